@@ -1,0 +1,1 @@
+"""What is claimed: the notation, the equations, their proofs and their LaTeX."""

@@ -1,0 +1,82 @@
+"""The paper's 124 numbered equations, as printed.
+
+E. Fromager, Ensemble density functional theory of ground and excited energy levels,
+arXiv:2409.17000; J. Phys. Chem. A 129, 1143 (2025). Numbers follow the arXiv source.
+"""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from derivations.equations import (
+    appendix_a,
+    appendix_b,
+    exchange,
+    levels,
+    orbital_optimised,
+    response,
+    review,
+    stationarity,
+)
+from derivations.notation import Equation
+
+__all__ = ["EQUATIONS", "SECTIONS", "UnknownEquation", "select"]
+
+SECTIONS: dict[str, tuple[Equation, ...]] = {
+    "II A. Review of ensemble DFT": review.EQUATIONS,
+    "II B. Energy levels as density functionals": levels.EQUATIONS,
+    "II C. Stationarity of the levels": stationarity.EQUATIONS,
+    "II D. Working equations for the densities": response.EQUATIONS,
+    "III A. Hartree-exchange only": exchange.EQUATIONS,
+    "III B. Orbital-optimised DFT": orbital_optimised.EQUATIONS,
+    "Appendix A. Individual and ensemble functionals": appendix_a.EQUATIONS,
+    "Appendix B. Simplifying the stationarity condition": appendix_b.EQUATIONS,
+}
+EQUATIONS: dict[str, Equation] = {x.number: x for section in SECTIONS.values() for x in section}
+
+_NUMBERS = list(EQUATIONS)
+_LABELS = {
+    label: x.number for x in EQUATIONS.values() for label in (x.label, *x.sublabels) if label
+}
+
+
+class UnknownEquation(ValueError):
+    """A name that is no equation, range, appendix or label of the paper."""
+
+
+def select(names: Iterable[str | int] = ()) -> list[Equation]:
+    """The equations named by numbers, ranges, appendices or labels, in order; all for none.
+
+    >>> [x.number for x in select(["53-55", "B5", "eq:dyson_n_equal_nxi"])]
+    ['53', '54', '55', '71', 'B5']
+    """
+    names = [names] if isinstance(names, str | int) else list(names)
+    wanted = {number for name in names for number in _expand(str(name).strip())}
+    return [x for x in EQUATIONS.values() if x.number in wanted or not names]
+
+
+def _expand(name: str) -> list[str]:
+    if name in _LABELS:
+        return [_LABELS[name]]
+    if "," in name.strip(","):
+        return [number for part in name.split(",") for number in _expand(part.strip())]
+    if name.upper() in ("A", "B"):
+        return [number for number in _NUMBERS if number[0] == name.upper()]
+    # A sub-equation, such as 53b, stands for its whole equation.
+    ends = [
+        re.sub(r"(?<=\d)[a-f]$", "", end.strip("(), ")).upper() for end in re.split("[-–]", name)
+    ]
+    if len(ends) == 2 and ends[0][:1] in ("A", "B") and ends[1].isdigit():
+        ends[1] = ends[0][0] + ends[1]
+    if len(ends) <= 2 and all(end in EQUATIONS for end in ends):
+        first, last = _NUMBERS.index(ends[0]), _NUMBERS.index(ends[-1])
+        if first > last:
+            raise UnknownEquation(f"the range {name} runs backwards; write {ends[1]}-{ends[0]}")
+        return _NUMBERS[first : last + 1]
+    near = get_close_matches(name, _LABELS, n=1)
+    raise UnknownEquation(
+        f"unknown equation {name!r}; "
+        + (f"did you mean {near[0]}? Otherwise give" if near else "give")
+        + " a number (1-100, A1-A19, B1-B5), a range such as 53-57, an appendix (A, B)"
+        " or a LaTeX label"
+    )

@@ -1,0 +1,144 @@
+"""What an equation is quantified over: variables, state indices and positions."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, Self
+
+from sympy import Integer
+from sympy.core.symbol import Str
+
+from derivations.notation.expression import Expression, require
+from derivations.notation.kinds import Kind, NotationError
+
+_VARIABLE_KINDS = {
+    "xi": Kind.WEIGHTS,
+    "zeta": Kind.WEIGHTS,
+    "alpha": Kind.SCALAR,
+    "n": Kind.DENSITY,
+    "v": Kind.POTENTIAL,
+    "v_ext": Kind.POTENTIAL,
+    "Psi": Kind.STATE,
+    "Phi": Kind.STATE,
+    "f": Kind.KERNEL,
+}
+
+
+class Named(Expression):
+    """A leaf that can be free or bound."""
+
+    @cached_property
+    def name(self) -> str:
+        return self.args[0].name
+
+    @cached_property
+    def free(self) -> frozenset[Expression]:
+        return frozenset({self})
+
+
+class Variable(Named):
+    """Weights, coupling, trial density or potential, v_ext, or an arbitrary state or kernel."""
+
+    def __new__(cls, name: Any) -> Self:
+        if str(name) not in _VARIABLE_KINDS:
+            raise NotationError(f"no variable {name}; there are {', '.join(_VARIABLE_KINDS)}")
+        return cls._make(Str(str(name)), kind=_VARIABLE_KINDS[str(name)])
+
+    def __getitem__(self, state: Expression | int) -> Weight:
+        return Weight(self, as_index(state))
+
+    __iter__ = None  # indexing does not make it a sequence
+
+
+class Index(Named):
+    """A state index that runs from `lowest` upwards: 0 for all states, 1 for the excited ones."""
+
+    def __new__(cls, name: Any, lowest: Any = 0) -> Self:
+        return cls._make(Str(str(name)), Integer(lowest), kind=Kind.INDEX)
+
+    @cached_property
+    def lowest(self) -> int:
+        return int(self.args[1])
+
+    def __add__(self, offset: Any) -> Expression:
+        return Shifted(self, offset)
+
+
+class Level(Expression):
+    """A concrete state index."""
+
+    def __new__(cls, number: Any) -> Self:
+        if number < 0:
+            raise NotationError("states count from 0")
+        return cls._make(Integer(number), kind=Kind.INDEX)
+
+    @cached_property
+    def number(self) -> int:
+        return int(self.args[0])
+
+
+class Shifted(Expression):
+    """The index `index + offset`."""
+
+    def __new__(cls, index: Index, offset: Any) -> Self:
+        if not isinstance(index, Index) or index.lowest + offset < 0:
+            raise NotationError("a shifted index must not run below the ground state")
+        return cls._make(index, Integer(offset), kind=Kind.INDEX)
+
+
+class Position(Named):
+    """A site, orbital or grid point: r, r' or r''."""
+
+    def __new__(cls, name: Any) -> Self:
+        return cls._make(Str(str(name)), kind=Kind.POSITION)
+
+
+class GroundStateWeights(Expression):
+    """The weights ξ = 0 of ground-state DFT."""
+
+    def __new__(cls) -> Self:
+        return cls._make(kind=Kind.WEIGHTS)
+
+
+class Weight(Expression):
+    """One weight, ξ_ν. It is zero beyond the ensemble."""
+
+    def __new__(cls, weights: Expression, index: Expression) -> Self:
+        require(weights, "what is indexed", Kind.WEIGHTS)
+        require(index, "a weight's subscript", Kind.INDEX)
+        return cls._make(weights, index, kind=Kind.SCALAR)
+
+
+class WeightSet(Expression):
+    """The collection {ξ_λ} over an index."""
+
+    def __new__(cls, body: Expression, index: Index) -> Self:
+        require(body, "a member of a set of weights", Kind.SCALAR)
+        if not isinstance(index, Index) or index.lowest != 1:
+            raise NotationError("a set of weights runs over the excited states")
+        return cls._make(body, index, kind=Kind.WEIGHTS)
+
+    @cached_property
+    def free(self) -> frozenset[Expression]:
+        return self.args[0].free - {self.args[1]}
+
+
+class Delta(Expression):
+    """Kronecker's delta."""
+
+    def __new__(cls, first: Expression | int, second: Expression | int) -> Self:
+        return cls._make(as_index(first), as_index(second), kind=Kind.SCALAR)
+
+
+def as_index(value: Expression | int) -> Expression:
+    index = Level(value) if isinstance(value, int) else value
+    require(index, "a state's label", Kind.INDEX)
+    return index
+
+
+xi, zeta, alpha = Variable("xi"), Variable("zeta"), Variable("alpha")
+n, v, v_ext = Variable("n"), Variable("v"), Variable("v_ext")
+any_Psi, any_Phi, any_kernel = Variable("Psi"), Variable("Phi"), Variable("f")
+ground = GroundStateWeights()
+nu, kappa, mu, lam = Index("nu"), Index("kappa"), Index("mu"), Index("lambda", 1)
+r, r1, r2 = Position("r"), Position("r'"), Position("r''")
