@@ -1,5 +1,6 @@
 """What can go wrong, named for the physics."""
 
+from collections.abc import Iterable
 from typing import ClassVar
 
 
@@ -13,13 +14,21 @@ class Unsolved(ArithmeticError):
     status: ClassVar[str] = "unsolved"
 
 
-class KohnShamLevelCrossing(Unsolved):
+class _LevelsMeet(Unsolved):
+    """`levels` are the states that meet, counted from 0 for the ground state."""
+
+    def __init__(self, message: str, levels: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.levels = tuple(int(level) for level in levels)
+
+
+class KohnShamLevelCrossing(_LevelsMeet):
     """The Lieb maximiser at zero coupling lies where levels of unequal weight cross."""
 
     status = "ks_level_crossing"
 
 
-class Degenerate(Unsolved):
+class Degenerate(_LevelsMeet):
     """Interacting states of one energy carry unequal weights."""
 
     status = "degenerate"
@@ -35,3 +44,21 @@ class NotConverged(Unsolved):
     """An iteration reached its cap."""
 
     status = "not_converged"
+
+
+def levels_meet(levels: Iterable[int], *, interacting: bool) -> Unsolved:
+    """The error for states of one energy and unequal weights."""
+    *others, last = states = sorted(levels)
+    names = f"{', '.join(map(str, others))} and {last}"
+    if interacting:
+        return Degenerate(
+            f"states {names} are degenerate but their weights differ, so the ensemble is not "
+            "unique; give them equal weights",
+            states,
+        )
+    return KohnShamLevelCrossing(
+        f"Kohn-Sham levels {names} cross at the potential that maximises the Lieb functional, "
+        "and their weights differ, so the Kohn-Sham ensemble of the theory does not exist; "
+        "give them equal weights or change the system",
+        states,
+    )

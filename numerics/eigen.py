@@ -1,0 +1,44 @@
+"""One eigenproblem, many-body or one-body: from a solved neighbour if close, else from float64."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from numerics.errors import NotConverged
+from numerics.precision import Reals
+from numerics.refine import Eigenpairs, Target, rough
+from numerics.sketch import sketch
+from numerics.spaces import Hamiltonian
+
+Refine = Callable[[Hamiltonian, Reals, Eigenpairs, int, Target | None], Eigenpairs]
+
+CLOSE = 1e-11
+"""A point within this relative distance of another can use its float64 sketch."""
+
+
+def lowest(
+    refine: Refine,
+    hamiltonian: Hamiltonian,
+    potential: Reals,
+    count: int,
+    neighbour: Eigenpairs | None = None,
+) -> Eigenpairs:
+    """At least the lowest `count` eigenpairs; `neighbour` is of all but the same Hamiltonian."""
+    if neighbour and len(neighbour.energies) >= count:
+        change = (potential - neighbour.potential).astype(float)
+        if np.abs(change).max() < CLOSE * neighbour.sketch.scale:
+            with suppress(NotConverged):
+                return refine(hamiltonian, potential, neighbour, count, None)
+    start = rough(hamiltonian, potential, sketch(hamiltonian, potential.astype(float)), count)
+    return refine(hamiltonian, potential, start, count, None)
+
+
+def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
+    """`pairs` unchanged, followed by more up to `count`."""
+    start = rough(pairs.hamiltonian, pairs.potential, pairs.sketch, count)
+    more = refine(pairs.hamiltonian, pairs.potential, start, count, None)
+    held = len(pairs.energies)
+    more.energies[:held], more.vectors[:, :held] = pairs.energies, pairs.vectors
+    return replace(more, steps=pairs.steps)

@@ -1,0 +1,157 @@
+"""High-precision numbers: `gmpy2.mpfr` scalars, and NumPy object arrays of them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from math import ceil, log2
+from typing import Any
+
+import gmpy2
+import numpy as np
+from flint import arb, arb_mat, ctx
+from numpy.typing import NDArray
+
+Real = Any
+"""A `gmpy2.mpfr`."""
+Reals = NDArray[Any]
+"""An object array of `gmpy2.mpfr`."""
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+GUARD_BITS = 24
+MAX_JACOBI_SWEEPS = 60
+
+
+def bits(digits: int) -> int:
+    """The binary precision that carries `digits` decimal digits through long sums."""
+    return ceil(digits * log2(10)) + GUARD_BITS
+
+
+@contextmanager
+def working_digits(digits: int) -> Iterator[None]:
+    """Compute with `digits` decimal digits inside the block."""
+    context = gmpy2.get_context()
+    outside, context.precision = context.precision, bits(digits)
+    try:
+        yield
+    finally:
+        context.precision = outside
+
+
+def negligible(share: float = 1.0) -> Real:
+    """10^-(share * working digits)."""
+    return gmpy2.exp2(-int(share * (gmpy2.get_context().precision - GUARD_BITS)))
+
+
+def real(x: Any) -> Real:
+    """A Fraction, integer, float, decimal string or mpfr, rounded to the working precision."""
+    if isinstance(x, Fraction):
+        x = gmpy2.mpq(x.numerator, x.denominator)
+    elif isinstance(x, np.generic):
+        x = x.item()
+    return gmpy2.mpfr(x)
+
+
+_each_real = np.frompyfunc(real, 1, 1)
+
+
+def reals(values: Iterable[Any]) -> Reals:
+    """`real` of each entry; nested sequences give a matrix."""
+    entries = values if isinstance(values, np.ndarray) else list(values)
+    return _each_real(np.array(entries, dtype=object))
+
+
+def zeros(*shape: int) -> Reals:
+    return np.full(shape, gmpy2.mpfr(0), dtype=object)
+
+
+def identity(size: int) -> Reals:
+    matrix = zeros(size, size)
+    np.fill_diagonal(matrix, gmpy2.mpfr(1))
+    return matrix
+
+
+def largest(values: Reals) -> Real:
+    """The largest absolute entry; 0 if there is none."""
+    return max(map(abs, values.flat), default=gmpy2.mpfr(0))
+
+
+def decimal(x: Any, digits: int) -> str:
+    """`x` rounded to `digits` significant digits.
+
+    >>> decimal(Fraction(-2, 3), 5), decimal(Fraction(1, 10**9), 2), decimal(0, 9)
+    ('-0.66667', '1.0e-9', '0')
+    """
+    if not isinstance(x, gmpy2.mpfr):
+        with working_digits(digits + 20):
+            x = real(x)
+    if x == 0:
+        return "0"
+    return format(Decimal(format(x, f".{digits - 1}e")), "g")
+
+
+def _to_arb(x: Real) -> arb:
+    mantissa, exponent = x.as_mantissa_exp()
+    return arb((int(mantissa), int(exponent)))
+
+
+def _from_arb(x: arb) -> Real:
+    mantissa, exponent = x.mid().man_exp()
+    return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
+
+
+def solve_linear(matrix: Reals, right: Reals) -> Reals:
+    """X with `matrix @ X = right`. ZeroDivisionError if singular at the working precision."""
+    size = len(matrix)
+    if size == 0:
+        return right.copy()
+    left, columns = reals(matrix), reals(right).reshape(size, -1)
+    # A fixed generic right-hand side shows the condition number, whatever `right` is.
+    probe = np.abs(left).max(axis=1) * np.cos(np.arange(1, size + 1) ** 2)
+    columns = np.column_stack([columns, probe])
+    with ctx.workprec(gmpy2.get_context().precision):
+        a, b = (arb_mat(*m.shape, [_to_arb(x) for x in m.flat]) for m in (left, columns))
+        entries = a.solve(b, algorithm="approx").entries()
+        solution = np.array([_from_arb(x) for x in entries], dtype=object).reshape(size, -1)
+    if largest(solution[:, -1]) * negligible() > 1:
+        raise ZeroDivisionError("the matrix is singular at the working precision")
+    return solution[:, :-1].reshape(right.shape)
+
+
+def inverse(matrix: Reals) -> Reals:
+    """The inverse. ZeroDivisionError if singular at the working precision."""
+    return solve_linear(matrix, identity(len(matrix)))
+
+
+def small_eigh(matrix: Reals) -> tuple[Reals, Reals]:
+    """Ascending eigenvalues and eigenvectors of a small symmetric matrix, by Jacobi rotations.
+
+    Quick on nearly diagonal matrices, and resolves any splitting above the rounding error.
+    """
+    size = len(matrix)
+    a, vectors = (matrix + matrix.T) / 2, identity(size)
+    noise = largest(a) * negligible() / 1024
+    for _ in range(MAX_JACOBI_SWEEPS):
+        diagonal = True
+        for p in range(size):
+            for q in range(p):
+                if abs(a[p, q]) <= noise:
+                    continue
+                diagonal = False
+                theta = (a[q, q] - a[p, p]) / (2 * a[p, q])
+                tangent = 1 / (theta + gmpy2.copy_sign(gmpy2.sqrt(theta * theta + 1), theta))
+                cos = gmpy2.rec_sqrt(tangent * tangent + 1)
+                sin = tangent * cos
+                for rows in (a, a.T, vectors.T):
+                    rows[p], rows[q] = rows[p] * cos - rows[q] * sin, rows[p] * sin + rows[q] * cos
+        if diagonal:
+            order = np.argsort(a.diagonal(), kind="stable")
+            return a.diagonal()[order], vectors[:, order]
+    raise ArithmeticError("Jacobi rotations did not converge: the matrix is not finite")
+
+
+def runs(values: Any, gap: Any) -> list[range]:
+    """Split ascending values wherever neighbours differ by more than `gap`."""
+    cuts = [k for k in range(1, len(values)) if values[k] - values[k - 1] > gap]
+    return [range(a, b) for a, b in zip([0, *cuts], [*cuts, len(values)], strict=True)]

@@ -1,0 +1,247 @@
+"""States from a potential, and the potential from an ensemble density, at any coupling."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from numerics import lieb
+from numerics.eigen import CLOSE, Refine, lowest
+from numerics.errors import InputError, NotConverged, NotRepresentable, Unsolved, levels_meet
+from numerics.kohn_sham import Electrons, KohnShamSpectrum
+from numerics.limits import check_size
+from numerics.precision import Real, Reals, largest, negligible, real, reals, runs, working_digits
+from numerics.refine import DEGENERATE, Eigenpairs, Target, refine, rough
+from numerics.response import response
+from numerics.sketch import sketch
+from numerics.spaces import Hamiltonian, Space, abstract_space
+from numerics.spectrum import ManyBodySpectrum, Spectrum, unequal
+from numerics.systems import ElectronSystem, System
+
+Path = Literal["tuned", "plain"]
+
+MIN_DIGITS = 20
+WEIGHT_SLACK = 1e-4
+"""How far a difference quotient may take the weights out of order."""
+
+
+class Solver:
+    """Solves T + coupling * W + sum_r v(r) n(r) for one system, without its core energy.
+
+    `digits` is the working precision. Arguments may be Fractions, integers or mpfr; results are
+    mpfr, whatever the caller's precision.
+
+    >>> from numerics.systems import ElectronSystem
+    >>> dimer = ElectronSystem(kinetic=((0, -1), (-1, 0)), pair=((3, 0), (0, 3)),
+    ...                        potential=(0, 0), electrons=2, multiplicity=1)
+    >>> solver = Solver(dimer, digits=40)
+    >>> f"{solver.diagonalise([0, 0], 1, states=1).energy(0):.30f}"
+    '-1.000000000000000000000000000000'
+    >>> f"{solver.invert(['1.6', '0.4'], [1], 0).potential[1]:.30f}"
+    '0.750000000000000000000000000000'
+    """
+
+    def __init__(self, system: System, *, digits: int, path: Path = "tuned") -> None:
+        if path not in ("tuned", "plain"):
+            raise InputError(f"unknown path {path!r}; use 'tuned' or 'plain'")
+        if system.dimension == 0:
+            raise InputError("the system has no states; check its electrons and multiplicity")
+        self.system, self.digits, self.path = system, max(digits, MIN_DIGITS), path
+        self._refine: Refine = refine
+        if path == "plain":
+            from numerics import plain
+
+            self._refine = plain.refine
+        self._electrons = None
+        if isinstance(system, ElectronSystem):
+            check_size(system.sites, system.electrons, system.multiplicity)
+            self._interacts = any(map(any, system.pair)) or any(g for _, g in system.eri)
+            with working_digits(self.digits):
+                self._electrons = Electrons(system)
+
+    @cached_property
+    def _space(self) -> Space:
+        if isinstance(self.system, ElectronSystem):
+            assert self._electrons
+            return self._electrons.space
+        return abstract_space(self.system)
+
+    def _orbitals(self, coupling: Real) -> Electrons | None:
+        """The one-body problem, if it is enough at this coupling."""
+        return self._electrons if self._electrons and not (coupling and self._interacts) else None
+
+    def _hamiltonian(self, coupling: Real) -> Hamiltonian:
+        electrons = self._orbitals(coupling)
+        return electrons.orbital_hamiltonian if electrons else self._space.hamiltonian(coupling)
+
+    def _spectrum(self, pairs: Eigenpairs, coupling: Real) -> Spectrum:
+        options: dict[str, Any] = {"refine": self._refine, "digits": self.digits}
+        if electrons := self._orbitals(coupling):
+            return KohnShamSpectrum(electrons, pairs, coupling, **options)
+        return ManyBodySpectrum(self._space, pairs, coupling, **options)
+
+    def _is_neighbour(self, near: Spectrum | None, coupling: Real) -> bool:
+        """Whether `near` solves all but the same eigenproblem, apart from the potential."""
+        return (
+            near is not None
+            and near.dimension == self.system.dimension
+            and isinstance(near, KohnShamSpectrum) == bool(self._orbitals(coupling))
+            and abs(near.coupling - coupling) < CLOSE
+        )
+
+    def _per_site(self, values: Iterable[Any], name: str) -> Reals:
+        array = reals(values)
+        if array.shape != (self.system.sites,) or not np.isfinite(array.astype(float)).all():
+            raise InputError(f"the {name} must be {self.system.sites} finite numbers, one a site")
+        return array
+
+    def _check_count(self, states: int) -> None:
+        if not 0 < states <= self.system.dimension:
+            raise InputError(
+                f"{states} states were asked for; use from 1 to {self.system.dimension}, "
+                "the number that the system has with this spin"
+            )
+
+    def diagonalise(
+        self, potential: Iterable[Any], coupling: Any, *, states: int, near: Spectrum | None = None
+    ) -> Spectrum:
+        """The lowest `states` now, and more on demand. A close `near` only saves time."""
+        self._check_count(states)
+        with working_digits(self.digits):
+            potential, coupling = self._per_site(potential, "potential"), real(coupling)
+            hamiltonian, neighbour = self._hamiltonian(coupling), None
+            if near and self._is_neighbour(near, coupling):
+                with working_digits(near.digits):
+                    states = len(near.occupations(reals([1] * states)))
+                    neighbour = near.eigenpairs(states)
+            elif self._orbitals(coupling):
+                states = min(self.system.electrons + states - 1, self.system.sites) or 1
+            pairs = lowest(self._refine, hamiltonian, potential, states, neighbour)
+            return self._spectrum(pairs, coupling)
+
+    def invert(
+        self,
+        density: Iterable[Any],
+        weights: Iterable[Any],
+        coupling: Any,
+        *,
+        near: Spectrum | None = None,
+    ) -> Spectrum:
+        """The states whose potential, of zero mean, gives sum_k weights[k] n_k = density.
+
+        `weights` start with the ground state's. `near` is a guess, good or bad. Raises
+        KohnShamLevelCrossing, Degenerate, NotRepresentable or NotConverged.
+        """
+        with working_digits(self.digits):
+            target = Target(self._per_site(density, "density"), reals(weights))
+            self._check_target(target)
+            coupling = real(coupling)
+            if near and self._is_neighbour(near, coupling) and self._is_close(near, target):
+                self._check_levels(near, target.weights, coupling)
+                with suppress(NotConverged):
+                    return self._polish(near, target, coupling)
+            return self._search(target, coupling, near)
+
+    def _check_target(self, target: Target) -> None:
+        self._check_count(len(target.weights))
+        if not np.all(np.diff(target.weights.astype(float), append=0) < WEIGHT_SLACK):
+            raise InputError(
+                "the weights must descend from the ground state's, and none be negative"
+            )
+        electrons = self.system.electrons * target.weights.sum()
+        if abs(excess := target.density.sum() - electrons) > negligible(0.6):
+            raise NotRepresentable(
+                f"the density must add up to the {float(electrons):g} electrons at the working "
+                f"precision, but is off by {float(excess):.0e}"
+            )
+        if self._electrons and not all(0 < n < 2 * target.weights.sum() for n in target.density):
+            raise NotRepresentable(
+                "a site is empty or full, so the density does not fix a finite potential"
+            )
+
+    def _is_close(self, near: Spectrum, target: Target) -> bool:
+        reached = target.weights @ [near.density(k) for k in range(len(target.weights))]
+        return bool(np.all(np.abs(reached - target.density) <= CLOSE * np.abs(target.density)))
+
+    def _check_levels(self, spectrum: Spectrum, weights: Reals, coupling: Real) -> None:
+        with working_digits(min(spectrum.digits, self.digits)):
+            if level := spectrum.cut_level(weights):
+                raise levels_meet(level, interacting=bool(coupling))
+
+    def _polish(self, start: Spectrum, target: Target, coupling: Real) -> Spectrum:
+        """Newton's method at full precision, from a start that is right to float64."""
+        # Configurations that float64 could not order may have to change places.
+        for _ in range(3):
+            occupations = start.occupations(target.weights)
+            with working_digits(start.digits):
+                first = start.eigenpairs(len(occupations))
+            goal = Target(target.density, occupations)
+            pairs = self._refine(
+                self._hamiltonian(coupling), first.potential, first, len(occupations), goal
+            )
+            start = self._spectrum(self._centred(pairs, coupling), coupling)
+            self._check_levels(start, target.weights, coupling)
+            reached = start.occupations(target.weights)
+            if np.array_equal(np.trim_zeros(reached, "b"), np.trim_zeros(occupations, "b")):
+                return start
+            found = target.weights @ [start.density(k) for k in range(len(target.weights))]
+            if largest(found - target.density) < negligible(DEGENERATE):
+                return start
+        raise NotConverged("the order of the Kohn-Sham levels does not settle")
+
+    def _centred(self, pairs: Eigenpairs, coupling: Real) -> Eigenpairs:
+        """The same states with the potential's mean removed."""
+        mean = pairs.potential.sum() / len(pairs.potential)
+        shift = mean if self._orbitals(coupling) else mean * self.system.electrons
+        return replace(pairs, potential=pairs.potential - mean, energies=pairs.energies - shift)
+
+    def _search(self, target: Target, coupling: Real, near: Spectrum | None) -> Spectrum:
+        hamiltonian, electrons = self._hamiltonian(coupling), self._orbitals(coupling)
+        filling = electrons.filling if electrons else lieb.one_each
+        weights = target.weights.astype(float)
+        problem = lieb.Lieb(hamiltonian, filling, target.density.astype(float), weights)
+        guess = np.array(near.potential if near else self.system.potential, dtype=float)
+        potential = problem.maximise(guess - guess.mean(), interacting=bool(coupling))
+        picture = sketch(hamiltonian, potential)
+        filled = filling(picture, len(weights))
+        start = rough(hamiltonian, reals(potential), picture, filled.shape[1])
+        try:
+            return self._polish(self._spectrum(start, coupling), target, coupling)
+        except (NotConverged, NotRepresentable) as failure:
+            error: Unsolved = failure
+        levels = filled @ picture.values[: filled.shape[1]]
+        for level in runs(levels, 1e-10 * picture.scale):
+            if unequal(target.weights, level) and np.ptp(filled[level], axis=0).any():
+                error = levels_meet(level, interacting=bool(coupling))
+        raise error
+
+    def response(self, spectrum: Spectrum, weights: Iterable[Any]) -> Reals:
+        """dn(r)/dv(r') of sum_k weights[k] n_k, by perturbation theory; any weights will do."""
+        with working_digits(self.digits):
+            weights = reals(weights)
+            self._check_count(len(weights))
+            self._check_levels(spectrum, weights, spectrum.coupling)
+            occupations = spectrum.occupations(weights)
+            return response(spectrum.eigenpairs(len(occupations)), occupations)
+
+    def apply_kinetic(self, vector: Reals) -> Reals:
+        with working_digits(self.digits):
+            return self._space.kinetic @ vector
+
+    def apply_interaction(self, vector: Reals) -> Reals:
+        """W x, without a coupling."""
+        with working_digits(self.digits):
+            return self._space.interaction @ vector
+
+    def apply_potential(self, potential: Iterable[Any], vector: Reals) -> Reals:
+        """sum_r v(r) n(r) x"""
+        with working_digits(self.digits):
+            return self._space.densities.operator(self._per_site(potential, "potential")) @ vector
+
+    def transition_density(self, left: Reals, right: Reals) -> Reals:
+        """<x|n(r)|y>"""
+        with working_digits(self.digits):
+            return self._space.densities.transition(left, right)
