@@ -39,16 +39,19 @@ def localise(h1: Matrix, eri: Integrals, places: int) -> tuple[Matrix, Matrix, I
     one = 10 ** (places + _GUARD)
     largest = max(abs(value) for _, value in eri)
     # The integrals over their largest, since the maximum does not depend on the unit.
+    per_largest = one / largest
     packed = np.zeros((len(rows), len(rows)), dtype=object)
     for (p, q, r, s), value in eri:
         left, right = pair_of[p, q], pair_of[r, s]
-        packed[left, right] = packed[right, left] = round(value / largest * one)
+        packed[left, right] = packed[right, left] = int(value * per_largest)
     rough = (packed / one).astype(float)[pair_of][:, :, pair_of]
     coulomb = fmpz_mat(packed.tolist())
     rotation = _refine(_best_rotation(rough), rough, coulomb, pair_of, one)
 
+    guard, kept = 10**_GUARD, 10**places
+
     def rounded(entry: int, unit: Fraction | int = 1) -> Fraction:
-        return round(Fraction(entry, one) * unit, places)
+        return Fraction((entry * unit.numerator // unit.denominator + guard // 2) // guard, kept)
 
     core = np.array([[round(entry * one) for entry in row] for row in h1], dtype=object)
     core = rotation.T @ core @ rotation // one**2
@@ -154,7 +157,7 @@ def _order(rotation: np.ndarray, repulsion: np.ndarray) -> list[int]:
 
 
 def _scaled(values: np.ndarray, one: int) -> np.ndarray:
-    return np.frompyfunc(lambda value: round(Fraction(value) * one), 1, 1)(values)
+    return np.frompyfunc(int, 1, 1)(values * 2.0**60) * one >> 60
 
 
 def _pair_products(

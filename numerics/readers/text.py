@@ -89,4 +89,5 @@ def _bounded_lines(text: io.TextIOBase, path: Path) -> Iterator[str]:
                 f"{path}:{number}: past the limit of 256 MB a file and 16 MB a line; "
                 "use a smaller system"
             )
-        yield tidy(line.rstrip("\n"))
+        # A file pasted from Markdown may still have its fences.
+        yield "" if line.startswith("```") else tidy(line.rstrip("\n"))

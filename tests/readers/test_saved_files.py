@@ -28,6 +28,7 @@ SAVED = {
     "windows": lambda text: ("# Schrödinger\n" + text.replace("-", "–") + "\x1a").encode("cp1252"),
     "carriage returns": lambda text: text.replace("\n", "\r"),
     "blank lines": lambda text: "\n" + text.replace("\n", " \n\t\n"),
+    "markdown": "```toml\n{}```\n".format,
     "capitals": str.upper,
     "typeset": lambda text: re.sub('"(.*)"', r"“\1”", text).replace("-", "−").replace(" ", "\xa0"),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),

@@ -1,0 +1,179 @@
+"""Each state's energy and density in an approximate scheme, beside the exact ones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from numerics.errors import InputError, Unsolved, levels_meet
+from numerics.precision import Real, Reals, real, reals, working_digits
+from numerics.schemes.gauge import spread
+from numerics.schemes.hartree_exchange import HartreeExchange, self_consistent_hx
+from numerics.schemes.orbital_optimised import NoSolution, OrbitalOptimised, Stationary, is_same
+from numerics.solver import Path, Solver
+from numerics.spectrum import Spectrum
+from numerics.systems import System
+from numerics.weights import ensemble_weights
+
+METHODS = ("hx", "hx-state", "oo")
+GUARD_DIGITS = 15
+LARGEST_SEARCHED = 60
+"""Other orbital-optimised solutions are sought by default up to this many states in the space."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A state of a scheme: number `index` of T + `potential`. The energy includes the core's."""
+
+    energy: Real
+    density: Reals
+    potential: Reals
+    index: int
+    energy_error: Real
+    """The energy less the exact one."""
+    density_error: Real | None
+    """sum_r |n(r) - exact n(r)|; None if either density is not unique."""
+
+
+@dataclass(frozen=True)
+class StateComparison:
+    """`estimate` is None unless `status` is "ok". `remark` says why, or what else to know."""
+
+    exact_energy: Real
+    exact_density: Reals | None
+    """None for a degenerate state."""
+    estimate: Estimate | None = None
+    status: str = "ok"
+    remark: str | None = None
+    alternatives: tuple[Estimate, ...] | None = None
+    """Other orbital-optimised solutions that were found; None if none was sought."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    method: str
+    weights: tuple[Fraction, ...]
+    states: tuple[StateComparison, ...]
+    ensemble: HartreeExchange | None = None
+    """The Hx-only ensemble behind the states of "hx" and "hx-state"."""
+
+    @property
+    def status(self) -> str:
+        return next((state.status for state in self.states if state.status != "ok"), "ok")
+
+
+def compare_scheme(
+    system: System,
+    weights: Iterable[Any] | str | None,
+    method: str,
+    *,
+    digits: int = 50,
+    path: Path = "tuned",
+    self_consistent: bool = True,
+    alternatives: bool | None = None,
+) -> Comparison:
+    """Run one of METHODS on the ensemble with these excited-state weights.
+
+    Without `self_consistent`, the Hx schemes use the exact ensemble density. For "oo" the weights
+    only count the states, and `alternatives` turns the search for other solutions on or off.
+    """
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+    weights = ensemble_weights(weights, system)
+    solver = Solver(system, digits=digits + GUARD_DIGITS, path=path)
+    exact = solver.diagonalise(system.potential, 1, states=len(weights))
+    if (tails := spread(exact.density(0))) > 3:
+        solver = Solver(system, digits=solver.digits + tails, path=path)
+        exact = solver.diagonalise(system.potential, 1, states=len(weights))
+    with working_digits(solver.digits):
+        run = _Run(solver, exact, weights)
+        if method == "oo":
+            search = system.dimension <= LARGEST_SEARCHED if alternatives is None else alternatives
+            return Comparison(method, weights, run.orbital_optimised(search))
+        try:
+            ensemble = run.ensemble(self_consistent)
+        except Unsolved as error:
+            return Comparison(method, weights, tuple(run.failed(k, error) for k in run.states))
+        state = run.hx if method == "hx" else run.hx_state
+        return Comparison(method, weights, tuple(state(ensemble, k) for k in run.states), ensemble)
+
+
+class _Run:
+    def __init__(self, solver: Solver, exact: Spectrum, weights: tuple[Fraction, ...]) -> None:
+        self.solver, self.exact, self.weights = solver, exact, weights
+        self.states = range(len(weights))
+        self.core = real(getattr(solver.system, "core_energy", 0))
+
+    def result(self, k: int, **fields: Any) -> StateComparison:
+        density = self.exact.density(k) if self.exact.is_unique(k) else None
+        return StateComparison(self.exact.energy(k) + self.core, density, **fields)
+
+    def failed(self, k: int, error: Unsolved) -> StateComparison:
+        return self.result(k, status=error.status, remark=str(error))
+
+    def estimate(self, k: int, energy: Real, spectrum: Spectrum, index: int) -> Estimate:
+        density, unique = spectrum.density(index), spectrum.is_unique(index)
+        comparable = unique and self.exact.is_unique(k)
+        return Estimate(
+            energy + self.core,
+            density,
+            spectrum.potential,
+            index,
+            energy - self.exact.energy(k),
+            abs(density - self.exact.density(k)).sum() if comparable else None,
+        )
+
+    def found(self, k: int, energy: Real, spectrum: Spectrum, index: int) -> StateComparison:
+        remark = None
+        if not spectrum.is_unique(index):
+            remark = "its Kohn-Sham level is degenerate, so its density is one choice of many"
+        elif index != k:
+            remark = f"followed by overlap, it is state {index} of its own potential"
+        return self.result(k, estimate=self.estimate(k, energy, spectrum, index), remark=remark)
+
+    def ensemble(self, self_consistent: bool) -> HartreeExchange:
+        solver, weights = self.solver, self.weights
+        try:
+            if level := self.exact.cut_level(reals(weights)):
+                raise levels_meet(level, interacting=True)
+            density = sum(real(weight) * self.exact.density(k) for k, weight in enumerate(weights))
+            potential = solver.invert(density, weights, 0).potential
+            if not self_consistent:
+                return HartreeExchange(solver, potential, weights)
+            return self_consistent_hx(solver, weights, potential)
+        except Unsolved:
+            if not self_consistent:
+                raise
+        return self_consistent_hx(solver, weights)
+
+    def hx(self, ensemble: HartreeExchange, k: int) -> StateComparison:
+        return self.found(k, ensemble.level_energy(k), ensemble.spectrum, k)
+
+    def hx_state(self, ensemble: HartreeExchange, k: int) -> StateComparison:
+        try:
+            spectrum, index = ensemble.state_specific(k)
+        except Unsolved as error:
+            return self.failed(k, error)
+        return self.found(k, ensemble.level_energy(index, spectrum), spectrum, index)
+
+    def orbital_optimised(self, search: bool) -> tuple[StateComparison, ...]:
+        scheme = OrbitalOptimised(self.solver, self.solver.system.potential)
+        followed: dict[int, Stationary] = {}
+        results = []
+        for k in self.states:
+            try:
+                point = scheme.solution(k)
+                if any(is_same(point, other) for other in followed.values()):
+                    raise NoSolution(f"state {k} ends on the solution of a lower state")
+                followed[k] = point
+                results.append(self.found(k, point.energy, point.spectrum, point.index))
+            except Unsolved as error:
+                results.append(self.failed(k, error))
+        for k in self.states[1:] if search else ():
+            index = followed[k].index if k in followed else k
+            others = tuple(
+                self.estimate(k, point.energy, point.spectrum, index)
+                for point in scheme.alternatives(index, followed.values())
+            )
+            results[k] = replace(results[k], alternatives=others)
+        return tuple(results)

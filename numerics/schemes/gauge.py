@@ -1,0 +1,39 @@
+"""Potentials are fixed up to a constant: here they have zero mean, and kernels zero sums."""
+
+import gmpy2
+import numpy as np
+
+from numerics.errors import NotRepresentable
+from numerics.precision import Real, Reals, inverse, largest, zeros
+
+
+def centred(values: Reals) -> Reals:
+    """A potential less its mean, or a kernel less the means of its rows and columns."""
+    for axis in range(values.ndim):
+        values = values - values.sum(axis=axis, keepdims=True) / len(values)
+    return values
+
+
+def inverse_response(chi: Reals) -> Reals:
+    """chi^-1 on the densities that sum to zero."""
+    # Pinning the most responsive site, not adding a constant, keeps a grid's tails accurate.
+    free = np.delete(np.arange(len(chi)), np.argmax(abs(chi.diagonal())))
+    result = zeros(*chi.shape)
+    try:
+        result[np.ix_(free, free)] = inverse(chi[np.ix_(free, free)])
+    except ZeroDivisionError:
+        raise NotRepresentable(
+            "the density does not fix the potential: its response is singular, as when sites "
+            "are disconnected, empty or full"
+        ) from None
+    return centred(result)
+
+
+def decades(large: Real, small: Real) -> int:
+    """The digits lost in dividing by `small` where `large` is the scale."""
+    return int(gmpy2.log10(large / small)) + 1 if 0 < small < large else 0
+
+
+def spread(values: Reals) -> int:
+    """The decades between the largest and the smallest entry."""
+    return decades(largest(values), min(abs(values)))
