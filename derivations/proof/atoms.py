@@ -1,0 +1,249 @@
+"""The atoms of the normal form.
+
+A point is a coupling a and a potential u, and stands for the Hamiltonian T + aW + u. On it live
+
+    level(i, r, ...)     E_i, differentiated in u at each position and `tag` times in a
+    state(i, h)          the eigenvector
+    resolvent(i, h, h)   Σ_{j≠i} |j⟩⟨j| / (E_i - E_j)
+    gap(i, j)            1 / (E_i - E_j), and 0 for i = j
+    inverse response     the inverse of Σ_k w_k δ²E_k/δu², in the gauge g
+
+`potential(r)`, with arguments a and n, is the potential whose ensemble density is n. The weights
+w are named by a tag: "xi", "zeta" or "ground".
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from derivations.proof import axioms
+from derivations.proof.algebra import ONE, Algebra, constant, placed, ratio
+from derivations.proof.terms import (
+    GROUND,
+    Coefficient,
+    Factor,
+    Label,
+    Polynomial,
+    Term,
+    Unsupported,
+    is_summed,
+)
+
+Point = Sequence[Polynomial]
+ON_A_POINT = ("level", "state", "resolvent", "gap", "inverse response")
+R0, R1, H0, H1 = "r@0", "r@1", "h@0", "h@1"
+_K, _R, _S, _H = "i!k", "r!r", "r!s", "h!h"
+
+
+class Mixture(NamedTuple):
+    """A term c Σ_k w_k level(k, ...), or c level(index, ...) if `weights` is None."""
+
+    coefficient: Coefficient
+    weights: str | None
+    index: Label
+    order: tuple[int, int]
+    """How often the level is differentiated in the coupling and in the potential."""
+    point: Point
+
+
+def weight(algebra: Algebra, weights: str, index: Label) -> Polynomial:
+    if weights == "ground":
+        return algebra.atom("delta", index, GROUND)
+    return algebra.atom("weight", index, tag=weights)
+
+
+def on_point(
+    algebra: Algebra, name: str, point: Point, *labels: Label, tag: str = ""
+) -> Polynomial:
+    """An atom of a Hamiltonian. A constant in the potential only shifts the levels, by N times."""
+    coupling, potential = point
+    local = {term: x for term, x in potential.items() if any(R0 in f[1] for f in term)}
+    result = algebra.atom(name, *labels, tag=tag, of=(coupling, local))
+    if len(local) < len(potential) and (name, tag, len(labels)) == ("level", "0", 1):
+        algebra.use(axioms.PARTICLE_NUMBER)
+        shift = algebra.multiply(algebra.subtract(potential, local), algebra.atom("N"))
+        return algebra.add(result, shift)
+    return result
+
+
+def level(algebra: Algebra, point: Point, *labels: Label, couplings: int = 0) -> Polynomial:
+    return on_point(algebra, "level", point, *labels, tag=str(couplings))
+
+
+def averaged(algebra: Algebra, weights: str, point: Point, *positions: Label) -> Polynomial:
+    """The ensemble's energy, density or response, for no, one or two positions."""
+    each = level(algebra, point, _K, *positions)
+    return algebra.multiply(weight(algebra, weights, _K), each, over=[_K])
+
+
+def potential(algebra: Algebra, weights: str, coupling: Polynomial, n: Polynomial) -> Polynomial:
+    """The potential of a density. If that is the density of a potential, it is this one."""
+    for mixture in mixtures(algebra, n) if len(n) == 1 else ():
+        if mixture[:2] == (1, weights) and mixture.order == (0, 1) and mixture.point[0] == coupling:
+            algebra.use(axioms.UNIQUE_POTENTIAL, alone=True)
+            return projected(algebra, mixture.point[1], "v")
+    return algebra.atom("potential", R0, tag=weights, of=(coupling, n))
+
+
+def constraint(algebra: Algebra, point: Point) -> tuple[str, Polynomial] | None:
+    """The weights and the density, if the point's potential is the one that yields a density."""
+    coupling, local = point
+    (term, value), *others = local.items() or [((), 0)]
+    if others or value != 1 or len(term) != 1:
+        return None
+    head, labels = algebra.heads[term[0][0]], term[0][1]
+    if head.name != "potential" or labels[0] != R0 or R0 in labels[1:]:
+        return None
+    own_coupling, density = algebra.arguments(term[0])
+    return (head.tag, density) if own_coupling == coupling else None
+
+
+def mixtures(algebra: Algebra, polynomial: Polynomial) -> Iterator[Mixture]:
+    """The terms that are one level or an average of levels, with slots for their positions."""
+    for term, value in polynomial.items():
+        for place, factor in enumerate(term):
+            head, (index, *labels) = algebra.heads[factor[0]], factor[1] or ("",)
+            if head.name != "level":
+                continue
+            weights, partner = averaging(algebra, term, place)
+            rank = len(head.sorts) - 1
+            if (
+                len(term) == 1 + len(partner)
+                and (partner or not is_summed(index))
+                and labels[:rank] == [R0, R1][:rank]
+                and not any(x[1] in "#@" for x in labels[rank:])
+            ):
+                yield Mixture(
+                    value, weights, index, (int(head.tag), rank), algebra.arguments(factor)
+                )
+
+
+def averaging(algebra: Algebra, term: Term, place: int) -> tuple[str | None, list[int]]:
+    """The weights with which a level in a term is averaged, and where in the term they stand."""
+    index = term[place][1][0]
+    if index == GROUND:
+        return "ground", []
+    holders = [i for i, (_, labels) in enumerate(term) for label in labels if label == index]
+    if is_summed(index) and len(holders) == 2:
+        for holder in holders:
+            if algebra.heads[term[holder][0]].name == "weight":
+                return algebra.heads[term[holder][0]].tag, [holder]
+    return None, []
+
+
+def projected(algebra: Algebra, value: Polynomial, slots: str) -> Polynomial:
+    """x - (g|x) in each slot marked `v`, and x - g Σx in each slot marked `n`."""
+    for place, slot in enumerate(slots):
+        label = f"r@{place}"
+        if slot in "nv":
+            g = algebra.atom("g", _S if slot == "v" else label)
+            value = algebra.subtract(value, algebra.multiply(g, (value, {label: _S}), over=[_S]))
+    return value
+
+
+def coupled(algebra: Algebra, point: Point) -> Polynomial:
+    """The operator aW + ∫ u(r) n̂(r)."""
+    local = algebra.atom("density operator", _R, H0, H1)
+    return algebra.add(
+        algebra.multiply(point[0], algebra.atom("W", H0, H1)),
+        algebra.multiply(placed(point[1], _R), local, over=[_R]),
+    )
+
+
+def joined(algebra: Algebra, sort: str, *factors: tuple[Polynomial, int]) -> Polynomial:
+    """A product of matrices and vectors over positions or Hilbert space, each with its rank.
+
+    A vector in front is a row.
+    """
+    (result, rank), inner = factors[0], f"{sort}!j"
+    for factor, more in factors[1:]:
+        rank -= 1
+        right = placed(factor, inner, f"{sort}@{rank}")
+        result = algebra.multiply((result, {f"{sort}@{rank}": inner}), right, over=[inner])
+        rank += more - 1
+    return result
+
+
+def density_of(algebra: Algebra, state: Polynomial) -> Polynomial:
+    operator = algebra.atom("density operator", _R, H0, H1)
+    return algebra.rename(joined(algebra, "h", (state, 1), (operator, 2), (state, 1)), {_R: R0})
+
+
+def is_density(algebra: Algebra, value: Polynomial) -> bool:
+    with algebra.aside():
+        return algebra.multiply(placed(value, _R), over=[_R]) == algebra.atom("N")
+
+
+def is_normalised(algebra: Algebra, state: Polynomial) -> bool:
+    with algebra.aside():
+        return algebra.multiply(placed(state, _H), placed(state, _H), over=[_H]) == ONE
+
+
+def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
+    """1/x, and 0 where x vanishes.
+
+    No rule cancels it against x. A sum from λ = 1 is kept as a whole sum minus its term λ = 0,
+    and x may well vanish in that term.
+    """
+    if set(value) <= {()}:
+        return constant(1 / Fraction(value[()])) if value else {}
+    levels = list(mixtures(algebra, value))
+    if len(value) == len(levels) == 2 and not any(is_summed(x.index) for x in levels):
+        point, indices = levels[0].point, [x.index for x in levels]
+        scale = ratio(value, algebra.subtract(*(level(algebra, point, i) for i in indices)))
+        if scale:
+            return algebra.scale(on_point(algebra, "gap", point, *indices), 1 / scale)
+    scale = Fraction(value[min(value)])
+    return algebra.scale(
+        algebra.atom("reciprocal", of=[algebra.scale(value, 1 / scale)]), 1 / scale
+    )
+
+
+def absolute(algebra: Algebra, value: Polynomial) -> Polynomial:
+    if set(value) <= {()}:
+        return constant(abs(value.get((), 0)))
+    scale = Fraction(value[min(value)])
+    return algebra.scale(algebra.atom("absolute", of=[algebra.scale(value, 1 / scale)]), abs(scale))
+
+
+def power(algebra: Algebra, base: Polynomial, exponent: Fraction) -> Polynomial:
+    if exponent.denominator != 1:
+        return algebra.atom("power", tag=str(exponent), of=[base])
+    if exponent < 0:
+        base = reciprocal(algebra, base)
+    result = ONE
+    for _ in range(abs(exponent.numerator)):
+        algebra.spend(5)
+        result = algebra.multiply(result, base)
+    return result
+
+
+def generic(algebra: Algebra, factor: Factor) -> Factor:
+    """The same atom with a label of its own in every place."""
+    own = len(algebra.heads[factor[0]].sorts)
+    return factor[0], tuple(
+        f"{x[0]}~{i}" if i < own else f"{x[0]}%{i - own}" for i, x in enumerate(factor[1])
+    )
+
+
+def rebuilt(algebra: Algebra, factor: Factor, tag: str, arguments: Point) -> Polynomial:
+    """An atom with another tag or other arguments, which may make it simpler."""
+    head = algebra.heads[factor[0]]
+    labels = factor[1][: len(head.sorts)]
+    if head.name in ON_A_POINT:
+        return on_point(algebra, head.name, arguments, *labels, tag=tag)
+    match head.name:
+        case "weight":
+            return weight(algebra, tag, *labels)
+        case "potential":
+            return algebra.multiply(placed(potential(algebra, tag, *arguments), *labels))
+        case "reciprocal":
+            return reciprocal(algebra, *arguments)
+        case "absolute":
+            return absolute(algebra, *arguments)
+    return algebra.atom(head.name, *labels, tag=tag, of=arguments)
+
+
+def require_density(algebra: Algebra, value: Polynomial) -> None:
+    if not is_density(algebra, value):
+        raise Unsupported("a functional is taken at a density that is not seen to sum to N")

@@ -1,0 +1,160 @@
+"""The trusted base: everything that a proof takes for granted."""
+
+from dataclasses import dataclass
+
+from derivations.notation import (
+    E_KS,
+    E,
+    Equation,
+    N,
+    Phi,
+    Psi,
+    T,
+    V_ext,
+    V_Hxc,
+    W,
+    alpha,
+    any_Psi,
+    braket,
+    chain,
+    chi,
+    delta,
+    density,
+    derivative,
+    equation,
+    integral,
+    kappa,
+    local,
+    mu,
+    n,
+    n_hat,
+    nu,
+    over,
+    overlap,
+    r,
+    r1,
+    v,
+    v_int,
+    variation,
+    xi,
+)
+from derivations.notation.statements import Chain
+
+DEFINITIONS = "definitions"
+SCHRODINGER = "Schrödinger equation"
+ORTHONORMALITY = "orthonormal basis"
+PARTICLE_NUMBER = "particle number"
+WEIGHTS = "normalised weights"
+CONSTRAINT = "density constraint"
+UNIQUE_POTENTIAL = "unique potential"
+GAUGE = "gauge"
+INVERSE = "invertible response"
+HELLMANN_FEYNMAN = "Hellmann-Feynman theorem"
+PERTURBATION = "first-order perturbation theory"
+SMOOTHNESS = "smooth levels"
+VARIATIONAL = "Gross-Oliveira-Kohn principle"
+ORBITALS = "self-consistent orbitals"
+
+
+@dataclass(frozen=True)
+class Axiom:
+    """An assumption, in words and, where the notation can say it, as equations."""
+
+    name: str
+    statement: str
+    equations: tuple[Equation, ...] = ()
+
+
+def _axiom(name: str, statement: str, *chains: Chain) -> Axiom:
+    return Axiom(name, statement, tuple(equation(name, statement, x) for x in chains))
+
+
+_E, _H = E(alpha, nu)[v], T + alpha * W + local(v)
+_ket, _other, _third = (Psi(alpha, index)[v] for index in (nu, mu, kappa))
+_trial = Psi(xi, alpha, nu)[n]
+_response = derivative(density(_ket), v)
+
+AXIOMS: tuple[Axiom, ...] = (
+    _axiom(DEFINITIONS, "Each named quantity equals its entry in the notation's definitions."),
+    _axiom(
+        SCHRODINGER,
+        "The states and levels are the eigenpairs of the real symmetric matrix T + αW + v.",
+        chain(_H * _ket, _E * _ket),
+    ),
+    _axiom(
+        ORTHONORMALITY,
+        "The eigenvectors are orthonormal and complete, and an arbitrary state is normalised.",
+        chain(overlap(_ket, _third), delta(nu, kappa)),
+        chain(over(mu, overlap(_other, any_Psi) * _other), any_Psi),
+        chain(overlap(any_Psi, any_Psi), 1),
+    ),
+    _axiom(
+        PARTICLE_NUMBER,
+        "The density operators add up to N, and so does every trial density.",
+        chain(integral(r, n_hat(r)) * any_Psi, N * any_Psi),
+        chain(integral(r, n(r)), N),
+        chain(integral(r, variation(n)(r)), 0),
+    ),
+    _axiom(
+        WEIGHTS,
+        "The weights sum to one and vanish beyond the ensemble.",
+        chain(over(nu, xi[nu]), 1),
+    ),
+    _axiom(
+        CONSTRAINT,
+        "The potential v[n] yields the ensemble density n, at all weights and couplings.",
+        chain(over(nu, xi[nu] * density(_trial)), n),
+    ),
+    _axiom(
+        UNIQUE_POTENTIAL,
+        "Potentials with the same ensemble density differ by a constant.",
+        chain(v_int(xi, alpha)[over(nu, xi[nu] * density(_ket))], v),
+    ),
+    _axiom(
+        GAUGE,
+        "A fixed vector g with sum 1 sets the constants: (v_ext|g) = (v[n]|g) = 0 and χ⁻¹ ⋆ g = 0.",
+    ),
+    _axiom(
+        INVERSE,
+        "The ensemble response is invertible on densities that sum to zero.",
+        chain(chi(xi)[n] @ chi(xi)[n] ** -1 @ variation(n), variation(n)),
+    ),
+    _axiom(
+        HELLMANN_FEYNMAN,
+        "The derivative of a level is the expectation value of the Hamiltonian's derivative.",
+        chain(derivative(_E, v), density(_ket)),
+        chain(derivative(_E, alpha), braket(_ket, W)),
+    ),
+    _axiom(
+        PERTURBATION,
+        "A state changes by Σ_{μ≠ν} |μ⟩⟨μ|dH|ν⟩ / (E_ν - E_μ).",
+        chain(
+            derivative(_ket, alpha),
+            over(mu, braket(_other, W, _ket) / (_E - E(alpha, mu)[v]) * _other, excluding=nu),
+        ),
+        chain(
+            derivative(overlap(any_Psi, _ket), v)(r),
+            over(
+                mu,
+                overlap(any_Psi, _other) * braket(_other, n_hat(r), _ket) / (_E - E(alpha, mu)[v]),
+                excluding=nu,
+            ),
+        ),
+    ),
+    _axiom(
+        SMOOTHNESS,
+        "A level is smooth in the potential and the coupling, so its derivatives commute.",
+        chain(_response(r, r1), _response(r1, r)),
+        chain(derivative(density(_ket), alpha), derivative(braket(_ket, W), v)),
+    ),
+    _axiom(
+        VARIATIONAL,
+        "With ordered weights, no orthonormal states have a lower ensemble energy than the lowest.",
+        chain(E(xi, alpha)[v], "≤", over(nu, xi[nu] * braket(Psi(nu), _H))),
+    ),
+    _axiom(
+        ORBITALS,
+        "An orbital-optimised state is a normalised eigenvector of its own Kohn-Sham Hamiltonian.",
+        chain((T + V_ext + V_Hxc[density(Phi(nu))]) * Phi(nu), E_KS(nu) * Phi(nu)),
+    ),
+)

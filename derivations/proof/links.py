@@ -1,0 +1,180 @@
+"""Whether a statement holds: what is left of it in normal form."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from derivations.notation import Equation, Expression
+from derivations.notation.algebra import IndexSum, Integral, Power, Quotient
+from derivations.notation.calculus import At, Extremum, StationaryState
+from derivations.notation.kinds import common
+from derivations.notation.statements import Link
+from derivations.notation.variables import Level
+from derivations.proof import atoms
+from derivations.proof.algebra import Algebra, ratio
+from derivations.proof.atoms import R0, R1
+from derivations.proof.calculus import substitute
+from derivations.proof.reduction import Reducer, label
+from derivations.proof.terms import Factor, Polynomial, Unsupported, is_level
+from derivations.proof.variational import excesses
+
+UP_TO_A_CONSTANT = "up to a constant"
+ON_ZERO_SUM = "on densities that sum to zero"
+
+
+@dataclass
+class Outcome:
+    """What is left of one link."""
+
+    holds: bool
+    remainder: Polynomial
+    relaxed: str | None = None
+    """The condition under which the remainder counts as zero."""
+    excesses: int = 0
+    """How many variational excesses the remainder of an inequality is made of."""
+    divisors: list[Expression] = field(default_factory=list)
+    """The denominators that the link was multiplied by."""
+
+
+class Judge:
+    """Decides links, using what is known about the free variables and indices of an equation."""
+
+    def __init__(self, reducer: Reducer, equation: Equation):
+        self.reducer, self.algebra = reducer, reducer.algebra
+        self._lowest = {label(index): index.lowest for index in equation.free_indices}
+        written = [x for statement in equation.statements for x in reducer.below(statement)]
+        self._padded = max((x.number for x in written if isinstance(x, Level)), default=0)
+
+    def settled(self, value: Polynomial) -> Polynomial:
+        """Use (v_ext|g) = 0, and that free indices lie in the ensemble, from their lowest value.
+
+        Neither may be used earlier: a derivative moves v_ext, and a sum moves an index.
+        """
+        algebra = self.algebra
+        value = substitute(algebra, value, ("v_ext", ""), algebra.atom("fixed v_ext", R0))
+        terms = [
+            algebra.scale(algebra.expand([x for x in term if not self._is_one(x)], []), coefficient)
+            for term, coefficient in value.items()
+            if not any(map(self._is_zero, term))
+        ]
+        return algebra.add(*terms)
+
+    def _is_one(self, factor: Factor) -> bool:
+        if self.algebra.heads[factor[0]].name != "member":
+            return False
+        [index] = factor[1]
+        return index in self._lowest or (is_level(index) and int(index[2:]) <= self._padded)
+
+    def _is_zero(self, factor: Factor) -> bool:
+        if self.algebra.heads[factor[0]].name != "delta":
+            return False
+        index, other = sorted(factor[1], key=is_level)
+        return is_level(other) and int(other[2:]) < self._lowest.get(index, 0)
+
+    def difference(self, link: Link) -> Polynomial:
+        """Left minus right; against arg stat, the gradient at the state on the other side."""
+        for state, other in ((link.left, link.right), (link.right, link.left)):
+            if isinstance(other, StationaryState):
+                return self.settled(self.reducer.gradient(other, self.reducer.value(state)))
+        sides = map(self.reducer.value, (link.left, link.right))
+        return self.settled(self.algebra.subtract(*sides))
+
+    def decide(self, link: Link) -> Outcome:
+        algebra, remainder = self.algebra, self.difference(link)
+        if link.sign in ("<", ">"):
+            raise Unsupported("no axiom gives a strict inequality")
+        if link.sign != "=":
+            excess = remainder if link.sign == "≥" else algebra.scale(remainder, -1)
+            count = excesses(algebra, excess)
+            return Outcome(count is not None, excess, excesses=count or 0)
+        cleared, divisors = remainder, []
+        for divisor in dict.fromkeys([*_divisors(link.left), *_divisors(link.right)]):
+            product = _cleared(algebra, cleared, self.settled(self.reducer.value(divisor)))
+            if product != cleared:
+                cleared = product
+                divisors.append(divisor)
+        if not cleared:
+            return Outcome(True, {}, divisors=divisors)
+        slots = _potential_slots(link)
+        if atoms.projected(algebra, cleared, slots):
+            return Outcome(False, remainder)
+        columns = len(slots) == 2 and not atoms.projected(algebra, cleared, "-" + slots[1])
+        return Outcome(True, remainder, ON_ZERO_SUM if columns else UP_TO_A_CONSTANT, 0, divisors)
+
+    def essential(self, link: Link) -> Polynomial:
+        """What vanishes if and only if an equality holds, constants in potentials apart."""
+        return atoms.projected(self.algebra, self.difference(link), _potential_slots(link))
+
+    def image(self, source: Link, target: Link) -> Polynomial | None:
+        """A number or a kernel that maps one equality's difference onto the other's."""
+        algebra = self.algebra
+        first, second = self.essential(source), self.essential(target)
+        if not second:
+            return {}
+        ranks = [common(link.left.kind, link.right.kind).rank for link in (source, target)]
+        if scale := ratio(second, first):
+            return {(): scale}
+        for kernel in _responses(algebra, first, second) if ranks == [1, 1] else ():
+            with algebra.aside():
+                scale = ratio(second, atoms.joined(algebra, "r", (kernel, 2), (first, 1)))
+            if scale:
+                atoms.joined(algebra, "r", (kernel, 2), (first, 1))  # now its axioms count
+                return algebra.scale(kernel, scale)
+        return None
+
+
+def _potential_slots(link: Link) -> str:
+    return common(link.left.kind, link.right.kind).slots.replace("n", "-")
+
+
+def _responses(algebra: Algebra, *values: Polynomial) -> Iterator[Polynomial]:
+    """Every ensemble response that the values hold, or hold the inverse of, and its inverse."""
+    found = []
+    for value in values:
+        for term in value:
+            for place, factor in enumerate(term):
+                head = algebra.heads[factor[0]]
+                weights = head.tag if head.name == "inverse response" else None
+                if head[:3] == ("level", "0", "irr"):
+                    weights = atoms.averaging(algebra, term, place)[0]
+                if weights and all(x[1] == ":" for x in factor[1][len(head.sorts) :]):
+                    found.append((weights, algebra.arguments(factor)))
+    for place, (weights, point) in enumerate(found):
+        algebra.spend(place)
+        if (weights, point) not in found[:place]:
+            yield atoms.averaged(algebra, weights, point, R0, R1)
+            yield atoms.on_point(algebra, "inverse response", point, R0, R1, tag=weights)
+
+
+def _divisors(node: Expression) -> list[Expression]:
+    """The denominators that cannot vanish if the expression has a value, outer ones first."""
+    found: dict[Expression, list[Expression]] = {}
+
+    def visit(node: Expression) -> list[Expression]:
+        if node not in found:
+            own = []
+            if isinstance(node, Quotient) or (isinstance(node, Power) and node.args[1] < 0):
+                own = [node.args[isinstance(node, Quotient)]]
+            binds = isinstance(node, IndexSum | At | Extremum | StationaryState)
+            inner = [] if binds else [x for child in node.children for x in visit(child)]
+            if isinstance(node, Integral):
+                inner = [x for x in inner if node.args[1] not in x.free]
+            found[node] = list(dict.fromkeys(own + inner))
+        return found[node]
+
+    return visit(node)
+
+
+def _cleared(algebra: Algebra, value: Polynomial, divisor: Polynomial) -> Polynomial:
+    """The value times as many powers of a divisor that is not zero as cancel its reciprocal."""
+    reciprocal = atoms.reciprocal(algebra, divisor)
+    if [len(term) for term in reciprocal] != [1]:
+        return value
+    [((factor,), scale)] = reciprocal.items()
+    highest = max((term.count(factor) for term in value), default=0)
+    unit = algebra.scale(divisor, scale)
+    terms = []
+    for term, coefficient in value.items() if highest else ():
+        rest = [x for x in term if x != factor]
+        powers = [(unit, {})] * (highest - term.count(factor))
+        terms.append(algebra.scale(algebra.expand(rest, powers), coefficient))
+    return algebra.add(*terms) if highest else value

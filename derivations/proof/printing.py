@@ -1,0 +1,203 @@
+"""Normal forms in plain Unicode, with ⋆, ( | ) and brackets wherever a term allows them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from derivations.proof import atoms
+from derivations.proof.algebra import ONE, Algebra
+from derivations.proof.atoms import H0, H1, R0, R1
+from derivations.proof.terms import Coefficient, Factor, Label, Polynomial, Term, is_summed
+from derivations.proof.written import shortened, spelled
+
+_MOST_TERMS, _DEEPEST = 12, 4
+_PLAIN = {"dn": "δn", "fixed v_ext": "v_ext", "delta": "δ", "unit": "1", "density operator": "n̂"}
+
+
+@dataclass
+class _Item:
+    """A printed atom, and its positions or components that are still to be joined."""
+
+    text: str
+    ends: list[Label]
+    symmetric: bool = True
+
+
+def formula(algebra: Algebra, value: Polynomial) -> str:
+    return _Printer(algebra, {}, 0).polynomial(value)
+
+
+def _number(value: Coefficient) -> str:
+    digits = value.numerator.bit_length() + value.denominator.bit_length()
+    return str(value) if digits < 200 else "(a long number)"
+
+
+class _Printer:
+    def __init__(self, algebra: Algebra, names: dict[Label, str], depth: int):
+        self.algebra, self.names, self.depth = algebra, names, depth
+
+    def polynomial(self, value: Polynomial) -> str:
+        if self.depth > _DEEPEST:
+            return "…"
+        ranks = [x for term in value for _, labels in term for x in labels if x in (R0, R1)]
+        slots = [R0, R1][: 2 if R1 in ranks else 1 if ranks else 0]
+        text = ""
+        for term, number in sorted(value.items(), key=lambda x: x[1] < 0)[:_MOST_TERMS]:
+            body = _Printer(self.algebra, dict(self.names), self.depth).term(term, slots)
+            size = "" if abs(number) == 1 and body else _number(abs(number))
+            text += (" - " if number < 0 else " + ") + f"{size} {body}".strip()
+        if len(value) > _MOST_TERMS:
+            text += f" + … ({len(value) - _MOST_TERMS} more terms)"
+        return text[3:] if text[1:2] == "+" else "-" + text[3:] if text else "0"
+
+    def term(self, term: Term, slots: list[Label]) -> str:
+        heads = [self.algebra.heads[number] for number, _ in term]
+        averages = {
+            place: atoms.averaging(self.algebra, term, place)
+            for place, head in enumerate(heads)
+            if head.name == "level" and is_summed(term[place][1][0])
+        }
+        hidden = {x for place, (_, held) in averages.items() for x in held}
+        shown = [place for place in range(len(term)) if place not in hidden]
+        labels = [x for place in shown for x in term[place][1]]
+        gone = {term[place][1][0] for place in hidden}
+        summed = [x for x in dict.fromkeys(labels) if is_summed(x) and x not in gone]
+        for label in summed:
+            fresh = (x for x in _fresh(label[0]) if x not in self.names.values())
+            self.names[label] = next(fresh)
+        items = [self.item(term[place], averages.get(place, (None,))[0]) for place in shown]
+        joined = self.chains([x for x in items if x.ends and x.ends[0][0] == "h"], "h")
+        items = [x for x in items if not x.ends or x.ends[0][0] == "r"]
+        counts = Counter(x for item in items for x in item.ends)
+        simple = all(len(x.ends) <= 2 for x in items) and all(
+            labels.count(x) == counts[x] == 2 for x in summed if x[0] == "r"
+        )
+        texts = [x.text for x in items if not x.ends]
+        sums = [f"Σ_{self.names[x]}" for x in summed if x[0] == "i"]
+        if simple:
+            whole = [x for x in labels if x in (R0, R1)]
+            bare = sorted(whole) == slots and all(counts[x] for x in slots)
+            texts += self.chains([x for x in items if x.ends], "r", slots if bare else [])
+        else:
+            sums += [f"∫d{self.names[x]}" for x in summed if x[0] == "r"]
+            texts += [self.at(x.text, x.ends) for x in items if x.ends]
+        repeated = Counter(texts + joined)
+        return " ".join(sums + [x if k == 1 else f"({x})^{k}" for x, k in repeated.items()])
+
+    def chains(self, items: list[_Item], sort: str, slots: list[Label] | None = None) -> list[str]:
+        """Join atoms that share a summed label into rows."""
+        texts = []
+        while items:
+            loose = [(x, item) for item in items for x in item.ends if not is_summed(x)]
+            vectors = [item for item in items if len(item.ends) == 1]
+            start, item = min(loose, key=lambda x: x[0]) if loose else ("", (vectors or items)[0])
+            row, end, following = [], start or (item.ends[0] if not vectors else ""), [item]
+            while following:
+                item = following[0]
+                items = [x for x in items if x is not item]
+                backwards = len(item.ends) == 2 and item.ends[0] != end
+                row.append(item.text + ("ᵀ" if backwards and not item.symmetric else ""))
+                rest = [x for x in item.ends if x != end]
+                end = rest[0] if rest else ""
+                following = [x for x in items if end in x.ends and is_summed(end)]
+            ends = [x for x in (start, end) if x and not is_summed(x)]
+            texts.append(self.row(row, ends, sort, bool(vectors), ends == slots))
+        return texts
+
+    def row(
+        self, row: list[str], ends: list[Label], sort: str, has_vector: bool, bare: bool
+    ) -> str:
+        if sort == "h":
+            if ends in ([H0, H1], [H0]):
+                return " ".join(row if len(ends) == 2 else [*row[:-1], f"|{row[-1]}⟩"])
+            if ends:
+                return " ".join([f"⟨{row[-1]}|", *row[-2::-1]])
+            middle = " ".join(row[1:-1])
+            return "⟨" + "|".join(x for x in (row[0], middle, row[-1]) if x) + "⟩"
+        if not ends:
+            return f"({row[0]}|{' ⋆ '.join(row[1:])})" if has_vector else f"tr({' ⋆ '.join(row)})"
+        text = " ⋆ ".join(row)
+        if bare:
+            return "1̂" if text == "δ" else text
+        return self.at(f"({text})" if len(row) > 1 else text, ends)
+
+    def at(self, text: str, labels: list[Label]) -> str:
+        return f"{text}({', '.join(map(self.label, labels))})"
+
+    def label(self, label: Label) -> str:
+        if label in self.names:
+            return self.names[label]
+        if label[1] == ":":
+            name, *rest = label[2:].split(":")
+            return spelled(name) + "".join(rest[1:])
+        return {R0: "r₁", R1: "r₂", "i@0": "k"}.get(label, label[2:])
+
+    def item(self, factor: Factor, weights: str | None) -> _Item:
+        head, labels = self.algebra.heads[factor[0]], factor[1]
+        own = labels[: len(head.sorts)]
+        indices = [self.label(x) for x in own if x[0] == "i" and not weights]
+        ends = [x for x in own if x[0] != "i"]
+        names = {f"{x[0]}%{i}": self.label(x) for i, x in enumerate(labels[len(own) :])}
+        names |= {f"outer {i}": name for i, name in enumerate(self.names.values())}
+        inner, of = _Printer(self.algebra, names, self.depth + 1), head.arguments
+        text = _PLAIN.get(head.name, spelled(head.name))
+        match head.name:
+            case "level":
+                rank, order = len(ends), int(head.tag)
+                letter = ("E", "n", "χ")[rank] if rank < 3 else f"χ{rank}"
+                letter, order = ("⟨W⟩", order - 1) if order and not rank else (letter, order)
+                text = "∂_α " * order + inner.on_point(letter, of, indices, weights or "")
+            case "state":
+                letter, point = ("Ψ", of) if of[0] else ("Φ", of)
+                text = inner.on_point(letter, point, indices, "").replace("Φ_s,", "Φ_", 1)
+            case "resolvent" | "gap":
+                text = inner.on_point("R" if ends else "G", of, indices, "")
+            case "inverse response":
+                text = inner.on_point("χ", of, [], head.tag) + "⁻¹"
+            case "potential":
+                text = inner.decorated("v", of[0], [], head.tag) + inner.density(head.tag, of[1])
+            case "orbital" | "orbital energy":
+                text = f"{'Φ' if ends else 'ℰ'}_{indices[0]}^oo"
+            case "weight" | "member":
+                text = f"{spelled(head.tag) or 'θ'}_{indices[0]}"
+            case "trial state":
+                text = spelled(head.tag)
+            case "density operator":
+                text, ends = self.at(text, ends[:1]), ends[1:]
+            case "delta" if indices:
+                text = "δ_" + ",".join(indices)
+            case "delta" | "unit" if own[0][0] == "h":
+                text, ends = "1̂" if head.name == "delta" else "dim", ends if len(ends) > 1 else []
+            case "absolute":
+                text = f"|{inner.polynomial(of[0])}|"
+            case "reciprocal" | "inverse" | "power":
+                exponent = f"^({head.tag})" if head.name == "power" else "⁻¹"
+                text = f"({inner.polynomial(of[0])}){exponent}"
+        return _Item(shortened(text), ends, head.name not in ("f", "inverse"))
+
+    def decorated(self, letter: str, coupling: Polynomial, indices: list[str], weights: str) -> str:
+        above = [] if weights in ("", "xi") else [spelled(weights)]
+        above = ["ξ"] if weights == "xi" and letter in ("E", "n", "⟨W⟩") else above
+        if coupling and coupling != ONE:
+            above.append(self.polynomial(coupling) if len(coupling) == 1 else "(…)")
+        below = ([] if coupling else ["s"]) + indices
+        return letter + "_" * bool(below) + ",".join(below) + "^" * bool(above) + ",".join(above)
+
+    def on_point(self, letter: str, point: atoms.Point, indices: list[str], weights: str) -> str:
+        text = self.decorated(letter, point[0], indices, weights)
+        found = atoms.constraint(self.algebra, point)
+        if found and found[0] == "xi":
+            return text + self.density(*found)
+        potential = self.polynomial(point[1])
+        return text if point[0] == ONE and potential == "v_ext" else f"{text}[{potential}]"
+
+    def density(self, weights: str, value: Polynomial) -> str:
+        """The argument of a functional; nothing for the physical density of its weights."""
+        text = self.polynomial(value)
+        return "" if text == f"n^{spelled(weights)}" else f"[{text}]"
+
+
+def _fresh(sort: str) -> Iterator[str]:
+    letters = "kjlm" if sort == "i" else "xyzu"
+    return (letter + "′" * primes for primes in count() for letter in letters)

@@ -1,0 +1,132 @@
+"""The one procedure by which every equation is proved."""
+
+from dataclasses import dataclass
+
+from derivations.notation import Equation, Equivalence, NotationError
+from derivations.notation.statements import APPROXIMATELY, Chain, Link
+from derivations.proof import axioms
+from derivations.proof.algebra import OverBudget
+from derivations.proof.links import UP_TO_A_CONSTANT, Judge
+from derivations.proof.narration import LEGEND, Narrator, ProofStep
+from derivations.proof.printing import formula
+from derivations.proof.reduction import Reducer
+from derivations.proof.restatement import restated
+from derivations.proof.terms import Unsupported
+
+DEFAULT = 1_500_000
+"""The work allowed for one proof. A unit is about one atom handled once."""
+
+SCOPE = (
+    "any finite Hilbert space and any number of sites and of ensemble states, wherever both sides"
+    " are defined and the levels involved are not degenerate"
+)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The result of an attempt. One that fails says nothing about whether the equation is true."""
+
+    proved: bool
+    scope: str
+    axioms: tuple[str, ...] = ()
+    """The names of the entries of `AXIOMS` that the reduction used."""
+    conditions: tuple[str, ...] = ()
+    steps: tuple[ProofStep, ...] = ()
+    remainder: str | None = None
+    """What is left of the first link that does not reduce to zero."""
+    reason: str | None = None
+    """Why the equation is not proved."""
+
+
+def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
+    """Reduce every link of an equation to zero from the axioms, within a budget of work.
+
+    >>> from derivations.equations import EQUATIONS
+    >>> prove(EQUATIONS["71"]).proved
+    True
+    >>> prove(EQUATIONS["72"]).conditions
+    ('on densities that sum to zero',)
+    >>> prove(EQUATIONS["14"]).reason
+    'it restates an axiom: normalised weights'
+    """
+    try:
+        return _Attempt(equation, budget).run()
+    except OverBudget:
+        reason = f"the reduction needs more than its budget of {budget} units of work"
+    except RecursionError:
+        reason = "the expression is nested too deeply"
+    except (Unsupported, NotationError) as error:
+        reason = str(error)
+    return Proof(False, SCOPE, reason=reason)
+
+
+class _Attempt:
+    def __init__(self, equation: Equation, budget: int):
+        self.statements = equation.statements
+        self.judge = Judge(Reducer(budget), equation)
+        self.algebra, self.narrator = self.judge.algebra, Narrator(self.judge)
+        self.conditions: list[str] = []
+
+    def run(self) -> Proof:
+        links = [link for x in self.statements if isinstance(x, Chain) for link in x.links]
+        equivalences = [x for x in self.statements if isinstance(x, Equivalence)]
+        if any(link.sign == APPROXIMATELY for link in links):
+            raise Unsupported("an approximation is measured, not proved")
+        if not links and not equivalences:
+            raise Unsupported("the equation states nothing")
+        self.narrator.steps.append(LEGEND)
+        for number, link in enumerate(links, 1):
+            name = f"link {number} of {len(links)}" if len(links) > 1 else "the equation"
+            if (remainder := self._link(link, name)) is not None:
+                return self._result(f"{name} does not reduce to zero", remainder)
+        for equivalence in equivalences:
+            if (remainder := self._equivalence(equivalence)) is not None:
+                return self._result("one statement is not seen to imply the other", remainder)
+        if not equivalences and (names := restated(self.algebra, links, self.algebra.used)):
+            if names == [axioms.DEFINITIONS]:
+                return self._result("it restates a definition")
+            return self._result(f"it restates an axiom: {', '.join(names)}")
+        return self._result(None)
+
+    def _result(self, reason: str | None, remainder: str | None = None) -> Proof:
+        used = (axioms.DEFINITIONS, *self.narrator.axioms(self.algebra.used))
+        conditions, steps = tuple(dict.fromkeys(self.conditions)), tuple(self.narrator.steps)
+        return Proof(reason is None, SCOPE, used, conditions, steps, remainder, reason)
+
+    def _link(self, link: Link, name: str) -> str | None:
+        outcome, narrator = self.judge.decide(link), self.narrator
+        with self.algebra.aside():
+            narrator.say(f"To show {name}.", narrator.link(link))
+            narrator.reduction(link)
+            narrator.conclusion(link, outcome)
+            if not outcome.holds:
+                return formula(self.algebra, outcome.remainder)
+        self.conditions += [outcome.relaxed] if outcome.relaxed else []
+        self.conditions += [f"where {narrator.write(x)} is not zero" for x in outcome.divisors]
+        return None
+
+    def _equivalence(self, equivalence: Equivalence) -> str | None:
+        """Each difference is a linear image of the other, so they vanish together."""
+        judge, narrator = self.judge, self.narrator
+        if any([link.sign for link in side.links] != ["="] for side in equivalence.args):
+            raise Unsupported("an equivalence is only proved between two single equalities")
+        links = [side.links[0] for side in equivalence.args]
+        maps = [judge.image(*links), judge.image(*links[::-1])]
+        with self.algebra.aside():
+            narrator.say("To show the equivalence.", " ⇔ ".join(map(narrator.link, links)))
+            differences = [formula(self.algebra, judge.essential(link)) for link in links]
+            for name, link, difference in zip("AB", links, differences, strict=True):
+                narrator.reduction(link)
+                narrator.say(
+                    "Left minus right, without a potential's constant.", f"{name} = {difference}"
+                )
+            for (source, target), image in zip(("AB", "BA"), maps, strict=True):
+                if image is None:
+                    return " against ".join(differences)
+                product = f"({formula(self.algebra, image)})" + " ⋆" * any(image)
+                narrator.say(
+                    f"If {source} vanishes, so does {target}.", f"{target} = {product} {source}"
+                )
+        if any("v" in side.kind.slots for side in equivalence.args):
+            self.conditions.append(UP_TO_A_CONSTANT)
+        return None

@@ -1,0 +1,85 @@
+"""Telling an equation that only repeats an axiom from one that follows from the axioms."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+
+from derivations.notation import Expression, Kind
+from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
+from derivations.notation.definitions import definition
+from derivations.notation.expression import Node
+from derivations.notation.kinds import common
+from derivations.notation.quantities import Quantity
+from derivations.notation.statements import Chain, Link
+from derivations.proof import axioms
+from derivations.proof.algebra import Algebra
+
+_STATED = [
+    (axiom.name, link)
+    for axiom in axioms.AXIOMS
+    for equation in axiom.equations
+    for statement in equation.statements
+    if isinstance(statement, Chain)
+    for link in statement.links
+]
+
+
+def restated(algebra: Algebra, links: list[Link], used: int) -> list[str]:
+    """The axioms that these links merely restate; none if they say more.
+
+    They restate an axiom if each is, term for term, a definition or the statement of an axiom,
+    or if their whole reduction is one axiom applied once to a whole term.
+    """
+    literal = [_literally(algebra, link) for link in links]
+    if all(literal):
+        return [name for name in dict.fromkeys(literal) if name]
+    uses = [use for use in algebra.uses(used) if use.axiom != axioms.GAUGE]
+    if len(uses) != 1 or not uses[0].alone:
+        return []
+    kinds = {_kind(link) for name, link in _STATED if name == uses[0].axiom}
+    return [uses[0].axiom] if all(_kind(link) in kinds for link in links) else []
+
+
+def _kind(link: Link) -> Kind:
+    return common(link.left.kind, link.right.kind)
+
+
+def _literally(algebra: Algebra, link: Link) -> str | None:
+    candidates = list(_STATED)
+    for _, term in (*_terms(link.left), *_terms(link.right)):
+        unfolded: Expression | None = term
+        while isinstance(unfolded, Quantity) and (unfolded := definition(unfolded)) is not None:
+            candidates.append((axioms.DEFINITIONS, Link(term, "=", unfolded)))
+    wanted = _balance(algebra, link.left, link.right)
+    for name, other in candidates:
+        if (other.sign == "=") == (link.sign == "=") and wanted in (
+            _balance(algebra, other.left, other.right),
+            _balance(algebra, other.right, other.left),
+        ):
+            return name
+    return None
+
+
+def _terms(node: Expression, sign: int = 1) -> Iterator[tuple[int, Expression]]:
+    if isinstance(node, Sum | Negative):
+        for term in node.args:
+            yield from _terms(term, -sign if isinstance(node, Negative) else sign)
+    elif node.kind is not Kind.ZERO:
+        yield sign, node
+
+
+def _balance(algebra: Algebra, left: Expression, right: Expression) -> Counter[Hashable]:
+    """The signed terms of left - right."""
+    terms = (*_terms(left), *_terms(right, -1))
+    return Counter((sign, _shape(algebra, term, ())) for sign, term in terms)
+
+
+def _shape(algebra: Algebra, node: Node, bound: tuple[Node, ...]) -> Hashable:
+    """The same for expressions that differ in the names of bound labels or the order of terms."""
+    algebra.spend(1)
+    if not isinstance(node, Node) or not node.children:
+        return (bound.index(node), *node.args[1:]) if node in bound else node
+    if isinstance(node, IndexSum | Integral):
+        bound = (node.args[1], *bound)
+    shapes = tuple(_shape(algebra, child, bound) for child in node.args)
+    commutes = isinstance(node, Sum) or (isinstance(node, Product) and node.kind is Kind.SCALAR)
+    return type(node), frozenset(Counter(shapes).items()) if commutes else shapes

@@ -1,0 +1,293 @@
+"""The axioms as rules that rewrite one product of atoms."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+
+from derivations.proof import atoms, axioms
+from derivations.proof.algebra import ONE, Algebra, placed
+from derivations.proof.atoms import H0, H1
+from derivations.proof.terms import GROUND, UNIT, Label, Polynomial, Term, is_level, is_summed
+
+_VECTORS = ("state", "orbital", "trial state")
+_PERTURBATIONS = ("W", "density operator")
+
+
+class Match:
+    """A term whose labels have been set free, so that a rule can build its result with them."""
+
+    def __init__(self, algebra: Algebra, term: Term):
+        self.algebra, self.term = algebra, term
+        self.heads = [algebra.heads[number] for number, _ in term]
+        self.names = [head.name for head in self.heads]
+        self.labels = [
+            tuple([x if is_level(x) else f"{x[0]}~{x[1:]}" for x in labels]) for _, labels in term
+        ]
+        self._counts = Counter(x for labels in self.labels for x in labels if x[2] == "#")
+
+    def own(self, place: int) -> tuple[Label, ...]:
+        return self.labels[place][: len(self.heads[place].sorts)]
+
+    def parameters(self, place: int) -> tuple[Label, ...]:
+        return self.labels[place][len(self.heads[place].sorts) :]
+
+    def arguments(self, place: int) -> list[Polynomial]:
+        return self.algebra.arguments((self.term[place][0], self.labels[place]))
+
+    def same_point(self, first: int, second: int) -> bool:
+        points = [(self.heads[x].point, self.parameters(x)) for x in (first, second)]
+        return points[0] == points[1]
+
+    def same_state(self, first: int, second: int) -> bool:
+        return self.same_point(first, second) and self.own(first)[0] == self.own(second)[0]
+
+    def summed_alone(self, label: Label) -> bool:
+        return self._counts[label] == 1
+
+    def partner(self, place: int, label: Label) -> int | None:
+        """The other atom, if the label is summed and joins just these two."""
+        if self._counts[label] != 2:
+            return None
+        others = (x for x in range(len(self.term)) if x != place and label in self.own(x))
+        return next(others, None)
+
+    def far_end(self, place: int, label: Label) -> Label:
+        """The other label of a matrix, whose two labels come last."""
+        first, second = self.own(place)[-2:]
+        return second if label == first else first
+
+    def path(self, place: int) -> Iterator[tuple[int, Label]]:
+        """The atoms that act on a state, in turn, each with the label on its far side."""
+        label = self.own(place)[-1]
+        for _ in self.term:
+            neighbour = self.partner(place, label)
+            if neighbour is None:
+                return
+            place = neighbour
+            if self.names[place] in _VECTORS:
+                yield place, label
+                return
+            label = self.far_end(place, label)
+            yield place, label
+
+    def replace(
+        self, axiom: str | None, places: Sequence[int], by: Polynomial, summed: Sequence[Label] = ()
+    ) -> Polynomial:
+        """The term with `by` for some atoms, whose sums over the labels `summed` it includes."""
+        if axiom:
+            self.algebra.use(axiom, alone=len(places) == len(self.term))
+        names = {
+            free: label
+            for place in places
+            for free, label in zip(self.labels[place], self.term[place][1], strict=True)
+        }
+        rest = [factor for place, factor in enumerate(self.term) if place not in places]
+        rest += [(UNIT, (x,)) for free, x in names.items() if is_summed(x) and free not in summed]
+        return self.algebra.expand(rest, [(by, names)])
+
+    def sums_within(self, places: Sequence[int]) -> list[Label]:
+        """The Hilbert-space labels that join these atoms to one another."""
+        counts = Counter(x for place in places for x in self.own(place) if x[:3] == "h~#")
+        return [label for label, count in counts.items() if count == 2]
+
+
+def rewrite(algebra: Algebra, term: Term) -> Polynomial | None:
+    """The normal form of a term after the first rule that applies; None if it is normal."""
+    match = Match(algebra, term)
+    for place, head in enumerate(match.heads):
+        parameters = match.parameters(place)
+        if len(set(parameters)) < len(parameters) or any(map(is_level, parameters)):
+            factor = term[place][0], match.labels[place]
+            special = atoms.rebuilt(algebra, factor, head.tag, match.arguments(place))
+            return match.replace(None, [place], special)
+    for names, rule in _RULES:
+        for place, name in enumerate(match.names):
+            if name in names and (result := rule(match, place)) is not None:
+                return result
+    return None
+
+
+def _ensemble(match: Match, place: int) -> Polynomial | None:
+    """The ground state and every state with a weight belong to the ensemble."""
+    inside = match.labels[place] == (GROUND,) or any(
+        other != place
+        and name in ("weight", "member")
+        and match.labels[other] == match.labels[place]
+        for other, name in enumerate(match.names)
+    )
+    return match.replace(None, [place], ONE) if inside else None
+
+
+def _total(match: Match, place: int) -> Polynomial | None:
+    """Σ_k w_k = Σ_r g(r) = 1, Σ_r n̂(r) = N, and what follows for densities and responses."""
+    algebra, head, own = match.algebra, match.heads[place], match.own(place)
+    sort = "i" if head.name == "weight" else "r"
+    label = next((x for x in own if x[0] == sort and match.summed_alone(x)), None)
+    if label is None:
+        return None
+    if head.name in ("weight", "g"):
+        axiom = axioms.WEIGHTS if head.name == "weight" else axioms.GAUGE
+        return match.replace(axiom, [place], ONE, [label])
+    total = algebra.atom("N")
+    if head.name == "density operator":
+        total = algebra.multiply(total, algebra.atom("delta", *own[1:]))
+    elif head.name == "dn" or (head.name == "level" and (head.tag, len(own)) != ("0", 2)):
+        total = {}
+    return match.replace(axioms.PARTICLE_NUMBER, [place], total, [label])
+
+
+def _gauge(match: Match, place: int) -> Polynomial | None:
+    other = match.partner(place, match.own(place)[0])
+    if other is None or match.names[other] not in ("potential", "inverse response", "fixed v_ext"):
+        return None
+    return match.replace(axioms.GAUGE, [place, other], {})
+
+
+def _constraint(match: Match, place: int) -> Polynomial | None:
+    """Σ_k w_k n_k = n at the potential of n."""
+    own = match.own(place)
+    if (match.heads[place].tag, len(own)) != ("0", 2):
+        return None
+    weights, partner = atoms.averaging(match.algebra, match.term, place)
+    found = atoms.constraint(match.algebra, match.arguments(place)) if weights else None
+    if found is None or found[0] != weights:
+        return None
+    density = match.algebra.multiply(placed(found[1], own[1]))
+    return match.replace(axioms.CONSTRAINT, [place, *partner], density, own[:1])
+
+
+def _inverse(match: Match, place: int) -> Polynomial | None:
+    """(χ ⋆ χ⁻¹)(r, r') = δ(r, r') - g(r)."""
+    algebra = match.algebra
+    for label in match.own(place):
+        other = match.partner(place, label)
+        if other is None or not match.same_point(place, other):
+            continue
+        if match.heads[other][:3] != ("level", "0", "irr"):
+            continue
+        weights, partner = atoms.averaging(algebra, match.term, other)
+        if weights == match.heads[place].tag:
+            near, far = match.far_end(other, label), match.far_end(place, label)
+            projector = algebra.subtract(algebra.atom("delta", near, far), algebra.atom("g", near))
+            summed = [label, match.own(other)[0]]
+            return match.replace(axioms.INVERSE, [place, other, *partner], projector, summed)
+    return None
+
+
+def _gap(match: Match, place: int) -> Polynomial | None:
+    first, second = match.own(place)
+    return {} if first == second else None
+
+
+def _overlap(match: Match, place: int) -> Polynomial | None:
+    """Eigenvectors are orthonormal, and so eigenvectors of the resolvent."""
+    other, label = next(match.path(place), (None, ""))
+    if other is None or not match.same_point(place, other):
+        return None
+    algebra, places, index = match.algebra, [place, other], match.own(place)[0]
+    names = match.names[place], match.names[other]
+    if names == ("state", "state"):
+        result = algebra.atom("delta", index, match.own(other)[0])
+    elif names == ("state", "resolvent"):
+        point = match.arguments(place)
+        gap = atoms.on_point(algebra, "gap", point, match.own(other)[0], index)
+        result = algebra.multiply(gap, atoms.on_point(algebra, "state", point, index, label))
+    elif match.term[place] == match.term[other]:
+        result = ONE
+    else:
+        return None
+    return match.replace(axioms.ORTHONORMALITY, places, result, match.own(place)[-1:])
+
+
+def _completeness(match: Match, place: int) -> Polynomial | None:
+    """Σ_j |j⟩⟨j| = 1, and the same sum over gaps is the resolvent."""
+    algebra, (index, component) = match.algebra, match.own(place)
+    holders = [x for x, labels in enumerate(match.labels) for label in labels if label == index]
+    if index[2] != "#" or not all(
+        match.same_point(place, x) and index not in match.parameters(x) for x in holders
+    ):
+        return None
+    states = [x for x in holders if match.names[x] == "state"]
+    rest = [x for x in holders if x not in states]
+    if len(states) != 2 or states[0] != place or len(rest) > 1:
+        return None
+    ends = component, match.own(states[1])[1]
+    if not rest:
+        return match.replace(axioms.ORTHONORMALITY, holders, algebra.atom("delta", *ends), [index])
+    if match.names[rest[0]] != "gap":
+        return None
+    centre = match.far_end(rest[0], index)
+    resolvent = atoms.on_point(algebra, "resolvent", match.arguments(place), centre, *ends)
+    sign = 1 if match.own(rest[0])[0] == centre else -1
+    return match.replace(None, holders, algebra.scale(resolvent, sign), [index])
+
+
+def _bracket(match: Match, place: int) -> Polynomial | None:
+    """⟨i|A|i⟩ is called ∂E_i/∂A, for A = W or n̂(r).
+
+    By first-order perturbation theory, its derivative in B is 2⟨i|A R_i B|i⟩.
+    """
+    path = [other for other, _ in match.path(place)]
+    if len(path) not in (2, 4) or match.term[path[-1]][0] != match.term[place][0]:
+        return None
+    if not all(match.names[x] in _PERTURBATIONS for x in path[::2]):
+        return None
+    if not all(match.names[x] in ("state", "resolvent") for x in path[1::2]):
+        return None
+    if not all(match.same_state(place, x) for x in path[1::2]):
+        return None
+    positions = [match.own(x)[0] for x in path[::2] if match.names[x] != "W"]
+    couplings, index = len(path) // 2 - len(positions), match.own(place)[0]
+    slope = atoms.level(
+        match.algebra, match.arguments(place), index, *positions, couplings=couplings
+    )
+    places, axiom = [place, *path], axioms.PERTURBATION if len(path) == 4 else None
+    result = match.algebra.scale(slope, Fraction(2, len(path)))
+    return match.replace(axiom, places, result, match.sums_within(places))
+
+
+def _schrodinger(match: Match, place: int) -> Polynomial | None:
+    """T|i⟩ = (E_i - aW - u)|i⟩, and T R_i = (E_i - aW - u) R_i - 1 + |i⟩⟨i|."""
+    algebra, order = match.algebra, ("state", "orbital", "resolvent")
+    sides = [
+        (order.index(match.names[other]), other, label)
+        for label in match.own(place)
+        if (other := match.partner(place, label)) is not None and match.names[other] in order
+    ]
+    if not sides:
+        return None
+    _, other, label = min(sides)
+    name, index, of = match.names[other], match.own(other)[0], match.arguments(other)
+    slots = (H0, H1) if name == "resolvent" else (H0,)
+    operand = algebra.atom(name, index, *slots, of=of)
+    if name == "orbital":
+        field = algebra.ground_state_potential(atoms.density_of(algebra, operand))
+        point, energy = (
+            [{}, algebra.add(of[0], field)],
+            algebra.atom("orbital energy", index, of=of),
+        )
+    else:
+        point, energy = of, atoms.level(algebra, of, index)
+    rest = atoms.joined(algebra, "h", (atoms.coupled(algebra, point), 2), (operand, len(slots)))
+    result = algebra.subtract(algebra.multiply(energy, operand), rest)
+    ends = [match.far_end(place, label)]
+    if name == "resolvent":
+        projector = algebra.multiply(*(algebra.atom("state", index, x, of=of) for x in slots))
+        result = algebra.add(result, algebra.subtract(projector, algebra.atom("delta", H0, H1)))
+        ends.append(match.far_end(other, label))
+    axiom = axioms.ORBITALS if name == "orbital" else axioms.SCHRODINGER
+    return match.replace(axiom, [place, other], algebra.multiply(placed(result, *ends)), [label])
+
+
+_RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
+    (("gap",), _gap),
+    (("g",), _gauge),
+    (("member",), _ensemble),
+    (("weight", "g", "n", "dn", "level", "density operator"), _total),
+    (_VECTORS, _overlap),
+    (("state",), _bracket),
+    (("state",), _completeness),
+    (("level",), _constraint),
+    (("inverse response",), _inverse),
+    (("T",), _schrodinger),
+)
