@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
+from numerics import limbs
+from numerics.eigenpairs import Eigenpairs, Target, rough
 from numerics.errors import NotConverged
 from numerics.precision import Reals
-from numerics.refine import Eigenpairs, Target, rough
 from numerics.sketch import sketch
 from numerics.spaces import Hamiltonian
 
@@ -40,5 +40,9 @@ def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
     start = rough(pairs.hamiltonian, pairs.potential, pairs.sketch, count)
     more = refine(pairs.hamiltonian, pairs.potential, start, count, None)
     held = len(pairs.energies)
-    more.energies[:held], more.vectors[:, :held] = pairs.energies, pairs.vectors
-    return replace(more, steps=pairs.steps)
+    vectors = limbs.resized(more.vectors, max(len(more.vectors), len(pairs.vectors)))
+    vectors[:, :held] = limbs.resized(pairs.vectors, len(vectors))
+    energies = np.concatenate([pairs.energies, more.energies[held:]])
+    return Eigenpairs(
+        pairs.hamiltonian, pairs.potential, energies, vectors, pairs.sketch, steps=pairs.steps
+    )

@@ -4,21 +4,34 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from numerics import two_body
 from numerics.basis import spin_basis
+from numerics.densities import Occupations
 from numerics.eigen import Refine, lowest
-from numerics.operators import Occupations
-from numerics.precision import Floats, Indices, Real, Reals, runs, small_eigh, zeros
-from numerics.refine import Eigenpairs
+from numerics.eigenpairs import DEGENERATE, Eigenpairs
+from numerics.operators import Matrix
+from numerics.precision import (
+    Floats,
+    Indices,
+    Real,
+    Reals,
+    largest,
+    negligible,
+    reals,
+    runs,
+    small_eigh,
+    working_digits,
+    zeros,
+)
 from numerics.sketch import CLUSTER_GAP, Sketch
-from numerics.spaces import Space, TwoBody, electron_space, orbital_hamiltonian
-from numerics.spectrum import ManyBodySpectrum, Spectrum, per_state, same_density, unequal
+from numerics.spaces import Hamiltonian, Space
+from numerics.spectrum import ManyBodySpectrum, Spectrum, per_state, unequal
 from numerics.systems import ElectronSystem
 
 
@@ -26,26 +39,35 @@ class Electrons:
     """What the spectra of one system share. Each part is built when it is first needed."""
 
     def __init__(self, system: ElectronSystem) -> None:
-        self._system = system
+        self._system, self._kinetic = system, reals(system.kinetic)
         self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
         self.occupations = Occupations(self.basis.occupations)
-        self.orbital_hamiltonian = orbital_hamiltonian(system)
+        sites = Occupations(np.eye(system.sites, dtype=np.int64))
+        self.orbital_hamiltonian = Hamiltonian(Matrix.from_array(self._kinetic), sites)
         self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
+        self._orders: WeakKeyDictionary[Sketch, tuple[Indices, Indices]] = WeakKeyDictionary()
 
     @cached_property
-    def two_body(self) -> TwoBody:
-        return TwoBody(self._system)
+    def integrals(self) -> two_body.Integrals:
+        return two_body.Integrals(self._system)
 
     @cached_property
     def space(self) -> Space:
-        return electron_space(self._system, self.occupations, lambda: self.two_body)
+        return Space(
+            two_body.one_body(self.basis, self.occupations, self._kinetic),
+            lambda: two_body.interaction(self.basis, self.occupations, self.integrals),
+            self.occupations,
+        )
 
     def candidates(self, sketch: Sketch, count: int) -> Indices:
         """The lowest `count` states in float64, and any more that it cannot tell from them."""
-        energies = self.occupations.table @ sketch.values
-        order = np.argsort(energies, kind="stable")
-        gaps = np.flatnonzero(np.diff(energies[order[count - 1 :]]) > CLUSTER_GAP * sketch.scale)
-        return order[: count + gaps[0]] if len(gaps) else order
+        if sketch not in self._orders:
+            energies = self.occupations.table @ sketch.values
+            order = np.argsort(energies, kind="stable")
+            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * sketch.scale
+            self._orders[sketch] = order, np.flatnonzero(gaps) + 1
+        order, cuts = self._orders[sketch]
+        return order[: cuts[cuts.searchsorted(min(count, len(order)))]]
 
     def orbitals_in(self, states: Indices) -> int:
         """How many of the lowest orbitals these states reach."""
@@ -91,60 +113,38 @@ class KohnShamSpectrum(Spectrum):
         self._states: Indices = np.empty(0, dtype=np.int64)
         self._energies = zeros(0)
         self._levels: list[range] = []
-        self._terms: dict[tuple[Any, ...], Any] = {}
+        self._filled: list[list[int]] = []
+        """The orbital of each electron, for each state."""
 
     def _reach(self, count: int) -> None:
         """Put the lowest `count` states in order."""
         if count <= len(self._states):
             return
-        electrons = self._electrons
+        electrons, positions = self._electrons, self._electrons.occupations.positions
         states = electrons.candidates(self._pairs.sketch, max(count, 2 * len(self._states)))
         pairs = self.eigenpairs(electrons.orbitals_in(states))
-        energies = pairs.energies[electrons.occupations.positions[states]].sum(axis=1)
-        energies = energies + zeros(len(states))
-        order = np.argsort(energies, kind="stable")
-        self._states, self._energies = states[order], energies[order]
-        self._levels = []
-        for level in runs(self._energies, pairs.resolution):
-            self._states[level.start : level.stop].sort()
-            self._levels += [level] * len(level)
+        with working_digits(self.digits):
+            energies = pairs.energies[positions[states]].sum(axis=1, initial=zeros(1)[0])
+            order = np.argsort(energies, kind="stable")
+            self._states, self._energies = states[order], energies[order]
+            self._levels = []
+            for level in runs(self._energies, pairs.resolution):
+                self._states[level.start : level.stop].sort()
+                self._levels += [level] * len(level)
+        self._filled = positions[self._states].tolist()
 
-    def _configuration(self, k: int) -> Indices:
-        self._reach(k + 1)
-        return self._electrons.basis.occupations[self._states[k]]
+    def _sum(self, k: int, values: Reals) -> Real:
+        """The sum over the state's electrons of the value for their orbitals."""
+        return values[self._filled[k]].sum(axis=0) if self._filled[k] else values[0] * 0
 
-    def _sum(self, k: int, term: Callable[[int], Any], start: Any) -> Any:
-        """The sum over the state's electrons of a quantity of their orbitals."""
-        self._reach(k + 1)
-        for p in self._electrons.occupations.positions[self._states[k]]:
-            start = start + self._term(term, p)
-        return start
+    @per_state
+    def _kinetic(self, last: int) -> Reals:
+        return self._electrons.orbital_hamiltonian.fixed.expectations(self._pairs.vectors)
 
-    def _term(self, term: Callable[..., Any], *orbitals: int) -> Any:
-        key = term.__name__, *orbitals
-        if key not in self._terms:
-            self._terms[key] = term(*orbitals)
-        return self._terms[key]
-
-    def _orbital_density(self, p: int) -> Reals:
-        return self._pairs.vectors[:, p] * self._pairs.vectors[:, p]
-
-    def _orbital_kinetic(self, p: int) -> Real:
-        return self._electrons.orbital_hamiltonian.fixed.expectation(self._pairs.vectors[:, p])
-
-    def _charge(self, p: int, q: int) -> Reals:
-        return self._electrons.two_body.product(*self._pairs.vectors[:, [p, q]].T)
-
-    def _field(self, p: int) -> Reals:
-        return self._electrons.two_body.operator @ self._term(self._charge, p, p)
-
-    def _coulomb(self, p: int, q: int) -> Real:
-        """(pp|qq)"""
-        return self._term(self._field, p) @ self._term(self._charge, q, q)
-
-    def _exchange(self, p: int, q: int) -> Real:
-        """(pq|qp)"""
-        return self._electrons.two_body.operator.expectation(self._charge(p, q))
+    @per_state
+    def _integrals(self, last: int) -> tuple[Reals, Reals]:
+        orbitals = self._electrons.orbitals_in(self._states)
+        return self._electrons.integrals.coulomb_and_exchange(self._pairs.vectors[:, :orbitals])
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:
@@ -165,8 +165,7 @@ class KohnShamSpectrum(Spectrum):
 
     @per_state
     def is_unique(self, k: int) -> bool:
-        level, own = self.level(k), self._configuration(k)
-        return len(level) == 1 or all((self._configuration(j) == own).all() for j in level)
+        return all(self._filled[j] == self._filled[k] for j in self.level(k))
 
     def vector(self, k: int) -> Reals:
         return self._many_body(0).vector(k)
@@ -175,13 +174,13 @@ class KohnShamSpectrum(Spectrum):
     def density(self, k: int) -> Reals:
         if not self.is_unique(k):
             return self._many_body(0).density(k)
-        return self._sum(k, self._orbital_density, zeros(len(self.potential)))
+        return self._sum(k, self._pairs.densities)
 
     @per_state
     def kinetic(self, k: int) -> Real:
         if not self.is_unique(k):
             return self._many_body(0).kinetic(k)
-        return self._sum(k, self._orbital_kinetic, zeros(1)[0])
+        return self._sum(k, self._kinetic(len(self._states) - 1))
 
     @per_state
     def interaction(self, k: int) -> Real:
@@ -193,34 +192,37 @@ class KohnShamSpectrum(Spectrum):
     @per_state
     def _level_interactions(self, first: int) -> Reals:
         """The eigenvalues of W among the spin couplings of one configuration."""
-        level, n = self.level(first), self._configuration(first).tolist()
-        exchanges = self._electrons.exchanges(self._states[level.start : level.stop])
-        occupied = [p for p in range(len(n)) if n[p]]
-        common = sum(self._term(self._coulomb, p, p) for p in occupied if n[p] == 2)
-        matrix = zeros(len(level), len(level))
-        for p, q in combinations(occupied, 2):
-            common += n[p] * n[q] * self._term(self._coulomb, p, q)
-            if (p, q) in exchanges:
-                matrix += exchanges[p, q] * self._term(self._exchange, p, q)
-            else:
-                common -= n[p] * n[q] * self._term(self._exchange, p, q) / 2
+        level, filled = self.level(first), self._filled[first]
+        coulomb, exchange = self._integrals(len(self._states) - 1)
+        spin = self._electrons.exchanges(self._states[level.start : level.stop])
+        common, matrix = 0, zeros(len(level), len(level))
+        for p, q in combinations(filled, 2):
+            common += coulomb[p, q]
+            if (p, q) in spin:
+                matrix += spin[p, q] * exchange[p, q]
+            elif p != q:
+                common -= exchange[p, q] / 2
         return (small_eigh(matrix)[0] if len(level) > 1 else matrix[0]) + common
 
     def occupations(self, weights: Reals) -> Reals:
         self._reach(len(weights))
-        orbitals = self._electrons.orbitals_in(self._states[: self._levels[len(weights) - 1].stop])
-        return weights @ self._electrons.basis.occupations[self._states[: len(weights)], :orbitals]
+        states = self._electrons.candidates(self._pairs.sketch, len(weights))
+        occupations = zeros(self._electrons.orbitals_in(states))
+        for weight, filled in zip(weights, self._filled, strict=False):
+            for p in filled:
+                occupations[p] += weight
+        return occupations
 
     def cut_level(self, weights: Reals) -> range | None:
         self._reach(len(weights))
+        table = self._electrons.basis.occupations
         for level in dict.fromkeys(self._levels[: len(weights)]):
             if len(level) == 1 or self.is_unique(level.start) or not unequal(weights, level):
                 continue
             # Configurations of one density, with no transition density, may be mixed at will.
-            start = zeros(len(self.potential))
-            densities = {k: self._sum(k, self._orbital_density, start) for k in level}
+            densities = {k: self._sum(k, self._pairs.densities) for k in level}
             for j, k in combinations(level, 2):
-                moved = np.abs(self._configuration(j) - self._configuration(k)).sum()
-                if moved == 2 or not same_density(densities[j], densities[k]):
+                moved = np.abs(table[self._states[j]] - table[self._states[k]]).sum()
+                if moved == 2 or largest(densities[j] - densities[k]) > negligible(DEGENERATE):
                     return level
         return None

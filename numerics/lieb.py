@@ -83,8 +83,9 @@ class Lieb:
         filling = self.filling(picture, len(self.weights) + (SPARE_STATES if temperature else 0))
         count = filling.shape[1]
         levels = filling @ picture.values[:count]
-        images = self.hamiltonian.densities.images
-        densities = filling @ [x @ images(x) for x in picture.vectors[:, :count].T]
+        vectors = picture.vectors[:count]
+        images = self.hamiltonian.densities.rough_images(vectors)
+        densities = filling @ np.einsum("kri,ki->kr", images, vectors)
         weights, mixing = np.zeros(len(levels)), np.zeros((len(potential), len(potential)))
         if temperature:
             value = 0.0
@@ -110,18 +111,14 @@ class Lieb:
 
     def _hessian(self, point: _Point) -> Floats:
         picture, occupations = point.sketch, point.occupations
-        energies, vectors = (
-            picture.values[: len(occupations)],
-            picture.vectors[:, : len(occupations)],
-        )
+        energies, vectors = picture.values[: len(occupations)], picture.vectors[: len(occupations)]
         images, solved = first_order(picture, self.hamiltonian.densities, energies, vectors)
-        sites = len(point.potential)
-        weighted = (occupations[:, None, None] * images).reshape(-1, sites)
         gaps = np.maximum(np.abs(energies[:, None] - energies), 1e-13 * picture.scale)
         factors = np.abs(occupations[:, None] - occupations) / gaps
-        couplings = (vectors.T @ images).reshape(-1, sites)
-        inside = (couplings.T * factors.ravel()) @ couplings
-        return point.mixing - inside - 2 * weighted.T @ solved.reshape(-1, sites)
+        couplings = images @ vectors.T
+        inside = (couplings * factors[:, None]) @ couplings.mT
+        beyond = 2 * occupations[:, None, None] * (images @ solved.mT)
+        return point.mixing - (inside + beyond).sum(axis=0)
 
     def _climb(self, potential: Floats, temperature: float) -> tuple[_Point, bool]:
         """Newton's method with a line search: the last point, and whether it is the maximum."""

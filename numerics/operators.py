@@ -1,37 +1,154 @@
-"""Symmetric many-body operators with high-precision entries. States are the columns of a block."""
+"""Symmetric operators with high-precision entries. States are the rows of a block."""
 
+from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from numerics.precision import Floats, Indices, Real, Reals, zeros
+from numerics import limbs
+from numerics.limbs import Limbs
+from numerics.precision import Floats, Indices, Real, Reals, largest, zeros
+
+DENSE_PRODUCTS = 250
+"""Operators up to this dimension are multiplied as dense matrices."""
 
 
-class Operator:
-    """A diagonal, and off-diagonal entries `values[code]` at (`rows`, `columns`), each once."""
+class Operator(ABC):
+    """What the solver needs of T, W or their sum."""
+
+    dimension: int
+
+    @property
+    @abstractmethod
+    def size(self) -> float:
+        """A bound on the eigenvalues."""
+
+    @property
+    @abstractmethod
+    def diagonal(self) -> Floats:
+        """The diagonal in float64."""
+
+    @abstractmethod
+    def rough_times(self, columns: Floats) -> Floats:
+        """The product with column vectors in float64."""
+
+    @abstractmethod
+    def times(self, rows: Limbs, unit: float, length: int) -> Limbs:
+        """The product with each row, to `length` limbs in `unit`; not carried."""
+
+    @abstractmethod
+    def added_to(self, other: "Matrix", factor: Real) -> "Operator":
+        """other + factor * self"""
+
+    @cached_property
+    def dense(self) -> Floats:
+        return self.rough_times(np.eye(self.dimension))
+
+    def matrix(self) -> Reals:
+        return np.array([self @ (zeros(self.dimension) + row) for row in np.eye(self.dimension)])
+
+    def expectations(self, rows: Limbs) -> Reals:
+        """<x|A|x> for each row x."""
+        unit = limbs.unit_for(self.size)
+        return limbs.to_reals(
+            limbs.dots(rows, limbs.carry(self.times(rows, unit, len(rows)))), unit
+        )
+
+    def between(self, rows: Limbs) -> Reals:
+        """<x|A|y> for all rows x and y."""
+        unit = limbs.unit_for(self.size)
+        return limbs.to_reals(
+            limbs.gram(rows, limbs.carry(self.times(rows, unit, len(rows)))), unit
+        )
+
+    def __matmul__(self, vector: Reals) -> Reals:
+        length, unit, scale = limbs.working_length(), limbs.unit_for(self.size), largest(vector)
+        row = limbs.from_reals(vector[None] / (scale or 1), length)
+        return limbs.to_reals(limbs.carry(self.times(row, unit, length)), unit)[0] * scale
+
+
+class Sparse:
+    """A rectangular matrix with `values[code]` at (`rows`, `columns`), each place once."""
+
+    def __init__(
+        self, shape: tuple[int, int], rows: Indices, columns: Indices, code: Indices, values: Reals
+    ) -> None:
+        self.shape = shape
+        self.rows, self.columns, self.code, self.values = rows, columns, code, values
+        self._limbs: dict[float, Any] = {}
+
+    def _scattered(self, values: Floats) -> Floats:
+        """Dense transposed matrices, one for each row of `values`."""
+        places = np.full(self.shape[::-1], values.shape[1])
+        places[self.columns, self.rows] = self.code
+        return np.column_stack([values, np.zeros(len(values))]).take(places, axis=1)
+
+    def _compressed(self, values: Floats) -> list[Any]:
+        """Sparse matrices, one for each row of `values`; they share their indices."""
+        from scipy.sparse import csr_array
+
+        pattern = csr_array((self.code + 1, (self.rows, self.columns)), shape=self.shape)
+        code, indices = pattern.data - 1, (pattern.indices, pattern.indptr)
+        return [csr_array((row[code], *indices), shape=self.shape) for row in values]
+
+    @cached_property
+    def _is_dense(self) -> bool:
+        return max(self.shape) <= DENSE_PRODUCTS or 4 * len(self.code) > np.prod(self.shape)
+
+    @cached_property
+    def floats(self) -> Any:
+        """The matrix in float64, dense or sparse."""
+        values = self.values.astype(float)[None]
+        return self._scattered(values)[0].T if self._is_dense else self._compressed(values)[0]
+
+    def times(self, rows: Limbs, unit: float, length: int) -> Limbs:
+        """The product with each row, to `length` limbs in `unit`; not carried."""
+        if len(self._limbs.get(unit, ())) < length:
+            values = limbs.from_reals(self.values, max(length, limbs.working_length()), unit)
+            self._limbs[unit] = (self._scattered if self._is_dense else self._compressed)(values)
+        if self._is_dense:
+            return limbs.matmul(rows, self._limbs[unit], length)
+        count = rows.shape[1]
+        columns = np.ascontiguousarray(rows.reshape(-1, self.shape[1]).T)
+        total = np.zeros((length, count, self.shape[0]))
+        for position, matrix in enumerate(self._limbs[unit][:length]):
+            product = matrix @ columns[:, : (length - position) * count]
+            limbs.add(total, position, product.T.reshape(-1, count, self.shape[0]))
+            if min(length, len(rows)) * self._width > limbs.EXACT_TERMS:
+                limbs.carry(total, 1)
+        return total
+
+    @cached_property
+    def _width(self) -> int:
+        return int(np.bincount(self.rows, minlength=1).max())
+
+
+class Matrix(Operator):
+    """From its diagonal and one entry, `values[code]`, of each symmetric pair off it."""
 
     def __init__(
         self, diagonal: Reals, rows: Indices, columns: Indices, code: Indices, values: Reals
     ) -> None:
-        order = np.argsort(rows, kind="stable")
-        self.diagonal, self.values = diagonal, values
-        self.rows, self.columns, self.code = rows[order], columns[order], code[order]
-        self._filled, self._starts = np.unique(self.rows, return_index=True)
+        self.dimension = len(diagonal)
+        self._diagonal, self._triangle = diagonal, (rows, columns, code, values)
+        states = np.arange(self.dimension)
+        self._entries = Sparse(
+            (self.dimension, self.dimension),
+            np.concatenate([rows, columns, states]),
+            np.concatenate([columns, rows, states]),
+            np.concatenate([code, code, states + len(values)]),
+            np.concatenate([values, diagonal]),
+        )
 
     @classmethod
-    def from_lower(
-        cls, diagonal: Reals, rows: Indices, columns: Indices, code: Indices, values: Reals
-    ) -> Self:
-        """From one entry of each symmetric pair."""
-        both = np.concatenate([rows, columns]), np.concatenate([columns, rows])
-        return cls(diagonal, *both, np.tile(code, 2), values)
-
-    @classmethod
-    def from_matrix(cls, matrix: Reals) -> Self:
-        rows, columns = np.nonzero(np.tril(matrix.astype(bool), -1))
-        code = np.arange(len(rows))
-        return cls.from_lower(matrix.diagonal().copy(), rows, columns, code, matrix[rows, columns])
+    def from_array(cls, matrix: Reals) -> Self:
+        """From the lower triangle."""
+        rows, columns = np.tril_indices(len(matrix), -1)
+        values = matrix[rows, columns]
+        kept = values.astype(bool)
+        code = np.arange(kept.sum())
+        return cls(matrix.diagonal().copy(), rows[kept], columns[kept], code, values[kept])
 
     @classmethod
     def from_diagonal(cls, diagonal: Reals) -> Self:
@@ -39,126 +156,38 @@ class Operator:
         return cls(diagonal, none, none, none, zeros(0))
 
     def matrix(self) -> Reals:
-        matrix = zeros(len(self.diagonal), len(self.diagonal))
-        np.fill_diagonal(matrix, self.diagonal)
-        matrix[self.rows, self.columns] = self.values[self.code]
+        matrix, entries = zeros(self.dimension, self.dimension), self._entries
+        matrix[entries.rows, entries.columns] = entries.values[entries.code]
         return matrix
 
-    def plus(self, factor: Real, other: "Operator") -> "Operator":
-        """self + factor * other."""
-        if len(other.rows):
-            return Operator.from_matrix(self.matrix() + other.matrix() * factor)
-        diagonal = self.diagonal + other.diagonal * factor
-        return Operator(diagonal, self.rows, self.columns, self.code, self.values)
+    def added_to(self, other: "Matrix", factor: Real) -> "Matrix":
+        diagonal = other._diagonal + self._diagonal * factor
+        if not len(self._triangle[0]):
+            return Matrix(diagonal, *other._triangle)
+        (rows, columns, code, values), (i, j, own, scaled) = other._triangle, self._triangle
+        rows, columns = np.concatenate([rows, i]), np.concatenate([columns, j])
+        places = np.maximum(rows, columns) * self.dimension + np.minimum(rows, columns)
+        places, place = np.unique(places, return_inverse=True)
+        sums = zeros(len(places))
+        sums[place[len(code) :]] = (scaled * factor)[own]
+        sums[place[: len(code)]] += values[code]
+        return Matrix(diagonal, *np.divmod(places, self.dimension), np.arange(len(sums)), sums)
+
+    @cached_property
+    def size(self) -> float:
+        return float(abs(self._entries.floats).sum(axis=1).max())
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        return self._entries.floats.diagonal()
 
     @cached_property
     def dense(self) -> Floats:
-        matrix = np.diag(self.diagonal.astype(float))
-        matrix[self.rows, self.columns] = self.values.astype(float)[self.code]
-        return matrix
+        floats = self._entries.floats
+        return floats if isinstance(floats, np.ndarray) else floats.toarray()
 
-    @cached_property
-    def sparse(self) -> Any:
-        from scipy.sparse import csr_array, diags_array
+    def rough_times(self, columns: Floats) -> Floats:
+        return self._entries.floats @ columns
 
-        entries = self.values.astype(float)[self.code], (self.rows, self.columns)
-        diagonal = diags_array(self.diagonal.astype(float))
-        return csr_array(entries, shape=diagonal.shape) + diagonal
-
-    @cached_property
-    def _entries(self) -> Reals:
-        return self.values[self.code][:, None]
-
-    def off_diagonal(self, block: Reals) -> Reals:
-        """The product with the off-diagonal part."""
-        result = zeros(*block.shape)
-        if len(self.rows):
-            result[self._filled] = np.add.reduceat(
-                self._entries * block[self.columns], self._starts
-            )
-        return result
-
-    def __matmul__(self, block: Reals) -> Reals:
-        columns = block.reshape(len(block), -1)
-        product = self.diagonal[:, None] * columns
-        if len(self.rows):
-            product += self.off_diagonal(columns)
-        return product.reshape(block.shape)
-
-    def expectation(self, vector: Reals) -> Real:
-        return vector @ (self @ vector)
-
-
-class Occupations:
-    """Density operators that are diagonal: state i has `table[i, r]` electrons on site r."""
-
-    def __init__(self, table: Indices) -> None:
-        self.sites = table.shape[1]
-        self._table, self.table = table, table.astype(float)
-        states, sites = np.nonzero(table)
-        repeats = table[states, sites]
-        states, sites = np.repeat(states, repeats), np.repeat(sites, repeats)
-        self.positions = sites.reshape(len(table), -1)
-        """[state, electron]: the site of each electron."""
-        order = np.argsort(sites, kind="stable")
-        self._states = states[order]
-        self._filled, self._starts = np.unique(sites[order], return_index=True)
-
-    def operator(self, potential: Reals) -> Operator:
-        """sum_r v(r) n(r)."""
-        return Operator.from_diagonal(potential[self.positions].sum(axis=1))
-
-    def apply(self, potential: Reals, shifts: Reals, block: Reals) -> Reals:
-        """sum_r v(r) n(r) x + shifts * x for each column x."""
-        return (potential[self.positions].sum(axis=1)[:, None] + shifts) * block
-
-    def transition(self, left: Reals, right: Reals) -> Reals:
-        """<x|n(r)|y> as [r], summed over the matching columns x of `left` and y of `right`."""
-        products = (left * right).reshape(len(left), -1).sum(axis=1)
-        density = zeros(self.sites)
-        if len(self._states):
-            density[self._filled] = np.add.reduceat(products[self._states], self._starts)
-        return density
-
-    def images(self, vector: np.ndarray) -> np.ndarray:
-        """n(r) x as [state, r], in the precision of x."""
-        return (self._table if vector.dtype == object else self.table) * vector[:, None]
-
-    def add_to(self, matrix: Any, potential: Floats) -> Any:
-        """A dense or sparse float64 matrix plus sum_r v(r) n(r)."""
-        if isinstance(matrix, np.ndarray):
-            return matrix + np.diag(self.table @ potential)
-        from scipy.sparse import diags_array
-
-        return matrix + diags_array(self.table @ potential)
-
-
-class DensityMatrices:
-    """Density operators given as full matrices, [r, i, j]. The methods are those of Occupations."""
-
-    def __init__(self, matrices: Reals) -> None:
-        self.sites = len(matrices)
-        self._matrices = matrices
-        self._floats = matrices.astype(float)
-
-    def _matrix(self, potential: Reals) -> Reals:
-        return self._matrices.transpose(1, 2, 0) @ potential
-
-    def operator(self, potential: Reals) -> Operator:
-        return Operator.from_matrix(self._matrix(potential))
-
-    def apply(self, potential: Reals, shifts: Reals, block: Reals) -> Reals:
-        return self._matrix(potential) @ block + shifts * block
-
-    def transition(self, left: Reals, right: Reals) -> Reals:
-        products = left.reshape(len(left), -1) @ right.reshape(len(right), -1).T
-        return self._matrices.reshape(self.sites, -1) @ products.ravel()
-
-    def images(self, vector: np.ndarray) -> np.ndarray:
-        return ((self._matrices if vector.dtype == object else self._floats) @ vector).T
-
-    def add_to(self, matrix: Floats, potential: Floats) -> Floats:
-        return matrix + np.tensordot(potential, self._floats, 1)
-
-
-Densities = Occupations | DensityMatrices
+    def times(self, rows: Limbs, unit: float, length: int) -> Limbs:
+        return self._entries.times(rows, unit, length)

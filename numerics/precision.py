@@ -1,7 +1,6 @@
 """High-precision numbers: `gmpy2.mpfr` scalars, and NumPy object arrays of them."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil, log2
@@ -21,6 +20,7 @@ Indices = NDArray[np.int64]
 
 GUARD_BITS = 24
 MAX_JACOBI_SWEEPS = 60
+_ZERO, _ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
 
 
 def bits(digits: int) -> int:
@@ -28,53 +28,58 @@ def bits(digits: int) -> int:
     return ceil(digits * log2(10)) + GUARD_BITS
 
 
-@contextmanager
-def working_digits(digits: int) -> Iterator[None]:
-    """Compute with `digits` decimal digits inside the block."""
-    context = gmpy2.get_context()
-    outside, context.precision = context.precision, bits(digits)
-    try:
-        yield
-    finally:
-        context.precision = outside
+class working_digits:
+    """Compute with `digits` decimal digits inside a `with` block."""
+
+    def __init__(self, digits: int) -> None:
+        self._bits = bits(digits)
+
+    def __enter__(self) -> None:
+        context = gmpy2.get_context()
+        self._outside, context.precision = context.precision, self._bits
+
+    def __exit__(self, *_: object) -> None:
+        gmpy2.get_context().precision = self._outside
 
 
 def negligible(share: float = 1.0) -> Real:
     """10^-(share * working digits)."""
-    return gmpy2.exp2(-int(share * (gmpy2.get_context().precision - GUARD_BITS)))
+    return _ONE / (1 << int(share * max(gmpy2.get_context().precision - GUARD_BITS, 0)))
 
 
 def real(x: Any) -> Real:
     """A Fraction, integer, float, decimal string or mpfr, rounded to the working precision."""
+    # Arithmetic is several times quicker than gmpy2's constructors.
+    if type(x) is gmpy2.mpfr:
+        return +x
     if isinstance(x, Fraction):
         x = gmpy2.mpq(x.numerator, x.denominator)
     elif isinstance(x, np.generic):
         x = x.item()
-    return gmpy2.mpfr(x)
-
-
-_each_real = np.frompyfunc(real, 1, 1)
+    return gmpy2.mpfr(x) if isinstance(x, str) else _ZERO + x
 
 
 def reals(values: Iterable[Any]) -> Reals:
     """`real` of each entry; nested sequences give a matrix."""
-    entries = values if isinstance(values, np.ndarray) else list(values)
-    return _each_real(np.array(entries, dtype=object))
+    entries = values if isinstance(values, np.ndarray) else np.array(list(values), dtype=object)
+    return np.fromiter(map(real, entries.flat), object, entries.size).reshape(entries.shape)
 
 
 def zeros(*shape: int) -> Reals:
-    return np.full(shape, gmpy2.mpfr(0), dtype=object)
+    array = np.empty(shape, dtype=object)
+    array.fill(_ZERO)
+    return array
 
 
 def identity(size: int) -> Reals:
     matrix = zeros(size, size)
-    np.fill_diagonal(matrix, gmpy2.mpfr(1))
+    np.fill_diagonal(matrix, _ONE)
     return matrix
 
 
 def largest(values: Reals) -> Real:
     """The largest absolute entry; 0 if there is none."""
-    return max(map(abs, values.flat), default=gmpy2.mpfr(0))
+    return max(map(abs, values.flat), default=_ZERO)
 
 
 def decimal(x: Any, digits: int) -> str:

@@ -4,150 +4,207 @@ One Newton step corrects states x_k, energies E_k and potential v together, from
 
     (H[v] - E_k) x_k,    x_k . x_k - 1,    n - sum_k w_k <x_k|n(r)|x_k>.
 
-The residuals are computed in high precision and the step in float64, which gains about 14 digits.
-States that float64 cannot tell apart form a cluster, which is diagonalised in high precision.
+The residuals are computed in limbs and the step in float64, which gains about 14 digits. States
+that float64 cannot tell apart form a cluster, which is diagonalised in high precision.
 """
 
-from dataclasses import dataclass, field
 from itertools import combinations
+from math import log2
 
 import gmpy2
 import numpy as np
 
+from numerics import limbs
+from numerics.eigenpairs import DEGENERATE, Eigenpairs, Target, energy_unit, transitions
 from numerics.errors import NotConverged
+from numerics.limbs import BITS, Limbs
 from numerics.precision import (
+    GUARD_BITS,
     Floats,
-    Real,
     Reals,
     identity,
     largest,
     negligible,
-    reals,
     runs,
     small_eigh,
+    zeros,
 )
 from numerics.sketch import CLUSTER_GAP, Sketch, first_order, inverse_response
 from numerics.spaces import Hamiltonian
 
-DEGENERATE = 0.8
-"""Energies that agree to this share of the working digits are one level."""
 MAX_STALLS = 4
-
-
-@dataclass(frozen=True)
-class Target:
-    """The density that the states must give with these weights."""
-
-    density: Reals
-    weights: Reals
-
-
-@dataclass(frozen=True)
-class Eigenpairs:
-    """The lowest eigenpairs of a Hamiltonian at one potential; no cluster is cut."""
-
-    hamiltonian: Hamiltonian
-    potential: Reals
-    energies: Reals
-    vectors: Reals
-    sketch: Sketch
-    steps: dict[tuple[int, bytes], "_Step"] = field(default_factory=dict)
-    """Newton steps built here or close by, kept for the next point."""
-
-    @property
-    def resolution(self) -> Real:
-        """Energies closer than this are degenerate."""
-        return negligible(DEGENERATE) * self.sketch.scale
-
-
-def rough(hamiltonian: Hamiltonian, potential: Reals, sketch: Sketch, count: int) -> Eigenpairs:
-    """The float64 eigenpairs, as a start."""
-    count = sketch.closed(count)
-    energies, vectors = reals(sketch.values[:count]), reals(sketch.vectors[:, :count])
-    return Eigenpairs(hamiltonian, potential, energies, vectors, sketch)
 
 
 class _Step:
     """The inverse Jacobian in float64, applied to the residuals."""
 
-    def __init__(self, sketch: Sketch, energies: Reals, vectors: Reals, groups: list[range]):
-        self.sketch = sketch
-        self.energies, self.vectors = energies.astype(float), vectors.astype(float)
-        gaps = self.energies[:, None] - self.energies
+    def __init__(self, sketch: Sketch, energies: Floats, vectors: Floats, groups: list[range]):
+        self._sketch, self._energies, self.vectors = sketch, energies, vectors
+        gaps = energies - energies[:, None]
         for group in groups:
             gaps[group.start : group.stop, group.start : group.stop] = np.inf
         self._inverse_gaps = 1 / gaps
 
     def allow_potential(self, hamiltonian: Hamiltonian, weights: Floats, inside: Floats) -> None:
         """Prepare steps in the potential; `inside` is the response within the clusters."""
-        images, solved = first_order(
-            self.sketch, hamiltonian.densities, self.energies, self.vectors
-        )
-        couplings = self.vectors.T @ images
-        self._densities = np.einsum("kkr->kr", couplings)
-        solved = solved + self.vectors @ (couplings * self._inverse_gaps.T[:, :, None])
-        sites = images.shape[2]
-        self._solved = solved.reshape(-1, sites)
-        self._images = (2 * weights[:, None, None] * images).reshape(-1, sites).T
-        response = inside - self._images @ self._solved
+        vectors = self.vectors
+        images, solved = first_order(self._sketch, hamiltonian.densities, self._energies, vectors)
+        couplings = images @ vectors.T
+        self._densities = np.einsum("krk->kr", couplings)
+        solved = solved + (couplings * self._inverse_gaps[:, None]) @ vectors
+        self._solved = np.hstack(list(solved))
+        self._images = np.hstack(list(2 * weights[:, None, None] * images))
+        response = inside - self._images @ self._solved.T
         self._inverse = inverse_response((response + response.T) / 2, strict=True)
 
-    def states(self, residual: Floats, norms: Floats) -> tuple[Floats, Floats]:
-        """The changes of energies and vectors at a fixed potential."""
-        overlaps = self.vectors.T @ residual
-        change = self.sketch.beyond(len(norms), self.energies, residual)
-        change += self.vectors @ (overlaps * self._inverse_gaps) + self.vectors * (norms / 2)
-        return overlaps.diagonal(), -change
+    def __call__(self, residuals: Floats, unit: float) -> Floats:
+        """Minus the changes of vectors, energies and potential, laid out as their residuals."""
+        size, count = self.vectors.size, len(self.vectors)
+        residual = residuals[:size].reshape(count, -1) * unit
+        norms, missing = residuals[size : size + count], residuals[size + count :]
+        overlaps = residual @ self.vectors.T
+        inside = overlaps * self._inverse_gaps
+        inside.flat[:: count + 1] = norms / 2
+        vectors = self._sketch.beyond(count, self._energies, residual) + inside @ self.vectors
+        if not len(missing):
+            return np.concatenate([vectors.ravel(), overlaps.diagonal() / -unit])
+        potential = self._inverse @ (missing - self._images @ vectors.ravel())
+        energies = self._densities @ potential - overlaps.diagonal()
+        vectors = vectors.ravel() - potential @ self._solved
+        return np.concatenate([vectors, energies / unit, potential / unit])
 
-    def potential(
-        self, missing: Floats, energies: Floats, vectors: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """The change of potential that supplies the `missing` density, and the other two with it."""
-        potential = self._inverse @ (missing - self._images @ vectors.T.ravel())
-        vectors = vectors - (self._solved @ potential).reshape(len(energies), -1).T
-        return potential, energies + self._densities @ potential, vectors
 
-
-def _diagonalise_cluster(vectors: Reals, images: Reals) -> tuple[Reals, Reals, Reals]:
-    """Rayleigh-Ritz: energies, vectors and images under H, of nearly orthonormal vectors."""
-    unit = identity(vectors.shape[1])
-    overlap, transform = vectors.T @ vectors, unit
+def _rayleigh_ritz(overlap: Reals, matrix: Reals) -> tuple[Reals, Reals]:
+    """Eigenvalues and rows of eigenvectors of `matrix`, in a nearly orthonormal basis."""
+    transform = unit = identity(len(matrix))
     # Newton-Schulz iteration for overlap^(-1/2); each pass doubles the digits.
     for _ in range(gmpy2.get_context().precision.bit_length()):
         error = transform.T @ overlap @ transform - unit
         transform = transform - transform @ error / 2
         if largest(error) < negligible(0.55):
             break
-    energies, rotation = small_eigh(transform.T @ (vectors.T @ images) @ transform)
-    transform = transform @ rotation
-    return energies, vectors @ transform, images @ transform
+    energies, rotation = small_eigh(transform.T @ matrix @ transform)
+    return energies, (transform @ rotation).T
 
 
-def _response_inside(pairs: Eigenpairs, split: list[tuple[int, int]], weights: Reals) -> Floats:
-    """The terms of the response between states of one cluster, which float64 cannot form."""
-    densities = pairs.hamiltonian.densities
-    response = np.zeros((densities.sites, densities.sites))
-    for a, b in split:
-        gap = pairs.energies[b] - pairs.energies[a]
-        if gap > pairs.resolution:
-            transition = densities.transition(pairs.vectors[:, a], pairs.vectors[:, b])
-            term = np.outer(transition, transition) * (2 * (weights[b] - weights[a]) / gap)
-            response += term.astype(float)
-    return response
+class _Iterate:
+    """The unknowns, side by side in one array of limbs so that they are updated at once."""
+
+    def __init__(
+        self, hamiltonian: Hamiltonian, potential: Reals, start: Eigenpairs, count: int, length: int
+    ) -> None:
+        self.hamiltonian, self.length = hamiltonian, length
+        self.unit = unit = energy_unit(hamiltonian, potential.astype(float))
+        size = count * hamiltonian.dimension
+        self._all = np.zeros((length, 2 * size + count + len(potential)))
+        self._unknowns = self._all[:, size:]
+        self.images = self._all[:, :size].reshape(length, count, -1)
+        self.vectors = self._unknowns[:, :size].reshape(length, count, -1)
+        self.numbers = self._unknowns[:, size:]
+        self.energies, self.potential = self.numbers[:, :count], self.numbers[:, count:]
+
+        vectors = start.vectors[:length, :count]
+        self.vectors[: len(vectors)] = vectors
+        numbers = np.concatenate([start.energies[:count], potential])
+        self.numbers[:] = limbs.from_reals(numbers, length, unit)
+        kept = start.images if start.hamiltonian is hamiltonian else None
+        if kept and kept[0] == unit and len(kept[1]) >= length:
+            self.images[:] = kept[1][:length, :count]
+        else:
+            self.images[:] = limbs.carry(hamiltonian.fixed.times(vectors, unit, length))
+
+    def residual(self, length: int) -> Limbs:
+        """(H - E_k) x_k"""
+        residual = self.hamiltonian.densities.shifted_times(
+            self.potential[:length], self.energies[:length], self.vectors[:length]
+        )
+        residual += self.images[:length]
+        return residual
+
+    def subtract(self, position: int, change: Floats, smallest: float) -> None:
+        """Take a step whose floats are in units of the limb at `position`."""
+        first, digits = limbs.from_floats(-change, smallest, position)
+        if first < self.length:
+            limbs.add(self._unknowns[:, : len(change)], first, digits)
+            rows = digits[:, : self.vectors[0].size].reshape(len(digits), *self.vectors.shape[1:])
+            self.images[first:] += self.hamiltonian.fixed.times(
+                rows, self.unit, self.length - first
+            )
+            limbs.carry(self._all, 1)
+
+    def diagonalise(self, clusters: list[range]) -> None:
+        """Turn the states of each cluster into eigenvectors within its span."""
+        limbs.carry(self._all, 1)
+        residual = limbs.carry(self.residual(self.length))
+        for cluster in clusters:
+            part, count = slice(cluster.start, cluster.stop), len(cluster)
+            vectors, images = self.vectors[:, part], self.images[:, part]
+            products = limbs.gram(np.concatenate([vectors, residual[:, part]], axis=1), vectors)
+            overlap, matrix = np.split(limbs.to_reals(products), [count])
+            matrix = matrix + limbs.to_reals(self.energies[:, part])[:, None] * overlap
+            energies, rotation = _rayleigh_ritz(overlap, matrix)
+            turn = limbs.from_reals(np.column_stack([rotation, energies]), self.length)
+            both = limbs.matmul(turn[:, :, :-1], np.dstack([vectors, images]), self.length)
+            vectors[:], images[:] = np.dsplit(limbs.carry(both), 2)
+            self.energies[:, part] = turn[:, :, -1]
+
+    def response_inside(self, split: list[tuple[int, int]], weights: Reals, scale: float) -> Floats:
+        """The terms of the response between states of one cluster, which float64 cannot form."""
+        response = np.zeros(2 * self.potential.shape[1:])
+        if split:
+            energies = limbs.to_reals(self.energies, self.unit)
+            densities = transitions(self.hamiltonian, self.vectors, split).astype(float)
+            for (a, b), density in zip(split, densities, strict=True):
+                if (gap := energies[b] - energies[a]) > negligible(DEGENERATE) * scale:
+                    factor = min(2 * (weights[a] - weights[b]) / gap, 1e300)
+                    response -= np.outer(density, density) * float(factor)
+        return response
+
+    def new_step(self, sketch: Sketch, groups: list[range]) -> _Step:
+        limbs.carry(self._all, 1)
+        energies = limbs.to_floats(self.energies) * self.unit
+        return _Step(sketch, energies, limbs.to_floats(self.vectors), groups)
+
+    def result(self, start: Eigenpairs, potential: Reals | None) -> Eigenpairs:
+        limbs.carry(self._all, 1)
+        count = self.energies.shape[1]
+        numbers = limbs.to_reals(self.numbers if potential is None else self.energies, self.unit)
+        return Eigenpairs(
+            self.hamiltonian,
+            numbers[count:] if potential is None else potential,
+            numbers[:count],
+            self.vectors,
+            start.sketch,
+            (self.unit, self.images),
+            start.steps,
+        )
 
 
-def _residual(pairs: Eigenpairs, clusters: list[slice]) -> Reals:
-    """(H - E_k) x_k, after diagonalising each cluster in place."""
-    fixed, energies, vectors = pairs.hamiltonian.fixed, pairs.energies, pairs.vectors
-    shifts = fixed.diagonal[:, None] - energies
-    residual = fixed.off_diagonal(vectors)
-    residual += pairs.hamiltonian.densities.apply(pairs.potential, shifts, vectors)
-    for cluster in clusters:
-        images = residual[:, cluster] + vectors[:, cluster] * energies[cluster]
-        values, rotated, images = _diagonalise_cluster(vectors[:, cluster], images)
-        energies[cluster], vectors[:, cluster] = values, rotated
-        residual[:, cluster] = images - rotated * values
-    return residual
+class _Constraints:
+    """The residuals of the norms and, if there is a target, of the density."""
+
+    def __init__(self, target: Target | None, count: int) -> None:
+        self.weights, self.extra = zeros(count), 0
+        self._density = None
+        if target:
+            self.weights[: len(target.weights)] = target.weights[:count]
+            # The potential is as sensitive to the density as the density is small.
+            smallest = min((abs(n) for n in target.density if n), default=1)
+            self.extra = max(0, -gmpy2.get_exp(smallest) // BITS)
+            length = limbs.working_length() + self.extra
+            both = limbs.from_reals(np.concatenate([self.weights, target.density]), length)
+            self._sum = limbs.shifted(both[:, :count], length).reshape(length, -1)
+            self._density = both[:, count:]
+
+    def residuals(self, iterate: _Iterate, length: int) -> list[Limbs]:
+        vectors = iterate.vectors[:length]
+        sums = iterate.hamiltonian.densities.expectations(vectors, vectors)
+        sums[0, :, -1] -= 1
+        if self._density is None:
+            return [sums[:, :, -1]]
+        stacked = sums.reshape(-1, sums.shape[2])[:, :-1]
+        density = self._sum[:length, : len(stacked)] @ stacked
+        return [sums[:, :, -1], density - self._density[:length]]
 
 
 def refine(
@@ -157,65 +214,63 @@ def refine(
     count: int,
     target: Target | None = None,
 ) -> Eigenpairs:
-    """The lowest `count` eigenpairs at `potential`, or at the potential near it that meets `target`.
+    """The lowest `count` eigenpairs at `potential`, or at the one near it that meets `target`.
 
     `start` must hold that many states and be close enough for Newton's method.
     """
     sketch = start.sketch
     count = sketch.closed(count)
-    energies, vectors = start.energies[:count].copy(), start.vectors[:, :count].copy()
-    potential = potential.copy()
-    pairs = Eigenpairs(hamiltonian, potential, energies, vectors, sketch, start.steps)
-    groups = runs(sketch.values[:count], CLUSTER_GAP * sketch.scale)
-    clusters = [slice(group.start, group.stop) for group in groups if len(group) > 1]
+    groups = runs(sketch.values[:count].tolist(), CLUSTER_GAP * sketch.scale)
+    clusters = [group for group in groups if len(group) > 1]
+    constraints = _Constraints(target, count)
+    weights, rough_weights = constraints.weights, constraints.weights.astype(float)
+    inside = (pair for group in clusters for pair in combinations(group, 2))
+    split = [(a, b) for a, b in inside if abs(weights[a] - weights[b]) > negligible(DEGENERATE)]
+    key = count, (rough_weights.round(13) + 0.0).tobytes()
+    step: _Step | None = start.steps.get(key)
 
-    weights, split = reals([0] * count), []
-    if target:
-        weights[: len(target.weights)] = target.weights[:count]
-        inside = (pair for group in groups for pair in combinations(group, 2))
-        split = [(a, b) for a, b in inside if abs(weights[a] - weights[b]) > negligible(DEGENERATE)]
-    key = count, (weights.astype(float).round(13) + 0.0).tobytes()
-    step = start.steps.get(key)
-
-    tolerance, sizes, stalls = negligible(), [gmpy2.mpfr(1)], 0
-    for _ in range(gmpy2.get_context().precision):
-        residual = _residual(pairs, clusters)
-        stale = step is None or stalls or split
-        if stale or (step and clusters and abs(vectors.astype(float) - step.vectors).max() > 1e-13):
-            step = _Step(sketch, energies, vectors, groups)
+    length = limbs.working_length() + constraints.extra
+    iterate = _Iterate(hamiltonian, potential, start, count, length)
+    # Sizes are in bits below 1.
+    goal, previous, stalls = gmpy2.get_context().precision - GUARD_BITS, None, 0
+    for _ in range(goal):
+        if clusters:
+            iterate.diagonalise(clusters)
+            if step and np.abs(limbs.to_floats(iterate.vectors) - step.vectors).max() > 1e-13:
+                step = None
+        if step is None or split:
+            step = iterate.new_step(sketch, groups)
             if target:
-                within = _response_inside(pairs, split, weights)
-                step.allow_potential(hamiltonian, weights.astype(float), within)
+                within = iterate.response_inside(split, weights, sketch.scale)
+                step.allow_potential(hamiltonian, rough_weights, within)
             start.steps.setdefault(key, step)
-        assert step is not None
 
-        # Residuals below the range of float64 are measured in units of the last step.
-        unit = sizes[-1] if sizes[-1] < 1e-150 else None
-        norms = (vectors * vectors).sum(axis=0) - 1
-        changes: tuple[Floats, ...] = step.states(_floats(residual, unit), _floats(norms, unit))
-        if target:
-            missing = target.density - hamiltonian.densities.transition(vectors * weights, vectors)
-            changes = step.potential(_floats(missing, unit), *changes)
-        for values, change in zip((vectors, energies, potential), reversed(changes), strict=False):
-            values += change if unit is None else change.astype(object) * unit
-
-        size = max(1e-200, *(abs(c).max() / sketch.scale for c in changes[:-1]))
-        size = max(abs(changes[-1]).max(), size)
-        if not size < 1:
+        parts = (
+            iterate.residual(length).reshape(length, -1),
+            *constraints.residuals(iterate, length),
+        )
+        residuals = limbs.carry(np.concatenate(parts, axis=1))
+        position = limbs.leading(residuals)
+        change = step(limbs.to_floats(residuals[position:]), iterate.unit)
+        sizes = np.abs(change)
+        size = BITS * position - log2(sizes.max() + 1e-30)
+        if not size > 0:
             break
-        sizes.append(gmpy2.mpfr(size) * (unit or 1))
-        rate = sizes[-1] / sizes[-2] if len(sizes) > 2 else 1
-        # A step this small is the last, if what it leaves is rounding error or below tolerance.
-        at_noise = len(sizes) > 2 and rate > 0.3 and sizes[-1] < negligible(0.6)
-        if at_noise or sizes[-1] * min(max(10 * rate, 1e-14), 1) < tolerance:
+        smallest = max(sizes[: step.vectors.size].max(), 2.0**-BITS)
+        iterate.subtract(position, change, smallest)
+
+        gain = 0 if previous is None else size - previous
+        # A step is the last if what it leaves is below the tolerance, or is rounding error.
+        at_noise = previous is not None and gain < 2 and size > 0.6 * goal
+        if length == iterate.length and (at_noise or size + min(max(gain - 3, 0), 46) > goal):
             if clusters:
-                _residual(pairs, clusters)
-            return pairs
-        stalls += len(sizes) > 2 and rate > 0.01
-        if stalls > MAX_STALLS:
-            break
+                iterate.diagonalise(clusters)
+            return iterate.result(start, None if target else potential)
+        if previous is not None and gain < 7:
+            step, stalls = None, stalls + 1
+            if stalls > MAX_STALLS:
+                break
+        # The next residual is about 53 bits below this step, and is needed to 53 bits.
+        reach = position + int(106 - log2(smallest)) // BITS + 3 + constraints.extra
+        previous, length = size, iterate.length if size + 106 > goal else min(reach, iterate.length)
     raise NotConverged("the refinement from float64 stalled: the problem is too ill-conditioned")
-
-
-def _floats(values: Reals, unit: Real | None) -> Floats:
-    return (values if unit is None else values / unit).astype(float)

@@ -5,48 +5,77 @@
 The states j at hand are summed one by one. The rest of the sum is a linear solve with H - E_k.
 """
 
-from itertools import combinations
-
 import gmpy2
 import numpy as np
 
+from numerics import limbs
+from numerics.eigenpairs import Eigenpairs, energy_unit, transitions
 from numerics.errors import NotConverged
-from numerics.precision import Reals, largest, negligible, reals, zeros
-from numerics.refine import Eigenpairs
+from numerics.limbs import BITS, Limbs
+from numerics.precision import GUARD_BITS, Reals, zeros
+
+ENTRIES_AT_ONCE = 200_000
+
+
+def _projected(rows: Limbs, held: Limbs) -> Limbs:
+    """The part of each row that is orthogonal to the rows held."""
+    return limbs.carry(rows - limbs.matmul(limbs.gram(rows, held), held, len(rows)))
+
+
+def _solve(
+    pairs: Eigenpairs, held: Limbs, k: int, source: Limbs, unit: float
+) -> tuple[Limbs, Limbs]:
+    """Rows z with (H - E_k) z = source to half the working digits, and what is left of source."""
+    hamiltonian, length = pairs.hamiltonian, len(source)
+    potential = limbs.from_reals(pairs.potential, length, unit)
+    energy = limbs.from_reals(pairs.energies[k : k + 1], length, unit)
+    energies = np.full(source.shape[1], float(pairs.energies[k]))
+    solution, residual = np.zeros_like(source), source.copy()
+    goal = (gmpy2.get_context().precision - GUARD_BITS) / 2 + 12
+    for _ in range(int(goal)):
+        position = limbs.leading(residual)
+        rows = limbs.to_floats(residual[position:])
+        if np.abs(rows).max() <= 2 ** (BITS * position - goal):
+            return solution, residual
+        change = pairs.sketch.beyond(held.shape[1], energies, rows * unit)
+        first, digits = limbs.from_floats(change, np.abs(change).max(), position)
+        limbs.add(solution, first, digits)
+        solution = _projected(limbs.carry(solution, 1), held)
+        residual = source - hamiltonian.densities.shifted_times(potential, energy, solution)
+        residual = limbs.carry(
+            limbs.carry(residual, 1) - hamiltonian.fixed.times(solution, unit, length)
+        )
+    raise NotConverged("the linear solve for the response did not converge")
 
 
 def _beyond(pairs: Eigenpairs, count: int, k: int) -> Reals:
     """<k|n(r) (H - E_k)^-1 n(r')|k> in the space above the lowest `count` states."""
-    hamiltonian, held, energy = pairs.hamiltonian, pairs.vectors[:, :count], pairs.energies[k]
-    source = hamiltonian.densities.images(held[:, k])
-    source = source - held @ (held.T @ source)
-    shifts = (hamiltonian.fixed.diagonal - energy)[:, None]
-    energies = np.full(source.shape[1], float(energy))
-    solution, residual = zeros(*source.shape), source
-    for _ in range(gmpy2.get_context().precision):
-        size = largest(residual)
-        # The error of the result is the square of that of the solution.
-        if size < negligible(0.5) / 1000:
-            return solution.T @ (source + residual)
-        change = pairs.sketch.beyond(count, energies, (residual / size).astype(float))
-        solution = solution + change.astype(object) * size
-        solution = solution - held @ (held.T @ solution)
-        residual = source - hamiltonian.fixed.off_diagonal(solution)
-        residual -= hamiltonian.densities.apply(pairs.potential, shifts, solution)
-    raise NotConverged("the linear solve for the response did not converge")
+    held = limbs.resized(pairs.vectors[:, :count], limbs.working_length())
+    unit = energy_unit(pairs.hamiltonian, pairs.potential.astype(float))
+    source = pairs.hamiltonian.densities.images(held[:, k : k + 1])[:, 0]
+    solution = np.empty_like(source)
+    rows = max(1, ENTRIES_AT_ONCE // source.shape[2])
+    for start in range(0, source.shape[1], rows):
+        part = slice(start, start + rows)
+        right = _projected(source[:, part], held)
+        solution[:, part], residual = _solve(pairs, held, k, right, unit)
+        source[:, part] = limbs.carry(right + residual, 1)
+    # Symmetrised, z . (source + residual) is wrong only to second order in the residual.
+    return limbs.to_reals(limbs.gram(solution, source), 1 / unit)
 
 
 def response(pairs: Eigenpairs, weights: Reals) -> Reals:
     """The response of eigenpairs with these weights, which are equal inside each level."""
-    densities, count = pairs.hamiltonian.densities, pairs.sketch.closed(len(weights))
-    weights = reals([*weights, *[0] * (count - len(weights))])
-    chi = zeros(densities.sites, densities.sites)
-    for j, k in combinations(range(count), 2):
-        gap = pairs.energies[k] - pairs.energies[j]
-        if weights[j] != weights[k] and gap > pairs.resolution:
-            transition = densities.transition(pairs.vectors[:, j], pairs.vectors[:, k])
-            chi += np.outer(transition, transition * (2 * (weights[k] - weights[j]) / gap))
-    if count < pairs.hamiltonian.dimension:
+    hamiltonian, count = pairs.hamiltonian, pairs.sketch.closed(len(weights))
+    weights = np.concatenate([weights, zeros(count - len(weights))])
+    chi = zeros(hamiltonian.densities.sites, hamiltonian.densities.sites)
+    for j in range(count):
+        others = [k for k in range(pairs.levels[j].stop, count) if weights[j] != weights[k]]
+        if others:
+            densities = transitions(hamiltonian, pairs.vectors, [(j, k) for k in others])
+            factors = (weights[others] - weights[j]) / (pairs.energies[others] - pairs.energies[j])
+            chi += (densities.T * (2 * factors)) @ densities
+    if count < hamiltonian.dimension:
         for k in np.flatnonzero(weights):
             chi -= _beyond(pairs, count, int(k)) * (2 * weights[k])
     return (chi + chi.T) / 2

@@ -10,11 +10,22 @@ import numpy as np
 
 from numerics import lieb
 from numerics.eigen import CLOSE, Refine, lowest
+from numerics.eigenpairs import DEGENERATE, Eigenpairs, Target, rough
 from numerics.errors import InputError, NotConverged, NotRepresentable, Unsolved, levels_meet
 from numerics.kohn_sham import Electrons, KohnShamSpectrum
 from numerics.limits import check_size
-from numerics.precision import Real, Reals, largest, negligible, real, reals, runs, working_digits
-from numerics.refine import DEGENERATE, Eigenpairs, Target, refine, rough
+from numerics.precision import (
+    Real,
+    Reals,
+    largest,
+    negligible,
+    real,
+    reals,
+    runs,
+    working_digits,
+    zeros,
+)
+from numerics.refine import refine
 from numerics.response import response
 from numerics.sketch import sketch
 from numerics.spaces import Hamiltonian, Space, abstract_space
@@ -114,9 +125,8 @@ class Solver:
             potential, coupling = self._per_site(potential, "potential"), real(coupling)
             hamiltonian, neighbour = self._hamiltonian(coupling), None
             if near and self._is_neighbour(near, coupling):
-                with working_digits(near.digits):
-                    states = len(near.occupations(reals([1] * states)))
-                    neighbour = near.eigenpairs(states)
+                states = len(near.occupations(zeros(states)))
+                neighbour = near.eigenpairs(states)
             elif self._orbitals(coupling):
                 states = min(self.system.electrons + states - 1, self.system.sites) or 1
             pairs = lowest(self._refine, hamiltonian, potential, states, neighbour)
@@ -176,8 +186,7 @@ class Solver:
         # Configurations that float64 could not order may have to change places.
         for _ in range(3):
             occupations = start.occupations(target.weights)
-            with working_digits(start.digits):
-                first = start.eigenpairs(len(occupations))
+            first = start.eigenpairs(len(occupations))
             goal = Target(target.density, occupations)
             pairs = self._refine(
                 self._hamiltonian(coupling), first.potential, first, len(occupations), goal
@@ -239,7 +248,7 @@ class Solver:
     def apply_potential(self, potential: Iterable[Any], vector: Reals) -> Reals:
         """sum_r v(r) n(r) x"""
         with working_digits(self.digits):
-            return self._space.densities.operator(self._per_site(potential, "potential")) @ vector
+            return self._space.densities.apply(self._per_site(potential, "potential"), vector)
 
     def transition_density(self, left: Reals, right: Reals) -> Reals:
         """<x|n(r)|y>"""

@@ -7,19 +7,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from numerics import limbs
 from numerics.eigen import Refine, extended
-from numerics.operators import Operator
+from numerics.eigenpairs import DEGENERATE, Eigenpairs
+from numerics.limbs import Limbs
 from numerics.precision import (
+    Floats,
     Real,
     Reals,
-    largest,
     negligible,
-    reals,
     runs,
     small_eigh,
     working_digits,
 )
-from numerics.refine import DEGENERATE, Eigenpairs
 from numerics.spaces import Space
 
 T = TypeVar("T")
@@ -48,10 +48,9 @@ def unequal(weights: Reals, level: range) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _generic(size: int) -> Reals:
-    """A fixed vector that no symmetry is likely to make orthogonal to a state."""
-    with working_digits(15):
-        return reals([(pow(48271, k + 7, 2**31 - 1) % 4001 - 2000) * 2 + 1 for k in range(size)])
+def _generic(size: int) -> Floats:
+    """Fixed small integers in which no symmetry of a system is likely to show."""
+    return np.array([pow(48271, k + 7, 2**31 - 1) % 4000 - 1999.5 for k in range(size)]) * 2
 
 
 class Spectrum(ABC):
@@ -71,8 +70,10 @@ class Spectrum(ABC):
         held = len(self._pairs.energies)
         if count > held:
             # Whoever comes back for more is summing over all states.
-            count, self._growth = max(count, held * self._growth), self._growth * 4
-            self._pairs = extended(self._refine, self._pairs, count)
+            if self._pairs.sketch.is_complete:
+                count, self._growth = max(count, held * self._growth), self._growth * 4
+            with working_digits(self.digits):
+                self._pairs = extended(self._refine, self._pairs, count)
         return self._pairs
 
     @abstractmethod
@@ -113,15 +114,58 @@ class Spectrum(ABC):
 
 
 class ManyBodySpectrum(Spectrum):
-    """From the many-body eigenproblem."""
+    """From the many-body eigenproblem. Each quantity is computed for all states held at once."""
 
     def __init__(
         self, space: Space, pairs: Eigenpairs, coupling: Real, *, refine: Refine, digits: int
     ) -> None:
-        super().__init__(
-            pairs, coupling, refine=refine, digits=digits, dimension=len(pairs.vectors)
-        )
+        dimension = pairs.hamiltonian.dimension
+        super().__init__(pairs, coupling, refine=refine, digits=digits, dimension=dimension)
         self._space = space
+
+    def _last(self, k: int) -> int:
+        """The last state held, once k is."""
+        return len(self.eigenpairs(k + 1).energies) - 1
+
+    def _chosen(self, rows: Limbs) -> Limbs:
+        """A level's states, chosen so that they do not depend on the route to this point."""
+
+        def turned(rows: Limbs, matrix: Reals) -> tuple[Reals, Limbs]:
+            values, rotation = small_eigh(matrix)
+            turn = limbs.from_reals(rotation.T, len(rows))
+            return values, limbs.carry(limbs.matmul(turn, rows, len(rows)))
+
+        ties, rows = [range(rows.shape[1])], rows.copy()
+        if self.coupling == 0:
+            values, rows = turned(rows, self._space.interaction.between(rows))
+            ties = runs(values, negligible(DEGENERATE) * self._space.interaction.size)
+        for tie in ties:
+            block = rows[:, tie]
+            matrix = limbs.gram(block, limbs.carry(block * _generic(self.dimension)))
+            rows[:, tie] = turned(block, limbs.to_reals(matrix))[1]
+        return rows
+
+    @per_state
+    def _states(self, last: int) -> Limbs:
+        states = self._pairs.vectors
+        for level in dict.fromkeys(self._pairs.levels):
+            if len(level) > 1:
+                states = states.copy()
+                states[:, level] = self._chosen(states[:, level])
+        return states
+
+    @per_state
+    def _densities(self, last: int) -> Reals:
+        states = self._states(last)
+        return limbs.to_reals(self._space.densities.expectations(states, states)[:, :, :-1])
+
+    @per_state
+    def _kinetic(self, last: int) -> Reals:
+        return self._space.kinetic.expectations(self._states(last))
+
+    @per_state
+    def _interaction(self, last: int) -> Reals:
+        return self._space.interaction.expectations(self._states(last))
 
     @per_state
     def energy(self, k: int) -> Real:
@@ -129,48 +173,25 @@ class ManyBodySpectrum(Spectrum):
 
     @per_state
     def level(self, k: int) -> range:
-        pairs = self.eigenpairs(k + 1)
-        return next(level for level in runs(pairs.energies, pairs.resolution) if k in level)
-
-    @per_state
-    def _level_vectors(self, first: int) -> Reals:
-        """A level's states, chosen so that they do not depend on the route to this point."""
-        level = self.level(first)
-        vectors = self._pairs.vectors[:, level.start : level.stop].copy()
-        if len(level) == 1:
-            return vectors
-        ties = [range(len(level))]
-        if self.coupling == 0:
-            values, rotation = small_eigh(vectors.T @ (self._space.interaction @ vectors))
-            vectors = vectors @ rotation
-            ties = runs(values, negligible(DEGENERATE) * max(largest(values), 1))
-        generic = Operator.from_diagonal(_generic(self.dimension))
-        for tie in ties:
-            block = vectors[:, tie]
-            vectors[:, tie] = block @ small_eigh(block.T @ (generic @ block))[1]
-        return vectors
-
-    def _state(self, k: int) -> Reals:
-        first = self.level(k).start
-        return self._level_vectors(first)[:, k - first]
+        return self.eigenpairs(k + 1).levels[k]
 
     @per_state
     def vector(self, k: int) -> Reals:
-        state = self._state(k)
-        return state if state @ _generic(self.dimension) > 0 else -state
+        state = self._states(self._last(k))[:, k]
+        overlap = limbs.to_floats(limbs.carry(state @ _generic(self.dimension)[:, None]))
+        return limbs.to_reals(state if overlap[0] > 0 else -state)
 
     @per_state
     def density(self, k: int) -> Reals:
-        state = self._state(k)
-        return self._space.densities.transition(state, state)
+        return self._densities(self._last(k))[k]
 
     @per_state
     def kinetic(self, k: int) -> Real:
-        return self._space.kinetic.expectation(self._state(k))
+        return self._kinetic(self._last(k))[k]
 
     @per_state
     def interaction(self, k: int) -> Real:
-        return self._space.interaction.expectation(self._state(k))
+        return self._interaction(self._last(k))[k]
 
     def is_unique(self, k: int) -> bool:
         return len(self.level(k)) == 1
@@ -179,10 +200,5 @@ class ManyBodySpectrum(Spectrum):
         return weights
 
     def cut_level(self, weights: Reals) -> range | None:
-        pairs = self.eigenpairs(len(weights))
-        levels = runs(pairs.energies, pairs.resolution)
+        levels = self.eigenpairs(len(weights)).levels[: len(weights)]
         return next((level for level in levels if len(level) > 1 and unequal(weights, level)), None)
-
-
-def same_density(left: Reals, right: Reals) -> bool:
-    return bool(np.all(np.abs(left - right) < negligible(DEGENERATE)))

@@ -1,0 +1,76 @@
+"""Solutions of one eigenproblem, many-body or one-body, in limbs."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from numerics import limbs
+from numerics.limbs import Limbs
+from numerics.precision import Floats, Real, Reals, negligible, runs, zeros
+from numerics.sketch import Sketch
+from numerics.spaces import Hamiltonian
+
+DEGENERATE = 0.8
+"""Energies that agree to this share of the working digits are one level."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """The density that the eigenvectors must give with these weights."""
+
+    density: Reals
+    weights: Reals
+
+
+@dataclass(frozen=True)
+class Eigenpairs:
+    """The lowest eigenpairs of a Hamiltonian at one potential; no cluster is cut."""
+
+    hamiltonian: Hamiltonian
+    potential: Reals
+    energies: Reals
+    vectors: Limbs
+    """[limb, k, basis state]"""
+    sketch: Sketch
+    images: tuple[float, Limbs] | None = None
+    """A unit, and `hamiltonian.fixed` times the vectors in it."""
+    steps: dict[tuple[int, bytes], Any] = field(default_factory=dict)
+    """Newton steps built here or close by, kept for the next point."""
+
+    @cached_property
+    def resolution(self) -> Real:
+        """Energies closer than this are degenerate."""
+        return negligible(DEGENERATE) * self.sketch.scale
+
+    @cached_property
+    def levels(self) -> list[range]:
+        """For each eigenpair, those degenerate with it."""
+        return [level for level in runs(self.energies, self.resolution) for _ in level]
+
+    @cached_property
+    def densities(self) -> Reals:
+        """[k, r]"""
+        sums = self.hamiltonian.densities.expectations(self.vectors, self.vectors)
+        return limbs.to_reals(sums[:, :, :-1])
+
+
+def energy_unit(hamiltonian: Hamiltonian, potential: Floats) -> float:
+    size = hamiltonian.fixed.size + hamiltonian.densities.size * np.abs(potential).max()
+    return limbs.unit_for(size)
+
+
+def rough(hamiltonian: Hamiltonian, potential: Reals, sketch: Sketch, count: int) -> Eigenpairs:
+    """The float64 eigenpairs, as a start."""
+    count = sketch.closed(count)
+    first, filled = limbs.from_floats(sketch.vectors[:count], 1e-3)
+    vectors = np.zeros((first + len(filled), *filled.shape[1:]))
+    vectors[first:] = filled
+    return Eigenpairs(hamiltonian, potential, zeros(count) + sketch.values[:count], vectors, sketch)
+
+
+def transitions(hamiltonian: Hamiltonian, vectors: Limbs, pairs: list[tuple[int, int]]) -> Reals:
+    """<a|n(r)|b> for each pair of rows, as [pair, r]."""
+    left, right = (vectors[:, list(rows)] for rows in zip(*pairs, strict=True))
+    return limbs.to_reals(hamiltonian.densities.expectations(left, right)[:, :, :-1])
