@@ -43,7 +43,6 @@ EQUATIONS = (
         "A1",
         "Partially interacting ensemble functional",
         chain(_F, over(nu, xi[nu] * _F_nu), _F_0 + over(lam, xi[lam] * (_F_lam - _F_0))),
-        premises=("14",),
         label="eq:ens_part_int_decomp_ind_func",
     ),
     equation(
@@ -71,7 +70,6 @@ EQUATIONS = (
         "A5",
         "Density constraint at any coupling",
         chain(n, over(nu, xi[nu] * _n_nu), _n_0 + over(lam, xi[lam] * (_n_lam - _n_0))),
-        premises=("14",),
         label="eq:partint_ens_dens_constraint",
     ),
     equation(
@@ -82,14 +80,13 @@ EQUATIONS = (
             over(nu, xi[nu] * E(alpha, nu)[v]),
             E(alpha, 0)[v] + over(lam, xi[lam] * (E(alpha, lam)[v] - E(alpha, 0)[v])),
         ),
-        premises=("14",),
         label="eq:pot_func_ens_ener_decomp",
     ),
     equation(
         "A7",
         "Variational principle at any coupling",
         chain(E(xi, alpha)[v], minimum(n, _F + pair(v, n)), "≤", _F + pair(v, n)),
-        premises=("A1", "A6"),
+        premises=("A6",),
     ),
     equation(
         "A8", "Lower bound on F", chain(_F, "≥", E(xi, alpha)[v] - pair(v, n)), premises=("A7",)

@@ -115,7 +115,6 @@ EQUATIONS = (
             density(Phi(zeta, 0))
             + over(lam, xi[lam] * (density(Phi(zeta, lam)) - density(Phi(zeta, 0)))),
         ),
-        premises=("14",),
     ),
     equation(
         "82",

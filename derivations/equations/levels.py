@@ -144,7 +144,7 @@ EQUATIONS = (
                 variation(T_s(xi, nu)[n] + E_Hxc(xi, nu)[n] + pair(v_ext, density(Psi(xi, nu)[n])))
             ),
         ),
-        premises=("38", "44"),
+        premises=("44",),
         label="eq:ens_based_energy_level_KS-decomp_stat_cond",
     ),
     equation(
@@ -173,7 +173,7 @@ EQUATIONS = (
             + pair(d_dn(F(xi)[n]) + v_ext, density(Psi(xi, nu)[n]))
             - pair(d_dn(T_s(xi)[n]), density(Phi(xi, nu)[n])),
         ),
-        premises=("44", "46"),
+        premises=("20", "44", "46"),
         label="eq:ind_ener_ens_func",
     ),
 )

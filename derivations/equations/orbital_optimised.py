@@ -64,7 +64,7 @@ EQUATIONS = (
                 )
             ),
         ),
-        premises=("38", "96"),
+        premises=("96",),
     ),
     equation(
         "99",
@@ -76,6 +76,6 @@ EQUATIONS = (
         "100",
         "Its solutions are stationary points",
         chain(Phi(nu), StationaryState(E_KSDFT[any_Phi], any_Phi)),
-        premises=("97", "99"),
+        premises=("99",),
     ),
 )

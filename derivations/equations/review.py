@@ -78,7 +78,7 @@ EQUATIONS = (
         "5",
         "Variational principle in the density",
         chain(E(xi), minimum(n, E(xi)[n]), E(xi)[n_ens(xi)]),
-        premises=("1", "4", "6"),
+        premises=("4",),
         label="eq:ens_dens_VP",
     ),
     equation(
@@ -134,6 +134,7 @@ EQUATIONS = (
         "The weights sum to one",
         chain(over(nu, xi[nu]), 1),
         role=Role.DEFINITION,
+        premises=("11",),
         label="eq:weights_sum_up_to_1",
     ),
     equation(
@@ -157,7 +158,7 @@ EQUATIONS = (
             over(nu, xi[nu] * density(Psi(nu))),
             density(Psi(0)) + over(lam, xi[lam] * (density(Psi(lam)) - density(Psi(0)))),
         ),
-        premises=("5", "14"),
+        premises=("5",),
         sublabels=("eq:phys_ens_dens", "eq:phys_ens_dens_exp_EX_weights"),
     ),
     equation(
@@ -221,7 +222,6 @@ EQUATIONS = (
             density(Phi(xi, 0)[n])
             + over(lam, xi[lam] * (density(Phi(xi, lam)[n]) - density(Phi(xi, 0)[n]))),
         ),
-        premises=("14", "22"),
         note="Misprint in (24b): the first [n] stands outside the subscript that it belongs in.",
         label="eq:ens_KS_dens_constraint",
         sublabels=("eq:ens_KS_dens_constraint_sum_lambda",),
@@ -260,7 +260,7 @@ EQUATIONS = (
             ":=",
             over(nu, xi[nu] * density(Phi(xi, nu))),
         ),
-        premises=("17", "24", "27"),
+        premises=("24", "27"),
         label="eq:exact_ens_KS_mapping",
     ),
     equation(

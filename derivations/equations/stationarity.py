@@ -57,7 +57,7 @@ EQUATIONS = (
             ),
             0,
         ),
-        premises=("19", "30", "32", "45", "46"),
+        premises=("19", "30", "32", "45", "46", "47"),
         label="eq:explicit_ener_level_KS_exp",
     ),
     equation(
