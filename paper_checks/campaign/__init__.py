@@ -1,0 +1,1 @@
+"""A run: many equations on many samples, in parallel and resumable."""

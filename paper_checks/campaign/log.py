@@ -1,0 +1,115 @@
+"""The campaign log: JSON Lines, a header and then one line for each finished sample."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from numerics.errors import InputError
+from paper_checks.campaign.records import Record, Totals
+
+FORMAT = 1
+_KIND = "edftcheck campaign"
+_LONGEST_HEADER = 1 << 20
+
+
+@contextmanager
+def open_log(
+    path: Path | None, settings: dict[str, Any], totals: Totals
+) -> Iterator[Callable[[Record], None]]:
+    """Add what the log already holds to `totals`, and give the function that appends to it."""
+    if path is None:
+        yield lambda _: None
+        return
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: the log must be a regular file; name another with --log")
+    try:
+        file = path.open("a+b", buffering=1 << 16)
+    except OSError as error:
+        raise InputError(f"{path}: cannot open the log: {error.strerror}") from None
+    with file:
+        _lock(file, path)
+        header = _line({"format": FORMAT, "kind": _KIND, "settings": settings})
+        file.seek(0)
+        first = file.readline(_LONGEST_HEADER)
+        if first.endswith(b"\n") or not header.startswith(first):
+            _check_header(first, settings, path)
+            _resume(file, path, settings["samples"], totals)
+        else:  # empty, or cut off within its header
+            file.truncate(0)
+            _append(file, path, header)
+        yield lambda found: _append(file, path, _line(found))
+
+
+def _line(content: dict[str, Any]) -> bytes:
+    return json.dumps(content, separators=(",", ":")).encode() + b"\n"
+
+
+def _append(file: IO[bytes], path: Path, line: bytes) -> None:
+    try:
+        file.write(line)
+        file.flush()
+        os.fsync(file.fileno())
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write the log: {error.strerror}; mend that, and the same command resumes"
+        ) from None
+
+
+def _lock(file: IO[bytes], path: Path) -> None:
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"{path}: another run is writing this log; wait for it to end") from None
+    except OSError:
+        return  # some cluster file systems have no locks
+
+
+def _check_header(line: bytes, settings: dict[str, Any], path: Path) -> None:
+    remedy = "It is left as it is; name another file with --log"
+    try:
+        header = json.loads(line)
+        kind, version, theirs = header["kind"], header["format"], dict(header["settings"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        kind = None
+    if kind != _KIND or not line.endswith(b"\n"):
+        raise InputError(f"{path}:1: this is not a campaign log. {remedy}")
+    if version != FORMAT:
+        raise InputError(
+            f"{path}:1: this release reads log format {FORMAT}, not {version}. {remedy}"
+        )
+    differences = [
+        f"{name} {theirs.get(name)}, not {ours}" if isinstance(ours, int) else f"other {name}"
+        for name, ours in settings.items()
+        if theirs.get(name) != ours
+    ]
+    if differences:
+        raise InputError(
+            f"{path}:1: the log comes from other settings ({'; '.join(differences)}). "
+            f"{remedy}, or repeat the settings to resume"
+        )
+
+
+def _resume(file: IO[bytes], path: Path, samples: int, totals: Totals) -> None:
+    end = file.tell()
+    for number, line in enumerate(file, start=2):
+        if not line.endswith(b"\n"):  # half written when the run was killed
+            file.truncate(end)
+            return
+        end += len(line)
+        try:
+            found = json.loads(line)
+            if found["sample"] not in range(samples):
+                raise ValueError
+            totals.add(found)
+        except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError):
+            raise InputError(
+                f"{path}:{number}: this line is damaged; delete it, and its sample is run again"
+            ) from None

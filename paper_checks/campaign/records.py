@@ -1,0 +1,126 @@
+"""What one sample says about each equation, as plain JSON, and the totals over all samples.
+
+Every total is independent of the order in which the samples arrive.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from math import log10
+from typing import Any
+
+from derivations.notation import Equation
+from numerics.readers import system_to_toml
+from paper_checks.approximations import errors
+from paper_checks.judge import Outcome, Status, judge, largest
+from paper_checks.settings import Settings
+
+Record = dict[str, Any]
+
+
+def record(claims: Mapping[str, Equation], settings: Settings, slot: int) -> Record:
+    """Judge the claims on the sample of one slot."""
+    workspace, set_aside, reason = settings.workspace(slot)
+    found: Record = {"sample": slot, "set_aside": dict(set_aside), "reason": reason}
+    if workspace is None:
+        return found | {"outcomes": None}
+    outcomes = {}
+    for name, claim in claims.items():
+        outcome = asdict(judge(claim, workspace, settings.digits))
+        outcome["errors"] = errors(claim, workspace, settings.digits)
+        outcomes[name] = {key: value for key, value in outcome.items() if value}
+    sample = workspace.sample
+    return found | {
+        "system": None if settings.given else system_to_toml(sample.system),
+        "weights": sample.weights_text,
+        "seed": sample.seed,
+        "general": sample.is_general,
+        "outcomes": outcomes,
+    }
+
+
+@dataclass
+class ErrorTally:
+    """The errors of one ≈ link."""
+
+    measured: int = 0
+    nonzero: int = 0
+    microlog_sum: int = 0  # whole numbers, so that the sum does not depend on the order
+    worst: float = 0.0
+
+    def add(self, error: float) -> None:
+        self.measured += 1
+        if error:
+            self.nonzero += 1
+            self.microlog_sum += round(log10(error) * 1e6)
+            self.worst = max(self.worst, error)
+
+    @property
+    def typical(self) -> float:
+        return 10 ** (self.microlog_sum / 1e6 / self.nonzero) if self.nonzero else 0.0
+
+
+@dataclass
+class Tally:
+    """The outcomes of one equation."""
+
+    counts: Counter[Status] = field(default_factory=Counter)
+    first: dict[Status, tuple[int, Outcome]] = field(default_factory=dict)
+    """The lowest slot with each status."""
+    general: int = 0
+    vacuous: int = 0
+    residual: str | None = None
+    conditions: set[str] = field(default_factory=set)
+    set_aside: Counter[str] = field(default_factory=Counter)
+    errors: defaultdict[int, ErrorTally] = field(default_factory=lambda: defaultdict(ErrorTally))
+
+    def add(self, slot: int, general: bool, entry: Record) -> None:
+        fields = {key: value for key, value in entry.items() if key != "errors"}
+        outcome = Outcome(**fields | {"status": Status(entry["status"])})
+        self.counts[outcome.status] += 1
+        if outcome.status not in self.first or slot < self.first[outcome.status][0]:
+            self.first[outcome.status] = slot, outcome
+        if outcome.status is Status.HOLDS:
+            self.general += general
+            self.vacuous += outcome.vacuous
+            self.residual = largest([self.residual, outcome.residual])
+            self.conditions.update(outcome.conditions)
+        elif outcome.cause:
+            self.set_aside[outcome.cause] += 1
+        for link, error in enumerate(entry.get("errors", ())):
+            if error is not None:
+                self.errors[link].add(error)
+
+
+@dataclass
+class Totals:
+    """A whole run, in memory that does not grow with the number of samples."""
+
+    equations: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+    usable: int = 0
+    set_aside: Counter[str] = field(default_factory=Counter)
+    reason: str | None = None
+    """Why the user's system is not usable."""
+    _below: int = 0  # every slot below this one is done
+    _done: set[int] = field(default_factory=set)
+
+    def __contains__(self, slot: int) -> bool:
+        return slot < self._below or slot in self._done
+
+    def __len__(self) -> int:
+        return self._below + len(self._done)
+
+    def add(self, found: Record) -> None:
+        slot = found["sample"]
+        if slot in self:
+            return
+        self.set_aside.update(found["set_aside"])
+        self.reason = self.reason or found["reason"]
+        if found["outcomes"] is not None:
+            self.usable += 1
+            for name, entry in found["outcomes"].items():
+                self.equations[name].add(slot, found["general"], entry)
+        self._done.add(slot)
+        while self._below in self._done:
+            self._done.remove(self._below)
+            self._below += 1

@@ -1,0 +1,202 @@
+"""The plan of a run: which tasks there are, and in which order."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from hashlib import sha256
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from sympy import srepr
+
+from derivations.equations import EQUATIONS
+from derivations.notation import Equation, Role
+from derivations.proof import Proof, prove
+from derivations.steps import Step, check_step
+from numerics.readers import system_to_toml
+from paper_checks.approximations import approximate_links, slopes
+from paper_checks.campaign.log import open_log
+from paper_checks.campaign.records import Record, Totals, record
+from paper_checks.campaign.verdicts import Evidence, conclude
+from paper_checks.campaign.workers import Task, workers
+from paper_checks.evaluate import Workspace
+from paper_checks.judge import Status, judge
+from paper_checks.mutation import hunt, repairs
+from paper_checks.results import Counterexample, Report
+from paper_checks.settings import Settings
+from paper_checks.shrinking import shrink
+
+Progress = Callable[[int, int], None]
+"""Told the number of tasks that are done, and the number in all."""
+
+_SCREEN = 2  # what these first samples refute is spared the others
+_ORDER_SLOTS = (0, 1, 2, 5)
+_BATCH = 28  # equations in one task of proofs or mutants
+
+
+def run(
+    equations: Sequence[Equation],
+    settings: Settings,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    log: Path | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    plan = _Plan(equations, settings, progress or (lambda done, total: None))
+    with workers(jobs, scheduler) as perform, open_log(log, plan.identity(), plan.totals) as append:
+        screen = range(min(_SCREEN, settings.samples) if equations else 0)
+        others = range(len(screen), settings.samples if equations else 0)
+        plan.expect(len(screen) + len(others) - len(plan.totals))
+        perform(chain(plan.sample_tasks(screen, append), plan.order_tasks(), plan.proof_tasks()))
+        plan.spare_refuted()
+        perform(chain(plan.mutant_tasks(), plan.sample_tasks(others, append)))
+        perform(plan.repair_tasks())
+    return plan.report()
+
+
+def _batches(names: list[str]) -> Iterator[list[str]]:
+    count = -(-len(names) // _BATCH)
+    return (names[k * len(names) // count : (k + 1) * len(names) // count] for k in range(count))
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:16]
+
+
+def _symbolic(equations: list[Equation]) -> list[tuple[Proof | None, Step | None]]:
+    return [(prove(x) if x.role is Role.CLAIM else None, check_step(x)) for x in equations]
+
+
+def _slopes(equations: list[Equation], settings: Settings, slot: int) -> list[Any] | None:
+    workspace = settings.workspace(slot)[0]
+    return workspace and slopes(equations, workspace.sample)
+
+
+class _Plan:
+    def __init__(self, equations: Sequence[Equation], settings: Settings, progress: Progress):
+        self.settings, self.progress = settings, progress
+        self.equations: dict[str, Equation] = {}
+        for place, equation in enumerate(equations):  # a manuscript may use a number twice
+            repeated = equation.number in self.equations
+            self.equations[equation.number + f" #{place}" * repeated] = equation
+        self.open = dict(self.equations)
+        self.totals = Totals()
+        self.evidence = {name: Evidence() for name in self.equations}
+        self.done = self.total = 0
+
+    def identity(self) -> dict[str, Any]:
+        """What a log must agree in."""
+        given = self.settings.given
+        return {
+            "samples": self.settings.samples,
+            "seed": self.settings.seed,
+            "digits": self.settings.digits,
+            "system": given and _digest(system_to_toml(given.system)),
+            "weights": given and given.weights_text,
+            "equations": [
+                name if EQUATIONS.get(name) == x else f"{name} {_digest(srepr(x.statements))}"
+                for name, x in self.equations.items()
+            ],
+        }
+
+    def expect(self, tasks: int) -> None:
+        self.total += tasks
+        self.progress(self.done, self.total)
+
+    def _task(self, work: Callable[[], Any], store: Callable[[Any], None]) -> Task:
+        def done(result: Any) -> None:
+            store(result)
+            self.done += 1
+            self.progress(self.done, self.total)
+
+        return Task(work, done)
+
+    def _for_each(
+        self, names: list[str], work: Callable[..., Any], store: Callable[[Evidence, Any], None]
+    ) -> Task:
+        """One task whose result has an item for each of these equations."""
+
+        def spread(items: Iterable[Any] | None) -> None:
+            for name, item in zip(names, items or (), strict=False):
+                store(self.evidence[name], item)
+
+        self.expect(1)
+        return self._task(partial(work, [self.equations[name] for name in names]), spread)
+
+    def sample_tasks(self, slots: range, append: Callable[[Record], None]) -> Iterator[Task]:
+        def store(found: Record) -> None:
+            append(found)
+            self.totals.add(found)
+
+        for slot in slots:
+            if slot not in self.totals and self.open:
+                yield self._task(partial(record, self.open, self.settings, slot), store)
+
+    def spare_refuted(self) -> None:
+        self.open = {
+            name: equation
+            for name, equation in self.equations.items()
+            if self.totals.equations[name].first.get(Status.FAILS, (_SCREEN,))[0] >= _SCREEN
+        }
+
+    def proof_tasks(self) -> list[Task]:
+        def store(evidence: Evidence, item: tuple[Proof | None, Step | None]) -> None:
+            evidence.proof, evidence.step = item
+
+        return [self._for_each(x, _symbolic, store) for x in _batches(list(self.equations))]
+
+    def order_tasks(self) -> list[Task]:
+        def store(slot: int, evidence: Evidence, item: list[float | None]) -> None:
+            evidence.slopes[slot] = item
+
+        names = [name for name, x in self.equations.items() if approximate_links(x)]
+        slots = () if not names else (0,) if self.settings.given else _ORDER_SLOTS
+        return [
+            self._for_each(
+                names, partial(_slopes, settings=self.settings, slot=slot), partial(store, slot)
+            )
+            for slot in slots
+        ]
+
+    def mutant_tasks(self) -> list[Task]:
+        def store(evidence: Evidence, item: Any) -> None:
+            evidence.mutants = item
+
+        names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
+        work = partial(hunt, seed=self.settings.seed, digits=self.settings.digits)
+        return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
+
+    def repair_tasks(self) -> Iterator[Task]:
+        """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
+        seed, digits = self.settings.seed, self.settings.digits
+        failing = [x for x in self.equations if Status.FAILS in self.totals.equations[x].first]
+        self.total = self.done + len(failing)
+        for name in failing:
+            slot, outcome = self.totals.equations[name].first[Status.FAILS]
+            equation, evidence = self.equations[name], self.evidence[name]
+            workspace = self.settings.workspace(slot)[0]
+            assert workspace
+            sample = workspace.sample
+            if not self.settings.given:
+                smaller = shrink(equation, sample, seed, digits)
+                if smaller is not sample:
+                    sample = smaller
+                    outcome = judge(equation, Workspace(sample), digits, conditions=False)
+            evidence.counterexample = Counterexample(sample, **outcome.witness)
+            store = partial(setattr, evidence, "suggestions")
+            yield self._task(partial(repairs, equation, sample, seed, digits), store)
+
+    def report(self) -> Report:
+        totals, settings = self.totals, self.settings
+        return Report(
+            results=tuple(
+                conclude(equation, totals.equations[name], self.evidence[name], totals, settings)
+                for name, equation in self.equations.items()
+            ),
+            seed=settings.seed,
+            digits=settings.digits,
+            samples=totals.usable,
+            set_aside=dict(sorted(totals.set_aside.items())),
+            system=settings.given and str(settings.given),
+        )

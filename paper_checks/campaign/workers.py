@@ -1,0 +1,149 @@
+"""Where tasks run: in this process, in a pool of processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import cache, partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from threadpoolctl import ThreadpoolController
+
+from numerics.errors import InputError
+
+
+class Task(NamedTuple):
+    """`work` runs on a worker, and `done` takes its result here."""
+
+    work: Callable[[], Any]
+    done: Callable[[Any], None]
+
+
+Run = Callable[[Iterable[Task]], None]
+
+
+class WorkerLost(RuntimeError):
+    """A worker died, and the run cannot go on."""
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def _perform(work: Callable[[], Any]) -> Any:
+    """One BLAS thread, which also makes the last digit the same for any number of jobs."""
+    # python-flint's precision is global, so threads of one Dask worker take turns.
+    with _ONE_AT_A_TIME, _libraries().limit(limits=1):
+        return work()
+
+
+@contextmanager
+def workers(jobs: int, scheduler: str | None) -> Iterator[Run]:
+    """A function that runs tasks, drawing them only as workers come free."""
+    if not isinstance(jobs, int) or jobs < 1:
+        raise InputError(f"{jobs} jobs would do nothing; use 1 or more")
+    if scheduler is not None:
+        with _cluster(scheduler) as run:
+            yield run
+    elif jobs > 1:
+        with _pool(jobs) as run:
+            yield run
+    else:
+        yield _run_here
+
+
+def _run_here(tasks: Iterable[Task]) -> None:
+    for task in tasks:
+        task.done(_perform(task.work))
+
+
+def _run_window(
+    submit: Callable[..., Any],
+    finished: Callable[[list[Any]], Iterable[Any]],
+    width: Callable[[], int],
+    tasks: Iterable[Task],
+) -> None:
+    waiting, running = iter(tasks), {}
+    while True:
+        for task in islice(waiting, max(0, width() - len(running))):
+            running[submit(_perform, task.work)] = task
+        if not running:
+            return
+        for future in finished(list(running)):
+            running.pop(future).done(future.result())
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+
+    def follow_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def _pool(jobs: int) -> Iterator[Run]:
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(jobs, context, initializer=_start_worker) as pool:
+        try:
+            yield partial(
+                _run_window,
+                pool.submit,
+                lambda futures: wait(futures, return_when=FIRST_COMPLETED).done,
+                lambda: jobs + 1,
+            )
+        except BrokenProcessPool:
+            raise WorkerLost(
+                "a worker process died, perhaps for lack of memory; try fewer jobs"
+            ) from None
+        finally:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.kill()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Run]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask; install edftcheck with its extra: pip install '.[dask]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error}); give its address as tcp://HOST:PORT"
+        ) from None
+
+    def finished(futures: list[Any]) -> list[Any]:
+        return [next(distributed.as_completed(futures, loop=client.loop))]
+
+    with client:
+        try:
+            yield partial(
+                _run_window,
+                partial(client.submit, pure=False),
+                finished,
+                lambda: 2 * max(1, sum(client.nthreads().values())),
+            )
+        except (distributed.KilledWorker, CancelledError, OSError) as error:
+            raise WorkerLost(f"the Dask cluster lost a task: {error}") from None

@@ -1,0 +1,49 @@
+"""The `edftcheck` command. Each command imports what it needs only when it runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from numerics.errors import InputError
+from paper_checks.cli.checking import check, verify
+from paper_checks.cli.show import show
+from paper_checks.cli.solve import solve
+from paper_checks.cli.tables import tables
+
+__all__ = ["main"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (verify, show, check, solve, tables):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"edftcheck {version('edftcheck')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _edftcheck(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Prove or refute equations of ensemble density functional theory.
+
+    Exit codes: 0 all holds, 1 something is refuted, 2 bad input, 3 something is undecided.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a terminal without Greek letters
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="edftcheck")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,87 @@
+"""Reports in the terminal."""
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from derivations.equations import SECTIONS
+from paper_checks.results import Report, Result, Verdict
+from paper_checks.wording import details, headline, summary
+
+_STYLES = {
+    Verdict.PROVED: "bold green",
+    Verdict.VERIFIED: "green",
+    Verdict.APPROXIMATE: "cyan",
+    Verdict.DEFINED: "dim",
+    Verdict.REFUTED: "bold red",
+    Verdict.INCONCLUSIVE: "yellow",
+    Verdict.UNREAD: "yellow",
+}
+
+
+def _line(console: Console, text: str, style: str | None = None) -> None:
+    """Unwrapped, so that a command can be copied, and with no control character of the user's."""
+    printable = "".join(x if x.isprintable() else " " for x in text)
+    console.print(Text(printable, style=style or ""), soft_wrap=True)
+
+
+def _remarks(result: Result) -> str:
+    remarks = list(result.conditions)
+    if result.order is not None:
+        remarks.append(f"error of order {result.order} in W")
+    if result.step and result.step.uncited:
+        remarks.append(f"also needs {', '.join(result.step.uncited)}")
+    return "".join(f"\n  {remark}" for remark in remarks)
+
+
+def print_sections(report: Report, console: Console) -> None:
+    """The paper's equations as a table for each section, then whatever needs attention."""
+    for title, equations in SECTIONS.items():
+        numbers = {equation.number for equation in equations}
+        if not (results := [result for result in report if result.number in numbers]):
+            continue
+        table = Table(box=None, pad_edge=False, padding=(0, 1), header_style="dim")
+        for heading, width in (("Eq.", 3), ("Verdict", 12), ("Residual", 8), ("Mutants", 7)):
+            table.add_column(heading, min_width=width, no_wrap=True)
+        table.add_column("")
+        for result in results:
+            is_claim = result.verdict not in (Verdict.DEFINED, Verdict.APPROXIMATE)
+            table.add_row(
+                result.number,
+                Text(result.verdict, style=_STYLES[result.verdict]),
+                result.residual if is_claim else "",
+                f"{result.caught}/{len(result.mutants)}" if result.mutants else "",
+                Text.assemble(result.title, (_remarks(result), "italic")),
+            )
+        _line(console, title, "bold")
+        with console.capture() as captured:
+            console.print(table)
+        console.file.write("".join(f"{x.rstrip()}\n" for x in captured.get().splitlines()) + "\n")
+
+    alike: dict[str, list[str]] = {}
+    for result in report:
+        if result.verdict is Verdict.REFUTED:
+            _print_result(f"Eq. {result.number}", result, console)
+        elif result.reason and result.verdict is not Verdict.DEFINED:
+            alike.setdefault(f"{result.verdict}; {result.reason}", []).append(result.number)
+    for reason, group in alike.items():
+        _line(console, f"Eq{'s' * (len(group) > 1)}. {', '.join(group)}: {reason}")
+    _print_summary(report, console, gap=bool(alike) or report.exit_code == 1)
+
+
+def print_messages(report: Report, console: Console) -> None:
+    """One `file:line:` message for each equation of a manuscript."""
+    for result in report:
+        _print_result(f"{result.file}:{result.line}: ({result.number})", result, console)
+    _print_summary(report, console, gap=True)
+
+
+def _print_result(prefix: str, result: Result, console: Console) -> None:
+    _line(console, f"{prefix} {headline(result)}", _STYLES[result.verdict])
+    for line in details(result):
+        _line(console, f"    {line}")
+
+
+def _print_summary(report: Report, console: Console, *, gap: bool) -> None:
+    for line in [""] * gap + summary(report):
+        _line(console, line)

@@ -1,0 +1,179 @@
+"""One run of `verify` or `check`: its progress, its output files and its exit code."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from hashlib import sha256
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Self
+
+import typer
+from hypothesis.configuration import set_hypothesis_home_dir
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from derivations.equations import UnknownEquation
+from derivations.latex import ManuscriptError
+from numerics.errors import InputError
+from numerics.readers import load_system
+from paper_checks.campaign.workers import WorkerLost, all_cores
+from paper_checks.files import check_writable, emit, write_atomically
+from paper_checks.results import Report, Result
+from paper_checks.settings import Settings
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """The options, as they were typed."""
+
+    system: str | None
+    weights: str | None
+    sites: str
+    samples: int | None
+    seed: int
+    digits: int
+    jobs: int | None
+    json: str | None
+    html: str | None
+    junit: str | None
+    log: str | None
+    scheduler: str | None
+    counterexamples: str
+    manuscript: str | None
+    notation: str | None
+
+    @classmethod
+    def of(cls, parameters: dict[str, Any]) -> Self:
+        return cls(**{field.name: parameters.get(field.name) for field in fields(cls)})  # type: ignore[arg-type]
+
+    def run(
+        self,
+        work: Callable[..., Report],
+        display: Callable[[Report, Console], None],
+        *,
+        command: list[str],
+        replay: Callable[[Result], list[str]],
+    ) -> None:
+        """`command` and `replay` give the words that select all the equations, and one."""
+        outputs = self._checked_outputs()
+        report = self._report(work)
+        report = replace(
+            report,
+            command=self._command(command, samples=self.samples, seed=self.seed),
+            results=tuple(self._with_replay(x, replay) for x in report.results),
+        )
+        for kind, target in outputs.items():
+            emit(target, _render(kind, report))
+        display(report, Console(stderr="-" in outputs.values(), highlight=False, markup=False))
+        raise typer.Exit(report.exit_code)
+
+    def _checked_outputs(self) -> dict[str, str]:
+        named = {"json": self.json, "html": self.html, "junit": self.junit}
+        outputs = {kind: target for kind, target in named.items() if target is not None}
+        inputs = [x for x in (self.system, self.manuscript, self.notation) if x is not None]
+        targets = [*outputs.values(), *([self.log] if self.log else [])]
+        if len({x if x == "-" else Path(x).resolve() for x in targets}) < len(targets):
+            raise InputError("two outputs go to the same place; give each a file of its own")
+        for target in targets:
+            check_writable(target, keep=inputs)
+        return outputs
+
+    def _report(self, work: Callable[..., Report]) -> Report:
+        if self.sites not in ("localised", "as-given"):
+            raise InputError(f"unknown --sites {self.sites!r}; use localised or as-given")
+        Settings(1, self.seed, self.digits)  # before a file is read to that many digits
+        system = self.system and load_system(self.system, digits=self.digits, sites=self.sites)
+        if getattr(system, "rotation", ()):
+            print(
+                "The sites are localised orbitals; --sites as-given keeps the file's.",
+                file=sys.stderr,
+            )
+        resume = f"; the same command resumes from {self.log}" if self.log else ""
+        try:
+            with _progress() as progress, TemporaryDirectory() as scratch:
+                set_hypothesis_home_dir(scratch)  # or it would leave a cache in the user's folder
+                return work(
+                    system=system,
+                    weights=self.weights,
+                    samples=self.samples,
+                    seed=self.seed,
+                    digits=self.digits,
+                    jobs=all_cores() if self.jobs is None else self.jobs,
+                    log=self.log,
+                    scheduler=self.scheduler,
+                    progress=progress,
+                )
+        except (UnknownEquation, ManuscriptError) as error:
+            raise InputError(str(error)) from None
+        except WorkerLost as error:
+            print(f"{error}{resume}", file=sys.stderr)
+            raise typer.Exit(3) from None
+        except KeyboardInterrupt:
+            print(f"interrupted{resume}", file=sys.stderr)
+            raise typer.Exit(130) from None
+
+    def _command(self, words: list[str], **changes: Any) -> str:
+        sites = None if self.sites == "localised" else self.sites
+        flags = {"system": self.system, "weights": self.weights, "sites": sites}
+        flags |= changes | {"digits": self.digits}
+        given = [
+            word for k, x in flags.items() if x not in (None, "") for word in (f"--{k}", str(x))
+        ]
+        return shlex.join(["edftcheck", *words, *given])
+
+    def _with_replay(self, result: Result, words: Callable[[Result], list[str]]) -> Result:
+        found = result.counterexample
+        if found is None:
+            return result
+        file = self.system
+        if file is None:
+            # Named by its content, so that no other file is ever replaced.
+            stem = re.sub(r"[^A-Za-z0-9]+", "_", result.number)[:40]
+            digest = sha256(found.system.encode()).hexdigest()[:8]
+            path = Path(self.counterexamples) / f"eq{stem}-{digest}.toml"
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(path, found.system)
+            except (OSError, InputError) as error:
+                note = f"its system file was not written ({error}); use --counterexamples DIR"
+                return replace(result, notes=(*result.notes, note))
+            file = str(path)
+        sample = found.sample
+        replay = self._command(
+            words(result), system=file, weights=sample.weights_text, seed=sample.seed
+        )
+        return replace(result, counterexample=replace(found, file=str(file), replay=replay))
+
+
+def _render(kind: str, report: Report) -> str:
+    if kind == "json":
+        return json.dumps(report.to_json(), indent=1) + "\n"
+    from paper_checks.report import html_report, junit_report
+
+    return html_report(report) if kind == "html" else junit_report(report)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; elsewhere a line for each fifth of the work."""
+    console = Console(stderr=True)
+    if console.is_terminal:
+        columns = "Checking", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        with Progress(*columns, console=console, transient=True) as bar:
+            task = bar.add_task("", total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+        return
+    shown = 0
+
+    def line(done: int, total: int) -> None:
+        nonlocal shown
+        if total >= 10 and (fifths := 5 * done // total) > shown:
+            shown = fifths
+            print(f"checking: {done} of {total} tasks done", file=sys.stderr, flush=True)
+
+    yield line

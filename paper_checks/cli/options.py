@@ -1,0 +1,40 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+System = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Use this system (TOML or FCIDUMP) in place of random ones."),
+]
+Weights = Annotated[
+    str | None,
+    Option(metavar="W", help="Excited-state weights for --system, such as 0.25,0.1 or 1/3."),
+]
+Sites = Annotated[
+    str, Option(metavar="localised|as-given", help="Which orbitals of a FCIDUMP are the sites.")
+]
+Samples = Annotated[
+    int | None,
+    Option(metavar="N", help="Usable random systems (24), or trial densities for --system (1)."),
+]
+Seed = Annotated[int, Option(metavar="S", help="The same seed gives the same report.")]
+Digits = Annotated[
+    int, Option(metavar="D", help="The residual must be below 10^-D of the largest term.")
+]
+Jobs = Annotated[int | None, Option(metavar="J", help="Processes; by default one for each core.")]
+Json = Annotated[str | None, Option(metavar="OUT", help="Write JSON; - is standard output.")]
+Html = Annotated[str | None, Option(metavar="OUT", help="Write a self-contained web page.")]
+Junit = Annotated[str | None, Option(metavar="OUT", help="Write JUnit XML for a CI system.")]
+Log = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Append each sample to this log; the same command resumes."),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+]
+Counterexamples = Annotated[
+    Path, Option(metavar="DIR", help="Where the system file of a counterexample goes.")
+]

@@ -1,0 +1,35 @@
+"""The `show` command."""
+
+from typing import Annotated
+
+import typer
+
+from numerics.errors import InputError
+from paper_checks.cli import options
+
+
+def show(
+    equation: Annotated[str, typer.Argument(help="46, A13, 53-57 or a LaTeX label.")],
+    system: options.System = None,
+    weights: options.Weights = None,
+) -> None:
+    """Print an equation, the value of each term on a small example, and its proof."""
+    from derivations.equations import UnknownEquation, select
+    from numerics.readers import load_system
+    from numerics.weights import ensemble_weights
+    from paper_checks.explanation import EXAMPLE, explain
+    from paper_checks.samples import Sample
+
+    try:
+        entries = select([equation])
+    except UnknownEquation as error:
+        raise InputError(str(error)) from None
+    loaded = EXAMPLE.system if system is None else load_system(system)
+    given = EXAMPLE.weights if system is None and weights is None else weights
+    sample = Sample(loaded, ensemble_weights(given, loaded)[1:])
+    codes = set()
+    for place, entry in enumerate(entries):
+        text, code = explain(entry, sample)
+        print("\n" * (place > 0) + text)
+        codes.add(code)
+    raise typer.Exit(1 if 1 in codes else max(codes))

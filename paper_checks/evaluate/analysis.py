@@ -1,0 +1,182 @@
+"""What can be read off an expression without a system."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+
+from derivations.notation import Expression, NotationError
+from derivations.notation.algebra import (
+    Absolute,
+    IndexSum,
+    Integral,
+    MatrixElement,
+    Negative,
+    Overlap,
+    Pairing,
+    Power,
+    Product,
+    Quotient,
+    Star,
+    Sum,
+    Untyped,
+    Value,
+)
+from derivations.notation.calculus import (
+    COORDINATES,
+    At,
+    Extremum,
+    FunctionalDerivative,
+    Partial,
+    StationaryState,
+    Variation,
+)
+from derivations.notation.definitions import definition
+from derivations.notation.expression import Node, Number
+from derivations.notation.quantities import Quantity
+from derivations.notation.variables import Delta, Index, Level, Named, Shifted, Weight, WeightSet, n
+
+GAUGE, LEVEL = "<gauge>", "<level>"
+"""Hidden variables: the rule that fixes the constant of a potential, and the value it sets."""
+
+_DERIVATIVES = (Partial, FunctionalDerivative, Variation)
+
+
+def key(variable: Named) -> str:
+    """A variable's name in an environment."""
+    return f"{variable.name}≥{variable.lowest}" if isinstance(variable, Index) else variable.name
+
+
+def is_inverted_state(node: Node) -> bool:
+    """Ψ^{ξ,α}_ν[n], which the evaluator reads off the inversion, whatever the gauge."""
+    return (
+        isinstance(node, Quantity)
+        and (node.name, node.signature) == ("Psi", "wain")
+        and node.args[-1] == n
+    )
+
+
+@cache
+def dependencies(node: Node) -> frozenset[str]:
+    """Every variable that the value depends on, written or hidden in a definition."""
+    if isinstance(node, Named):
+        return frozenset({key(node)})
+    inner = frozenset().union(*map(dependencies, node.children))
+    if isinstance(node, Quantity) and not is_inverted_state(node):
+        if (meaning := definition(node)) is not None:
+            return dependencies(meaning)
+        return inner | {"v_int": {GAUGE, LEVEL}, "Phi": {"v_ext"}}.get(node.name, set())
+    if isinstance(node, At):
+        body, variable, value = node.args
+        return dependencies(body) - {key(variable)} | dependencies(value)
+    if isinstance(node, IndexSum | Integral | WeightSet):
+        body, bound, *excluded = node.args
+        return (dependencies(body) - {key(bound)}).union(*map(dependencies, excluded))
+    if isinstance(node, FunctionalDerivative):
+        moved = key(COORDINATES[node.args[1]])
+        return inner if node.args[1].free == {node.args[1]} != {n} else inner | {GAUGE, "xi", moved}
+    if isinstance(node, Extremum):  # its starting points use the trial values
+        return inner | {"xi", "n", "v", "v_ext"}
+    return inner
+
+
+@cache
+def depth(node: Node) -> int:
+    """How deeply derivatives nest, which sets the working precision."""
+    if isinstance(node, Quantity) and (meaning := definition(node)) is not None:
+        return depth(meaning)
+    own = 2 if isinstance(node, Extremum) else isinstance(node, (*_DERIVATIVES, StationaryState))
+    if isinstance(node, At):  # the error of the value is amplified by no derivative inside
+        return max(depth(node.args[0]), depth(node.args[2]))
+    return own + max(map(depth, node.children), default=0)
+
+
+def states_needed(nodes: Iterable[Node]) -> int:
+    """The smallest ensemble in which every state that is named exists."""
+    highest = 0
+    for top in nodes:
+        for node in top.walk():
+            if isinstance(node, Level):
+                highest = max(highest, node.number)
+            elif isinstance(node, Shifted):
+                highest = max(highest, node.args[0].lowest + int(node.args[1]))
+        highest = max([highest, *(x.lowest for x in top.free if isinstance(x, Index))])
+    return highest + 1
+
+
+def literal_digits(node: Node) -> int:
+    """How many digits the written numbers can hide a term behind."""
+    if isinstance(node, Number):
+        return (max(node.value.numerator, node.value.denominator).bit_length() * 10) // 33
+    inner = [literal_digits(child) for child in node.children]
+    if isinstance(node, Power):
+        return int(abs(node.args[1]) * max(inner[0], 1))
+    return sum(inner) if isinstance(node, Product | Quotient | Star) else max(inner, default=0)
+
+
+@cache
+def stays_in_ensemble(total: IndexSum) -> bool:
+    """Whether the states beyond the ensemble are absent from this sum."""
+    body, index = total.args[:2]
+    in_derivative = any(isinstance(x, Partial) and index in x.args[1].free for x in body.walk())
+    return in_derivative or _vanishes_beyond(body, index, total.free)
+
+
+def _vanishes_beyond(node: Expression, index: Index, outer: frozenset[Expression]) -> bool:
+    if isinstance(node, Weight):
+        return node.args[1] == index
+    if isinstance(node, Delta):
+        return any(
+            this == index and (isinstance(other, Level) or other in outer - {index})
+            for this, other in (node.args, node.args[::-1])
+        )
+    if isinstance(node, Sum):
+        return all(_vanishes_beyond(term, index, outer) for term in node.args)
+    if isinstance(node, Product | Star | Pairing | Overlap | MatrixElement):
+        return any(_vanishes_beyond(factor, index, outer) for factor in node.args)
+    if isinstance(node, IndexSum):
+        bound = node.args[1]
+        return bound != index and _vanishes_beyond(node.args[0], index, outer - {bound})
+    if isinstance(node, Power):
+        return bool(node.args[1] > 0) and _vanishes_beyond(node.args[0], index, outer)
+    linear = (Negative, Quotient, Untyped, Value, Integral, At, Absolute, *_DERIVATIVES)
+    return isinstance(node, linear) and _vanishes_beyond(node.args[0], index, outer)
+
+
+def terms(node: Expression) -> list[Expression]:
+    """The terms of a side as it is printed, with their signs."""
+    if isinstance(node, Sum):
+        return [term for part in node.args for term in terms(part)]
+    if isinstance(node, At):
+        return [At(term, *node.args[1:]) for term in terms(node.args[0])]
+    return [node]
+
+
+@cache
+def expanded_terms(node: Expression) -> tuple[Expression, ...]:
+    """The terms after opening the brackets, one bracket of a product at a time."""
+    if isinstance(node, Sum | Negative):
+        return tuple(term for part in node.args for term in expanded_terms(part))
+    if isinstance(node, Product | Star | Pairing | Overlap | MatrixElement):
+        places = range(len(node.args))
+    elif isinstance(node, (Quotient, Untyped, Value, Integral, At, IndexSum, *_DERIVATIVES)):
+        places = range(1)
+    else:
+        return (node,)
+    found = []
+    for place in places:
+        parts = expanded_terms(node.args[place])
+        for part in parts if len(parts) > 1 else ():
+            with suppress(NotationError):
+                found.append(type(node)(*node.args[:place], part, *node.args[place + 1 :]))
+    if isinstance(node, IndexSum):  # a term alone may run over more states than the sum does
+        found = [x for x in found if stays_in_ensemble(x) == stays_in_ensemble(node)]
+    return tuple(found) or (node,)
+
+
+def released(node: Expression) -> Expression:
+    """The same expression without its `n = ...`, so that it is taken at the trial density."""
+    if isinstance(node, At) and node.args[1] == n:
+        return node.args[0]
+    if isinstance(node, Sum | Negative | Product):
+        return type(node)(*map(released, node.args))
+    return node

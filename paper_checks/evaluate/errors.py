@@ -1,0 +1,23 @@
+"""Why an expression may have no value on a sample."""
+
+from numerics.errors import Unsolved
+
+
+class NoValue(Unsolved):
+    """The expression is not defined on this sample, which says nothing against the equation."""
+
+    status = "undefined"
+
+
+class Indeterminate(NoValue):
+    """A quotient reads 0/0."""
+
+
+class NotSmooth(NoValue):
+    """A derivative does not exist, as for one state of a multiplet."""
+
+    status = "not_differentiable"
+
+
+class Undecided(ArithmeticError):
+    """The expression may have a value, but it was not found. No sample makes up for this."""

@@ -1,0 +1,163 @@
+"""Minima and maxima by Newton's method on differences, and the test of `arg stat`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from gmpy2 import mpfr, sqrt
+
+from derivations.notation import n
+from derivations.notation.calculus import Extremum, StationaryState
+from numerics.errors import Unsolved
+from numerics.precision import Reals, reals, solve_linear, zeros
+from paper_checks.evaluate.analysis import key
+from paper_checks.evaluate.differences import slope
+from paper_checks.evaluate.errors import NoValue, Undecided
+from paper_checks.evaluate.precision import norm
+from paper_checks.evaluate.trial import Environment
+
+if TYPE_CHECKING:
+    from paper_checks.evaluate.evaluator import Evaluator
+
+_STEPS, _HALVINGS = 20, 8
+
+
+@dataclass
+class _Search:
+    """Minimises `sign` × body."""
+
+    value: Evaluator
+    node: Extremum
+    env: Environment
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.node.args[0].name == "min" else -1
+
+    def height(self, point: Reals) -> mpfr:
+        _, body, variable = self.node.args
+        return self.sign * self.value(body, self.value.bind(self.env, key(variable), point))
+
+    def starts(self) -> Iterator[Callable[[], Reals]]:
+        """Points far apart. The best is the first guess, and the others must not beat the end."""
+        points, weights = self.value.points, self.env["xi"].value
+        density, potential, external = (self.env[name].value for name in ("n", "v", "v_ext"))
+        body = self.node.args[1]
+        free = {key(x) for x in body.free}
+        couplings = [self.env["alpha"].value] if "alpha" in free else [mpfr(1), mpfr(0)]
+        if self.node.args[2] == n:
+            yield lambda: density
+            yield partial(points.ensemble_density, external, weights, mpfr(1))
+            for coupling in couplings if "v" in free else ():
+                yield partial(points.ensemble_density, potential, weights, coupling)
+            return
+        yield lambda: potential
+        yield lambda: external
+        for coupling in couplings:
+            yield lambda c=coupling: points.invert(density, weights, c).potential  # type: ignore[misc]
+
+    def lowest_start(self) -> tuple[mpfr, Reals]:
+        found = []
+        for start in self.starts():
+            with suppress(Unsolved):
+                found.append((self.height(point := start()), point))
+        if not found:
+            raise NoValue("the expression under min or max has no value at any starting point")
+        return min(found, key=lambda candidate: candidate[0])
+
+    def expansion(self, point: Reals, directions: list[Reals]) -> tuple[Reals, Reals]:
+        """The gradient and the Hessian."""
+        h, size = self.value.step, len(directions)
+        gradient, hessian = zeros(size), zeros(size, size)
+        for i, first in enumerate(directions):
+            gradient[i] = (self.height(point + first * h) - self.height(point - first * h)) / (
+                2 * h
+            )
+            for j, second in enumerate(directions[: i + 1]):
+                hessian[i, j] = hessian[j, i] = sum(
+                    a * b * self.height(point + first * (a * h) + second * (b * h))
+                    for a in (1, -1)
+                    for b in (1, -1)
+                ) / (4 * h * h)
+        return gradient, hessian
+
+    def descend(self, point: Reals, height: mpfr, step: Reals) -> tuple[mpfr, Reals]:
+        for halving in range(_HALVINGS):
+            with suppress(Unsolved):
+                if (lower := self.height(moved := point + step / 4**halving)) < height:
+                    return lower, moved
+        raise Undecided("the search for a minimum or maximum stalled")
+
+    def run(self, rival: mpfr | None) -> mpfr:
+        gauges, tiny = self.value.trial.gauges, self.value.negligible
+        directions = [gauges.tangent(site) for site in range(gauges.size) if site != gauges.pivot]
+        height, point = self.lowest_start()
+        if self.node.args[2] != n:  # a potential can also move by a constant
+            with_constant = min(self.height(point + 1), self.height(point - 1))
+            if with_constant < height - tiny * max(1, abs(height)):
+                return self.unbounded(point, rival)
+        for _ in range(_STEPS):
+            lead = None if rival is None else height - self.sign * rival
+            if lead is not None and lead < -sqrt(tiny) * abs(height):
+                return self.sign * height
+            gradient, hessian = self.expansion(point, directions)
+            step, convex = _newton_step(gradient, hessian)
+            gain = -(gradient @ step)
+            if convex and (gain <= tiny * max(1, abs(height)) or (lead and gain < lead / 10**6)):
+                return self.sign * height
+            height, point = self.descend(point, height, step @ np.array(directions))
+        raise Undecided("the search for a minimum or maximum did not converge")
+
+    def unbounded(self, point: Reals, rival: mpfr | None) -> mpfr:
+        height = min(self.height(point + 1000), self.height(point - 1000))
+        if rival is None or height >= self.sign * rival:
+            raise Undecided("the expression under min or max depends on the potential's constant")
+        return self.sign * height
+
+
+def _newton_step(gradient: Reals, hessian: Reals) -> tuple[Reals, bool]:
+    """A step downhill, and whether the Hessian is positive definite."""
+    diagonal = np.array([sqrt(abs(x)) or mpfr(1) for x in hessian.diagonal()])
+    curvatures, axes = np.linalg.eigh((hessian / np.outer(diagonal, diagonal)).astype(float))
+    if curvatures[0] > 1e-12 and min(diagonal) > 1e-9:
+        return -solve_linear(hessian, gradient), True
+    axis = reals(np.round(axes[:, 0] * 1024).astype(int).tolist()) / diagonal
+    return axis / (norm(axis) * (-8 if axis @ gradient > 0 else 8)), False
+
+
+def extremum(value: Evaluator, node: Extremum, env: Environment, rival: mpfr | None = None) -> mpfr:
+    """The extremum, or a value that already lies beyond `rival`, the other side of the link."""
+    return _Search(value, node, env).run(rival)
+
+
+def stationarity(
+    value: Evaluator, node: StationaryState, state: Reals, env: Environment
+) -> tuple[mpfr, mpfr]:
+    """How far `state` is from being a normalised stationary point, and the scale of that."""
+    body, variable = node.args
+    length = sqrt(state @ state)
+    if abs(length - 1) > value.negligible:
+        return abs(length - 1), mpfr(1)
+    direction = value.trial.state("stationarity") - value.trial.physical.vector(0) / 2
+
+    def path(t: mpfr) -> Environment:
+        moved = state + direction * t
+        return value.bind(env, key(variable), moved / sqrt(moved @ moved))
+
+    here = value.bind(env, key(variable), state)
+    return abs(slope(value, body, here, path)), abs(value(body, here))
+
+
+def _no_single_value(value: Evaluator, node: StationaryState, env: Environment) -> Any:
+    raise Undecided("arg stat can be checked only as one whole side of an equation")
+
+
+RULES: dict[type, Callable[[Evaluator, Any, Environment], Any]] = {
+    Extremum: extremum,
+    StationaryState: _no_single_value,
+}

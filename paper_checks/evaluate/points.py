@@ -1,0 +1,104 @@
+"""Solved points, shared between equations and mutants."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gmpy2 import get_context, mpfr, mpz, mul_2exp
+
+from numerics.errors import Unsolved
+from numerics.precision import Reals
+from numerics.schemes import orbital_optimised_state
+from numerics.solver import Solver, Spectrum
+
+_NEIGHBOURHOOD = 1e-13  # wider than any step of the differences
+
+
+@dataclass(eq=False, slots=True)
+class Point:
+    """The value of a variable. Values that agree to working precision are one object."""
+
+    value: Any
+
+
+class Points:
+    """Diagonalises and inverts, each problem once and from its nearest solved neighbour."""
+
+    def __init__(self, solver: Solver, states: int) -> None:
+        self.solver, self.states = solver, states
+        self._bits = get_context().precision - 12
+        self._points: dict[Hashable, Point] = {}
+        self._solved: dict[Hashable, Spectrum | Unsolved] = {}
+        self._centres: dict[Hashable, list[tuple[np.ndarray, Spectrum]]] = {}
+
+    def intern(self, value: Any) -> Point:
+        key = self._rounded(value)
+        if key not in self._points:
+            self._points[key] = Point(value)
+        return self._points[key]
+
+    def invert(self, density: Reals, weights: Reals, coupling: mpfr) -> Spectrum:
+        def solve(near: Spectrum | None) -> Spectrum:
+            spectrum = self.solver.invert(density, weights, coupling, near=near)
+            self._once("potential", spectrum.potential, coupling, lambda _: spectrum)
+            return spectrum
+
+        return self._once(len(weights), np.concatenate([density, weights]), coupling, solve)
+
+    def diagonalise(self, potential: Reals, coupling: mpfr) -> tuple[Spectrum, mpfr]:
+        """The spectrum of the potential less its mean, and that mean."""
+        mean = sum(potential) / len(potential)
+        centred = potential - mean
+
+        def solve(near: Spectrum | None) -> Spectrum:
+            return self.solver.diagonalise(centred, coupling, states=self.states, near=near)
+
+        return self._once("potential", centred, coupling, solve), mean
+
+    def ensemble_density(self, potential: Reals, weights: Reals, coupling: mpfr) -> Reals:
+        spectrum, _ = self.diagonalise(potential, coupling)
+        return np.sum([w * spectrum.density(k) for k, w in enumerate(weights)], axis=0)
+
+    def orbital_optimised(self, potential: Reals, state: int) -> Spectrum:
+        """The self-consistent Kohn-Sham spectrum of the ground-state functional for one state."""
+        return self._once(
+            ("self-consistent", state),
+            potential,
+            mpfr(0),
+            lambda _: orbital_optimised_state(self.solver, potential, state),
+        )
+
+    def _rounded(self, value: Any) -> Hashable:
+        if isinstance(value, np.ndarray):
+            return tuple([mpz(mul_2exp(x, self._bits)) for x in value.flat])
+        return mpz(mul_2exp(value, self._bits))
+
+    def _once(
+        self,
+        family: Hashable,
+        data: Reals,
+        coupling: mpfr,
+        solve: Callable[[Spectrum | None], Spectrum],
+    ) -> Spectrum:
+        key = (family, self._rounded(data), self._rounded(coupling))
+        if key not in self._solved:
+            # Zero coupling is a one-body problem, and no centre for a small coupling.
+            centres = self._centres.setdefault((family, coupling == 0), [])
+            where = np.append(data, coupling).astype(float)
+            distance, near = min(
+                ((np.abs(place - where).max(), spectrum) for place, spectrum in centres),
+                key=lambda candidate: candidate[0],
+                default=(np.inf, None),
+            )
+            try:
+                self._solved[key] = spectrum = solve(near)
+            except Unsolved as error:
+                self._solved[key] = error
+            else:
+                if distance > _NEIGHBOURHOOD * max(1, np.abs(where).max()):
+                    centres.append((where, spectrum))
+        result = self._solved[key]
+        if isinstance(result, Unsolved):
+            raise result.with_traceback(None)
+        return result

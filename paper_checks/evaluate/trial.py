@@ -1,0 +1,145 @@
+"""The values that the free variables take on one sample: away from the solution, and generic."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from random import Random
+from typing import Any
+
+from gmpy2 import mpfr, sqrt
+
+from numerics.errors import Unsolved
+from numerics.precision import Reals, real, reals
+from numerics.solver import Spectrum
+from paper_checks.evaluate.analysis import GAUGE, LEVEL
+from paper_checks.evaluate.gauge import Gauge, Gauges, random_reals
+from paper_checks.evaluate.points import Points
+from paper_checks.samples import Sample
+
+Environment = dict[str, Any]
+"""Variable name → Point; index or position → int; GAUGE → Gauge."""
+
+
+def external_potential(sample: Sample) -> Reals:
+    """v_ext, measured from its mean if it is nearly uniform.
+
+    The equations do not depend on the zero of energy, while the gauge (v_ext|g) = 0 would
+    have a huge g, or none, for a nearly uniform potential.
+    """
+    potential = sample.system.potential
+    mean = sum(potential) / len(potential)
+    uniform = max(abs(x - mean) for x in potential) * 20 <= abs(mean)
+    return reals([x - mean * uniform for x in potential])
+
+
+class Trial:
+    """Each value is the same at every precision, and is computed when first asked for."""
+
+    def __init__(self, sample: Sample, points: Points) -> None:
+        self.sample, self.points = sample, points
+        self.sites = sample.system.sites
+        self.xi = reals([1 - sum(sample.weights), *sample.weights])
+        self.v_ext = external_potential(sample)
+
+    def _random(self, purpose: str, size: int) -> Reals:
+        return random_reals(Random(f"{self.sample.seed}/{purpose}"), size)
+
+    def environment(self, names: Iterable[str]) -> Environment:
+        environment = {GAUGE: Gauge.FIXED, LEVEL: self.points.intern(mpfr(0))}
+        wanted = {"xi", "v_ext", *names}
+        for name in ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f"):
+            if name in wanted:
+                environment[name] = self.points.intern(getattr(self, name))
+        return environment
+
+    @cached_property
+    def physical(self) -> Spectrum:
+        return self.points.diagonalise(self.v_ext, mpfr(1))[0]
+
+    @cached_property
+    def physical_density(self) -> Reals:
+        return self.points.ensemble_density(self.v_ext, self.xi, mpfr(1))
+
+    def require_assumptions(self, density: Reals, weights: Reals) -> None:
+        """Raise unless both the interacting and the Kohn-Sham ensemble of this density exist."""
+        for coupling in (1, 0):
+            self.points.invert(density, weights, mpfr(coupling))
+
+    @cached_property
+    def gauges(self) -> Gauges:
+        room = [round(float(x * (2 - x)), 6) for x in self.physical_density]
+        return Gauges(self.v_ext, room.index(max(room)), Random(f"{self.sample.seed}/gauge"))
+
+    @cached_property
+    def _spacing(self) -> mpfr:
+        """The mean level spacing, to two digits: the size of a potential that matters."""
+        top = min(len(self.xi), self.sample.system.dimension - 1)
+        width = self.physical.energy(top) - self.physical.energy(0)
+        return real(Fraction(f"{float(width) / max(top, 1):.1e}")) if width > 1e-15 else mpfr(1)
+
+    @staticmethod
+    def _first(candidate: Callable[[int], Any], require: Callable[[Any], object]) -> Any:
+        """The first candidate within the theory's assumptions; later ones lie closer in."""
+        for attempt in range(5):
+            with suppress(Unsolved):
+                require(value := candidate(attempt))
+                return value
+        return candidate(0)
+
+    @cached_property
+    def n(self) -> Reals:
+        def candidate(attempt: int) -> Reals:
+            push = self._random(f"n{attempt}", self.sites) * self._spacing / 3 ** (attempt + 1)
+            return self.points.ensemble_density(self.v_ext + push, self.xi, mpfr(1))
+
+        return self._first(candidate, lambda density: self.require_assumptions(density, self.xi))
+
+    @cached_property
+    def v(self) -> Reals:
+        return self.v_ext + self._random("v", self.sites) * self._spacing / 2
+
+    @cached_property
+    def alpha(self) -> mpfr:
+        return self._first(
+            lambda attempt: (1 + self._random(f"alpha{attempt}", 1)[0] * 7 / 8) / 2,
+            lambda coupling: self.points.invert(self.n, self.xi, coupling),
+        )
+
+    @cached_property
+    def zeta(self) -> Reals:
+        def candidate(attempt: int) -> Reals:
+            # A rising function of each weight keeps their order, ties and zeros.
+            shares = self.xi * (1 + self.xi / 3**attempt)
+            return shares / sum(shares)
+
+        def require(weights: Reals) -> None:
+            density = self.points.ensemble_density(self.v_ext, weights, mpfr(1))
+            self.require_assumptions(density, weights)
+
+        return self._first(candidate, require)
+
+    @cached_property
+    def dn(self) -> Reals:
+        """δn: in proportion to the density, so that it means something in the tails too."""
+        change = self._random("dn", self.sites) * abs(self.physical_density)
+        change[self.gauges.pivot] -= sum(change)
+        return change
+
+    def state(self, purpose: str) -> Reals:
+        """A normalised state with a part in every direction."""
+        noise = self._random(purpose, self.sample.system.dimension)
+        vector = self.physical.vector(0) + noise / (3 * sqrt(noise @ noise))
+        return vector / sqrt(vector @ vector)
+
+    @cached_property
+    def Psi(self) -> Reals:
+        return self.state("Psi")
+
+    @cached_property
+    def Phi(self) -> Reals:
+        return self.state("Phi")
+
+    @cached_property
+    def f(self) -> Reals:
+        return self._random("f", self.sites**2).reshape(self.sites, self.sites)

@@ -1,0 +1,39 @@
+"""One case on which to test an equation."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from numerics.systems import AbstractSystem, System
+from numerics.weights import format_weights
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A system, its excited-state weights, and the seed of the trial density and potential."""
+
+    system: System
+    weights: tuple[Fraction, ...] = ()
+    seed: int = 0
+
+    @property
+    def states(self) -> int:
+        return len(self.weights) + 1
+
+    @property
+    def is_general(self) -> bool:
+        """Whether kernels fail to commute here and sums over excited states have two terms."""
+        return self.system.sites >= 3 and self.states >= 3
+
+    @property
+    def weights_text(self) -> str:
+        """The weights as `--weights` takes them."""
+        return format_weights(self.weights)
+
+    def __str__(self) -> str:
+        system = self.system
+        if isinstance(system, AbstractSystem):
+            kind = f"abstract space of dimension {system.dimension}"
+        else:
+            kind = f"{system.electrons} electrons, multiplicity {system.multiplicity}"
+        weights = f"weights {self.weights_text}" if self.weights else "ground state only"
+        return f"{system.sites} sites, {kind}, {weights}"
