@@ -1,0 +1,69 @@
+"""Exact ensemble density functional theory of small systems, at any precision."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from numerics.errors import (
+    Degenerate,
+    InputError,
+    KohnShamLevelCrossing,
+    NotConverged,
+    NotRepresentable,
+    Unsolved,
+)
+from numerics.systems import AbstractSystem, ElectronSystem, System
+
+if TYPE_CHECKING:
+    from numerics.ensemble import Solution, solve
+    from numerics.functionals import Functionals
+    from numerics.precision import working_digits
+    from numerics.readers import from_integrals, lattice, load_system
+    from numerics.solver import Solver
+    from numerics.spectrum import Spectrum
+    from numerics.weights import parse_weights
+
+__all__ = [
+    "AbstractSystem",
+    "Degenerate",
+    "ElectronSystem",
+    "Functionals",
+    "InputError",
+    "KohnShamLevelCrossing",
+    "NotConverged",
+    "NotRepresentable",
+    "Solution",
+    "Solver",
+    "Spectrum",
+    "System",
+    "Unsolved",
+    "from_integrals",
+    "lattice",
+    "load_system",
+    "parse_weights",
+    "solve",
+    "working_digits",
+]
+
+# These load NumPy, which `--help` should not wait for.
+_ON_DEMAND = {
+    "Functionals": "functionals",
+    "Solution": "ensemble",
+    "Solver": "solver",
+    "Spectrum": "spectrum",
+    "from_integrals": "readers",
+    "lattice": "readers",
+    "load_system": "readers",
+    "parse_weights": "weights",
+    "solve": "ensemble",
+    "working_digits": "precision",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'numerics' has no attribute {name!r}")
+    return getattr(import_module(f"numerics.{_ON_DEMAND[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

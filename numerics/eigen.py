@@ -38,6 +38,8 @@ def lowest(
 def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
     """`pairs` unchanged, followed by more up to `count`."""
     start = rough(pairs.hamiltonian, pairs.potential, pairs.sketch, count)
+    # The sketch may have been made with another constant in the potential.
+    start.energies[:] += pairs.energies[0] - start.energies[0]
     more = refine(pairs.hamiltonian, pairs.potential, start, count, None)
     held = len(pairs.energies)
     vectors = limbs.resized(more.vectors, max(len(more.vectors), len(pairs.vectors)))

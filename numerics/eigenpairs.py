@@ -55,6 +55,10 @@ class Eigenpairs:
         sums = self.hamiltonian.densities.expectations(self.vectors, self.vectors)
         return limbs.to_reals(sums[:, :, :-1])
 
+    @cached_property
+    def rough_densities(self) -> Floats:
+        return self.densities.astype(float)
+
 
 def energy_unit(hamiltonian: Hamiltonian, potential: Floats) -> float:
     size = hamiltonian.fixed.size + hamiltonian.densities.size * np.abs(potential).max()

@@ -62,3 +62,10 @@ def levels_meet(levels: Iterable[int], *, interacting: bool) -> Unsolved:
         "give them equal weights or change the system",
         states,
     )
+
+
+def singular_response() -> NotRepresentable:
+    return NotRepresentable(
+        "the density does not fix the potential: the response is singular, as when sites are "
+        "disconnected, always empty or always full, or all states have the same weight"
+    )

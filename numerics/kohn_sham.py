@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import combinations
 from weakref import WeakKeyDictionary
 
+import gmpy2
 import numpy as np
 
 from numerics import two_body
@@ -76,6 +77,11 @@ class Electrons:
     def filling(self, sketch: Sketch, count: int) -> Floats:
         states = self.candidates(sketch, count)
         return self.occupations.table[states, : sketch.closed(self.orbitals_in(states))]
+
+    def bosonic_potential(self, density: Reals) -> Floats:
+        """The potential whose lowest orbital is sqrt(n): exact for two electrons, and in tails."""
+        root = np.array([gmpy2.sqrt(n) for n in density])
+        return (-(self.orbital_hamiltonian.fixed @ root) / root).astype(float)
 
     def exchanges(self, states: Indices) -> dict[tuple[int, int], Reals]:
         """E_qp E_pq - 1 between the states of one configuration, for its open shells p < q."""

@@ -10,6 +10,7 @@ maximum.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,7 @@ Filling = Callable[[Sketch, int], Floats]
 SPARE_STATES = 6
 MAX_STEPS = 80
 RUNAWAY = 1e7
+FAINT = 1e-13
 TEMPERATURES = 10.0 ** -np.arange(2, 10)
 
 
@@ -78,6 +80,15 @@ class Lieb:
     density: Floats
     weights: Floats
 
+    @cached_property
+    def _seen(self) -> np.ndarray:
+        """The sites whose density float64 resolves. The others keep the potential guessed."""
+        return np.abs(self.density) > FAINT
+
+    @property
+    def sees_every_site(self) -> bool:
+        return bool(self._seen.all())
+
     def _point(self, potential: Floats, temperature: float) -> _Point:
         picture = sketch(self.hamiltonian, potential)
         filling = self.filling(picture, len(self.weights) + (SPARE_STATES if temperature else 0))
@@ -103,8 +114,11 @@ class Lieb:
             weights[: len(self.weights)] = self.weights
             value = weights @ levels
         gradient = weights @ densities - self.density
-        error = np.abs(gradient / np.sqrt(np.abs(self.density) + 1e-300)).max()
         value -= potential @ self.density
+        if not self.sees_every_site:
+            gradient *= self._seen
+            gradient -= self._seen * self.density * (gradient.sum() / self.density.sum())
+        error = np.abs(gradient / np.sqrt(np.abs(self.density) + FAINT)).max()
         return _Point(
             potential, picture, value, gradient, error, weights, weights @ filling, mixing
         )
@@ -120,6 +134,14 @@ class Lieb:
         beyond = 2 * occupations[:, None, None] * (images @ solved.mT)
         return point.mixing - (inside + beyond).sum(axis=0)
 
+    def _newton_step(self, point: _Point) -> Floats:
+        seen, sites = np.flatnonzero(self._seen), np.arange(len(self._seen))
+        # A faint site moves with the nearest one that is seen.
+        nearest = np.abs(sites[:, None] - seen).argmin(axis=1)
+        groups = (nearest[:, None] == np.arange(len(seen))).astype(float)
+        hessian = groups.T @ self._hessian(point) @ groups
+        return -groups @ inverse_response(hessian, strict=False) @ point.gradient[seen]
+
     def _climb(self, potential: Floats, temperature: float) -> tuple[_Point, bool]:
         """Newton's method with a line search: the last point, and whether it is the maximum."""
         point = self._point(potential, temperature)
@@ -134,8 +156,7 @@ class Lieb:
                     "no finite potential gives this density with these weights: the Lieb "
                     "functional keeps rising as the potential grows"
                 )
-            hessian = self._hessian(point)
-            step = -inverse_response(hessian, strict=False) @ point.gradient
+            step = self._newton_step(point)
             length = np.abs(step).max()
             if temperature and length < 1e-3 * temperature:
                 return point, True
@@ -164,9 +185,12 @@ class Lieb:
                 break
         return point, False
 
-    def maximise(self, guess: Floats, *, interacting: bool) -> Floats:
+    def maximise(self, guesses: list[Floats], *, interacting: bool) -> Floats:
         """The maximising potential."""
-        point, converged = self._climb(guess, 0)
+        guess = guesses[0]
+        if len(guesses) > 1:
+            guess = max(guesses, key=lambda guess: self._point(guess, 0).value)
+        point, converged = self._climb(guess - guess.mean(), 0)
         if converged:
             return point.potential
         scale, potential, previous = point.sketch.scale, point.potential, None

@@ -16,7 +16,7 @@ import numpy as np
 
 from numerics import limbs
 from numerics.eigenpairs import DEGENERATE, Eigenpairs, Target, energy_unit, transitions
-from numerics.errors import NotConverged
+from numerics.errors import NotConverged, singular_response
 from numerics.limbs import BITS, Limbs
 from numerics.precision import (
     GUARD_BITS,
@@ -39,7 +39,8 @@ class _Step:
     """The inverse Jacobian in float64, applied to the residuals."""
 
     def __init__(self, sketch: Sketch, energies: Floats, vectors: Floats, groups: list[range]):
-        self._sketch, self._energies, self.vectors = sketch, energies, vectors
+        # The resolvent takes the sketch's own energies: the potential's constant may have changed.
+        self._sketch, self._energies, self.vectors = sketch, sketch.values[: len(vectors)], vectors
         gaps = energies - energies[:, None]
         for group in groups:
             gaps[group.start : group.stop, group.start : group.stop] = np.inf
@@ -51,11 +52,16 @@ class _Step:
         images, solved = first_order(self._sketch, hamiltonian.densities, self._energies, vectors)
         couplings = images @ vectors.T
         self._densities = np.einsum("krk->kr", couplings)
-        solved = solved + (couplings * self._inverse_gaps[:, None]) @ vectors
-        self._solved = np.hstack(list(solved))
-        self._images = np.hstack(list(2 * weights[:, None, None] * images))
-        response = inside - self._images @ self._solved.T
+        # Differences of weights, so that terms that cancel leave no rounding error.
+        factors = (weights[:, None] - weights) * self._inverse_gaps
+        terms = 2 * weights[:, None, None] * (images @ solved.mT)
+        response = inside - (terms + (couplings * factors[:, None]) @ couplings.mT).sum(axis=0)
+        noise = 1e-26 * (np.abs(weights) @ np.abs(self._densities)) / self._sketch.scale
+        if np.any(np.abs(response.diagonal()) <= noise):
+            raise singular_response()
         self._inverse = inverse_response((response + response.T) / 2, strict=True)
+        self._solved = np.hstack(list(solved + (couplings * self._inverse_gaps[:, None]) @ vectors))
+        self._images = np.hstack(list(2 * weights[:, None, None] * images))
 
     def __call__(self, residuals: Floats, unit: float) -> Floats:
         """Minus the changes of vectors, energies and potential, laid out as their residuals."""

@@ -29,7 +29,7 @@ def _solve(
     hamiltonian, length = pairs.hamiltonian, len(source)
     potential = limbs.from_reals(pairs.potential, length, unit)
     energy = limbs.from_reals(pairs.energies[k : k + 1], length, unit)
-    energies = np.full(source.shape[1], float(pairs.energies[k]))
+    energies = np.full(source.shape[1], pairs.sketch.values[k])
     solution, residual = np.zeros_like(source), source.copy()
     goal = (gmpy2.get_context().precision - GUARD_BITS) / 2 + 12
     for _ in range(int(goal)):

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from numerics.densities import Densities, Occupations
-from numerics.errors import NotConverged, NotRepresentable
+from numerics.errors import NotConverged, singular_response
 from numerics.precision import Floats
 from numerics.spaces import Hamiltonian
 
@@ -186,9 +186,6 @@ def inverse_response(response: Floats, *, strict: bool) -> Floats:
     outer = np.outer(size, size)
     values, vectors = np.linalg.eigh(np.outer(constant, constant) - response / outer)
     if strict and np.abs(values).min() < SINGULAR * len(size):
-        raise NotRepresentable(
-            "the density does not fix the potential: its response is singular, as when sites "
-            "are disconnected, empty or full, or there are too few states"
-        )
+        raise singular_response()
     values = np.where(np.abs(values) < SINGULAR, SINGULAR, values)
     return (np.outer(constant, constant) - (vectors / values) @ vectors.T) / outer

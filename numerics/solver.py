@@ -1,35 +1,32 @@
 """States from a potential, and the potential from an ensemble density, at any coupling."""
 
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
 from numerics import lieb
 from numerics.eigen import CLOSE, Refine, lowest
-from numerics.eigenpairs import DEGENERATE, Eigenpairs, Target, rough
-from numerics.errors import InputError, NotConverged, NotRepresentable, Unsolved, levels_meet
+from numerics.eigenpairs import Eigenpairs, Target
+from numerics.errors import InputError, NotRepresentable
+from numerics.inversion import Inversion, check_levels
 from numerics.kohn_sham import Electrons, KohnShamSpectrum
 from numerics.limits import check_size
 from numerics.precision import (
     Real,
     Reals,
-    largest,
     negligible,
     real,
     reals,
-    runs,
     working_digits,
     zeros,
 )
 from numerics.refine import refine
 from numerics.response import response
-from numerics.sketch import sketch
 from numerics.spaces import Hamiltonian, Space, abstract_space
-from numerics.spectrum import ManyBodySpectrum, Spectrum, unequal
+from numerics.spectrum import ManyBodySpectrum, Spectrum
 from numerics.systems import ElectronSystem, System
 
 Path = Literal["tuned", "plain"]
@@ -88,8 +85,8 @@ class Solver:
         electrons = self._orbitals(coupling)
         return electrons.orbital_hamiltonian if electrons else self._space.hamiltonian(coupling)
 
-    def _spectrum(self, pairs: Eigenpairs, coupling: Real) -> Spectrum:
-        options: dict[str, Any] = {"refine": self._refine, "digits": self.digits}
+    def _spectrum(self, pairs: Eigenpairs, coupling: Real, digits: int) -> Spectrum:
+        options: dict[str, Any] = {"refine": self._refine, "digits": digits}
         if electrons := self._orbitals(coupling):
             return KohnShamSpectrum(electrons, pairs, coupling, **options)
         return ManyBodySpectrum(self._space, pairs, coupling, **options)
@@ -105,7 +102,7 @@ class Solver:
 
     def _per_site(self, values: Iterable[Any], name: str) -> Reals:
         array = reals(values)
-        if array.shape != (self.system.sites,) or not np.isfinite(array.astype(float)).all():
+        if array.shape != (self.system.sites,) or not all(abs(x) < 1e100 for x in array):
             raise InputError(f"the {name} must be {self.system.sites} finite numbers, one a site")
         return array
 
@@ -130,7 +127,7 @@ class Solver:
             elif self._orbitals(coupling):
                 states = min(self.system.electrons + states - 1, self.system.sites) or 1
             pairs = lowest(self._refine, hamiltonian, potential, states, neighbour)
-            return self._spectrum(pairs, coupling)
+            return self._spectrum(pairs, coupling, self.digits)
 
     def invert(
         self,
@@ -149,90 +146,53 @@ class Solver:
             target = Target(self._per_site(density, "density"), reals(weights))
             self._check_target(target)
             coupling = real(coupling)
-            if near and self._is_neighbour(near, coupling) and self._is_close(near, target):
-                self._check_levels(near, target.weights, coupling)
-                with suppress(NotConverged):
-                    return self._polish(near, target, coupling)
-            return self._search(target, coupling, near)
+            electrons = self._orbitals(coupling)
+            inversion = Inversion(
+                hamiltonian=self._hamiltonian(coupling),
+                target=target,
+                digits=self.digits,
+                interacting=bool(coupling),
+                particles=1 if electrons else self.system.electrons,
+                filling=electrons.filling if electrons else lieb.one_each,
+                refine=self._refine,
+                spectrum=lambda pairs, digits: self._spectrum(pairs, coupling, digits),
+            )
+            neighbour = near if self._is_neighbour(near, coupling) else None
+            if neighbour and (found := inversion.from_neighbour(neighbour)):
+                return found
+            guesses = [np.array(near.potential if near else self.system.potential, dtype=float)]
+            if electrons:
+                guesses.append(electrons.bosonic_potential(target.density))
+            return inversion.search(guesses)
 
     def _check_target(self, target: Target) -> None:
         self._check_count(len(target.weights))
-        if not np.all(np.diff(target.weights.astype(float), append=0) < WEIGHT_SLACK):
+        weights, total = [*map(float, target.weights), 0.0], target.weights.sum()
+        if not all(lower < upper + WEIGHT_SLACK for upper, lower in pairwise(weights)):
             raise InputError(
                 "the weights must descend from the ground state's, and none be negative"
             )
-        electrons = self.system.electrons * target.weights.sum()
+        electrons = self.system.electrons * total
         if abs(excess := target.density.sum() - electrons) > negligible(0.6):
             raise NotRepresentable(
                 f"the density must add up to the {float(electrons):g} electrons at the working "
                 f"precision, but is off by {float(excess):.0e}"
             )
-        if self._electrons and not all(0 < n < 2 * target.weights.sum() for n in target.density):
-            raise NotRepresentable(
-                "a site is empty or full, so the density does not fix a finite potential"
-            )
-
-    def _is_close(self, near: Spectrum, target: Target) -> bool:
-        reached = target.weights @ [near.density(k) for k in range(len(target.weights))]
-        return bool(np.all(np.abs(reached - target.density) <= CLOSE * np.abs(target.density)))
-
-    def _check_levels(self, spectrum: Spectrum, weights: Reals, coupling: Real) -> None:
-        with working_digits(min(spectrum.digits, self.digits)):
-            if level := spectrum.cut_level(weights):
-                raise levels_meet(level, interacting=bool(coupling))
-
-    def _polish(self, start: Spectrum, target: Target, coupling: Real) -> Spectrum:
-        """Newton's method at full precision, from a start that is right to float64."""
-        # Configurations that float64 could not order may have to change places.
-        for _ in range(3):
-            occupations = start.occupations(target.weights)
-            first = start.eigenpairs(len(occupations))
-            goal = Target(target.density, occupations)
-            pairs = self._refine(
-                self._hamiltonian(coupling), first.potential, first, len(occupations), goal
-            )
-            start = self._spectrum(self._centred(pairs, coupling), coupling)
-            self._check_levels(start, target.weights, coupling)
-            reached = start.occupations(target.weights)
-            if np.array_equal(np.trim_zeros(reached, "b"), np.trim_zeros(occupations, "b")):
-                return start
-            found = target.weights @ [start.density(k) for k in range(len(target.weights))]
-            if largest(found - target.density) < negligible(DEGENERATE):
-                return start
-        raise NotConverged("the order of the Kohn-Sham levels does not settle")
-
-    def _centred(self, pairs: Eigenpairs, coupling: Real) -> Eigenpairs:
-        """The same states with the potential's mean removed."""
-        mean = pairs.potential.sum() / len(pairs.potential)
-        shift = mean if self._orbitals(coupling) else mean * self.system.electrons
-        return replace(pairs, potential=pairs.potential - mean, energies=pairs.energies - shift)
-
-    def _search(self, target: Target, coupling: Real, near: Spectrum | None) -> Spectrum:
-        hamiltonian, electrons = self._hamiltonian(coupling), self._orbitals(coupling)
-        filling = electrons.filling if electrons else lieb.one_each
-        weights = target.weights.astype(float)
-        problem = lieb.Lieb(hamiltonian, filling, target.density.astype(float), weights)
-        guess = np.array(near.potential if near else self.system.potential, dtype=float)
-        potential = problem.maximise(guess - guess.mean(), interacting=bool(coupling))
-        picture = sketch(hamiltonian, potential)
-        filled = filling(picture, len(weights))
-        start = rough(hamiltonian, reals(potential), picture, filled.shape[1])
-        try:
-            return self._polish(self._spectrum(start, coupling), target, coupling)
-        except (NotConverged, NotRepresentable) as failure:
-            error: Unsolved = failure
-        levels = filled @ picture.values[: filled.shape[1]]
-        for level in runs(levels, 1e-10 * picture.scale):
-            if unequal(target.weights, level) and np.ptp(filled[level], axis=0).any():
-                error = levels_meet(level, interacting=bool(coupling))
-        raise error
+        if self._electrons:
+            empty, full = negligible(), 2 * total - negligible()
+            for site, n in enumerate(target.density):
+                if not empty < n < full:
+                    raise NotRepresentable(
+                        f"site {site} is {'empty' if n < 1 else 'full'} at the working precision, "
+                        "so the density does not fix a finite potential"
+                    )
 
     def response(self, spectrum: Spectrum, weights: Iterable[Any]) -> Reals:
         """dn(r)/dv(r') of sum_k weights[k] n_k, by perturbation theory; any weights will do."""
         with working_digits(self.digits):
             weights = reals(weights)
             self._check_count(len(weights))
-            self._check_levels(spectrum, weights, spectrum.coupling)
+            check_levels(spectrum, weights)
             occupations = spectrum.occupations(weights)
             return response(spectrum.eigenpairs(len(occupations)), occupations)
 
