@@ -98,9 +98,11 @@ class HartreeExchange:
                     raise _levels_cross(spectrum.level(k))
             scale = real(spectrum.eigenpairs().sketch.scale)
             gap = min([scale, *(gap for _, gap in self.gaps())])
-            digits = self.solver.digits + GUARD_DIGITS
+            # Each chi_s^-1 magnifies errors by the spread of the density.
+            tails = spread(self.density)
+            digits = self.solver.digits + GUARD_DIGITS + tails
             step = gap * gmpy2.exp10(-(digits // 2))
-            needed = 2 * (digits + decades(scale, gap) + spread(self.density))
+            needed = 2 * (digits + decades(scale, gap)) + tails
         needed += -needed % 20  # so that neighbouring points share a solver
         if needed not in self._finer:
             self._finer[needed] = Solver(self.solver.system, digits=needed, path=self.solver.path)

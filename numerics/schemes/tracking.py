@@ -7,6 +7,7 @@ that is the one-body density matrix. For an abstract space it is the projector o
 
 import numpy as np
 
+from numerics.limbs import to_floats
 from numerics.precision import Floats, reals, working_digits
 from numerics.spectrum import Spectrum
 
@@ -23,8 +24,8 @@ def alone(state: int) -> list[int]:
 def _gamma(spectrum: Spectrum, state: int) -> Floats:
     with working_digits(spectrum.digits):
         filling = spectrum.occupations(reals(alone(state))).astype(float)
-        vectors = spectrum.eigenpairs(len(filling)).vectors[:, : len(filling)].astype(float)
-    return (vectors * filling) @ vectors.T
+        vectors = to_floats(spectrum.eigenpairs(len(filling)).vectors[:, : len(filling)])
+    return (vectors.T * filling) @ vectors
 
 
 def most_alike(spectrum: Spectrum, reference: Spectrum, state: int) -> tuple[int, float]:
