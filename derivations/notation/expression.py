@@ -53,6 +53,15 @@ class Node(Basic):
 
     _sympystr = _sympyrepr
 
+    def __str__(self) -> str:
+        return printing().to_text(self)
+
+    def _latex(self, printer: Any) -> str:
+        return printing().to_latex(self)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {printing().to_latex(self)}$"
+
 
 class Expression(Node):
     """A typed expression. `@` is the paper's ⋆, and `x(r)` is the value at a position."""
@@ -134,3 +143,9 @@ def _algebra() -> Any:
     from derivations.notation import algebra  # it subclasses Expression
 
     return algebra
+
+
+def printing() -> Any:
+    from derivations.latex import printing  # it imports the whole notation
+
+    return printing

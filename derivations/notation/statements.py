@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 from sympy import Integer
 from sympy.core.symbol import Str
 
-from derivations.notation.expression import Expression, Node, Operand, as_expression
+from derivations.notation.expression import Expression, Node, Operand, as_expression, printing
 from derivations.notation.kinds import Kind, NotationError, common
 from derivations.notation.shorthand import at_solution
 from derivations.notation.variables import Index, n
@@ -143,6 +143,15 @@ class Equation:
     def walk(self) -> Iterator[Node]:
         for statement in self.statements:
             yield from statement.walk()
+
+    def __str__(self) -> str:
+        return printing().to_text(self)
+
+    def _latex(self, printer: Any) -> str:
+        return printing().to_latex(self)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {printing().to_latex(self)}$"
 
 
 def equation(
