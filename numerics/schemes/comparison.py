@@ -1,15 +1,17 @@
 """Each state's energy and density in an approximate scheme, beside the exact ones."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from numerics.errors import InputError, Unsolved, levels_meet
-from numerics.precision import Real, Reals, real, reals, working_digits
+from numerics.errors import InputError, Unsolved
+from numerics.inversion import check_levels, ensemble_density
+from numerics.precision import Real, negligible, real, reals, working_digits
 from numerics.schemes.gauge import spread
 from numerics.schemes.hartree_exchange import HartreeExchange, self_consistent_hx
 from numerics.schemes.orbital_optimised import NoSolution, OrbitalOptimised, Stationary, is_same
+from numerics.schemes.results import Comparison, Estimate, StateComparison
 from numerics.solver import Path, Solver
 from numerics.spectrum import Spectrum
 from numerics.systems import System
@@ -19,47 +21,6 @@ METHODS = ("hx", "hx-state", "oo")
 GUARD_DIGITS = 15
 LARGEST_SEARCHED = 60
 """Other orbital-optimised solutions are sought by default up to this many states in the space."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A state of a scheme: number `index` of T + `potential`. The energy includes the core's."""
-
-    energy: Real
-    density: Reals
-    potential: Reals
-    index: int
-    energy_error: Real
-    """The energy less the exact one."""
-    density_error: Real | None
-    """sum_r |n(r) - exact n(r)|; None if either density is not unique."""
-
-
-@dataclass(frozen=True)
-class StateComparison:
-    """`estimate` is None unless `status` is "ok". `remark` says why, or what else to know."""
-
-    exact_energy: Real
-    exact_density: Reals | None
-    """None for a degenerate state."""
-    estimate: Estimate | None = None
-    status: str = "ok"
-    remark: str | None = None
-    alternatives: tuple[Estimate, ...] | None = None
-    """Other orbital-optimised solutions that were found; None if none was sought."""
-
-
-@dataclass(frozen=True)
-class Comparison:
-    method: str
-    weights: tuple[Fraction, ...]
-    states: tuple[StateComparison, ...]
-    ensemble: HartreeExchange | None = None
-    """The Hx-only ensemble behind the states of "hx" and "hx-state"."""
-
-    @property
-    def status(self) -> str:
-        return next((state.status for state in self.states if state.status != "ok"), "ok")
 
 
 def compare_scheme(
@@ -86,16 +47,20 @@ def compare_scheme(
         solver = Solver(system, digits=solver.digits + tails, path=path)
         exact = solver.diagonalise(system.potential, 1, states=len(weights))
     with working_digits(solver.digits):
-        run = _Run(solver, exact, weights)
+        run, ensemble = _Run(solver, exact, weights), None
         if method == "oo":
             search = system.dimension <= LARGEST_SEARCHED if alternatives is None else alternatives
-            return Comparison(method, weights, run.orbital_optimised(search))
-        try:
-            ensemble = run.ensemble(self_consistent)
-        except Unsolved as error:
-            return Comparison(method, weights, tuple(run.failed(k, error) for k in run.states))
-        state = run.hx if method == "hx" else run.hx_state
-        return Comparison(method, weights, tuple(state(ensemble, k) for k in run.states), ensemble)
+            states = run.orbital_optimised(search)
+        else:
+            try:
+                ensemble = run.ensemble(self_consistent)
+                state = run.hx if method == "hx" else run.hx_state
+                states = tuple(state(ensemble, k) for k in run.states)
+            except Unsolved as error:
+                states = tuple(run.failed(k, error) for k in run.states)
+        size = max(1, exact.eigenpairs().sketch.scale, abs(run.core))
+        noise = negligible() * 10 ** (GUARD_DIGITS - 5) * size
+    return Comparison(method, weights, states, ensemble, digits, noise)
 
 
 class _Run:
@@ -134,9 +99,8 @@ class _Run:
     def ensemble(self, self_consistent: bool) -> HartreeExchange:
         solver, weights = self.solver, self.weights
         try:
-            if level := self.exact.cut_level(reals(weights)):
-                raise levels_meet(level, interacting=True)
-            density = sum(real(weight) * self.exact.density(k) for k, weight in enumerate(weights))
+            check_levels(self.exact, reals(weights))
+            density = ensemble_density(self.exact, reals(weights))
             potential = solver.invert(density, weights, 0).potential
             if not self_consistent:
                 return HartreeExchange(solver, potential, weights)
@@ -175,5 +139,17 @@ class _Run:
                 self.estimate(k, point.energy, point.spectrum, index)
                 for point in scheme.alternatives(index, followed.values())
             )
-            results[k] = replace(results[k], alternatives=others)
+            results[k] = _with_alternatives(results[k], others)
         return tuple(results)
+
+
+def _with_alternatives(result: StateComparison, others: tuple[Estimate, ...]) -> StateComparison:
+    status, remark = result.status, None
+    if others and result.estimate:
+        remark = f"there are several solutions: {len(others) + 1} were found"
+    elif others:
+        status, remark = "state_lost", f"unconnected solutions with its index: {len(others)}"
+    elif not result.estimate:
+        remark = "no solution was found from other starting points either"
+    remark = "; ".join(filter(None, [result.remark, remark])) or None
+    return replace(result, alternatives=others, status=status, remark=remark)

@@ -2,7 +2,7 @@
 
 States are compared by gamma = sum_p f_p |p><p| over the eigenvectors p behind them. For electrons
 that is the one-body density matrix. For an abstract space it is the projector on the state, and
-|gamma - gamma'|^2 = 2 - 2 overlap^2. Either way, different states of one system are 2 or more apart.
+|gamma - gamma'|^2 = 2 - 2 overlap^2. Either way, that is 2 or more between different states.
 """
 
 import numpy as np

@@ -1,0 +1,233 @@
+"""The text that `solve` prints. It is plain, and no number is ever wrapped or cut."""
+
+import shutil
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from numerics.ensemble import Solution
+from numerics.precision import real, reals, working_digits
+from numerics.readers.numbers import spell
+from numerics.schemes import Comparison
+from numerics.systems import AbstractSystem, System
+
+Column = tuple[str, Sequence[str]]
+
+LARGEST_MATRIX = 12
+_SCALARS = ("ensemble_energy", "F", "T_s", "E_Hxc", "E_Hx", "E_c")
+_KERNELS = {
+    "chi": "Response chi",
+    "chi_s": "Kohn-Sham response chi_s",
+    "f_Hxc": "Kernel f_Hxc",
+}
+_SCHEMES = {
+    "hx": "Self-consistent ensemble with exact Hartree-exchange only; energies from Eq. 94",
+    "hx-state": "State-specific Hartree-exchange, Eq. 89; energies from Eq. 94",
+    "oo": "Orbital-optimised DFT with the exact ground-state functional, Eqs. 97-100",
+}
+
+
+def render(name: str, system: System, result: Solution | Comparison, shown: int) -> str:
+    """The whole report, with `shown` digits in its tables."""
+    page = _Page(system, result, shown)
+    with working_digits(result.digits + 20):
+        body = page.exact(result) if isinstance(result, Solution) else page.scheme(result)
+        blocks = [_heading(name, system, result), *body, status(system, result)]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def status(system: System, result: Solution | Comparison) -> str:
+    if result.status == "ok":
+        return "Status: ok"
+    if isinstance(result, Solution):
+        reason = result.reason
+    else:
+        reason = next(state.remark for state in result.states if state.status != "ok")
+    if getattr(system, "eri", ()) and not getattr(system, "rotation", ()):
+        reason = f"{reason}. Canonical orbitals make poor sites; try --sites localised"
+    return f"Status: {result.status}\n" + _paragraph(f"{reason}.")
+
+
+def _width() -> int:
+    return shutil.get_terminal_size((100, 24)).columns
+
+
+def _paragraph(text: str) -> str:
+    width = min(_width(), 100)
+    return textwrap.fill(
+        text[0].upper() + text[1:], width, break_on_hyphens=False, break_long_words=False
+    )
+
+
+def _heading(name: str, system: System, result: Solution | Comparison) -> str:
+    name = "".join(x if x.isprintable() else "?" for x in name)
+    if isinstance(system, AbstractSystem):
+        lines = [f"{name}: abstract space of {system.dimension} states, {system.sites} sites"]
+    else:
+        kind = "points" if system.positions else "orbitals" if system.eri else "sites"
+        lines = [
+            f"{name}: {_some(system.electrons, 'electron')} on {system.sites} {kind}, "
+            f"{_some(system.dimension, 'state')} of multiplicity {system.multiplicity}"
+        ]
+        if any(row[i] != 1 for i, row in enumerate(system.rotation)):
+            lines.append("Sites: localised orbitals (Edmiston-Ruedenberg); --json has the rotation")
+        elif system.rotation:
+            lines.append("Sites: the file's orbitals, which are localised already")
+        elif system.eri:
+            lines.append("Sites: the file's orbitals, as given")
+    lines.append("Weights, from the ground state up: " + ", ".join(map(spell, result.weights)))
+    return "\n".join(lines)
+
+
+def _some(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def _table(title: str, labels: Column, columns: Sequence[Column]) -> str:
+    """Columns of numbers beside their labels, in as many blocks as the width calls for."""
+
+    def padded(column: Column) -> list[str]:
+        cells = [cell if cell[:1] == "-" else f" {cell}" for cell in (column[0], *column[1])]
+        width = max(map(len, cells)) + 2
+        return [cell.ljust(width) for cell in cells]
+
+    first = padded(labels)
+    blocks = [first]
+    for cells in map(padded, columns):
+        if blocks[-1] is not first and len(blocks[-1][0] + cells[0]) - 2 > _width():
+            blocks.append(first)
+        blocks[-1] = [line + cell for line, cell in zip(blocks[-1], cells, strict=True)]
+    texts = ("\n".join(line.rstrip() for line in block if line.strip()) for block in blocks)
+    return f"{title}\n" + "\n\n".join(texts) if columns else ""
+
+
+def _numbered(heading: str, count: int) -> Column:
+    return heading, [str(k) for k in range(count)]
+
+
+def _by_state(name: str, rows: Any, first: int = 0) -> list[tuple[str, Any]]:
+    return [] if rows is None else [(f"{name}{k}", row) for k, row in enumerate(rows, first)]
+
+
+class _Page:
+    def __init__(self, system: System, result: Solution | Comparison, shown: int) -> None:
+        self.system, self.result, self.shown = system, result, shown
+        self.states = _numbered("state", len(result.weights))
+        self.positions = getattr(system, "positions", ())
+        self.sites = _numbered("site", system.sites)
+        if self.positions:
+            self.sites = "x", [f"{float(x):.6g}" for x in self.positions]
+
+    def table(
+        self, title: str, labels: Column, columns: Sequence[tuple[str, Any]], *, full: bool = False
+    ) -> str:
+        """Columns that are None are left out."""
+        digits = None if full else self.shown
+        cells = [
+            (heading, ["n/a" if x is None else self.result.decimal(x, digits) for x in values])
+            for heading, values in columns
+            if values is not None
+        ]
+        return _table(title, labels, cells)
+
+    def densities(self, columns: Sequence[tuple[str, Any]]) -> Iterator[str]:
+        place = "point" if self.positions else "site"
+        yield self.table(f"Densities, as the occupation of each {place}", self.sites, columns)
+        if self.positions:
+            spacing = real(self.positions[1] - self.positions[0])
+            scaled = [(heading, n / spacing) for heading, n in columns if n is not None]
+            yield self.table("Densities n(x), per unit length", self.sites, scaled)
+
+    def exact(self, solution: Solution) -> Iterator[str]:
+        yield self.table("Energies", self.states, [("E", solution.energies)], full=True)
+        names = [name for name in _SCALARS if getattr(solution, name) is not None]
+        values = [getattr(solution, name) for name in names]
+        labels = "", [name.replace("_energy", " energy") for name in names]
+        yield self.table("Ensemble", labels, [("", values)], full=True)
+        slopes = solution.dE_Hxc_dxi
+        yield self.table(
+            "Individual states; derivatives in the weights are at fixed density",
+            self.states,
+            [
+                ("Kohn-Sham E", solution.ks_energies),
+                ("E_Hxc", solution.E_Hxc_states),
+                ("dE_Hxc/dxi", None if slopes is None or not len(slopes) else [None, *slopes]),
+            ],
+        )
+        yield from self.densities(
+            [
+                ("ensemble", solution.ensemble_density),
+                *_by_state("exact ", solution.densities),
+                *_by_state("KS ", solution.ks_densities),
+            ]
+        )
+        external = np.array(self.system.potential)
+        yield self.table(
+            "Potentials, with zero mean",
+            self.sites,
+            [
+                ("v_ext", reals(external - external.sum() / len(external))),
+                ("v_s", solution.ks_potential),
+                ("v_Hxc", solution.v_Hxc),
+                *_by_state("dv_Hxc/dxi_", solution.dv_Hxc_dxi, 1),
+            ],
+        )
+        kernels = [name for name in _KERNELS if getattr(solution, name) is not None]
+        if self.system.sites <= LARGEST_MATRIX:
+            for name in kernels:
+                columns = list(zip(self.sites[1], getattr(solution, name), strict=True))
+                yield self.table(_KERNELS[name], self.sites, columns)
+        elif kernels:
+            yield f"Too large to print, and given by --json: {', '.join(kernels)}."
+        if solution.not_unique:
+            yield _paragraph(
+                "Not unique, since they depend on a choice of states inside a degenerate level: "
+                f"{', '.join(solution.not_unique)}."
+            )
+
+    def scheme(self, comparison: Comparison) -> Iterator[str]:
+        states = comparison.states
+
+        def each(name: str) -> list[Any]:
+            return [state.estimate and getattr(state.estimate, name) for state in states]
+
+        yield self.table(
+            _SCHEMES[comparison.method],
+            self.states,
+            [
+                ("energy", each("energy")),
+                ("exact", [state.exact_energy for state in states]),
+                ("error", each("energy_error")),
+                ("sum |n - exact n|", each("density_error")),
+            ],
+        )
+        yield "\n".join(self._remarks(comparison))
+        columns = []
+        for k, (state, density) in enumerate(zip(states, each("density"), strict=True)):
+            exact = state.exact_density
+            error = None if density is None or exact is None else density - exact
+            columns += [(f"{comparison.method} {k}", density), (f"exact {k}", exact)]
+            columns.append((f"error {k}", error))
+        yield from self.densities(columns)
+        hx = comparison.ensemble.potential if comparison.ensemble else None
+        potentials = [("v_Hx", hx), *_by_state("v_s of ", each("potential"))]
+        if comparison.method == "hx":
+            potentials[1:] = [("v_s", potentials[1][1])]
+        yield self.table("Potentials, with zero mean", self.sites, potentials)
+
+    def _remarks(self, comparison: Comparison) -> Iterator[str]:
+        states = comparison.states
+        # A failure of the whole ensemble is told once, with the status.
+        for k, state in enumerate(states if any(state.estimate for state in states) else ()):
+            remarks = [state.remark] if state.remark else []
+            if state.exact_density is None:
+                remarks.append("the exact state is degenerate, and has no density of its own")
+            if state.alternatives:
+                energies = (comparison.decimal(x.energy, self.shown) for x in state.alternatives)
+                remarks.append(f"other solutions have the energies {', '.join(energies)}")
+            if remarks:
+                yield _paragraph(f"State {k}: {'; '.join(remarks)}.")
+        if comparison.method == "oo" and states[1:] and states[1].alternatives is None:
+            yield "Other solutions may exist; in a system of this size they are not sought."
