@@ -1,0 +1,63 @@
+"""JUnit XML: one test case for each equation."""
+
+from collections import Counter
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from derivations.latex import to_text
+from paper_checks.report.characters import visible
+from paper_checks.results import Report, Result, Verdict
+from paper_checks.wording import headline, summary
+
+# What is undecided is an error, not a skip: a CI system would show a skip as a success.
+_OUTCOMES = {
+    Verdict.REFUTED: "failure",
+    Verdict.INCONCLUSIVE: "error",
+    Verdict.UNREAD: "error",
+    Verdict.DEFINED: "skipped",
+    Verdict.APPROXIMATE: "skipped",
+}
+_COUNTERS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def junit_report(report: Report) -> str:
+    """A document with failures or errors exactly if the report's exit code is not 0."""
+    outcomes = [_OUTCOMES.get(result.verdict) for result in report]
+    if not report.samples:
+        outcomes = [x if x == "failure" else "error" for x in outcomes]
+    counts = {name: outcomes.count(outcome) for name, outcome in _COUNTERS.items()}
+    totals = {"name": "edftcheck", "tests": len(outcomes), **counts}
+
+    root = Element("testsuites", {name: str(value) for name, value in totals.items()})
+    suite = _child(root, "testsuite", **totals)
+    properties = _child(suite, "properties")
+    for name in ("version", "seed", "digits", "samples", "system", "command"):
+        if (value := getattr(report, name)) is not None:
+            _child(properties, "property", name=name, value=value)
+    seen: Counter[str] = Counter()
+    for result, outcome in zip(report, outcomes, strict=True):
+        name = f"({result.number}) {result.title or result.label or ''}".strip()
+        seen[name] += 1  # CI systems merge cases of one name
+        _case(suite, result, name + f" #{seen[name]}" * (seen[name] > 1), outcome)
+    _child(suite, "system-out", "\n".join(summary(report)))
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _case(suite: Element, result: Result, name: str, outcome: str | None) -> None:
+    group = result.file or "edftcheck"
+    case = _child(suite, "testcase", name=name, classname=group, file=result.file, line=result.line)
+    written = result.source or (result.equation and to_text(result.equation))
+    text = "\n".join(filter(None, (written, str(result))))
+    if outcome in ("failure", "error"):
+        _child(case, outcome, text, message=headline(result), type=result.verdict)
+        return
+    if outcome:
+        _child(case, outcome, message=headline(result))
+    _child(case, "system-out", text)
+
+
+def _child(parent: Element, tag: str, text: str = "", /, **attributes: object) -> Element:
+    given = {name: visible(str(value)) for name, value in attributes.items() if value is not None}
+    child = SubElement(parent, tag, given)
+    child.text = visible(text)
+    return child
