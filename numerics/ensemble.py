@@ -145,6 +145,15 @@ def _decades(x: Real) -> int:
     return max(0, ceil(float(gmpy2.log10(x)))) if x else 0
 
 
+def _is_connected(system: ElectronSystem) -> bool:
+    """Entries as small as the rounding errors in a file of integrals are no connection."""
+    hopping = np.abs(np.array(system.kinetic, dtype=float))
+    links, reached = hopping > 1e-10 * hopping.max(), np.arange(system.sites) == 0
+    for _ in range(system.sites):
+        reached |= links @ reached
+    return bool(reached.all())
+
+
 class _Attempt:
     """One pass, with `spare` more digits than were asked for."""
 
@@ -176,8 +185,10 @@ class _Attempt:
         energies = np.array([self.physical.energy(k) for k in range(count)]) + core
         values: dict[str, Any] = {}
         try:
+            cut = self.physical.cut_level(at.weights)
+            if not cut or not open_choices(self.solver, self.physical, count)[0]:
+                values["ensemble_density"] = at.density
             check_levels(self.physical, at.weights)
-            values["ensemble_density"] = at.density
             values.update(self._of_all_states())
             for name in QUANTITIES[QUANTITIES.index("F") :]:
                 if name == "ks_energies":
@@ -210,6 +221,8 @@ class _Attempt:
 
     def _failure(self, error: Unsolved) -> dict[str, Any]:
         values: dict[str, Any] = {"status": error.status, "reason": str(error)}
+        if isinstance(self.system, ElectronSystem) and not _is_connected(self.system):
+            values["reason"] += "; the kinetic operator does not connect all sites"
         if isinstance(error, Degenerate | KohnShamLevelCrossing):
             suggested = working_weights(self.solver, self.physical, self.weights)
             if suggested is None:

@@ -15,15 +15,13 @@ from numerics import two_body
 from numerics.basis import spin_basis
 from numerics.densities import Occupations
 from numerics.eigen import Refine, lowest
-from numerics.eigenpairs import DEGENERATE, Eigenpairs
+from numerics.eigenpairs import Eigenpairs
 from numerics.operators import Matrix
 from numerics.precision import (
     Floats,
     Indices,
     Real,
     Reals,
-    largest,
-    negligible,
     reals,
     runs,
     small_eigh,
@@ -221,14 +219,6 @@ class KohnShamSpectrum(Spectrum):
 
     def cut_level(self, weights: Reals) -> range | None:
         self._reach(len(weights))
-        table = self._electrons.basis.occupations
-        for level in dict.fromkeys(self._levels[: len(weights)]):
-            if len(level) == 1 or self.is_unique(level.start) or not unequal(weights, level):
-                continue
-            # Configurations of one density, with no transition density, may be mixed at will.
-            densities = {k: self._sum(k, self._pairs.densities) for k in level}
-            for j, k in combinations(level, 2):
-                moved = np.abs(table[self._states[j]] - table[self._states[k]]).sum()
-                if moved == 2 or largest(densities[j] - densities[k]) > negligible(DEGENERATE):
-                    return level
-        return None
+        levels = (level for level in self._levels[: len(weights)] if len(level) > 1)
+        cut = (level for level in levels if not self.is_unique(level.start))
+        return next((level for level in cut if unequal(weights, level)), None)

@@ -5,6 +5,8 @@
 The states j at hand are summed one by one. The rest of the sum is a linear solve with H - E_k.
 """
 
+from math import log2
+
 import gmpy2
 import numpy as np
 
@@ -35,7 +37,7 @@ def _solve(
     for _ in range(int(goal)):
         position = limbs.leading(residual)
         rows = limbs.to_floats(residual[position:])
-        if np.abs(rows).max() <= 2 ** (BITS * position - goal):
+        if BITS * position - log2(np.abs(rows).max() + 1e-30) > goal:
             return solution, residual
         change = pairs.sketch.beyond(held.shape[1], energies, rows * unit)
         first, digits = limbs.from_floats(change, np.abs(change).max(), position)
