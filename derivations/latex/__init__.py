@@ -1,5 +1,38 @@
-"""Expressions to LaTeX or Unicode text, and manuscripts to expressions."""
+"""Expressions to LaTeX or Unicode text, and manuscripts to expressions.
+
+A manuscript passes through `tokens`, `macros` and `displays` (TeX), `spelling`, `layout` and
+`portions` (what the eye sees), `syntax` (the grammar), and `meaning` and `claims` (the types).
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from derivations.latex.printing import to_latex, to_text
 
-__all__ = ["to_latex", "to_text"]
+if TYPE_CHECKING:
+    from derivations.latex.reader import (
+        Reading,
+        parse,
+        parse_expression,
+        read_equation,
+        read_manuscript,
+    )
+    from derivations.latex.tokens import ManuscriptError
+
+__all__ = [
+    "ManuscriptError",
+    "Reading",
+    "parse",
+    "parse_expression",
+    "read_equation",
+    "read_manuscript",
+    "to_latex",
+    "to_text",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The reader is imported on first use: printing needs neither lark nor pylatexenc.
+    if name in __all__:
+        return getattr(import_module("derivations.latex.reader"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

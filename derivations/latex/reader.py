@@ -1,0 +1,213 @@
+"""Manuscripts and single formulas, read into equations."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count
+from os import PathLike
+from pathlib import Path
+
+from derivations.latex import notation_file
+from derivations.latex.claims import Claim, read_claim, read_expression
+from derivations.latex.defined import DefinedSymbols
+from derivations.latex.displays import Block, Row, bare_block, blocks
+from derivations.latex.macros import Expander
+from derivations.latex.notation_file import Entry, Renaming
+from derivations.latex.portions import Portion, normalised, owners, portions
+from derivations.latex.tokens import ManuscriptError, Source, Token, Unreadable, written
+from derivations.latex.vocabulary import PAPER_MACROS
+from derivations.notation import Equation, Expression, Role, equation
+from derivations.notation.statements import Relation
+
+Notation = str | PathLike[str] | None
+
+_TYPED = "<equation>"
+_LAYOUT = ("\\\\", "&")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One equation number of a manuscript: its equation, or the reason why it is unread."""
+
+    number: str
+    """As LaTeX prints it. Displays without a number count as *1, *2, ..."""
+    label: str | None
+    file: str
+    line: int
+    source: str
+    equation: Equation | None
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it, and what looks like a slip."""
+
+
+def read_manuscript(path: str | PathLike[str], *, notation: Notation = None) -> list[Reading]:
+    """Every displayed equation of a LaTeX file. Raises ManuscriptError if none can be looked for."""
+    reader, path = _Reader(notation), Path(path)
+    stream = _expander(Source.load(path), path.parent)
+    readings = [reading for block in blocks(stream) for reading in reader.read(block)]
+    if not readings:
+        raise ManuscriptError(
+            f"{path}:1: no displayed equation found; give the file that holds or includes them"
+        )
+    return readings
+
+
+def read_equation(text: str, *, notation: Notation = None) -> Reading:
+    r"""One formula, with or without its environment. The paper's macros are known.
+
+    >>> read_equation(r"E_\nu = \foo").reason
+    'line 1, at `\\foo`: \\foo is outside the notation; define it or write it out'
+    """
+    block = _typed(text, _TYPED)
+    readings = _Reader(notation).read(block)
+    nothing = "line 1: there is no formula"
+    return readings[0] if readings else Reading("1", None, _TYPED, 1, text, None, nothing)
+
+
+def parse(text: str, *, notation: Notation = None) -> Equation:
+    r"""The equation that `text` states. Raises ManuscriptError if it cannot be read.
+
+    >>> print(parse(r"E^{\bxi} = \sum_{\nu\geq 0} \xi_\nu E_\nu"))
+    E^ξ = Σ_{ν≥0} ξ_ν E_ν
+    """
+    reading = read_equation(text, notation=notation)
+    if reading.equation is None:
+        raise ManuscriptError(f"{_TYPED}:{reading.line}: {reading.reason}")
+    return reading.equation
+
+
+def parse_expression(text: str, *, notation: Notation = None) -> Expression:
+    """One side of an equation. Raises ManuscriptError if it cannot be read."""
+    reader, block = _Reader(notation), _typed(text, _TYPED)
+    try:
+        return read_expression(_formula(block, reader.rename), reader.defined)
+    except Unreadable as error:
+        raise ManuscriptError(f"{error.token.place}: {error}") from None
+
+
+def _expander(source: Source, folder: Path | None) -> Expander:
+    stream = Expander(source, folder)
+    for name, body in (PAPER_MACROS | {r"\AtBeginDocument": "#1"}).items():
+        stream.preset(name, body)
+    return stream
+
+
+def _typed(text: str, name: str) -> Block:
+    source = Source(name, text)
+    return bare_block(_expander(source, None), Token("", source, 0, len(source.text)))
+
+
+def _formula(block: Block, rename: Renaming) -> list[Token]:
+    if block.problem:
+        raise block.problem
+    tokens = [x for x in normalised(block, rename) if x.kind not in ("BREAK", "AMPERSAND", "QUAD")]
+    if not tokens:
+        raise Unreadable("there is no formula", block.opening)
+    return tokens
+
+
+class _Reader:
+    """Reads blocks in order, so that each knows the symbols defined before it."""
+
+    def __init__(self, notation: Notation) -> None:
+        self.rename, self.defined = Renaming(), DefinedSymbols()
+        self.unnumbered = (f"*{i}" for i in count(1))
+        if notation is not None:
+            self._adopt(*notation_file.load(notation))
+
+    def _adopt(self, symbols: list[tuple[Entry, Entry]], definitions: list[Entry]) -> None:
+        def tokens(entry: Entry, rename: Renaming) -> list[Token]:
+            try:
+                found = _formula(_typed(entry.text, entry.place), rename)
+                if entry in definitions:
+                    read_claim(found, [], self.defined)
+            except Unreadable as error:
+                raise ManuscriptError(f"{entry.place}: {error.cause}") from None
+            return found
+
+        for theirs, ours in symbols:
+            key = tuple(x.text for x in tokens(theirs, Renaming()))
+            self.rename.replacements[key] = tokens(ours, Renaming())
+        for entry in definitions:
+            before = self.defined.count
+            tokens(entry, self.rename)
+            if self.defined.count == before:
+                raise ManuscriptError(
+                    f"{entry.place}: this defines no new symbol with :=; to give one of the "
+                    "paper's symbols another meaning, rename it under [symbols]"
+                )
+
+    def read(self, block: Block) -> list[Reading]:
+        found: dict[int, list[Portion]] = defaultdict(list)
+        rows: dict[int, set[int]] = defaultdict(set)
+        for i, owner in enumerate(owners(block)):
+            if owner is not None and any(x.text not in _LAYOUT for x in block.rows[i].tokens):
+                rows[owner].add(i)
+        problem = block.problem
+        try:
+            for owner, span, portion in () if problem else portions(block, self.rename):
+                found[owner].append(portion)
+                rows[owner].update(span)
+        except Unreadable as error:
+            problem = error
+        if problem and not rows:
+            rows[0].update(range(len(block.rows)))
+        outcomes = {
+            owner: problem or self._claims(found[owner])
+            for owner in sorted(rows)
+            if problem or found[owner]
+        }
+        if block.inline:
+            return []
+        return [
+            self._reading(
+                block,
+                owner,
+                [block.rows[i] for i in sorted(rows[owner])],
+                outcome,
+                len(outcomes) == 1,
+            )
+            for owner, outcome in outcomes.items()
+        ]
+
+    def _claims(self, found: list[Portion]) -> list[Claim] | Unreadable:
+        claims, problem = {}, None
+        for i, portion in sorted(enumerate(found), key=lambda x: not x[1].explains):
+            try:
+                if portion.problem:
+                    raise portion.problem
+                claims[i] = read_claim(portion.tokens, portion.conditions, self.defined)
+                if portion.continued:
+                    claims[i].notes.append("its left side is the last member of the row before")
+            except Unreadable as error:
+                problem = problem or error  # go on, for the symbols that the rest defines
+        return problem or [claims[i] for i in sorted(claims)]
+
+    def _reading(
+        self,
+        block: Block,
+        owner: int,
+        rows: list[Row],
+        outcome: list[Claim] | Unreadable,
+        alone: bool,
+    ) -> Reading:
+        number = (block.rows[owner].number if block.rows else block.number) or next(self.unnumbered)
+        labels = [label for row in rows for label in row.labels]
+        label = block.label if number == block.number else next(iter(labels), None)
+        tokens = [x for row in rows for x in row.tokens[row.opening is None :]] or [block.opening]
+        start = block.opening if alone else tokens[0]
+        where = number, label, start.source.name, start.line, written(tokens).strip()
+        if isinstance(outcome, Unreadable):
+            return Reading(*where, None, str(outcome))
+        statements = [claim.statement for claim in outcome]
+        notes = tuple(dict.fromkeys(note for claim in outcome for note in claim.notes))
+        signs = {x.sign for s in statements for x in s.walk() if isinstance(x, Relation)}
+        entry = equation(
+            number,
+            "",
+            *statements,
+            role=Role.DEFINITION if signs <= {":=", "=:"} else None,
+            label=label,
+            sublabels=tuple(x for x in labels if x != label),
+        )
+        return Reading(*where, entry, None, notes)

@@ -1,0 +1,219 @@
+"""From bytes to TeX tokens that remember where they were written."""
+
+import json
+import re
+from bisect import bisect_right
+from collections.abc import Iterable
+from functools import cache, cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from pylatexenc.latexwalker import LatexWalker, LatexWalkerEndOfStream
+from pylatexenc.macrospec import LatexContextDb
+
+LARGEST_FILE = 4 * 2**20
+
+_NAME = re.compile(r"\\[A-Za-z]+|\\.", re.DOTALL)
+_NAME_WITH_AT = re.compile(r"\\[A-Za-z@]+|\\.", re.DOTALL)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+
+
+class ManuscriptError(ValueError):
+    """A manuscript or notation file that cannot be read at all. It starts with `file:line:`."""
+
+
+class Source:
+    """The text of one file."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = re.sub(r"\r+\n|\r", "\n", text).translate(_INVISIBLE)
+
+    @classmethod
+    def load(cls, path: Path, place: str | None = None) -> "Source":
+        """Read UTF-8, UTF-16 or Latin-1. `place` is where the file was asked for."""
+        place = f"{place}: {path}" if place else f"{path}:1"
+        try:
+            if not path.is_file():
+                cause = "is not a file" if path.exists() else "no such file"
+                raise ManuscriptError(f"{place}: {cause}; check the name and the folder")
+            with path.open("rb") as file:
+                data = file.read(LARGEST_FILE + 1)
+        except OSError as error:
+            raise ManuscriptError(f"{place}: {error.strerror}; give a readable file") from None
+        if len(data) > LARGEST_FILE:
+            raise ManuscriptError(f"{place}: larger than the limit of 4 MB; split it with \\input")
+        encoding = json.detect_encoding(data)
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            text = data.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+        if "\0" in text or text.startswith("%PDF-"):
+            raise ManuscriptError(f"{place}: binary data; give the LaTeX source")
+        return cls(str(path), text)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    def line(self, offset: int) -> int:
+        return bisect_right(self._line_starts, offset)
+
+
+class Token(NamedTuple):
+    """A character or a control sequence. One that comes from a macro has the span of its call."""
+
+    text: str
+    source: Source
+    start: int
+    end: int
+    spaced: bool = False
+    kind: str = ""
+    """Its terminal in the grammar, once the spelling has been normalised."""
+    row: int = 0
+
+    @property
+    def line(self) -> int:
+        return self.source.line(self.start)
+
+    @property
+    def place(self) -> str:
+        return f"{self.source.name}:{self.line}"
+
+    def becomes(self, kind: str, text: str | None = None) -> "Token":
+        return self._replace(kind=kind, text=self.text if text is None else text)
+
+
+class Unreadable(ValueError):
+    """A formula that is malformed, ambiguous or outside the notation."""
+
+    def __init__(self, cause: str, token: Token) -> None:
+        super().__init__(cause, token)
+        self.cause, self.token = cause, token
+
+    def __str__(self) -> str:
+        return f"line {self.token.line}, at `{excerpt(written([self.token]))}`: {self.cause}"
+
+
+def written(tokens: Iterable[Token]) -> str:
+    """The stretch of the first token's file that the tokens cover."""
+    first, *rest = tokens
+    same = [first, *(token for token in rest if token.source is first.source)]
+    return first.source.text[min(x.start for x in same) : max(x.end for x in same)]
+
+
+def excerpt(text: str) -> str:
+    """Text for a message: one short line, without control characters."""
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text[:200].split()))
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def joined(tokens: Iterable[Token]) -> str:
+    return "".join(" " * token.spaced + token.text for token in tokens).strip()
+
+
+class Lexer:
+    """pylatexenc's tokens, one at a time, so that verbatim text can be skipped unread."""
+
+    def __init__(self, source: Source, *, at_letter: bool = False) -> None:
+        self.source, self.at_letter, self.offset = source, at_letter, 0
+        self._walker = LatexWalker(source.text, latex_context=LatexContextDb())
+        self._state = self._walker.make_parsing_state()
+
+    def pop(self) -> Token | None:
+        spaced = False
+        while True:
+            try:
+                raw = self._walker.get_token(
+                    self.offset, environments=False, parsing_state=self._state
+                )
+            except LatexWalkerEndOfStream:
+                self.offset = len(self.source.text)
+                return None
+            self.offset = raw.pos + raw.len
+            if raw.tok != "comment" and raw.arg != "\n\n":
+                break
+            spaced = True
+        if raw.tok == "macro":  # TeX's names hold ASCII letters only; pylatexenc's hold any
+            name = (_NAME_WITH_AT if self.at_letter else _NAME).match(self.source.text, raw.pos)
+            self.offset = name.end() if name else self.offset
+        text = self.source.text[raw.pos : self.offset]
+        return Token(text, self.source, raw.pos, self.offset, spaced or bool(raw.pre_space))
+
+    def skip_past(self, ending: str) -> None:
+        found = self.source.text.find(ending, self.offset)
+        self.offset = len(self.source.text) if found < 0 else found + len(ending)
+
+
+@cache
+def tokenize(text: str) -> tuple[Token, ...]:
+    """The tokens of one of our own templates."""
+    return tuple(iter(Lexer(Source("", text)).pop, None))
+
+
+class Stream:
+    """Tokens that are taken from the front, as TeX takes the arguments of a macro."""
+
+    def __init__(self, tokens: Iterable[Token] = ()) -> None:
+        self.pending = list(tokens)[::-1]
+
+    def pop(self) -> Token | None:
+        return self.pending.pop() if self.pending else None
+
+    def push(self, tokens: Iterable[Token]) -> None:
+        self.pending += list(tokens)[::-1]
+
+    def peek(self) -> str:
+        token = self.pop()
+        if token is None:
+            return ""
+        self.push([token])
+        return token.text
+
+    def take(self, text: str) -> bool:
+        return self.peek() == text and self.pop() is not None
+
+    def until(self, closer: str, owner: Token) -> list[Token]:
+        """The tokens up to `closer`, and last that one; braces hide what they hold."""
+        tokens, depth = [], 0
+        while depth >= 0 and (token := self.pop()):
+            tokens.append(token)
+            if depth == 0 and token.text == closer:
+                return tokens
+            depth += (token.text == "{") - (token.text == "}")
+        self.push(tokens)
+        raise Unreadable(f"the closing {closer} is missing", owner)
+
+    def braced(self, owner: Token) -> list[Token]:
+        """One argument as written: a single token, or a group with its braces."""
+        token = self.pop()
+        if token is None or token.text == "}":
+            self.push([token] if token else [])
+            raise Unreadable("an argument is missing", owner)
+        return [token, *self.until("}", token)] if token.text == "{" else [token]
+
+    def argument(self, owner: Token) -> list[Token]:
+        return unbraced(self.braced(owner))
+
+    def optional(self, owner: Token) -> list[Token] | None:
+        return self.until("]", owner)[:-1] if self.take("[") else None
+
+
+def unbraced(argument: list[Token]) -> list[Token]:
+    return argument[1:-1] if argument[0].text == "{" else argument
+
+
+def instantiate(body: Iterable[Token], arguments: list[list[Token]], call: Token) -> list[Token]:
+    """The body of a macro, with its arguments in place of #1, #2, ..."""
+    tokens: list[Token] = []
+    rest = iter(body)
+    for token in rest:
+        if token.text == "#":
+            token = next(rest, token)
+            if token.text in "123456789" and int(token.text) <= len(arguments):
+                tokens += arguments[int(token.text) - 1]
+                continue
+        tokens.append(
+            Token(token.text, call.source, call.start, call.end, token.spaced, token.kind)
+        )
+    return tokens
