@@ -5,16 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 from derivations.latex import to_text
 from derivations.notation import Equation, Expression, Kind, NotationError, n, xi
 from derivations.notation.algebra import Inverse, Negative, Product, Star, Sum, Untyped
-from derivations.notation.calculus import At, Extremum
+from derivations.notation.calculus import At, Extremum, StationaryState
 from derivations.notation.expression import Node, Number, as_expression
 from derivations.notation.quantities import Quantity
 from derivations.notation.statements import Chain, Relation
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
+_RESCALED = {Fraction(-1): "changes sign", Fraction(2): "is doubled", Fraction(1, 2): "is halved"}
 _REVERSED = {"≤": "≥", "≥": "≤", "<": ">", ">": "<"}
 _PAIRS = [
     ("Psi", "Phi"),
@@ -32,42 +34,46 @@ _PAIRS = [
 _COUNTERPART = dict(_PAIRS) | {second: first for first, second in _PAIRS}
 
 
+Bindings = tuple[tuple[Expression, Expression], ...]
+
+
+class Trace(NamedTuple):
+    """A part before and after the change, and the values given to variables around it."""
+
+    before: Expression
+    after: Expression
+    bindings: Bindings = ()
+
+
 @dataclass(frozen=True)
 class Mutant:
     """An equation with one change. The description completes "it holds if ..."."""
 
     equation: Equation
     description: str
-    before: Node
-    after: Node | None
-    """What replaces `before`; None if it is dropped, negated or rescaled."""
-    bindings: tuple[tuple[Expression, Expression], ...] = ()
-    """The values given to variables around the change, from the inside out."""
+    traces: tuple[Trace, ...]
+    """The changed part and each expression around it, from the inside out."""
 
 
 @dataclass(frozen=True)
 class _Change:
     node: Node
     description: str
-    before: Node
-    after: Node | None = None
-    bindings: tuple[tuple[Expression, Expression], ...] = ()
+    traces: tuple[Trace, ...] = ()
 
 
-def mutants(equation: Equation) -> list[Mutant]:
-    """Every distinct well-typed equation that differs from this one by one change."""
+def mutants(equation: Equation, *, factor: Fraction = Fraction(2)) -> list[Mutant]:
+    """Every distinct well-typed equation that differs from this one by one change.
+
+    A term that is rescaled is multiplied by -1 or by `factor`, which is 2 or 1/2.
+    """
     found: dict[tuple[Node, ...], Mutant] = {}
     for place, statement in enumerate(equation.statements):
-        for change in _changes(statement, ""):
+        for change in _changes(statement, "", (Fraction(-1), factor)):
             statements = _with(equation.statements, place, change.node)
             if statements != equation.statements and statements not in found:
-                found[statements] = Mutant(
-                    replace(equation, statements=statements),
-                    change.description,
-                    change.before,
-                    change.after,
-                    change.bindings,
-                )
+                changed = replace(equation, statements=statements)
+                found[statements] = Mutant(changed, change.description, change.traces)
     return list(found.values())
 
 
@@ -80,22 +86,35 @@ def _ordinal(place: int) -> str:
     return words[place] if place < len(words) else f"number {place + 1}"
 
 
-def _changes(node: Node, where: str, outermost: bool = False) -> Iterator[_Change]:
+def _changes(
+    node: Node, where: str, factors: tuple[Fraction, ...], outermost: bool = False
+) -> Iterator[_Change]:
     """The changes at and below `node`, each with the node rebuilt around it."""
-    yield from _local_changes(node, where, outermost)
-    for place, child in enumerate(node.args):
+    if isinstance(node, Sum):
+        yield from _term_changes(node, where, factors, outermost)
+    yield from _local_changes(node, where)
+    # The value in `|_{n = n^ξ}` marks a place, and is no term.
+    for place, child in enumerate(node.args[:1] if isinstance(node, At) else node.args):
         if not isinstance(child, Node):
             continue
         is_member = isinstance(node, Chain) and isinstance(child, Expression)
         side = _side(node, place // 2) if is_member else where
-        changes = list(_changes(child, side, is_member or (outermost and isinstance(node, At))))
+        on_top = is_member or (outermost and isinstance(node, At))
+        changes = list(_changes(child, side, factors, on_top))
         if is_member:
-            changes += _member_changes(child, side)
+            changes += _member_changes(node, child, side, factors)
         for change in changes:
-            if isinstance(node, At) and place == 0:
-                change = replace(change, bindings=(*change.bindings, node.args[1:]))
             with suppress(NotationError):
-                yield replace(change, node=type(node)(*_with(node.args, place, change.node)))
+                rebuilt = type(node)(*_with(node.args, place, change.node))
+                yield _Change(rebuilt, change.description, _widened(change.traces, node, rebuilt))
+
+
+def _widened(traces: tuple[Trace, ...], node: Node, rebuilt: Node) -> tuple[Trace, ...]:
+    if isinstance(node, At):
+        traces = tuple(x._replace(bindings=(*x.bindings, node.args[1:])) for x in traces)
+    if isinstance(node, Expression) and isinstance(rebuilt, Expression):
+        return (*traces, Trace(node, rebuilt))
+    return traces
 
 
 def _side(chain: Chain, place: int) -> str:
@@ -104,30 +123,28 @@ def _side(chain: Chain, place: int) -> str:
     return f"{_ordinal(place)} member"
 
 
-def _member_changes(member: Expression, side: str) -> Iterator[_Change]:
+def _member_changes(
+    chain: Chain, member: Expression, side: str, factors: tuple[Fraction, ...]
+) -> Iterator[_Change]:
     if member.kind is Kind.ZERO:
-        yield _Change(Number(1), f"the {side} is 1", member, Number(1))
-    elif member.kind is not Kind.WEIGHTS:
-        for factor, verb in _rescalings():
-            yield _Change(_scaled(member, factor), f"the {side} {verb}", member)
+        yield _Change(Number(1), f"the {side} is 1")
+    elif member.kind is not Kind.WEIGHTS and not any(map(_ignores_scale, chain.members)):
+        for factor in factors:
+            text = f"the {side} {_RESCALED[factor]}"
+            yield _Change(_scaled(member, factor), text, (Trace(member, Number(0)),))
 
 
-def _rescalings() -> list[tuple[Fraction, str]]:
-    return [
-        (Fraction(-1), "changes sign"),
-        (Fraction(2), "is doubled"),
-        (Fraction(1, 2), "is halved"),
-    ]
+def _ignores_scale(member: Expression) -> bool:
+    """0 and arg stat, against which a rescaled side says nothing new."""
+    return member.kind is Kind.ZERO or isinstance(member, StationaryState)
 
 
 def _scaled(term: Expression, factor: Fraction) -> Expression:
     return -term if factor == -1 else as_expression(factor) * term
 
 
-def _local_changes(node: Node, where: str, outermost: bool) -> Iterator[_Change]:
-    if isinstance(node, Sum):
-        yield from _term_changes(node, where, outermost)
-    elif isinstance(node, Product | Star):
+def _local_changes(node: Node, where: str) -> Iterator[_Change]:
+    if isinstance(node, Product | Star):
         yield from _factor_changes(node, where)
     elif isinstance(node, Quantity):
         for other in _counterparts(node):
@@ -135,30 +152,33 @@ def _local_changes(node: Node, where: str, outermost: bool) -> Iterator[_Change]
     elif isinstance(node, Inverse):
         yield _swap(node, Untyped(node.args[0]), where)
     elif isinstance(node, At) and node.args[1] == n and n in node.args[0].free:
-        text = f"{to_text(node.args[0])} is taken at any density ({where})"
-        yield _Change(node.args[0], text, node, node.args[0])
+        body = node.args[0]
+        text = f"{to_text(body)} is taken at any density ({where})"
+        yield _Change(body, text, (Trace(node, body),))
     elif isinstance(node, Extremum):
         sense = "max" if node.args[0].name == "min" else "min"
-        other = Extremum(sense, *node.args[1:])
-        yield _Change(other, f"the {node.args[0].name} is a {sense} ({where})", node, other)
+        text = f"the {node.args[0].name} is a {sense} ({where})"
+        yield _Change(Extremum(sense, *node.args[1:]), text)
     elif isinstance(node, Relation) and node.sign in _REVERSED:
         sign = Relation(_REVERSED[node.sign], node.at_solution)
-        yield _Change(sign, f"{node.sign} becomes {sign.sign}", node, sign)
+        yield _Change(sign, f"{node.sign} becomes {sign.sign}")
 
 
 def _swap(old: Expression, new: Expression, where: str) -> _Change:
-    return _Change(new, f"{to_text(old)} becomes {to_text(new)} ({where})", old, new)
+    return _Change(new, f"{to_text(old)} becomes {to_text(new)} ({where})", (Trace(old, new),))
 
 
-def _term_changes(total: Sum, where: str, outermost: bool) -> Iterator[_Change]:
+def _term_changes(
+    total: Sum, where: str, factors: tuple[Fraction, ...], outermost: bool
+) -> Iterator[_Change]:
     for place, term in enumerate(total.args):
         unsigned = term.args[0] if isinstance(term, Negative) else term
         name = f"the {_ordinal(place)} term" + ("" if outermost else f" of {to_text(total)}")
         detail = f"({where}: {to_text(unsigned)})" if outermost else f"({where})"
-        for factor, verb in _rescalings():
-            changed = Sum(*_with(total.args, place, _scaled(term, factor)))
-            yield _Change(changed, f"{name} {verb} {detail}", unsigned)
-        yield _Change(Sum(*_with(total.args, place)), f"{name} is dropped {detail}", unsigned)
+        variants = {_RESCALED[x]: [_scaled(term, x)] for x in factors} | {"is dropped": []}
+        for verb, replacement in variants.items():
+            changed = Sum(*_with(total.args, place, *replacement))
+            yield _Change(changed, f"{name} {verb} {detail}", (Trace(unsigned, Number(0)),))
 
 
 def _factor_changes(product: Product | Star, where: str) -> Iterator[_Change]:
@@ -170,14 +190,14 @@ def _factor_changes(product: Product | Star, where: str) -> Iterator[_Change]:
                 rest = Untyped(rest)
             text = f"the factor {to_text(factor)} is dropped from {to_text(product)} ({where})"
             if rest.kind.rank == product.kind.rank:
-                yield _Change(rest, text, product, rest)
+                yield _Change(rest, text, (Trace(product, rest),))
     for place, (first, second) in enumerate(pairwise(factors)):
         if first.kind.rank == second.kind.rank == 2:
             swapped = Untyped(Star(*factors[:place], second, first, *factors[place + 2 :]))
             if isinstance(swapped, Untyped) and swapped.args[0].kind is product.kind:
                 swapped = swapped.args[0]
             text = f"{to_text(first)} and {to_text(second)} change places ({where})"
-            yield _Change(swapped, text, product, swapped)
+            yield _Change(swapped, text, (Trace(product, swapped),))
 
 
 def _counterparts(quantity: Quantity) -> Iterator[Quantity]:

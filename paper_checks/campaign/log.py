@@ -55,7 +55,7 @@ def _append(file: IO[bytes], path: Path, line: bytes) -> None:
         os.fsync(file.fileno())
     except OSError as error:
         raise InputError(
-            f"{path}: cannot write the log: {error.strerror}; mend that, and the same command resumes"
+            f"{path}: cannot write the log: {error.strerror}; mend that and run again to resume"
         ) from None
 
 

@@ -164,7 +164,7 @@ class _Plan:
             evidence.mutants = item
 
         names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
-        work = partial(hunt, seed=self.settings.seed, digits=self.settings.digits)
+        work = partial(hunt, seed=self.settings.seed)
         return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
 
     def repair_tasks(self) -> Iterator[Task]:

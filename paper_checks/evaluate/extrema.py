@@ -24,7 +24,8 @@ from paper_checks.evaluate.trial import Environment
 if TYPE_CHECKING:
     from paper_checks.evaluate.evaluator import Evaluator
 
-_STEPS, _HALVINGS = 20, 8
+_STEPS = 20
+_SETBACKS = 3  # steps that are not Newton's, or are cut short, before the search gives up
 
 
 @dataclass
@@ -34,6 +35,7 @@ class _Search:
     value: Evaluator
     node: Extremum
     env: Environment
+    setbacks: int = 0
 
     @property
     def sign(self) -> int:
@@ -87,10 +89,11 @@ class _Search:
         return gradient, hessian
 
     def descend(self, point: Reals, height: mpfr, step: Reals) -> tuple[mpfr, Reals]:
-        for halving in range(_HALVINGS):
+        while self.setbacks < _SETBACKS:
             with suppress(Unsolved):
-                if (lower := self.height(moved := point + step / 4**halving)) < height:
-                    return lower, moved
+                if (lower := self.height(point + step)) < height:
+                    return lower, point + step
+            self.setbacks, step = self.setbacks + 1, step / 4
         raise Undecided("the search for a minimum or maximum stalled")
 
     def run(self, rival: mpfr | None) -> mpfr:
@@ -111,6 +114,7 @@ class _Search:
             if convex and (gain <= tiny * max(1, abs(height)) or (lead and gain < lead / 10**6)):
                 return self.sign * height
             height, point = self.descend(point, height, step @ np.array(directions))
+            self.setbacks += not convex
         raise Undecided("the search for a minimum or maximum did not converge")
 
     def unbounded(self, point: Reals, rival: mpfr | None) -> mpfr:
