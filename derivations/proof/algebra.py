@@ -178,9 +178,6 @@ class Algebra:
         names = {f"{x[0]}%{i}": x for i, x in enumerate(factor[1][len(head.sorts) :])}
         return [self.rename(argument, names) for argument in head.arguments]
 
-    def atoms(self, polynomial: Polynomial) -> Iterator[tuple[Head, Factor]]:
-        return ((self.heads[factor[0]], factor) for term in polynomial for factor in term)
-
     def names(self, polynomial: Polynomial) -> frozenset[tuple[str, str]]:
         """The name and tag of every atom, at any depth."""
         numbers = {factor[0] for term in polynomial for factor in term}

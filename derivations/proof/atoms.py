@@ -25,7 +25,6 @@ from derivations.proof.terms import (
     Label,
     Polynomial,
     Term,
-    Unsupported,
     is_summed,
 )
 
@@ -36,11 +35,11 @@ _K, _R, _S, _H = "i!k", "r!r", "r!s", "h!h"
 
 
 class Mixture(NamedTuple):
-    """A term c Σ_k w_k level(k, ...), or c level(index, ...) if `weights` is None."""
+    """A term c Σ_k w_k level(k, ...), or c level(state, ...) if `weights` is None."""
 
     coefficient: Coefficient
     weights: str | None
-    index: Label
+    state: Label
     order: tuple[int, int]
     """How often the level is differentiated in the coupling and in the potential."""
     point: Point
@@ -68,6 +67,10 @@ def on_point(
 
 def level(algebra: Algebra, point: Point, *labels: Label, couplings: int = 0) -> Polynomial:
     return on_point(algebra, "level", point, *labels, tag=str(couplings))
+
+
+def spacing(algebra: Algebra, point: Point, first: Label, second: Label) -> Polynomial:
+    return algebra.subtract(level(algebra, point, first), level(algebra, point, second))
 
 
 def averaged(algebra: Algebra, weights: str, point: Point, *positions: Label) -> Polynomial:
@@ -150,6 +153,10 @@ def coupled(algebra: Algebra, point: Point) -> Polynomial:
     )
 
 
+def hamiltonian(algebra: Algebra, point: Point) -> Polynomial:
+    return algebra.add(algebra.atom("T", H0, H1), coupled(algebra, point))
+
+
 def joined(algebra: Algebra, sort: str, *factors: tuple[Polynomial, int]) -> Polynomial:
     """A product of matrices and vectors over positions or Hilbert space, each with its rank.
 
@@ -188,9 +195,9 @@ def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
     if set(value) <= {()}:
         return constant(1 / Fraction(value[()])) if value else {}
     levels = list(mixtures(algebra, value))
-    if len(value) == len(levels) == 2 and not any(is_summed(x.index) for x in levels):
-        point, indices = levels[0].point, [x.index for x in levels]
-        scale = ratio(value, algebra.subtract(*(level(algebra, point, i) for i in indices)))
+    if len(value) == len(levels) == 2 and not any(is_summed(x.state) for x in levels):
+        point, indices = levels[0].point, [x.state for x in levels]
+        scale = ratio(value, spacing(algebra, point, *indices))
         if scale:
             return algebra.scale(on_point(algebra, "gap", point, *indices), 1 / scale)
     scale = Fraction(value[min(value)])
@@ -201,7 +208,7 @@ def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
 
 def absolute(algebra: Algebra, value: Polynomial) -> Polynomial:
     if set(value) <= {()}:
-        return constant(abs(value.get((), 0)))
+        return constant(abs(Fraction(value.get((), 0))))
     scale = Fraction(value[min(value)])
     return algebra.scale(algebra.atom("absolute", of=[algebra.scale(value, 1 / scale)]), abs(scale))
 
@@ -242,8 +249,3 @@ def rebuilt(algebra: Algebra, factor: Factor, tag: str, arguments: Point) -> Pol
         case "absolute":
             return absolute(algebra, *arguments)
     return algebra.atom(head.name, *labels, tag=tag, of=arguments)
-
-
-def require_density(algebra: Algebra, value: Polynomial) -> None:
-    if not is_density(algebra, value):
-        raise Unsupported("a functional is taken at a density that is not seen to sum to N")

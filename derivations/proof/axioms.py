@@ -112,7 +112,7 @@ AXIOMS: tuple[Axiom, ...] = (
     ),
     _axiom(
         GAUGE,
-        "A fixed vector g with sum 1 sets the constants: (v_ext|g) = (v[n]|g) = 0 and χ⁻¹ ⋆ g = 0.",
+        "A fixed vector g with sum 1 sets the constants: (v[n]|g) = (v_ext|g) = 0 and χ⁻¹ ⋆ g = 0.",
     ),
     _axiom(
         INVERSE,

@@ -13,7 +13,10 @@ from derivations.proof.terms import UNIT, Factor, Polynomial, Unsupported, is_su
 Name = tuple[str, str]
 """The name and the tag of a variable's atom."""
 
+ALONG = "r!along"
+"""The position r in δ/δn(r), until the derivative is complete."""
 _K, _R, _S = "i!k", "r!r", "r!s"
+_WEIGHTED = ("weight", "potential", "inverse response")
 
 
 @dataclass
@@ -86,9 +89,6 @@ def _depends(algebra: Algebra, factor: Factor, variable: Name) -> bool:
     return variable in names
 
 
-_WEIGHTED = ("weight", "potential", "inverse response")
-
-
 def _substituted(
     algebra: Algebra, factor: Factor, variable: Name, by: Polynomial | str
 ) -> Polynomial:
@@ -134,8 +134,7 @@ def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial
             slope = _perturbed(algebra, factor, atoms.coupled(algebra, rates))
             return algebra.multiply(placed(slope, *labels[1:]))
         case "gap":
-            gap = algebra.subtract(*(atoms.level(algebra, point, index) for index in labels))
-            change = differentiate(algebra, gap, direction)
+            change = differentiate(algebra, atoms.spacing(algebra, point, *labels), direction)
             return algebra.scale(algebra.multiply(itself, itself, change), -1)
         case "reciprocal":
             return algebra.scale(algebra.multiply(itself, itself, rates[0]), -1)
@@ -143,10 +142,9 @@ def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial
             exponent = Fraction(head.tag)
             lower = atoms.power(algebra, point[0], exponent - 1)
             return algebra.scale(algebra.multiply(lower, rates[0]), exponent)
-    what = {"absolute": "an absolute value", "inverse": "the inverse of this kernel"}
-    raise Unsupported(
-        f"there is no rule for the derivative of {what.get(head.name, 'an orbital-optimised state')}"
-    )
+    names = {"absolute": "an absolute value", "inverse": "the inverse of this kernel"}
+    what = names.get(head.name, "an orbital-optimised state")
+    raise Unsupported(f"there is no rule for the derivative of {what}")
 
 
 def _potential_slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial:

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from derivations.notation import Equation, Expression
-from derivations.notation.algebra import IndexSum, Integral, Power, Quotient
-from derivations.notation.calculus import At, Extremum, StationaryState
+from derivations.notation.calculus import StationaryState
 from derivations.notation.kinds import common
 from derivations.notation.statements import Link
 from derivations.notation.variables import Level
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, ratio
 from derivations.proof.atoms import R0, R1
-from derivations.proof.calculus import substitute
+from derivations.proof.denominators import cleared, divisors
 from derivations.proof.reduction import Reducer, label
 from derivations.proof.terms import Factor, Polynomial, Unsupported, is_level
 from derivations.proof.variational import excesses
@@ -45,12 +44,11 @@ class Judge:
         self._padded = max((x.number for x in written if isinstance(x, Level)), default=0)
 
     def settled(self, value: Polynomial) -> Polynomial:
-        """Use (v_ext|g) = 0, and that free indices lie in the ensemble, from their lowest value.
+        """Use that the free indices lie in the ensemble, from their lowest value upwards.
 
-        Neither may be used earlier: a derivative moves v_ext, and a sum moves an index.
+        This must come last, since a sum takes an index further.
         """
         algebra = self.algebra
-        value = substitute(algebra, value, ("v_ext", ""), algebra.atom("fixed v_ext", R0))
         terms = [
             algebra.scale(algebra.expand([x for x in term if not self._is_one(x)], []), coefficient)
             for term, coefficient in value.items()
@@ -75,8 +73,8 @@ class Judge:
         for state, other in ((link.left, link.right), (link.right, link.left)):
             if isinstance(other, StationaryState):
                 return self.settled(self.reducer.gradient(other, self.reducer.value(state)))
-        sides = map(self.reducer.value, (link.left, link.right))
-        return self.settled(self.algebra.subtract(*sides))
+        left, right = map(self.reducer.value, (link.left, link.right))
+        return self.settled(self.algebra.subtract(left, right))
 
     def decide(self, link: Link) -> Outcome:
         algebra, remainder = self.algebra, self.difference(link)
@@ -86,19 +84,21 @@ class Judge:
             excess = remainder if link.sign == "≥" else algebra.scale(remainder, -1)
             count = excesses(algebra, excess)
             return Outcome(count is not None, excess, excesses=count or 0)
-        cleared, divisors = remainder, []
-        for divisor in dict.fromkeys([*_divisors(link.left), *_divisors(link.right)]):
-            product = _cleared(algebra, cleared, self.settled(self.reducer.value(divisor)))
-            if product != cleared:
-                cleared = product
-                divisors.append(divisor)
-        if not cleared:
-            return Outcome(True, {}, divisors=divisors)
+        rest, cancelled = remainder, []
+        written = [x for side in (link.left, link.right) for x in divisors(algebra, side)]
+        for divisor in dict.fromkeys(written if remainder else ()):
+            product = cleared(algebra, rest, self.settled(self.reducer.value(divisor)))
+            if product != rest:
+                rest = product
+                cancelled.append(divisor)
+        if not rest:
+            return Outcome(True, {}, divisors=cancelled)
         slots = _potential_slots(link)
-        if atoms.projected(algebra, cleared, slots):
+        if atoms.projected(algebra, rest, slots):
             return Outcome(False, remainder)
-        columns = len(slots) == 2 and not atoms.projected(algebra, cleared, "-" + slots[1])
-        return Outcome(True, remainder, ON_ZERO_SUM if columns else UP_TO_A_CONSTANT, 0, divisors)
+        columns = len(slots) == 2 and not atoms.projected(algebra, rest, "-" + slots[1])
+        relaxed = ON_ZERO_SUM if columns else UP_TO_A_CONSTANT
+        return Outcome(True, remainder, relaxed, divisors=cancelled)
 
     def essential(self, link: Link) -> Polynomial:
         """What vanishes if and only if an equality holds, constants in potentials apart."""
@@ -143,38 +143,3 @@ def _responses(algebra: Algebra, *values: Polynomial) -> Iterator[Polynomial]:
         if (weights, point) not in found[:place]:
             yield atoms.averaged(algebra, weights, point, R0, R1)
             yield atoms.on_point(algebra, "inverse response", point, R0, R1, tag=weights)
-
-
-def _divisors(node: Expression) -> list[Expression]:
-    """The denominators that cannot vanish if the expression has a value, outer ones first."""
-    found: dict[Expression, list[Expression]] = {}
-
-    def visit(node: Expression) -> list[Expression]:
-        if node not in found:
-            own = []
-            if isinstance(node, Quotient) or (isinstance(node, Power) and node.args[1] < 0):
-                own = [node.args[isinstance(node, Quotient)]]
-            binds = isinstance(node, IndexSum | At | Extremum | StationaryState)
-            inner = [] if binds else [x for child in node.children for x in visit(child)]
-            if isinstance(node, Integral):
-                inner = [x for x in inner if node.args[1] not in x.free]
-            found[node] = list(dict.fromkeys(own + inner))
-        return found[node]
-
-    return visit(node)
-
-
-def _cleared(algebra: Algebra, value: Polynomial, divisor: Polynomial) -> Polynomial:
-    """The value times as many powers of a divisor that is not zero as cancel its reciprocal."""
-    reciprocal = atoms.reciprocal(algebra, divisor)
-    if [len(term) for term in reciprocal] != [1]:
-        return value
-    [((factor,), scale)] = reciprocal.items()
-    highest = max((term.count(factor) for term in value), default=0)
-    unit = algebra.scale(divisor, scale)
-    terms = []
-    for term, coefficient in value.items() if highest else ():
-        rest = [x for x in term if x != factor]
-        powers = [(unit, {})] * (highest - term.count(factor))
-        terms.append(algebra.scale(algebra.expand(rest, powers), coefficient))
-    return algebra.add(*terms) if highest else value

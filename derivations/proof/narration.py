@@ -2,9 +2,19 @@
 
 from dataclasses import dataclass
 
-from derivations.notation import Expression, Kind
-from derivations.notation.algebra import Inverse, Negative, Sum
+from derivations.latex import to_text
+from derivations.notation import Expression, Kind, n, n_ens, xi
+from derivations.notation.algebra import (
+    DensityOf,
+    IndexSum,
+    Integral,
+    Inverse,
+    MatrixElement,
+    Pairing,
+    Star,
+)
 from derivations.notation.calculus import (
+    At,
     Extremum,
     FunctionalDerivative,
     Partial,
@@ -12,17 +22,29 @@ from derivations.notation.calculus import (
     Variation,
 )
 from derivations.notation.definitions import definition
+from derivations.notation.expression import Node
 from derivations.notation.quantities import Quantity
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index
 from derivations.proof import axioms
+from derivations.proof.atoms import R1
+from derivations.proof.calculus import ALONG
 from derivations.proof.links import Judge, Outcome
-from derivations.proof.printing import formula
+from derivations.proof.printing import formula, shortened
 from derivations.proof.terms import Polynomial
-from derivations.proof.written import Writer
 
 _MOST_STEPS = 40
 _DERIVATIVES = (Partial, FunctionalDerivative, Variation)
+_ACTIONS = {
+    At: "Substitute",
+    Extremum: "Take the value at the stationary point, which bounds all others",
+    IndexSum: "Sum over the states",
+    Integral: "Sum over the positions",
+    Inverse: "Invert",
+    MatrixElement: "Evaluate the bracket",
+    Pairing: "Contract",
+    Star: "Contract",
+}
 
 
 @dataclass(frozen=True)
@@ -47,11 +69,17 @@ class Narrator:
     def __init__(self, judge: Judge):
         self.judge, self.reducer, self.algebra = judge, judge.reducer, judge.algebra
         self.steps: list[ProofStep] = []
-        self.write = Writer()
-        self._told: set[Expression] = set()
+        self._told: dict[Node, int] = {}
 
     def say(self, text: str, formula: str) -> None:
         self.steps.append(ProofStep(text, formula))
+
+    def write(self, node: Expression) -> str:
+        self.algebra.spend(self._size(node))
+        return shortened(to_text(node))
+
+    def _size(self, node: Node) -> int:
+        return self.algebra.cached(("size", node), lambda: 1 + sum(map(self._size, node.children)))
 
     def link(self, link: Link) -> str:
         return f"{self.write(link.left)} {link.sign} {self.write(link.right)}"
@@ -64,20 +92,22 @@ class Narrator:
         return [axiom.name for axiom in axioms.AXIOMS if axiom.name in names]
 
     def reduction(self, link: Link) -> None:
-        """The parts of both sides, the terms of a sum, and then each side as a whole."""
+        """The parts of each side from the inside out, and then the side as a whole."""
         for name, side in (("left", link.left), ("right", link.right)):
             limit = len(self.steps) + _MOST_STEPS
             body = side.args[0] if isinstance(side, StationaryState) else side
-            for node in self.reducer.below(body, unfold=True):
-                if isinstance(node, Expression) and len(self.steps) < limit:
-                    self._part(node)
-            for term in body.args if isinstance(body, Sum) else ():
-                term = term.args[0] if isinstance(term, Negative) else term
-                if len(self.steps) < limit:
-                    self._tell(term, f"Reduce a term on the {name}")
+            parts = [x for x in self.reducer.below(body, unfold=True) if isinstance(x, Expression)]
+            written = set(self.reducer.below(body))
+            # What a name stands for is told together with that name.
+            merged = {_meaning(x) for x in parts if isinstance(x, Quantity)} - written
+            for node in parts:
+                if len(self.steps) < limit and not _is_reserved(node):
+                    self._moved_potentials(node)
+                    if node not in merged and (action := _action(node, node in written)):
+                        self._tell(node, action)
             if side.kind is not Kind.ZERO and body is side:
-                text = f"The {name} side in normal form."
-                self.say(text, self.formula(self.reducer.value(side)))
+                result = self.formula(self.reducer.value(side))
+                self.say(f"The {name} side in normal form.", f"{name} = {result}")
 
     def conclusion(self, link: Link, outcome: Outcome) -> None:
         remainder = formula(self.algebra, outcome.remainder)
@@ -90,8 +120,8 @@ class Narrator:
                 text = "The larger side minus the smaller is a number that is not negative."
             if outcome.excesses:
                 text = (
-                    "The larger side minus the smaller is an energy of trial states minus the lowest"
-                    f" one, so it is not negative by the {axioms.VARIATIONAL}."
+                    "The larger side minus the smaller is an energy of trial states minus the"
+                    f" lowest one, so it is not negative by the {axioms.VARIATIONAL}."
                 )
             self.say(text, remainder + " ≥ 0" * outcome.holds)
         elif isinstance(link.left, StationaryState) or isinstance(link.right, StationaryState):
@@ -103,47 +133,57 @@ class Narrator:
             text = "The two sides agree." if outcome.holds else "The two sides differ."
             self.say(text, f"left - right = {remainder}")
 
-    def _part(self, node: Expression) -> None:
-        reserved = any(isinstance(x, Index) and x.name == "_k" for x in node.free)
-        if node in self._told or reserved:
-            return
-        if isinstance(node, _DERIVATIVES):
-            for potential, slope in self.reducer.solved.pop(node, []):
-                moved = self.write.operator(node, self.formula(potential))
-                text = "Differentiate the density constraint and solve for the potential's change."
-                self.say(text, f"{moved} = {self.formula(slope)}")
-            self._tell(node, "Differentiate")
-        elif isinstance(node, Inverse):
-            self._tell(node, "Invert")
-        elif isinstance(node, Extremum):
-            self._tell(node, "Take the value at the stationary point, which bounds all others")
-        elif isinstance(node, Quantity) and node.kind not in (Kind.STATE, Kind.OPERATOR):
-            unfolded = definition(node)
-            if unfolded is not None and not _is_alias(node, unfolded):
-                self._tell(node, "Unfold the definition", unfolded)
-            elif unfolded is not None and not node.signature.endswith("n"):
-                self._tell(
-                    node, "Insert the physical density" if "w" in node.signature else "Unfold"
-                )
+    def _moved_potentials(self, node: Expression) -> None:
+        for potential, slope in self.reducer.solved.pop(node, []):
+            sign = "∂" if isinstance(node, Partial) else "δ"
+            moved = "/".join(
+                sign + x for x in [self.formula(potential), *map(self.write, node.args[1:])]
+            )
+            text = "Differentiate the density constraint and solve for the potential's change."
+            self.say(text, f"{moved} = {self.formula(self.algebra.rename(slope, {ALONG: R1}))}")
 
-    def _tell(self, node: Expression, action: str, unfolded: Expression | None = None) -> None:
+    def _tell(self, node: Expression, action: str) -> None:
         if node in self._told:
             return
-        self._told.add(node)
         value, used = self.reducer.traced(node)
-        forms = [self.write(x) for x in (node, unfolded) if x is not None]
-        forms = list(dict.fromkeys([*forms, self.formula(value)]))
-        before = 0
-        for child in node.children if unfolded is None else ():
-            if child in self._told:
-                before |= self.reducer.traced(child)[1]
-        names = self.axioms(used & ~before)
-        if len(forms) > 1:
+        for part in self.reducer.below(node, unfold=True):
+            used &= ~self._told.get(part, 0)
+        self._told[node] = self.reducer.traced(node)[1]
+        forms = [self.write(node), self.formula(value)]
+        if isinstance(node, Quantity) and not isinstance(meaning := _meaning(node), Quantity):
+            forms.insert(1, self.write(meaning))
+        names = ", ".join(self.axioms(used))
+        if forms[0] != forms[-1]:
             self.say(
-                f"{action} ({', '.join(names)})." if names else f"{action}.", " = ".join(forms)
+                f"{action} ({names})." if names else f"{action}.", " = ".join(dict.fromkeys(forms))
             )
 
 
-def _is_alias(node: Quantity, unfolded: Expression) -> bool:
-    """Whether a definition only fills in a parameter that was left out."""
-    return isinstance(unfolded, Quantity) and unfolded.name == node.name
+def _is_reserved(node: Expression) -> bool:
+    """Whether it is one term of an ensemble average inside a definition."""
+    return any(isinstance(x, Index) and x.name == "_k" for x in node.free)
+
+
+def _meaning(node: Quantity) -> Expression:
+    unfolded = definition(node)
+    return node if unfolded is None else unfolded
+
+
+def _action(node: Expression, written: bool) -> str | None:
+    """What the step for a node does; None if the node needs no step."""
+    if isinstance(node, Quantity):
+        meaning = _meaning(node)
+        if node.kind in (Kind.STATE, Kind.OPERATOR) or meaning is node:
+            return None
+        if isinstance(meaning, Quantity):
+            if meaning.args[-1] == n_ens(xi):
+                return "Insert the physical density"
+            return "Unfold the name" if written else None
+        if isinstance(meaning, At) and meaning.args[1] == n:
+            return "Insert the density"
+        return "Differentiate" if isinstance(meaning, _DERIVATIVES) else "Unfold the definition"
+    if isinstance(node, _DERIVATIVES):
+        return "Differentiate"
+    if isinstance(node, DensityOf):
+        return "Name the density" if written else None
+    return _ACTIONS.get(type(node)) if written else None

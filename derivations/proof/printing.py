@@ -9,9 +9,12 @@ from derivations.proof import atoms
 from derivations.proof.algebra import ONE, Algebra
 from derivations.proof.atoms import H0, H1, R0, R1
 from derivations.proof.terms import Coefficient, Factor, Label, Polynomial, Term, is_summed
-from derivations.proof.written import shortened, spelled
 
-_MOST_TERMS, _DEEPEST = 12, 4
+_MOST_TERMS, _DEEPEST, _LONGEST = 12, 4, 400
+_SPELLINGS = {
+    **{"xi": "ξ", "zeta": "ζ", "alpha": "α", "Psi": "Ψ", "Phi": "Φ", "ground": "0"},
+    **{"nu": "ν", "kappa": "κ", "mu": "μ", "lambda": "λ", "_k": "k", "_l": "l"},
+}
 _PLAIN = {"dn": "δn", "fixed v_ext": "v_ext", "delta": "δ", "unit": "1", "density operator": "n̂"}
 
 
@@ -28,6 +31,14 @@ def formula(algebra: Algebra, value: Polynomial) -> str:
     return _Printer(algebra, {}, 0).polynomial(value)
 
 
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
+
+
+def _spelled(name: str) -> str:
+    return _SPELLINGS.get(name, name)
+
+
 def _number(value: Coefficient) -> str:
     digits = value.numerator.bit_length() + value.denominator.bit_length()
     return str(value) if digits < 200 else "(a long number)"
@@ -42,10 +53,12 @@ class _Printer:
             return "…"
         ranks = [x for term in value for _, labels in term for x in labels if x in (R0, R1)]
         slots = [R0, R1][: 2 if R1 in ranks else 1 if ranks else 0]
+        if not all(_is_row(self.algebra, term, slots) for term in value):
+            slots = []
         text = ""
         for term, number in sorted(value.items(), key=lambda x: x[1] < 0)[:_MOST_TERMS]:
             body = _Printer(self.algebra, dict(self.names), self.depth).term(term, slots)
-            size = "" if abs(number) == 1 and body else _number(abs(number))
+            size = "" if abs(number) == 1 and body else _number(max(number, -number))
             text += (" - " if number < 0 else " + ") + f"{size} {body}".strip()
         if len(value) > _MOST_TERMS:
             text += f" + … ({len(value) - _MOST_TERMS} more terms)"
@@ -76,9 +89,7 @@ class _Printer:
         texts = [x.text for x in items if not x.ends]
         sums = [f"Σ_{self.names[x]}" for x in summed if x[0] == "i"]
         if simple:
-            whole = [x for x in labels if x in (R0, R1)]
-            bare = sorted(whole) == slots and all(counts[x] for x in slots)
-            texts += self.chains([x for x in items if x.ends], "r", slots if bare else [])
+            texts += self.chains([x for x in items if x.ends], "r", slots)
         else:
             sums += [f"∫d{self.names[x]}" for x in summed if x[0] == "r"]
             texts += [self.at(x.text, x.ends) for x in items if x.ends]
@@ -130,7 +141,7 @@ class _Printer:
             return self.names[label]
         if label[1] == ":":
             name, *rest = label[2:].split(":")
-            return spelled(name) + "".join(rest[1:])
+            return _spelled(name) + "".join(rest[1:])
         return {R0: "r₁", R1: "r₂", "i@0": "k"}.get(label, label[2:])
 
     def item(self, factor: Factor, weights: str | None) -> _Item:
@@ -141,7 +152,7 @@ class _Printer:
         names = {f"{x[0]}%{i}": self.label(x) for i, x in enumerate(labels[len(own) :])}
         names |= {f"outer {i}": name for i, name in enumerate(self.names.values())}
         inner, of = _Printer(self.algebra, names, self.depth + 1), head.arguments
-        text = _PLAIN.get(head.name, spelled(head.name))
+        text = _PLAIN.get(head.name, _spelled(head.name))
         match head.name:
             case "level":
                 rank, order = len(ends), int(head.tag)
@@ -160,9 +171,9 @@ class _Printer:
             case "orbital" | "orbital energy":
                 text = f"{'Φ' if ends else 'ℰ'}_{indices[0]}^oo"
             case "weight" | "member":
-                text = f"{spelled(head.tag) or 'θ'}_{indices[0]}"
+                text = f"{_spelled(head.tag) or 'θ'}_{indices[0]}"
             case "trial state":
-                text = spelled(head.tag)
+                text = _spelled(head.tag)
             case "density operator":
                 text, ends = self.at(text, ends[:1]), ends[1:]
             case "delta" if indices:
@@ -177,7 +188,7 @@ class _Printer:
         return _Item(shortened(text), ends, head.name not in ("f", "inverse"))
 
     def decorated(self, letter: str, coupling: Polynomial, indices: list[str], weights: str) -> str:
-        above = [] if weights in ("", "xi") else [spelled(weights)]
+        above = [] if weights in ("", "xi") else [_spelled(weights)]
         above = ["ξ"] if weights == "xi" and letter in ("E", "n", "⟨W⟩") else above
         if coupling and coupling != ONE:
             above.append(self.polynomial(coupling) if len(coupling) == 1 else "(…)")
@@ -195,7 +206,20 @@ class _Printer:
     def density(self, weights: str, value: Polynomial) -> str:
         """The argument of a functional; nothing for the physical density of its weights."""
         text = self.polynomial(value)
-        return "" if text == f"n^{spelled(weights)}" else f"[{text}]"
+        return "" if text == f"n^{_spelled(weights)}" else f"[{text}]"
+
+
+def _is_row(algebra: Algebra, term: Term, slots: list[Label]) -> bool:
+    """Whether each slot stands once, on a vector or a matrix, so that it need not be written."""
+    heads = [algebra.heads[number] for number, _ in term]
+    held = [
+        (head, x)
+        for head, (_, labels) in zip(heads, term, strict=True)
+        for x in labels
+        if x in slots
+    ]
+    plain = all(head.sorts.count("r") <= 2 and "h" not in head.sorts for head, _ in held)
+    return plain and sorted(x for _, x in held) == slots
 
 
 def _fresh(sort: str) -> Iterator[str]:

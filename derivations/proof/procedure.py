@@ -120,10 +120,10 @@ class _Attempt:
                 narrator.say(
                     "Left minus right, without a potential's constant.", f"{name} = {difference}"
                 )
-            for (source, target), image in zip(("AB", "BA"), maps, strict=True):
+            for (source, target), image in zip((("A", "B"), ("B", "A")), maps, strict=True):
                 if image is None:
                     return " against ".join(differences)
-                product = f"({formula(self.algebra, image)})" + " ⋆" * any(image)
+                product = formula(self.algebra, image) + " ⋆" * any(image)
                 narrator.say(
                     f"If {source} vanishes, so does {target}.", f"{target} = {product} {source}"
                 )

@@ -3,10 +3,9 @@
 from fractions import Fraction
 from functools import partial
 
-from derivations.notation import Expression, Kind, n, v_ext, v_Hxc, v_int, v_s, xi
+from derivations.notation import Expression, Kind, n, v, v_ext, v_Hxc
 from derivations.notation import algebra as nodes
 from derivations.notation.calculus import (
-    COORDINATES,
     At,
     Extremum,
     FunctionalDerivative,
@@ -28,16 +27,17 @@ from derivations.notation.variables import (
     Weight,
     WeightSet,
 )
-from derivations.proof import atoms
+from derivations.proof import atoms, coordinates
 from derivations.proof.algebra import ONE, Algebra, constant, placed
 from derivations.proof.atoms import H0, H1, R0, R1
-from derivations.proof.calculus import Direction, Name, differentiate, substitute
+from derivations.proof.calculus import ALONG, Direction, Name, differentiate, substitute
+from derivations.proof.denominators import divisors, require_no_pole
 from derivations.proof.inverses import inverse
 from derivations.proof.rules import rewrite
 from derivations.proof.terms import GROUND, Label, Polynomial, Unsupported
 from derivations.proof.variational import extremum
 
-_ALONG, _BOUND, _WEIGHT = "r!along", "i!bound", "i@0"
+_BOUND, _WEIGHT = "i!bound", "i@0"
 
 
 def label(node: Expression) -> Label:
@@ -83,13 +83,14 @@ class Reducer:
         )
         self.solved: dict[Expression, list[tuple[Polynomial, Polynomial]]] = {}
         """For a derivative, the potentials that it first moved, and how."""
+        self._floating = False
 
     def value(self, node: Expression) -> Polynomial:
         return self.traced(node)[0]
 
     def traced(self, node: Expression) -> tuple[Polynomial, int]:
         self.algebra.spend(2)
-        return self.algebra.traced(node, partial(self._reduce, node))
+        return self.algebra.traced((node, self._floating), partial(self._reduce, node))
 
     def gradient(self, node: StationaryState, state: Polynomial) -> Polynomial:
         """The gradient of what arg stat acts on, among normalised states, at a state."""
@@ -111,6 +112,8 @@ class Reducer:
         match node:
             case Number():
                 return constant(node.value)
+            case Variable() if node == v_ext and not self._floating:
+                return algebra.atom("fixed v_ext", R0)
             case Variable():
                 name, tag = name_of(node)
                 return algebra.atom(name, *_slots(node.kind), tag=tag)
@@ -177,7 +180,8 @@ class Reducer:
                 return atoms.on_point(algebra, "state", point, index, H0)
             case "v_int":
                 arguments = map(self.value, parameters[1:])
-                return atoms.potential(algebra, _weights(parameters[0]), *arguments)
+                gauged = atoms.potential(algebra, _weights(parameters[0]), *arguments)
+                return algebra.add(gauged, algebra.atom("constant") if self._floating else {})
             case "Phi":
                 return algebra.atom("orbital", label(parameters[0]), H0, of=[self.value(v_ext)])
         raise Unsupported(f"no axiom is about {node.name}")
@@ -211,16 +215,15 @@ class Reducer:
         if any(isinstance(x, Shifted) for x in written):
             raise Unsupported("there is no rule for a sum over a shifted index")
         result = algebra.rename(self.value(body), {label(index): _BOUND})
-        if _differentiates(written, index):
+        if any(isinstance(x, Partial) and index in x.args[1].free for x in written):
             result = algebra.multiply(result, algebra.atom("member", _BOUND))
-        elif _differentiates(self.below(body, index, unfold=True), index):
-            # The derivative is hidden in a definition, so the range must not matter.
-            if algebra.multiply(result, algebra.atom("member", _BOUND)) != result and result:
-                raise Unsupported("a sum runs over derivatives in weights beyond the ensemble")
         algebra.spend(index.lowest)
-        for other in [*(f"i={i}" for i in range(index.lowest)), *map(label, excluded)]:
-            left_out = algebra.multiply(result, algebra.atom("delta", _BOUND, other))
-            result = algebra.subtract(result, left_out)
+        left_out = [*(f"i={i}" for i in range(index.lowest)), *map(label, excluded)]
+        for divisor in divisors(algebra, body):
+            require_no_pole(algebra, self.value(divisor), label(index), left_out)
+        for other in left_out:
+            term = algebra.multiply(result, algebra.atom("delta", _BOUND, other))
+            result = algebra.subtract(result, term)
         return algebra.multiply(result, over=[_BOUND])
 
     def below(self, top: Node, having: Node | None = None, *, unfold: bool = False) -> list[Node]:
@@ -240,29 +243,45 @@ class Reducer:
         return list(seen)
 
     def _at(self, body: Expression, variable: Variable, given: Expression) -> Polynomial:
+        algebra, name = self.algebra, name_of(variable)
+        if variable.kind is Kind.WEIGHTS:
+            return substitute(algebra, self.value(body), name, _weights(given))
         # The body has been simplified for densities that sum to N and for normalised states.
-        by = _weights(given) if variable.kind is Kind.WEIGHTS else self.value(given)
-        if variable == n:
-            atoms.require_density(self.algebra, self.value(given))
-        if variable.kind is Kind.STATE and not atoms.is_normalised(self.algebra, self.value(given)):
-            raise Unsupported(
-                "an arbitrary state is given a value that is not seen to be normalised"
-            )
-        return substitute(self.algebra, self.value(body), name_of(variable), by)
+        value = self.value(given)
+        if variable == n and not atoms.is_density(algebra, value):
+            raise Unsupported("a functional is taken at a density that is not seen to sum to N")
+        if variable.kind is Kind.STATE and not atoms.is_normalised(algebra, value):
+            raise Unsupported("an arbitrary state is given a value that is not seen to have norm 1")
+        if variable == v_ext:
+            return coordinates.with_external(algebra, self._floated(body), value)
+        return substitute(algebra, self.value(body), name, value)
+
+    def _floated(self, node: Expression) -> Polynomial:
+        """The value as a function of v_ext and of the potentials' constant, which may then move."""
+        outer, self._floating = self._floating, True
+        try:
+            return self.value(node)
+        finally:
+            self._floating = outer
 
     def _derivative(self, node: Partial | Variation | FunctionalDerivative) -> Polynomial:
         algebra, body = self.algebra, node.args[0]
         slots: dict[Label, Label] = {}
+        floats = isinstance(node, FunctionalDerivative) and node.args[1] not in (n, v)
+        value = self._floated if floats else self.value
         if isinstance(node, Variation):
-            direction = Direction(name_of(n), algebra.atom("dn", R0))
+            directions = [Direction(name_of(n), algebra.atom("dn", R0))]
         elif isinstance(node, Partial):
-            direction = self._partial(node.args[1])
+            directions = [self._partial(node.args[1])]
         else:
-            direction = self._along(node.args[1])
-            slots = {R0: R1, _ALONG: R0} if node.variable_first else {_ALONG: f"r@{body.kind.rank}"}
-        slope = algebra.rename(differentiate(algebra, self.value(body), direction), slots)
-        self.solved[node] = [(u, algebra.rename(du, {_ALONG: R1})) for u, du in direction.solved]
-        return slope
+            directions = coordinates.directions(algebra, node.args[1], value)
+            slots = {R0: R1, ALONG: R0} if node.variable_first else {ALONG: f"r@{body.kind.rank}"}
+        slope = algebra.add(*(differentiate(algebra, value(body), x) for x in directions))
+        if floats and not self._floating:
+            slope = coordinates.with_external(algebra, slope, self.value(v_ext))
+        if not floats and not self._floating:
+            self.solved[node] = directions[0].solved
+        return algebra.rename(slope, slots)
 
     def _partial(self, variable: Expression) -> Direction:
         if isinstance(variable, Variable):
@@ -272,25 +291,3 @@ class Reducer:
             raise Unsupported("there is no rule for a derivative in a weight with a shifted index")
         gain, loss = (self.algebra.atom("delta", _WEIGHT, x) for x in (label(index), GROUND))
         return Direction(name_of(weights), self.algebra.subtract(gain, loss))
-
-    def _along(self, coordinate: Expression) -> Direction:
-        """How n, v or v_ext must move for the coordinate to move at one position."""
-        algebra, variable = self.algebra, COORDINATES[coordinate]
-        rate = algebra.atom("delta", R0, R1)
-        if coordinate == n:
-            rate = atoms.projected(algebra, rate, "n")
-        elif coordinate in (v_int(xi)[n], v_s(xi)[n], v_s(xi)):
-            point = ONE if coordinate == v_int(xi)[n] else {}, self.value(coordinate)
-            rate = atoms.averaged(algebra, "xi", point, R0, R1)
-        elif coordinate != variable and coordinate.kind is not Kind.DENSITY:
-            raise Unsupported("there is no rule for a derivative in this coordinate")
-        if variable == v_ext and coordinate != v_ext:  # so far, the rate of the physical density
-            point = ONE, self.value(v_ext)
-            response = atoms.on_point(algebra, "inverse response", point, R0, R1, tag="xi")
-            rate = atoms.joined(algebra, "r", (response, 2), (rate, 2))
-        return Direction(name_of(variable), algebra.rename(rate, {R1: _ALONG}))
-
-
-def _differentiates(written: list[Node], index: Index) -> bool:
-    variables = (x.args[1] for x in written if isinstance(x, Partial))
-    return any(index in variable.free for variable in variables)

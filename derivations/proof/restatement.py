@@ -82,4 +82,4 @@ def _shape(algebra: Algebra, node: Node, bound: tuple[Node, ...]) -> Hashable:
         bound = (node.args[1], *bound)
     shapes = tuple(_shape(algebra, child, bound) for child in node.args)
     commutes = isinstance(node, Sum) or (isinstance(node, Product) and node.kind is Kind.SCALAR)
-    return type(node), frozenset(Counter(shapes).items()) if commutes else shapes
+    return type(node).__name__, frozenset(Counter(shapes).items()) if commutes else shapes

@@ -200,26 +200,31 @@ def _overlap(match: Match, place: int) -> Polynomial | None:
 
 
 def _completeness(match: Match, place: int) -> Polynomial | None:
-    """Σ_j |j⟩⟨j| = 1, and the same sum over gaps is the resolvent."""
+    """Σ_j |j⟩⟨j| = 1. In this sum E_j is the Hamiltonian, and a gap is the resolvent."""
     algebra, (index, component) = match.algebra, match.own(place)
-    holders = [x for x, labels in enumerate(match.labels) for label in labels if label == index]
-    if index[2] != "#" or not all(
-        match.same_point(place, x) and index not in match.parameters(x) for x in holders
-    ):
-        return None
+    holders = [x for x, labels in enumerate(match.labels) if index in labels]
     states = [x for x in holders if match.names[x] == "state"]
     rest = [x for x in holders if x not in states]
-    if len(states) != 2 or states[0] != place or len(rest) > 1:
+    if index[2] != "#" or len(states) != 2 or states[0] != place:
         return None
-    ends = component, match.own(states[1])[1]
-    if not rest:
-        return match.replace(axioms.ORTHONORMALITY, holders, algebra.atom("delta", *ends), [index])
-    if match.names[rest[0]] != "gap":
+    if not all(match.same_point(place, x) and index not in match.parameters(x) for x in holders):
         return None
-    centre = match.far_end(rest[0], index)
-    resolvent = atoms.on_point(algebra, "resolvent", match.arguments(place), centre, *ends)
-    sign = 1 if match.own(rest[0])[0] == centre else -1
-    return match.replace(None, holders, algebra.scale(resolvent, sign), [index])
+    if not all(match.names[x] == "gap" or match.heads[x][:3] == ("level", "0", "i") for x in rest):
+        return None
+    point, operators = match.arguments(place), [(algebra.atom("delta", H0, H1), 2)]
+    for other in rest:
+        if match.names[other] == "gap":
+            centre = match.far_end(other, index)
+            resolvent = atoms.on_point(algebra, "resolvent", point, centre, H0, H1)
+            operators.append(
+                (algebra.scale(resolvent, 1 if match.own(other)[0] == centre else -1), 2)
+            )
+        else:
+            algebra.use(axioms.SCHRODINGER)
+            operators.append((atoms.hamiltonian(algebra, point), 2))
+    product = placed(atoms.joined(algebra, "h", *operators), component, match.own(states[1])[1])
+    axiom = None if [match.names[x] for x in rest] == ["gap"] else axioms.ORTHONORMALITY
+    return match.replace(axiom, holders, algebra.multiply(product), [index])
 
 
 def _bracket(match: Match, place: int) -> Polynomial | None:

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import Algebra
-from derivations.proof.atoms import H0, H1, R0, Mixture
-from derivations.proof.calculus import Direction, differentiate, substitute
+from derivations.proof.atoms import H0, R0, Mixture
+from derivations.proof.calculus import ALONG, Direction, differentiate, substitute
 from derivations.proof.terms import Polynomial, Unsupported
 
-_K, _ALONG = "i!mixed", "r!along"
+_K = "i!mixed"
 
 
 def excesses(algebra: Algebra, value: Polynomial, depth: int = 3) -> int | None:
@@ -36,7 +36,7 @@ def excesses(algebra: Algebra, value: Polynomial, depth: int = 3) -> int | None:
 def _trial_energies(
     algebra: Algebra, value: Polynomial, lowest: Mixture, energies: list[Mixture]
 ) -> Iterator[Polynomial]:
-    hamiltonian = algebra.add(algebra.atom("T", H0, H1), atoms.coupled(algebra, lowest.point))
+    hamiltonian = atoms.hamiltonian(algebra, lowest.point)
 
     def energy(state: Polynomial) -> Polynomial:
         return atoms.joined(algebra, "h", (state, 1), (hamiltonian, 2), (state, 1))
@@ -47,7 +47,7 @@ def _trial_energies(
             if trial.weights:
                 share = atoms.weight(algebra, trial.weights, _K)
             else:
-                share = algebra.atom("delta", _K, trial.index)
+                share = algebra.atom("delta", _K, trial.state)
             state = atoms.on_point(algebra, "state", trial.point, _K, H0)
             yield algebra.multiply(share, energy(state), over=[_K])
     for name, tag in sorted(algebra.names(value)):
@@ -72,10 +72,10 @@ def extremum(algebra: Algebra, sense: str, body: Polynomial, variable: str) -> P
 
 
 def _stationary_points(algebra: Algebra, body: Polynomial, variable: str) -> Iterator[Polynomial]:
-    rate = algebra.atom("delta", R0, _ALONG)
+    rate = algebra.atom("delta", R0, ALONG)
     rate = atoms.projected(algebra, rate, "n") if variable == "n" else rate
     slope = differentiate(algebra, body, Direction((variable, ""), rate))
-    gradient = algebra.rename(slope, {_ALONG: R0})
+    gradient = algebra.rename(slope, {ALONG: R0})
     for energy in atoms.mixtures(algebra, body):
         if energy.order != (0, 0) or energy.weights is None:
             continue
