@@ -30,9 +30,9 @@ EXAMPLE = Sample(
     lattice(
         sites=3,
         electrons=2,
-        hopping=[[0, 1, 1], [1, 2, "0.9"]],
-        U=[2, 1, "1.5"],
-        potential=["-0.5", "0.1", "0.4"],
+        hopping=[[0, 1, 1], [1, 2, "0.7"]],
+        U=[1, "0.5", "1.5"],
+        potential=["-1", "0.2", "0.8"],
     ),
     (Fraction(1, 4), Fraction(1, 10)),
 )

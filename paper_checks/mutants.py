@@ -175,8 +175,8 @@ def _term_changes(
         unsigned = term.args[0] if isinstance(term, Negative) else term
         name = f"the {_ordinal(place)} term" + ("" if outermost else f" of {to_text(total)}")
         detail = f"({where}: {to_text(unsigned)})" if outermost else f"({where})"
-        variants = {_RESCALED[x]: [_scaled(term, x)] for x in factors} | {"is dropped": []}
-        for verb, replacement in variants.items():
+        variants = [(_RESCALED[x], [_scaled(term, x)]) for x in factors]
+        for verb, replacement in [*variants, ("is dropped", [])]:
             changed = Sum(*_with(total.args, place, *replacement))
             yield _Change(changed, f"{name} {verb} {detail}", (Trace(unsigned, Number(0)),))
 

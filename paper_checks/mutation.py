@@ -24,7 +24,7 @@ _GENERIC = 2
 _SUGGESTIONS = 3
 
 
-class Testbed:
+class SmallSamples:
     """Some small samples of a run, drawn as they are needed."""
 
     def __init__(self, seed: int) -> None:
@@ -62,26 +62,26 @@ def hunt(
     claims: Sequence[Equation], seed: int, digits: int = MIN_DIGITS
 ) -> list[tuple[MutantResult, ...]]:
     """Try to refute every mutant of each claim. What few digits refute, more would too."""
-    testbed = Testbed(seed)
-    return [tuple(_try(x, claim, testbed, digits) for x in mutants(claim)) for claim in claims]
+    small = SmallSamples(seed)
+    return [tuple(_try(x, claim, small, digits) for x in mutants(claim)) for claim in claims]
 
 
-def _try(mutant: Mutant, original: Equation, testbed: Testbed, digits: int) -> MutantResult:
+def _try(mutant: Mutant, original: Equation, small: SmallSamples, digits: int) -> MutantResult:
     passes = _GENERIC if _is_identity(original) else len(_SLOTS)
-    outcome = testbed.test(mutant.equation, digits, passes=passes, known=original)
+    outcome = small.test(mutant.equation, digits, passes=passes, known=original)
     if outcome.status is Status.FAILS:
         return MutantResult(mutant.description, caught=True)
     if outcome.status is Status.HOLDS:
-        return MutantResult(mutant.description, False, _why_true(mutant, testbed, digits))
+        return MutantResult(mutant.description, False, _why_true(mutant, small, digits))
     return MutantResult(mutant.description, False, f"not decided: {outcome.reason}")
 
 
-def _why_true(mutant: Mutant, testbed: Testbed, digits: int) -> str:
+def _why_true(mutant: Mutant, small: SmallSamples, digits: int) -> str:
     """Found by evaluation: the smallest part around the change that keeps its value."""
     for trace in mutant.traces:
         with suppress(NotationError):
             local = chain(*(reduce(_bound, trace.bindings, side) for side in trace[:2]))
-            outcome = testbed.test(equation("", "", local), digits, passes=_GENERIC)
+            outcome = small.test(equation("", "", local), digits, passes=_GENERIC)
             if outcome.status is Status.HOLDS:
                 return f"still true, since {to_text(local)}"
     return "the changed statement is another one that holds on every sample tried"
@@ -93,7 +93,7 @@ def _bound(body: Expression, binding: tuple[Expression, Expression]) -> Expressi
 
 def repairs(claim: Equation, counterexample: Sample, seed: int, digits: int) -> tuple[str, ...]:
     """Single changes after which the claim holds on its counterexample and on random samples."""
-    workspace, testbed = Workspace(counterexample), Testbed(seed)
+    workspace, small = Workspace(counterexample), SmallSamples(seed)
     candidates = {
         x.equation: x for k in (2, Fraction(1, 2)) for x in mutants(claim, factor=Fraction(k))
     }
@@ -101,6 +101,6 @@ def repairs(claim: Equation, counterexample: Sample, seed: int, digits: int) -> 
         mutant.description
         for changed, mutant in candidates.items()
         if judge(changed, workspace, digits, conditions=False).status is Status.HOLDS
-        and testbed.test(changed, digits, passes=len(_SLOTS)).status is Status.HOLDS
+        and small.test(changed, digits, passes=len(_SLOTS)).status is Status.HOLDS
     )
     return tuple(islice(found, _SUGGESTIONS))

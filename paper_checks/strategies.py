@@ -19,13 +19,13 @@ Interaction = Literal["moderate", "weak", "strong", "attractive"]
 Pattern = Literal["distinct", "equal", "last zero", "all zero"]
 
 # Simplest, lowest and highest on-site interaction, in twentieths of the typical hopping.
-_STRENGTHS: dict[Interaction, tuple[int, int, int]] = {
+_STRENGTHS: dict[str, tuple[int, int, int]] = {
     "moderate": (20, 15, 60),
     "weak": (10, 1, 14),
     "strong": (80, 61, 160),
     "attractive": (-20, -50, -5),
 }
-_PATTERNS: tuple[Pattern, ...] = (*["distinct"] * 5, "equal", "last zero", "all zero")  # type: ignore[assignment]
+_PATTERNS = ("distinct",) * 5 + ("equal", "last zero", "all zero")
 
 
 def _twentieths(simplest: int, lowest: int, highest: int) -> st.SearchStrategy[Fraction]:
@@ -132,14 +132,14 @@ def weights(
     draw: st.DrawFn, *, states: int, pattern: Pattern | None = None
 ) -> tuple[Fraction, ...]:
     """The weights of `states - 1` excited states, ordered and below the ground state's."""
-    pattern = pattern or draw(st.sampled_from(_PATTERNS))
+    shape = pattern or draw(st.sampled_from(_PATTERNS))
     # Each share exceeds the next by a step, so the order holds by construction.
     steps = [draw(st.integers(1, 6)) + (k == 0) for k in range(states)]
-    if pattern == "all zero":
+    if shape == "all zero":
         steps[1:] = [0] * (states - 1)
-    elif pattern == "last zero" and states > 1:
+    elif shape == "last zero" and states > 1:
         steps[-1] = 0
-    elif pattern == "equal" and states > 1:
+    elif shape == "equal" and states > 1:
         steps[draw(st.integers(0, states - 2))] = 0
     shares = [sum(steps[k:]) for k in range(states)]
     return tuple(Fraction(share, sum(shares)) for share in shares[1:])

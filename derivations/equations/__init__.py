@@ -44,7 +44,7 @@ class UnknownEquation(ValueError):
     """A name that is no equation, range, appendix or label of the paper."""
 
 
-def select(names: Iterable[str | int] = ()) -> list[Equation]:
+def select(names: Iterable[str | int] | str | int = ()) -> list[Equation]:
     """The equations named by numbers, ranges, appendices or labels, in order; all for none.
 
     >>> [x.number for x in select(["53-55", "B5", "eq:dyson_n_equal_nxi"])]

@@ -5,7 +5,7 @@ Every total is independent of the order in which the samples arrive.
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from math import log10
 from typing import Any
 
@@ -76,7 +76,7 @@ class Tally:
 
     def add(self, slot: int, general: bool, entry: Record) -> None:
         fields = {key: value for key, value in entry.items() if key != "errors"}
-        outcome = Outcome(**fields | {"status": Status(entry["status"])})
+        outcome = replace(Outcome(**fields), status=Status(entry["status"]))
         self.counts[outcome.status] += 1
         if outcome.status not in self.first or slot < self.first[outcome.status][0]:
             self.first[outcome.status] = slot, outcome

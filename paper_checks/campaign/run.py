@@ -70,7 +70,7 @@ def _symbolic(equations: list[Equation]) -> list[tuple[Proof | None, Step | None
 
 def _slopes(equations: list[Equation], settings: Settings, slot: int) -> list[Any] | None:
     workspace = settings.workspace(slot)[0]
-    return workspace and slopes(equations, workspace.sample)
+    return slopes(equations, workspace.sample) if workspace else None
 
 
 class _Plan:
@@ -198,5 +198,5 @@ class _Plan:
             digits=settings.digits,
             samples=totals.usable,
             set_aside=dict(sorted(totals.set_aside.items())),
-            system=settings.given and str(settings.given),
+            system=str(settings.given) if settings.given else None,
         )

@@ -99,7 +99,7 @@ def _claim_verdict(evidence: Evidence) -> tuple[Verdict, str | None]:
         return Verdict.PROVED, None
     if evidence.mutants and not any(mutant.caught for mutant in evidence.mutants):
         return Verdict.INCONCLUSIVE, "it holds on every sample, but so does each of its mutants"
-    return Verdict.VERIFIED, proof and f"not proved: {proof.reason}"
+    return Verdict.VERIFIED, f"not proved: {proof.reason}" if proof else None
 
 
 def _approximations(

@@ -76,7 +76,8 @@ def _run_window(
     width: Callable[[], int],
     tasks: Iterable[Task],
 ) -> None:
-    waiting, running = iter(tasks), {}
+    waiting = iter(tasks)
+    running: dict[Any, Task] = {}
     while True:
         for task in islice(waiting, max(0, width() - len(running))):
             running[submit(_perform, task.work)] = task

@@ -119,7 +119,7 @@ class Invocation:
 
     def _command(self, words: list[str], **changes: Any) -> str:
         sites = None if self.sites == "localised" else self.sites
-        flags = {"system": self.system, "weights": self.weights, "sites": sites}
+        flags: dict[str, Any] = {"system": self.system, "weights": self.weights, "sites": sites}
         flags |= changes | {"digits": self.digits}
         given = [
             word for k, x in flags.items() if x not in (None, "") for word in (f"--{k}", str(x))

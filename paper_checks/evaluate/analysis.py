@@ -167,7 +167,7 @@ def expanded_terms(node: Expression) -> tuple[Expression, ...]:
         parts = expanded_terms(node.args[place])
         for part in parts if len(parts) > 1 else ():
             with suppress(NotationError):
-                found.append(type(node)(*node.args[:place], part, *node.args[place + 1 :]))
+                found.append(node.func(*node.args[:place], part, *node.args[place + 1 :]))
     if isinstance(node, IndexSum):  # a term alone may run over more states than the sum does
         found = [x for x in found if stays_in_ensemble(x) == stays_in_ensemble(node)]
     return tuple(found) or (node,)

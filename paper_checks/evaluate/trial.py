@@ -28,7 +28,7 @@ def external_potential(sample: Sample) -> Reals:
     have a huge g, or none, for a nearly uniform potential.
     """
     potential = sample.system.potential
-    mean = sum(potential) / len(potential)
+    mean = sum(potential, Fraction(0)) / len(potential)
     uniform = max(abs(x - mean) for x in potential) * 20 <= abs(mean)
     return reals([x - mean * uniform for x in potential])
 

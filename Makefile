@@ -1,0 +1,32 @@
+# Each target sets up what it needs in .venv. ARGS goes to the command, as in: make verify ARGS=46
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: verify test lint tables bench
+
+verify: .venv/base
+	$(BIN)/edftcheck verify $(ARGS)
+
+test: .venv/test
+	$(BIN)/pytest -q -n auto $(ARGS)
+
+lint: .venv/test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+tables: .venv/base
+	$(BIN)/edftcheck tables --out tables $(ARGS)
+
+bench: .venv/test
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/test: .venv/base
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	touch $@

@@ -1,0 +1,184 @@
+"""From samples to verdicts, through the Python interface."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+from derivations.equations import EQUATIONS
+from derivations.notation import (
+    E,
+    E_Hxc,
+    F,
+    Phi,
+    T,
+    T_s,
+    V_ext,
+    W,
+    braket,
+    chain,
+    equation,
+    lam,
+    n,
+    nu,
+    over,
+    xi,
+)
+from numerics import InputError, lattice
+from numerics.systems import AbstractSystem
+from paper_checks import Verdict, assert_holds, check, verify
+from paper_checks.approximations import slopes
+from paper_checks.campaign import run
+from paper_checks.explanation import EXAMPLE
+from paper_checks.mutants import mutants
+from paper_checks.mutation import hunt
+from paper_checks.sampling import STRATA, draw, usable_sample
+from paper_checks.strategies import abstract_systems, lattices, samples
+
+CROSSING = lattice(
+    sites=3,
+    electrons=2,
+    hopping=[[0, 1, "0.7"], [1, 2, "0.7"]],
+    U=["3.2", "4.7", "2.5"],
+    potential=["0.9", "0.8", "1.7"],
+)
+
+
+def test_the_default_samples_cover_the_theory():
+    drawn = [usable_sample(0, slot, 20)[0].sample for slot in range(len(STRATA))]
+    lattice_systems = [x.system for x in drawn if not isinstance(x.system, AbstractSystem)]
+    assert len(drawn) == 24 > len(lattice_systems)
+    assert sum(x.is_general for x in drawn) > 16
+    assert {x.states for x in drawn} == {x.system.sites for x in drawn} == {2, 3, 4, 5}
+    assert {x.electrons for x in lattice_systems} == {2, 3, 4}
+    assert {x.multiplicity for x in lattice_systems} == {1, 2, 3}
+    assert min(x.pair[0][0] for x in lattice_systems) < 0
+    assert any(0 in x.weights for x in drawn)
+
+
+def test_a_draw_depends_on_its_key_alone():
+    assert draw(samples(), "a") == draw(samples(), "a") != draw(samples(), "b")
+
+
+@settings(max_examples=30)
+@given(samples())
+def test_weights_are_ordered(sample):
+    weights = [1 - sum(sample.weights), *sample.weights]
+    assert weights == sorted(weights, reverse=True)
+    assert weights[-1] >= 0
+    assert len(weights) <= sample.system.dimension
+
+
+@settings(max_examples=10)
+@given(abstract_systems())
+def test_abstract_density_operators_add_up_to_the_electrons(system):
+    for i in range(system.dimension):
+        for j in range(system.dimension):
+            assert sum(x[i][j] for x in system.density_operators) == system.electrons * (i == j)
+
+
+def test_mutants_are_of_every_kind():
+    found = " ".join(x.description for x in mutants(EQUATIONS["68"]))
+    for change in ("changes sign", "is dropped", "is doubled", "becomes χ^ξ ", "change places"):
+        assert change in found
+
+
+def test_a_survivor_has_the_reason_that_evaluation_finds():
+    (results,) = hunt([EQUATIONS["32"]], seed=0)
+    assert [x.reason for x in results if not x.caught] == ["still true, since n^ξ = n^ξ_s"]
+
+
+def test_a_crossing_is_inconclusive_and_named():
+    report = verify(["46", "57"], system=CROSSING, weights="0.3,0.1")
+    assert [x.verdict for x in report] == [Verdict.INCONCLUSIVE] * 2
+    assert "levels 2 and 3" in report["46"].reason
+    assert (report.exit_code, report.set_aside) == (3, {"ks_level_crossing": 1})
+
+
+def test_a_claim_without_a_value_is_no_pass():
+    (result,) = check(chain(E(500), E(500)), samples=2)
+    assert (result.verdict, result.samples) == (Verdict.INCONCLUSIVE, 0)
+
+
+def test_a_ground_state_ensemble_has_weight_derivatives():
+    assert verify("A13", system=EXAMPLE.system)["A13"].holds
+
+
+def test_a_refutation_is_shrunk_and_mended():
+    (result,) = check(chain(E(xi), E(0) - over(lam, xi[lam] * (E(lam) - E(0)))), samples=3)
+    found = result.counterexample
+    assert (result.verdict, found.sample.system.sites, found.sample.states) == ("refuted", 2, 2)
+    assert not any(found.sample.system.potential)
+    assert result.suggestions[0].startswith("the second term changes sign")
+
+
+def test_the_smallest_counterexample_may_need_three_states():
+    (result,) = check(chain(E(xi), (1 - xi[1]) * E(0) + xi[1] * E(1)), samples=2)
+    assert result.counterexample.sample.states == 3
+
+
+def test_a_wrong_definition_is_refuted():
+    wrong = replace(EQUATIONS["25"], statements=(chain(E_Hxc(xi)[n], F(xi)[n] + T_s(xi)[n]),))
+    assert check(wrong, system=EXAMPLE.system).exit_code == 1
+
+
+def test_judges_that_disagree_fail_the_run(monkeypatch):
+    proof = run.prove(EQUATIONS["16"])
+    monkeypatch.setattr(run, "prove", lambda _: proof)
+    report = check(chain(E(0), E(1)), system=EXAMPLE.system)
+    assert report.exit_code == 1
+    assert "DISAGREE" in str(report)
+
+
+def test_a_proof_over_budget_leaves_the_claim_verified(monkeypatch):
+    prove = run.prove
+    monkeypatch.setattr(run, "prove", lambda claim: prove(claim, budget=3))
+    (result,) = verify("A13", samples=1)
+    assert result.verdict is Verdict.VERIFIED
+    assert result.reason.startswith("not proved")
+
+
+def test_orders_are_measured():
+    found = slopes([EQUATIONS[x] for x in ("77", "79", "86", "94")], EXAMPLE)
+    assert [[round(slope) for slope in links] for links in found] == [[1, 2, 2], [1], [0], [2]]
+
+
+def test_a_planted_sign_lowers_the_order():
+    wrong = equation("", "", chain(E(nu), "≈", braket(Phi(xi, nu), T - W + V_ext)))
+    assert check(wrong, samples=1).results[0].order == 1
+
+
+def test_an_approximation_that_does_not_follow_is_not_passed():
+    (wrong,) = (
+        x for x in mutants(EQUATIONS["79"]) if x.description.startswith("the third term ch")
+    )
+    (result,) = check(wrong.equation, system=EXAMPLE.system, weights=EXAMPLE.weights, digits=20)
+    assert result.verdict is Verdict.INCONCLUSIVE
+    assert "does not follow" in result.reason
+
+
+@settings(max_examples=4)
+@given(samples(lattices(sites=3)))
+def test_a_claim_in_ones_own_suite(sample):
+    assert_holds(r"E_0 \leq E^{\bxi}", sample)
+
+
+def test_a_false_claim_fails_ones_own_suite():
+    with pytest.raises(AssertionError, match="refuted"):
+        assert_holds(chain(E(0), E(xi)), EXAMPLE)
+    with pytest.raises(AssertionError, match="neither true nor false"):
+        assert_holds(chain(E(0), "≈", E(xi)), EXAMPLE)
+    with pytest.raises(AssertionError, match="inconclusive"):
+        assert_holds(
+            chain(E(0), E(0)),
+            replace(EXAMPLE, system=CROSSING, weights=(Fraction(3, 10), Fraction(1, 10))),
+        )
+
+
+@pytest.mark.parametrize(
+    "options", [{"samples": 0}, {"digits": 0}, {"jobs": 0}, {"weights": "0.1"}, {"seed": "x"}]
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError):
+        verify("16", **options)
