@@ -81,7 +81,7 @@ def _sum(meaning: Meaning, ranges: list[Range], items: tuple[Item, ...], left: L
             or not 0 < first.highest + 1 - lowest <= LONGEST_WRITTEN_SUM
         ):
             raise Unreadable(
-                f"a finite sum needs both limits, no exclusions and 1 to {LONGEST_WRITTEN_SUM} terms",
+                f"a finite sum needs both limits, no ≠ and 1 to {LONGEST_WRITTEN_SUM} terms",
                 first.token,
             )
         return Sum(*(_sum(meaning.within(first.name, Level(k)), rest, items, left) for k in levels))
@@ -133,7 +133,7 @@ def _integral(meaning: Meaning, item: Item, items: Items, left: Left) -> Express
     if len(points) < len(signs) or not body:
         raise Unreadable("an integral needs its dr and a body, in one term", item.token)
     value = meaning.product(deque(body), left)
-    for point in reversed(points):
+    for point in points if start else reversed(points):
         if point not in value.free or any(_mentions(x, point) for x in after):
             raise Unreadable(
                 f"exactly what depends on {point} must stand in its integral", item.token
@@ -179,7 +179,7 @@ def assignment(meaning: Meaning, entry: Related) -> tuple[Variable, Expression] 
 def evaluated(
     meaning: Meaning, body: Expression, item: Item, left: Left | None = None
 ) -> Expression:
-    """body|_{n = ...}. `left` is given for a bare bar, which does not show where its body starts."""
+    """body|_{n = ...}. `left` is given for a bare bar, whose body has no marked start."""
     if len(item.below) != 1 or item.above or item.primes:
         raise Unreadable("an evaluation takes one subscript, such as n=n^ξ", item.token)
     for entry in item.below[0]:

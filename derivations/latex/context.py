@@ -17,7 +17,7 @@ from derivations.notation.variables import Index
 if TYPE_CHECKING:
     from derivations.latex.defined import DefinedSymbols
 
-MOST_STEPS = 20_000
+MOST_STEPS = 5000
 
 # The notation has no unit operator, but the density operators add up to N.
 _UNIT_OPERATOR = integral(r, n_hat(r)) / N
@@ -46,7 +46,7 @@ class Context:
         if isinstance(index, Index) and index.lowest == 0 and index.name not in self.stated:
             self.excited.add(index.name)
             self.notes.append(
-                f"{to_text(index)} is taken to be an excited state, as it labels a weight derivative"
+                f"{to_text(index)} labels a weight derivative, so it is taken to be excited"
             )
             raise Again
 

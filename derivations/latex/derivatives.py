@@ -54,7 +54,7 @@ def with_fractions(items: tuple[Item, ...]) -> list[Item]:
                     below.append(rest.popleft())
         if not below:
             raise Unreadable("a derivative lacks its variable", item.token)
-        fraction = Item(above[0].token.becomes("FRACTION"), (_listing(above), _listing(below)))
+        fraction = Item(above[0].token.becomes("FRACTION", "/"), (_listing(above), _listing(below)))
         done[marks[-1] :] = [fraction]
     return done
 

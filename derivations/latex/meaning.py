@@ -17,7 +17,7 @@ from derivations.notation import Expression, Kind, NotationError, algebra, ident
 from derivations.notation.calculus import Variation
 from derivations.notation.definitions import definition
 from derivations.notation.expression import Number, require
-from derivations.notation.kinds import dual
+from derivations.notation.kinds import common, dual
 from derivations.notation.quantities import Quantity
 from derivations.notation.variables import Index, Named, Variable, Weight
 
@@ -72,13 +72,13 @@ class Meaning:
             left.free |= values[-1].free
         with blamed(first_token(terms)):
             values = self.context.reconciled(values, first_token(terms))
-        total = None
+        if len(terms) == 1 and not terms[0].negative:
+            return values[0]
+        kind = Kind.ZERO
         for term, value in zip(terms, values, strict=True):
             with blamed(term.items[0].token):
-                signed = -value if term.negative else value
-                total = signed if total is None else total + signed
-        assert total is not None
-        return total
+                kind = common(kind, algebra.linear_kind(value))
+        return algebra.Sum(*(-x if t.negative else x for t, x in zip(terms, values, strict=True)))
 
     def product(self, items: Items, left: Left) -> Expression:
         """All of `items`, which are used up."""
@@ -260,7 +260,7 @@ class Meaning:
 def _raised(value: Expression, exponent: Fraction) -> Expression:
     if value.kind is Kind.OPERATOR and exponent in (2, 3, 4):
         return algebra.Product(*[value] * int(exponent))
-    if max(abs(exponent), exponent.denominator) > LARGEST_EXPONENT:
+    if abs(exponent) > LARGEST_EXPONENT or exponent.denominator > LARGEST_EXPONENT:
         raise NotationError(f"an exponent is past the limit of {LARGEST_EXPONENT}")
     return value**exponent
 

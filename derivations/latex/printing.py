@@ -155,7 +155,7 @@ class _Printer:
     def Level(self, number: Any) -> str:
         return str(number)
 
-    def Shifted(self, index: Index, offset: Any) -> str:
+    def Shifted(self, index: Any, offset: Any) -> str:
         return f"{self(index)}{int(offset):+d}"
 
     def Position(self, name: Any) -> str:
@@ -170,7 +170,7 @@ class _Printer:
             return self.symbol("\\" + weights.name, self(index))
         return self.At(Weight(xi, index), xi, weights)
 
-    def WeightSet(self, body: Expression, index: Index) -> str:
+    def WeightSet(self, body: Expression, index: Any) -> str:
         return f"{self.form('{}', self(body))}_{self.style.script(self.range(index))}"
 
     def Delta(self, *indices: Expression) -> str:
@@ -279,7 +279,7 @@ class _Printer:
     def Integral(self, body: Expression, position: Expression) -> _Text:
         return _Text(self.form("integral", self(position), self(body, _Binds.OPEN)), _Binds.OPEN)
 
-    def IndexSum(self, body: Expression, index: Index, *excluded: Expression) -> _Text:
+    def IndexSum(self, body: Expression, index: Any, *excluded: Expression) -> _Text:
         others = [f"{self(index)}{self.form('≠')}{self(x)}" for x in excluded]
         if len(others) == 1:
             limits = f"{index.lowest}{self.form('≤')}{others[0]}"

@@ -13,6 +13,7 @@ from derivations.latex.displays import Block, Row, bare_block, blocks
 from derivations.latex.macros import Expander
 from derivations.latex.notation_file import Entry, Renaming
 from derivations.latex.portions import Portion, normalised, owners, portions
+from derivations.latex.syntax import require_known
 from derivations.latex.tokens import ManuscriptError, Source, Token, Unreadable, written
 from derivations.latex.vocabulary import PAPER_MACROS
 from derivations.notation import Equation, Expression, Role, equation
@@ -41,7 +42,7 @@ class Reading:
 
 
 def read_manuscript(path: str | PathLike[str], *, notation: Notation = None) -> list[Reading]:
-    """Every displayed equation of a LaTeX file. Raises ManuscriptError if none can be looked for."""
+    """Every displayed equation of a LaTeX file. A fault of the file raises ManuscriptError."""
     reader, path = _Reader(notation), Path(path)
     stream = _expander(Source.load(path), path.parent)
     readings = [reading for block in blocks(stream) for reading in reader.read(block)]
@@ -119,6 +120,7 @@ class _Reader:
         def tokens(entry: Entry, rename: Renaming) -> list[Token]:
             try:
                 found = _formula(_typed(entry.text, entry.place), rename)
+                require_known(found)
                 if entry in definitions:
                     read_claim(found, [], self.defined)
             except Unreadable as error:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from itertools import takewhile
+from itertools import accumulate, takewhile
 
 from pylatexenc.latexencode import unicode_to_latex
 
@@ -172,7 +172,9 @@ def _accented(accent: str, tokens: list[Token], owner: Token) -> list[Token]:
     first, *rest = tokens
     if accent == r"\hat" and first.text in ("1", r"\hat{1}") and not rest:
         return [first.becomes("LETTER", r"\hat{1}")]
-    if first.kind != "LETTER" or (rest and rest[0].kind not in ("SUB", "SUP", "PRIME")):
+    depths = accumulate((x.kind == "BEGIN") - (x.kind == "END") for x in rest)
+    outside = {x.kind for x, depth in zip(rest, depths, strict=True) if depth == 0}
+    if first.kind != "LETTER" or not outside <= {"SUB", "SUP", "PRIME", "END"}:
         return [owner.becomes("UNKNOWN", f"{accent} on more than a letter")]
     return [first.becomes("LETTER", f"{accent}{{{first.text}}}"), *rest]
 

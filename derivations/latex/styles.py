@@ -15,7 +15,13 @@ GREEK = {
     for case, names in (("SMALL", _LOWER_GREEK), ("CAPITAL", _UPPER_GREEK))
     for name in names.split()
 }
-_ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "check": "\u030c"}
+_ACCENTS = {
+    "hat": "\u0302",
+    "tilde": "\u0303",
+    "check": "\u030c",
+    "bar": "\u0304",
+    "breve": "\u0306",
+}
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Putting indices, positions and variables into the body of a defined symbol."""
 
 from itertools import permutations
+from typing import Any
 
 from derivations.latex.symbols import shifted
 from derivations.notation import Expression, NotationError
@@ -64,7 +65,7 @@ def as_function(x: Expression, points: tuple[Expression, ...]) -> Expression | N
         isinstance(x, Product) and len(moving) == 1
     ):
         return None
-    parts = [as_function(y, points) if y in moving else y for y in x.args]
+    parts: list[Any] = [as_function(y, points) if y in moving else y for y in x.args]
     try:
         return None if any(part is None for part in parts) else type(x)(*parts)
     except NotationError:

@@ -149,10 +149,10 @@ def shifted(index: Expression, offset: int) -> Expression:
 def _subscript(symbol: Symbol, terms: Terms, meaning: Meaning) -> None:
     tag, rest = _tag(items_of(terms))
     entries = [(terms[0]._replace(items=(x,)),) for x in rest] if items_of(terms) else [terms]
-    if symbol.item.text == r"\delta" and len(rest) == 1 == len(symbol.item.below[0]):
-        if len(rest[0].text) == 2 and rest[0].text.isdigit() and rest[0].is_bare:  # δ_{01}
-            symbol.parameters += [Level(int(digit)) for digit in rest[0].text]
-            return
+    digits = lone(symbol.item.below[0]) if symbol.item.text == r"\delta" else None
+    if digits and len(digits.text) == 2 and digits.text.isdigit() and digits.is_bare:  # δ_{01}
+        symbol.parameters += [Level(int(digit)) for digit in digits.text]
+        return
     indices = [read_index(entry, meaning) for entry in entries]
     if all(indices):
         symbol.below += "," * bool(symbol.below and tag) + tag
@@ -222,7 +222,7 @@ def known(symbol: Symbol, argument: Expression | None, notes: list[str]) -> Expr
     if key not in _NAMES or Kind.STATE in kinds:
         return None
     try:
-        quantity = Quantity(_NAMES[key], *parameters, *[argument] * bool(argument))
+        quantity = Quantity(_NAMES[key], *parameters, *filter(None, [argument]))
     except NotationError:
         return None
     if quantity == Quantity("chi", Level(0)):

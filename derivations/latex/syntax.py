@@ -111,13 +111,17 @@ def parse_listing(tokens: list[Token]) -> Listing:
     return _parse(tokens, "listing")
 
 
-def _parse(tokens: list[Token], start: str) -> Any:
+def require_known(tokens: list[Token]) -> None:
     for token in tokens:
         if token.kind == "UNKNOWN":
             cause = f"{excerpt(token.text)} is outside the notation; define it or write it out"
             raise Unreadable(cause, token)
         if token.kind in _CAUSES:
             raise Unreadable(_CAUSES[token.kind], token)
+
+
+def _parse(tokens: list[Token], start: str) -> Any:
+    require_known(tokens)
     try:
         return _parser().parse(resolve_bars(tokens), start=start)
     except lark.UnexpectedToken as error:

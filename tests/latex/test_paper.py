@@ -1,0 +1,52 @@
+"""The paper's source and its entries in derivations/ must say the same."""
+
+import csv
+
+import pytest
+
+from derivations.equations import EQUATIONS
+from derivations.latex import read_manuscript
+from derivations.notation import Role
+
+
+@pytest.fixture(scope="module")
+def readings(shared):
+    return {x.number: x for x in read_manuscript(shared / "paper" / "fromager.tex")}
+
+
+def test_all_numbers_in_order(readings):
+    assert list(readings) == list(EQUATIONS)
+
+
+@pytest.mark.parametrize("number", EQUATIONS)
+def test_reading_equals_entry(readings, number):
+    reading, entry = readings[number], EQUATIONS[number]
+    assert reading.reason is None
+    assert reading.equation.statements == entry.statements
+    assert (reading.label, reading.equation.sublabels) == (entry.label, entry.sublabels)
+    # A definition written with a plain = is read as a claim, never the other way round.
+    assert reading.equation.role in (entry.role, *[Role.CLAIM] * (entry.role is Role.DEFINITION))
+
+
+def test_labels_have_the_numbers_that_latex_gives(readings, shared):
+    with open(shared / "paper" / "labels.tsv", newline="") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    found = {
+        label: x.number
+        for x in readings.values()
+        for label in (x.label, *x.equation.sublabels)
+        if label
+    }
+    assert found == {row["label"]: row["number"].rstrip("abcdef") for row in rows}
+
+
+def test_only_the_misprint_gets_a_note(readings):
+    assert [x.number for x in readings.values() if x.notes] == ["24"]
+    assert "outside the subscript" in readings["24"].notes[0]
+
+
+def test_lines_and_sources_point_into_the_file(readings, shared):
+    lines = (shared / "paper" / "fromager.tex").read_text().split("\n")
+    for x in readings.values():
+        assert lines[x.line - 1].startswith((r"\be", r"\bse"))
+        assert x.source in "\n".join(lines[x.line - 1 : x.line + 40])

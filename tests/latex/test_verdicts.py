@@ -1,0 +1,76 @@
+"""From LaTeX to a verdict, for claims that the paper does not print."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+from paper_checks.api import check, check_manuscript
+from paper_checks.results import Verdict
+
+ROOT = Path(__file__).resolve().parents[2]
+GAP = r"E_\lambda-E_0=\mathcal{E}^{\bxi}_\lambda-\mathcal{E}^{\bxi}_0"
+SLOPE = r"+\left.\frac{\partial E^{\bxi}_{\rm Hxc}[n]}{\partial\xi_\lambda}\right|_{n=n^{\bxi}}"
+# Any two responses are multiples of one matrix on a dimer, and commute there.
+ONLY_ON_A_DIMER = (
+    r"\chi^\xi\star[\chi^\xi_s]^{-1}\star\chi_1 = \chi_1\star[\chi^\xi_s]^{-1}\star\chi^\xi"
+)
+ONLY_WITH_ONE_EXCITED_STATE = r"E^{\bxi}=(1-\xi_1)E_0+\xi_1E_1"
+
+TRUE = [GAP + SLOPE, r"(\hat H-E_\nu)\ket{\Psi_\nu}=0", r"E_\nu>E_0,\quad\nu>0"]
+FALSE = [
+    GAP,
+    GAP + SLOPE + "+10^{-25}",
+    r"E^{\bxi}=(1+1\times10^{-25})\sum_\nu\xi_\nu E_\nu",
+    ONLY_ON_A_DIMER,
+    ONLY_WITH_ONE_EXCITED_STATE,
+    r"E_\nu>E_0",
+]
+
+
+@pytest.fixture(scope="module")
+def results():
+    return dict(zip(TRUE + FALSE, check(TRUE + FALSE, samples=6), strict=True))
+
+
+@pytest.mark.parametrize("claim", TRUE)
+def test_true(results, claim):
+    assert results[claim].holds
+
+
+@pytest.mark.parametrize("claim", FALSE)
+def test_false(results, claim):
+    assert results[claim].verdict is Verdict.REFUTED
+
+
+def test_the_special_cases_hold_where_they_should(results):
+    claims = [ONLY_ON_A_DIMER, ONLY_WITH_ONE_EXCITED_STATE]
+    report = check(claims, system=ROOT / "examples" / "dimer.toml", weights="1/4")
+    assert [x.holds for x in report] == [True, True]
+    assert results[ONLY_ON_A_DIMER].counterexample.sample.system.sites >= 3
+    assert results[ONLY_WITH_ONE_EXCITED_STATE].counterexample.sample.states >= 3
+
+
+def test_the_example_has_one_error():
+    report = check_manuscript(ROOT / "examples" / "draft.tex", samples=3)
+    assert [x.label for x in report if not x.holds] == ["eq:gap", "eq:shift"]
+    assert (report["1"].verdict, report["4"].verdict) == (Verdict.DEFINED, Verdict.REFUTED)
+    assert "sign" in report["4"].suggestions[0]
+
+
+def test_the_example_of_a_notation_file():
+    claim = r"\rho^{\mathbf{w}} = \sum_{k=0}^{M} w_k \rho_k"
+    assert check(claim, notation=ROOT / "examples" / "notation.toml", samples=2)["1"].holds
+
+
+def test_exactly_the_planted_errors_are_refuted(shared):
+    benchmark = runpy.run_path(str(ROOT / "benchmarks" / "planted_errors.py"))
+    paper = shared / "paper" / "fromager.tex"
+    found = benchmark["candidates"](paper)
+    kinds = {"16": "wrong sign", "57": "dropped factor", "A13": "Ψ and Φ swapped"}
+    plants = [[x for x in found[number] if x.kind == kind][-1] for number, kind in kinds.items()]
+    only = {*kinds, "17", "60", "A12"}
+    results = benchmark["check_copy"](paper, plants, 200, only, samples=3)
+    assert {number for number, x in results.items() if x.verdict is Verdict.REFUTED} == {*kinds}
+    assert {number for number, x in results.items() if x.holds} == only - {*kinds}
+    assert (results["16"].number, results["A13"].number) == ("216", "E13")
