@@ -4,7 +4,7 @@ import numpy as np
 
 from numerics import limbs
 from numerics.limbs import Limbs
-from numerics.precision import Floats, Indices, Reals, zeros
+from numerics.precision import Floats, Indices, Reals, identity, zeros
 
 
 class Occupations:
@@ -15,6 +15,7 @@ class Occupations:
         self.size = float(table[0].sum())
         """A bound on sum_r v(r) n(r) for potentials up to 1."""
         self.table = table.astype(float)
+        self._by_site = self.table.T.copy()
         self._with_norm = np.column_stack([self.table, np.ones(len(table))])
         states, sites = np.nonzero(table)
         repeats = table[states, sites]
@@ -42,7 +43,11 @@ class Occupations:
 
     def rough_images(self, rows: Floats) -> Floats:
         """n(r) x as [row, r, state]."""
-        return self.table.T * rows[:, None]
+        return self._by_site * rows[:, None]
+
+    def rough_expectations(self, left: Floats, right: Floats) -> Floats:
+        """<x|n(r)|y> and then <x|y>, for matching rows."""
+        return (left * right) @ self._with_norm
 
     def rough_matrix(self, potential: Floats) -> Floats:
         """sum_r v(r) n(r)"""
@@ -50,24 +55,34 @@ class Occupations:
 
     def images(self, rows: Limbs) -> Limbs:
         """n(r) x as [limb, row, r, state]."""
-        images = self.table.T * rows[:, :, None]
+        images = self._by_site * rows[:, :, None]
         return limbs.carry(images, 1)
+
+    def _diagonal(self, potential: Limbs, energies: Limbs) -> Limbs:
+        diagonal = potential.dot(self._by_site)[:, None] - energies[:, :, None]
+        if (self.size + 1) * len(diagonal) > limbs.EXACT_TERMS / 64:
+            limbs.carry(diagonal, 1)
+        return diagonal
+
+    def _sums(self, products: Limbs) -> Limbs:
+        length, count, states = products.shape
+        if 16 * length * states > limbs.EXACT_TERMS:
+            limbs.carry(products, 1)
+        return products.reshape(-1, states).dot(self._with_norm).reshape(length, count, -1)
 
     def shifted_times(self, potential: Limbs, energies: Limbs, rows: Limbs) -> Limbs:
         """(sum_r v(r) n(r) - E) x for each row and its energy; not carried."""
-        diagonal = (potential @ self.table.T)[:, None] - energies[:, :, None]
-        if (self.size + 1) * len(rows) > limbs.EXACT_TERMS / 4:
-            limbs.carry(diagonal, 1)
-        return limbs.multiply(diagonal, rows)
+        return limbs.multiply(self._diagonal(potential, energies), rows)
 
     def expectations(self, left: Limbs, right: Limbs) -> Limbs:
         """<x|n(r)|y> and then <x|y>, for matching rows; carried."""
-        products = limbs.multiply(left, right)
-        length, count, states = products.shape
-        if 4 * length * states > limbs.EXACT_TERMS:
-            limbs.carry(products, 1)
-        sums = products.reshape(-1, states) @ self._with_norm
-        return limbs.carry(sums.reshape(length, count, -1))
+        return limbs.carry(self._sums(limbs.multiply(left, right)))
+
+    def residual_terms(self, potential: Limbs, energies: Limbs, rows: Limbs) -> tuple[Limbs, Limbs]:
+        """`shifted_times`, and `expectations` of the rows with themselves; neither is carried."""
+        factors = np.concatenate([self._diagonal(potential, energies), rows], axis=1)
+        products = limbs.multiply(np.concatenate([rows, rows], axis=1), factors)
+        return products[:, : rows.shape[1]], self._sums(products[:, rows.shape[1] :])
 
 
 class DensityMatrices:
@@ -88,31 +103,45 @@ class DensityMatrices:
     def rough_images(self, rows: Floats) -> Floats:
         return (rows @ self._floats).transpose(1, 0, 2)
 
+    def rough_expectations(self, left: Floats, right: Floats) -> Floats:
+        sums = ((left @ self._floats) * right).sum(axis=2)
+        return np.column_stack([sums.T, (left * right).sum(axis=1)])
+
     def rough_matrix(self, potential: Floats) -> Floats:
         return np.tensordot(potential, self._floats, 1)
 
-    def _side_by_side(self, length: int) -> Limbs:
-        """[limb, i, (r, j)]"""
+    def _with_identity(self, rows: Limbs) -> Limbs:
+        """n(r) x and then x, as [limb, row, r, state]."""
+        length, count, states = rows.shape
         if len(self._limbs) < length:
-            matrices = np.hstack(list(self._matrices))
+            matrices = np.hstack([*self._matrices, identity(states)])
             self._limbs = limbs.from_reals(matrices, max(length, limbs.working_length()))
-        return self._limbs
+        images = limbs.carry(limbs.matmul(rows, self._limbs, length))
+        return images.reshape(length, count, -1, states)
+
+    def _sums(self, rows: Limbs, images: Limbs) -> Limbs:
+        length, count, _, states = images.shape
+        every = limbs.matmul(rows, images.reshape(length, -1, states).mT, length)
+        return every.reshape(length, count * count, -1)[:, :: count + 1]
+
+    def _shifted(self, potential: Limbs, energies: Limbs, images: Limbs) -> Limbs:
+        length, count, _, states = images.shape
+        stacked = images[:, :, :-1].transpose(0, 2, 1, 3).reshape(length, self.sites, -1)
+        product = limbs.matmul(potential[:, None], stacked, length).reshape(length, count, states)
+        return product - limbs.multiply(energies[:, :, None], images[:, :, -1])
 
     def images(self, rows: Limbs) -> Limbs:
-        images = limbs.matmul(rows, self._side_by_side(len(rows)), len(rows))
-        return limbs.carry(images).reshape(*rows.shape[:2], self.sites, -1)
+        return self._with_identity(rows)[:, :, :-1]
 
     def shifted_times(self, potential: Limbs, energies: Limbs, rows: Limbs) -> Limbs:
-        length, _, states = rows.shape
-        matrices = self._side_by_side(length)[:length].reshape(length, states, self.sites, states)
-        flat = matrices.transpose(0, 2, 1, 3).reshape(length, self.sites, -1)
-        matrix = limbs.carry(limbs.matmul(potential[:, None], flat, length))
-        product = limbs.carry(limbs.matmul(rows, matrix.reshape(length, states, -1), length), 1)
-        return product - limbs.multiply(energies[:, :, None], rows)
+        return self._shifted(potential, energies, self._with_identity(rows))
 
     def expectations(self, left: Limbs, right: Limbs) -> Limbs:
-        images = np.concatenate([self.images(right), right[:, :, None]], axis=2)
-        return limbs.dots(left[:, :, None], images)
+        return limbs.carry(self._sums(left, self._with_identity(right)))
+
+    def residual_terms(self, potential: Limbs, energies: Limbs, rows: Limbs) -> tuple[Limbs, Limbs]:
+        images = self._with_identity(rows)
+        return self._shifted(potential, energies, images), self._sums(rows, images)
 
 
 Densities = Occupations | DensityMatrices

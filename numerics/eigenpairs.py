@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from numerics import limbs
 from numerics.limbs import Limbs
-from numerics.precision import Floats, Real, Reals, negligible, runs, zeros
+from numerics.precision import Floats, Real, Reals, negligible, real, runs, zeros
 from numerics.sketch import Sketch
 from numerics.spaces import Hamiltonian
 
@@ -23,6 +21,20 @@ class Target:
     density: Reals
     weights: Reals
 
+    @property
+    def smallest(self) -> Real:
+        return min((abs(n) for n in self.density if n), default=real(1))
+
+
+class Products(NamedTuple):
+    """What the refinement knows of the vectors x, in limbs."""
+
+    unit: float
+    images: Limbs
+    """`Hamiltonian.fixed` times x, in `unit`; carried once."""
+    sums: Limbs
+    """<x|n(r)|x> and then <x|x>."""
+
 
 @dataclass(frozen=True)
 class Eigenpairs:
@@ -34,9 +46,8 @@ class Eigenpairs:
     vectors: Limbs
     """[limb, k, basis state]"""
     sketch: Sketch
-    images: tuple[float, Limbs] | None = None
-    """A unit, and `hamiltonian.fixed` times the vectors in it."""
-    steps: dict[tuple[int, bytes], Any] = field(default_factory=dict)
+    products: Products | None = None
+    steps: dict[tuple[float, ...], Any] = field(default_factory=dict)
     """Newton steps built here or close by, kept for the next point."""
 
     @cached_property
@@ -52,8 +63,18 @@ class Eigenpairs:
     @cached_property
     def densities(self) -> Reals:
         """[k, r]"""
+        if self.products:
+            return limbs.to_reals(self.products.sums[:, :, :-1])
         sums = self.hamiltonian.densities.expectations(self.vectors, self.vectors)
         return limbs.to_reals(sums[:, :, :-1])
+
+    @cached_property
+    def fixed_expectations(self) -> Reals:
+        """<x|Hamiltonian.fixed|x>"""
+        if not self.products:
+            return self.hamiltonian.fixed.expectations(self.vectors)
+        images = limbs.carry(self.products.images, 1)
+        return limbs.to_reals(limbs.dots(self.vectors, images), self.products.unit)
 
     @cached_property
     def rough_densities(self) -> Floats:
@@ -61,16 +82,15 @@ class Eigenpairs:
 
 
 def energy_unit(hamiltonian: Hamiltonian, potential: Floats) -> float:
-    size = hamiltonian.fixed.size + hamiltonian.densities.size * np.abs(potential).max()
+    size = hamiltonian.fixed.size + hamiltonian.densities.size * max(map(abs, potential.tolist()))
     return limbs.unit_for(size)
 
 
 def rough(hamiltonian: Hamiltonian, potential: Reals, sketch: Sketch, count: int) -> Eigenpairs:
     """The float64 eigenpairs, as a start."""
     count = sketch.closed(count)
-    first, filled = limbs.from_floats(sketch.vectors[:count], 1e-3)
-    vectors = np.zeros((first + len(filled), *filled.shape[1:]))
-    vectors[first:] = filled
+    _, digits = limbs.from_floats(sketch.vectors[:count].ravel(), 1, 1e-3, 0)
+    vectors = digits.reshape(len(digits), count, -1)
     return Eigenpairs(hamiltonian, potential, zeros(count) + sketch.values[:count], vectors, sketch)
 
 

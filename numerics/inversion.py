@@ -70,7 +70,8 @@ class Inversion:
         density, weights = self.target.density.astype(float), self.target.weights
         occupations = near.occupations(weights)
         reached = near.eigenpairs(len(occupations)).rough_densities[: len(occupations)]
-        if np.all(np.abs(occupations.astype(float) @ reached - density) <= CLOSE * np.abs(density)):
+        errors = occupations.astype(float).dot(reached) - density
+        if all(abs(error) <= CLOSE * abs(n) for error, n in zip(errors, density, strict=True)):
             check_levels(near, weights)
             with suppress(NotConverged, NotRepresentable):
                 return self._polish(near, occupations)
@@ -133,7 +134,7 @@ class Inversion:
     def _newton(self, potential: Reals) -> Spectrum:
         """Damped Newton steps on the logarithm of the density, which is nearly linear in tails."""
         weights, tolerance = self.target.weights, negligible()
-        smallest = min(abs(n) for n in self.target.density if n)
+        smallest = self.target.smallest
         digits = self.digits + 20 + max(0, -int(gmpy2.get_exp(smallest) * log10(2)))
         with working_digits(digits):
             spectrum, density, errors = self._errors(potential, digits)

@@ -4,8 +4,9 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations
+from operator import add
 from weakref import WeakKeyDictionary
 
 import gmpy2
@@ -41,6 +42,7 @@ class Electrons:
         self._system, self._kinetic = system, reals(system.kinetic)
         self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
         self.occupations = Occupations(self.basis.occupations)
+        self._reached = self.occupations.positions.max(axis=1, initial=0) + 1
         sites = Occupations(np.eye(system.sites, dtype=np.int64))
         self.orbital_hamiltonian = Hamiltonian(Matrix.from_array(self._kinetic), sites)
         self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
@@ -70,7 +72,7 @@ class Electrons:
 
     def orbitals_in(self, states: Indices) -> int:
         """How many of the lowest orbitals these states reach."""
-        return int(self.occupations.positions[states].max(initial=0)) + 1
+        return max(self._reached[states].tolist())
 
     def filling(self, sketch: Sketch, count: int) -> Floats:
         states = self.candidates(sketch, count)
@@ -139,11 +141,7 @@ class KohnShamSpectrum(Spectrum):
 
     def _sum(self, k: int, values: Reals) -> Real:
         """The sum over the state's electrons of the value for their orbitals."""
-        return values[self._filled[k]].sum(axis=0) if self._filled[k] else values[0] * 0
-
-    @per_state
-    def _kinetic(self, last: int) -> Reals:
-        return self._electrons.orbital_hamiltonian.fixed.expectations(self._pairs.vectors)
+        return reduce(add, [values[p] for p in self._filled[k]] or [values[0] * 0])
 
     @per_state
     def _integrals(self, last: int) -> tuple[Reals, Reals]:
@@ -184,7 +182,7 @@ class KohnShamSpectrum(Spectrum):
     def kinetic(self, k: int) -> Real:
         if not self.is_unique(k):
             return self._many_body(0).kinetic(k)
-        return self._sum(k, self._kinetic(len(self._states) - 1))
+        return self._sum(k, self._pairs.fixed_expectations)
 
     @per_state
     def interaction(self, k: int) -> Real:

@@ -10,18 +10,20 @@ given number of limbs, the last two of which are then inexact.
 """
 
 from functools import lru_cache
-from math import floor, frexp, log2
+from math import floor, frexp, log2, trunc
 
 import gmpy2
 import numpy as np
 
-from numerics.precision import Floats, Reals
+from numerics.precision import Floats, Real, Reals
 
 Limbs = Floats
 
 BITS = 20
 BASE = float(2**BITS)
 EXACT_TERMS = 2**15 - 2**10
+SMALL_PRODUCT = 8_000
+_UP, _DOWN = np.array(BASE), np.array(1 / BASE)
 _POWERS = BASE ** -np.arange(50)
 
 
@@ -39,9 +41,9 @@ def carry(limbs: Limbs, passes: int = 2) -> Limbs:
     """Shrink the limbs in place by 20 bits a pass, keeping the values."""
     upper, lower = limbs[:-1], limbs[1:]
     for _ in range(passes):
-        excess = lower * (1 / BASE)
-        upper += np.rint(excess, out=excess)
-        excess *= BASE
+        excess = lower * _DOWN
+        upper += np.rint(excess, excess)
+        excess *= _UP
         lower -= excess
     return limbs
 
@@ -53,12 +55,17 @@ def resized(limbs: Limbs, length: int) -> Limbs:
     return result
 
 
+@lru_cache(maxsize=256)
+def _scale(exponent: int, unit: float) -> Real:
+    return gmpy2.exp2(exponent) * unit
+
+
 def from_reals(values: Reals, length: int, unit: float = 1.0) -> Limbs:
     pairs = (length + 1) // 2
-    scale = gmpy2.exp2(BITS * (2 * pairs - 1)) / unit
+    scale = _scale(BITS * (2 * pairs - 1), 1 / unit)
     # Half a base is added to every limb and taken off again, which balances them about zero.
     bias, size = (2 ** (2 * BITS * pairs) - 1) // (2**BITS - 1) << (BITS - 1), 5 * pairs
-    data = b"".join([(int(x) + bias).to_bytes(size) for x in (values * scale).flat])
+    data = b"".join([(trunc(x) + bias).to_bytes(size) for x in (values * scale).flat])
     # Two limbs fill five bytes; each is read as part of an overlapping 32-bit word.
     limbs = np.empty((pairs, 2, values.size))
     if values.size:
@@ -80,32 +87,41 @@ def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
     words = -(-len(limbs) // 3)
     packed = _WORD @ resized(limbs, 3 * words).astype(np.int64).reshape(words, 3, -1)
     integers = packed.T.astype(object) @ _word_values(words)
-    return (integers * (gmpy2.exp2(-BITS * (3 * words - 1)) * unit)).reshape(limbs.shape[1:])
+    return (integers * _scale(-BITS * (3 * words - 1), unit)).reshape(limbs.shape[1:])
 
 
-def from_floats(values: Floats, smallest: float, position: int = 0) -> tuple[int, Limbs]:
-    """For floats in units of the limb at `position`: where their limbs start, and those limbs.
+@lru_cache(maxsize=256)
+def _splitter(first: int, last: int) -> tuple[Floats, Floats]:
+    """The scale of each limb, and the matrix that takes off what the limb before it holds."""
+    count = last + 1 - first
+    return BASE ** np.arange(first, last + 1)[:, None], np.eye(count) - BASE * np.eye(count, k=-1)
 
-    There are enough of them to hold all 53 bits of a number of the size `smallest`.
+
+def from_floats(
+    values: Floats, largest: float, smallest: float, position: int
+) -> tuple[int, Limbs]:
+    """For a vector in units of the limb at `position`: where its limbs start, and those limbs.
+
+    They hold numbers up to `largest`, and all 53 bits of one of the size `smallest`.
     """
-    first = max(-position, (BITS - 1 - frexp(np.abs(values).max())[1]) // BITS)
-    last = max(first, (52 + BITS - frexp(smallest)[1]) // BITS)
-    limbs = np.rint(np.multiply.outer(BASE ** np.arange(first, last + 1), values))
-    limbs[1:] -= BASE * limbs[:-1]
-    return position + first, limbs
+    first = max(-position, (BITS - 1 - frexp(largest)[1]) // BITS)
+    scales, differences = _splitter(first, max(first, (52 + BITS - frexp(smallest)[1]) // BITS))
+    return position + first, differences.dot(np.rint(scales * values))
 
 
 def to_floats(limbs: Limbs) -> Floats:
     """From carried limbs."""
     head = limbs[: len(_POWERS)]
-    return (_POWERS[: len(head)] @ head.reshape(len(head), -1)).reshape(limbs.shape[1:])
+    if head.ndim == 2:
+        return _POWERS[: len(head)].dot(head)
+    return np.tensordot(_POWERS[: len(head)], head, 1)
 
 
 def leading(limbs: Limbs) -> int:
-    """The position of the first carried limb that is not all zero, or else of the last."""
-    filled = limbs.reshape(len(limbs), -1).any(axis=1)
-    filled[-1] = True
-    return int(filled.argmax())
+    """The position of the first carried limb that is not all zero."""
+    filled = limbs.astype(bool)
+    filled.flat[-1] = True
+    return int(filled.argmax()) * len(limbs) // limbs.size
 
 
 def add(total: Limbs, first: int, limbs: Limbs) -> None:
@@ -117,33 +133,43 @@ def add(total: Limbs, first: int, limbs: Limbs) -> None:
 def shifted(limbs: Limbs, length: int) -> Limbs:
     """[j, a] -> limbs[j - a], zero for a > j: multiplying by it is a convolution."""
     padded = np.zeros((2 * length - 1, *limbs.shape[1:]))
-    add(padded, length - 1, limbs)
+    padded[length - 1 : length - 1 + len(limbs)] = limbs[:length]
     step, *rest = padded.strides
     shape = length, length, *limbs.shape[1:]
     return np.ndarray(shape, float, padded, (length - 1) * step, (step, -step, *rest))
 
 
 def multiply(left: Limbs, right: Limbs) -> Limbs:
-    """The product, entry by entry, to the length of `right`; not carried."""
-    return np.einsum("ja...,a...->j...", shifted(left, len(right)), right)
+    """The product, entry by entry, in the shape of `right`; not carried."""
+    length, shape = len(right), right.shape
+    if left.shape[1:] != shape[1:]:
+        left = left + np.zeros(shape[1:])
+    # einsum is much the quickest on flat arrays.
+    windows, right = shifted(left.reshape(len(left), -1), length), right.reshape(length, -1)
+    if right.size < SMALL_PRODUCT / 4:
+        return np.einsum("jae,ae->je", windows, right).reshape(shape)
+    product = np.empty(right.shape)
+    for stop in range(length, 0, -4):
+        part = slice(max(stop - 4, 0), stop)
+        np.einsum("jae,ae->je", windows[part, :stop], right[:stop], out=product[part])
+    return product.reshape(shape)
 
 
 def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
     """The matrix product; not carried."""
     left, right = left[:length], right[:length]
     (count, rows, inner), columns = left.shape, right.shape[2]
+    if count * inner <= EXACT_TERMS and inner * columns * count < SMALL_PRODUCT:
+        # Limb j is the reversed limbs of `left`, side by side, times a window on those of `right`.
+        padded = np.zeros((length + count - 1, inner, columns))
+        padded[count - 1 : count - 1 + len(right)] = right
+        windows = np.ndarray((length, count * inner, columns), float, padded, 0, padded.strides)
+        return left[::-1].transpose(1, 0, 2).reshape(rows, -1) @ windows
     total = np.zeros((length, rows, columns))
-    if count <= 5 and count * inner <= EXACT_TERMS:
+    if count <= 8 and count * inner <= EXACT_TERMS:
         products = (left.reshape(-1, inner) @ right).reshape(len(right), count, rows, columns)
         for position in range(count):
             add(total, position, products[:, position])
-    elif length * length * rows * inner < 30_000:
-        blocks = shifted(left, length)[:, : len(right)].transpose(0, 2, 1, 3)
-        np.dot(
-            blocks.reshape(length * rows, -1),
-            right.reshape(-1, columns),
-            out=total.reshape(-1, columns),
-        )
     else:
         for position, limb in enumerate(right):
             product = left[: length - position].reshape(-1, inner) @ limb
@@ -155,7 +181,10 @@ def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
 
 def dots(left: Limbs, right: Limbs) -> Limbs:
     """The scalar product of each row of `left` with the same row of `right`; carried."""
-    return carry(carry(multiply(left, right), 1).sum(axis=-1))
+    products = multiply(left, right)
+    if 2 * len(right) * right.shape[-1] > EXACT_TERMS:
+        carry(products, 1)
+    return carry(products.sum(axis=-1))
 
 
 def gram(left: Limbs, right: Limbs) -> Limbs:

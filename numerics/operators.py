@@ -191,3 +191,14 @@ class Matrix(Operator):
 
     def times(self, rows: Limbs, unit: float, length: int) -> Limbs:
         return self._entries.times(rows, unit, length)
+
+    @cached_property
+    def _diagonal_limbs(self) -> Limbs:
+        unit = limbs.unit_for(self.size)
+        return limbs.from_reals(self._diagonal[None], limbs.working_length(), unit)
+
+    def expectations(self, rows: Limbs) -> Reals:
+        if len(self._triangle[0]):
+            return super().expectations(rows)
+        images = limbs.carry(limbs.multiply(self._diagonal_limbs, rows))
+        return limbs.to_reals(limbs.dots(rows, images), limbs.unit_for(self.size))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from math import ceil, log2
 from typing import Any
 
@@ -23,6 +24,7 @@ MAX_JACOBI_SWEEPS = 60
 _ZERO, _ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
 
 
+@cache
 def bits(digits: int) -> int:
     """The binary precision that carries `digits` decimal digits through long sums."""
     return ceil(digits * log2(10)) + GUARD_BITS
@@ -44,7 +46,12 @@ class working_digits:
 
 def negligible(share: float = 1.0) -> Real:
     """10^-(share * working digits)."""
-    return _ONE / (1 << int(share * max(gmpy2.get_context().precision - GUARD_BITS, 0)))
+    return _negligible(share, gmpy2.get_context().precision)
+
+
+@cache
+def _negligible(share: float, precision: int) -> Real:
+    return gmpy2.exp2(-int(share * (precision - GUARD_BITS)))
 
 
 def real(x: Any) -> Real:

@@ -40,8 +40,9 @@ def _solve(
         if BITS * position - log2(np.abs(rows).max() + 1e-30) > goal:
             return solution, residual
         change = pairs.sketch.beyond(held.shape[1], energies, rows * unit)
-        first, digits = limbs.from_floats(change, np.abs(change).max(), position)
-        limbs.add(solution, first, digits)
+        size = np.abs(change).max()
+        first, digits = limbs.from_floats(change.ravel(), size, size, position)
+        limbs.add(solution, first, digits.reshape(-1, *change.shape))
         solution = _projected(limbs.carry(solution, 1), held)
         residual = source - hamiltonian.densities.shifted_times(potential, energy, solution)
         residual = limbs.carry(

@@ -54,6 +54,10 @@ class DenseSketch(Sketch):
 
     def beyond(self, count: int, energies: Floats, rows: Floats) -> Floats:
         rest = self.vectors[count:]
+        if len(rows) <= 3 and len(rest) > 300:
+            # BLAS would first copy the large matrix, which costs more than a few products.
+            terms = zip(rows, energies, strict=True)
+            return np.array([(rest @ x / (self.values[count:] - e)) @ rest for x, e in terms])
         return ((rows @ rest.T) / (self.values[count:] - energies[:, None])) @ rest
 
 

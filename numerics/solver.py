@@ -57,6 +57,7 @@ class Solver:
             raise InputError(f"unknown path {path!r}; use 'tuned' or 'plain'")
         if system.dimension == 0:
             raise InputError("the system has no states; check its electrons and multiplicity")
+        self._dimension = system.dimension
         self.system, self.digits, self.path = system, max(digits, MIN_DIGITS), path
         self._refine: Refine = refine
         if path == "plain":
@@ -95,21 +96,21 @@ class Solver:
         """Whether `near` solves all but the same eigenproblem, apart from the potential."""
         return (
             near is not None
-            and near.dimension == self.system.dimension
+            and near.dimension == self._dimension
             and isinstance(near, KohnShamSpectrum) == bool(self._orbitals(coupling))
             and abs(near.coupling - coupling) < CLOSE
         )
 
     def _per_site(self, values: Iterable[Any], name: str) -> Reals:
         array = reals(values)
-        if array.shape != (self.system.sites,) or not all(abs(x) < 1e100 for x in array):
+        if array.shape != (self.system.sites,) or not all(abs(float(x)) < 1e100 for x in array):
             raise InputError(f"the {name} must be {self.system.sites} finite numbers, one a site")
         return array
 
     def _check_count(self, states: int) -> None:
-        if not 0 < states <= self.system.dimension:
+        if not 0 < states <= self._dimension:
             raise InputError(
-                f"{states} states were asked for; use from 1 to {self.system.dimension}, "
+                f"{states} states were asked for; use from 1 to {self._dimension}, "
                 "the number that the system has with this spin"
             )
 

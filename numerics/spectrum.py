@@ -157,10 +157,15 @@ class ManyBodySpectrum(Spectrum):
     @per_state
     def _densities(self, last: int) -> Reals:
         states = self._states(last)
+        if states is self._pairs.vectors:
+            return self._pairs.densities
         return limbs.to_reals(self._space.densities.expectations(states, states)[:, :, :-1])
 
     @per_state
     def _kinetic(self, last: int) -> Reals:
+        if self._states(last) is self._pairs.vectors and 0 < abs(self.coupling) <= 1:
+            # The refinement has already applied T + coupling * W.
+            return self._pairs.fixed_expectations - self._interaction(last) * self.coupling
         return self._space.kinetic.expectations(self._states(last))
 
     @per_state

@@ -7,7 +7,7 @@ only the pairs (i, i), and its W is diagonal.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -21,6 +21,14 @@ from numerics.systems import ElectronSystem
 
 EXPLICIT_STATES = 1000
 """Above this dimension a general W is applied in factors, and never stored."""
+
+
+@cache
+def _orbital_pairs(count: int) -> tuple[Indices, Indices, Indices, Indices]:
+    """The charges pq, with the pp first; then the pairs of charges in (pq|pq) and in (pp|qq)."""
+    p, q = (np.concatenate([np.arange(count), k]) for k in np.tril_indices(count, -1))
+    own = np.arange(len(p))
+    return p, q, np.concatenate([own, p[count:]]), np.concatenate([own, q[count:]])
 
 
 class Integrals:
@@ -46,8 +54,7 @@ class Integrals:
     def coulomb_and_exchange(self, orbitals: Limbs) -> tuple[Reals, Reals]:
         """The matrices (pp|qq) and (pq|qp) of the orbitals in the rows."""
         length, count, _ = orbitals.shape
-        index = np.arange(count)
-        p, q = (np.concatenate([index, k]) for k in np.nonzero(index[:, None] > index))
+        p, q, first, second = _orbital_pairs(count)
         left, right = orbitals[:, p], orbitals[:, q]
         if len(self._i) == len(self.index):
             charges = limbs.multiply(left, right)
@@ -58,9 +65,6 @@ class Integrals:
             )
         unit = limbs.unit_for(self._operator.size)
         fields = limbs.carry(self._operator.times(limbs.carry(charges), unit, length))
-        # The first rows are the orbitals' own densities, whose cross terms are Coulomb's.
-        rows = np.arange(len(p))
-        first, second = np.concatenate([rows, p[count:]]), np.concatenate([rows, q[count:]])
         values = limbs.to_reals(limbs.dots(charges[:, first], fields[:, second]), unit)
         coulomb, exchange = np.empty((2, count, count), dtype=object)
         exchange[p, q] = exchange[q, p] = values[: len(p)]
