@@ -3,7 +3,7 @@
 import gmpy2
 import numpy as np
 
-from numerics.errors import NotRepresentable
+from numerics.errors import singular_response
 from numerics.precision import Real, Reals, inverse, largest, zeros
 
 
@@ -22,10 +22,7 @@ def inverse_response(chi: Reals) -> Reals:
     try:
         result[np.ix_(free, free)] = inverse(chi[np.ix_(free, free)])
     except ZeroDivisionError:
-        raise NotRepresentable(
-            "the density does not fix the potential: its response is singular, as when sites "
-            "are disconnected, empty or full"
-        ) from None
+        raise singular_response() from None
     return centred(result)
 
 

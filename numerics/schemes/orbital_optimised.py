@@ -40,13 +40,19 @@ from numerics.spectrum import Spectrum
 SMALLEST_STEP = 1 / 256
 ON_THE_PATH = 1e-3
 """How closely the path is held before its end, relative to the size of the spectrum."""
-FOUND = 1e-11
+FOUND = 1e-10
+FAILED_INVERSION = 5
+"""Its cost, in trial potentials."""
 
 
 class NoSolution(Unsolved):
     """No self-consistent solution was found for an excited state."""
 
     status = "no_solution"
+
+
+class _NoFunctional(NoSolution):
+    """The ground-state functional has no potential at a trial density."""
 
 
 @dataclass(frozen=True)
@@ -106,9 +112,11 @@ def _point(
     density = spectrum.density(index)
     try:
         free = solver.invert(density, [1], 0, near=near.kohn_sham if near else None)
-        exact = solver.invert(density, [1], coupling, near=near.interacting if near else free)
+        exact = free
+        if coupling:
+            exact = solver.invert(density, [1], coupling, near=near.interacting if near else free)
     except Unsolved as error:
-        raise NoSolution("no non-degenerate ground state was found with its density") from error
+        raise _NoFunctional("no non-degenerate ground state was found with its density") from error
     return Stationary(solver, external, spectrum, index, free, exact)
 
 
@@ -183,9 +191,12 @@ class OrbitalOptimised:
     def _follow(self, state: int) -> Stationary:
         start = self._start(state)
         self._left = self._effort
-        point = Stationary(self._search, start.potential, start, state, start, start)
+        try:
+            point = _point(self._search, start.potential, 0, start, state, None)
+        except NoSolution as error:
+            raise NoSolution(f"state {state} cannot be followed: {error}") from error
         reached, step, slope, sign = 0.0, 1.0, 0 * start.potential, 1.0
-        cause = "the steps became too many"
+        cause = "the search reached its cap"
         while step >= SMALLEST_STEP and self._left > 0:
             coupling = min(1.0, reached + step)
             external = start.potential * (1 - real(coupling)) + self._external * coupling
@@ -199,6 +210,7 @@ class OrbitalOptimised:
                     raise NoSolution("it meets another solution")
             except Unsolved as error:
                 cause, step = str(error), (coupling - reached) / 2
+                self._left -= FAILED_INVERSION * isinstance(error, _NoFunctional)
                 continue
             if coupling == 1:
                 return new
@@ -212,7 +224,7 @@ class OrbitalOptimised:
         self, potential: Reals, external: Reals, coupling: float, last: Stationary
     ) -> Stationary:
         """Newton's method, for as long as it contracts and the state keeps its character."""
-        near = last if last.interacting.coupling else None
+        near = last
         scale = last.spectrum.eigenpairs().sketch.scale
         previous = np.inf
         for _ in range(12):
@@ -287,7 +299,7 @@ def orbital_optimised_state(solver: Solver, potential: Iterable[Any], state: int
 
     Raises Unsolved, and soon, if following the state does not end at that index.
     """
-    found = OrbitalOptimised(solver, potential, effort=25).solution(state)
+    found = OrbitalOptimised(solver, potential, effort=10).solution(state)
     if found.index != state:
         raise NoSolution(f"state {state} ends as state {found.index} of its own potential")
     return found.spectrum
