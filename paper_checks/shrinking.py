@@ -36,7 +36,7 @@ def shrink(claim: Equation, found: Sample, seed: int, digits: int) -> Sample:
             )
         except NoSuchExample:
             continue
-        if _fails(claim, smallest, digits):
+        if fails(claim, smallest, digits):
             return smallest
     return found
 
@@ -52,11 +52,12 @@ class _Failure:
 
     def __call__(self, sample: Sample) -> bool:
         if sample not in self.seen and len(self.seen) < _BUDGET:
-            self.seen[sample] = _fails(self.claim, sample, min(self.digits, MIN_DIGITS))
+            self.seen[sample] = fails(self.claim, sample, min(self.digits, MIN_DIGITS))
         return self.seen.get(sample, False)
 
 
-def _fails(claim: Equation, sample: Sample, digits: int) -> bool:
+def fails(claim: Equation, sample: Sample, digits: int) -> bool:
+    """Whether the sample is within the theory's assumptions and refutes the claim."""
     workspace = Workspace(sample)
     try:
         workspace.require_assumptions(digits)

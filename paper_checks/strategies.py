@@ -15,6 +15,8 @@ from paper_checks.samples import Sample
 
 __all__ = ["abstract_systems", "lattices", "samples", "weights"]
 
+MAX_STATES = 5
+
 Interaction = Literal["moderate", "weak", "strong", "attractive"]
 Pattern = Literal["distinct", "equal", "last zero", "all zero"]
 
@@ -154,7 +156,7 @@ def samples(
     pattern: Pattern | None = None,
 ) -> Sample:
     """A system with weights for 2-5 states. By default one system in six is abstract."""
-    states = states or draw(st.integers(2, 5))
+    states = states or draw(st.integers(2, MAX_STATES))
     if systems is None:
         family = abstract_systems if draw(st.integers(0, 5)) == 5 else lattices
         systems = family(min_dimension=max(states, 3))

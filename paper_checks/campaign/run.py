@@ -22,9 +22,11 @@ from paper_checks.campaign.workers import Task, workers
 from paper_checks.evaluate import Workspace
 from paper_checks.judge import Status, judge
 from paper_checks.mutation import hunt, repairs
-from paper_checks.results import Counterexample, Report
+from paper_checks.results import Report
+from paper_checks.samples import Sample
 from paper_checks.settings import Settings
 from paper_checks.shrinking import shrink
+from paper_checks.stress import inequalities, search
 
 Progress = Callable[[int, int], None]
 """Told the number of tasks that are done, and the number in all."""
@@ -50,7 +52,8 @@ def run(
         plan.expect(len(screen) + len(others) - len(plan.totals))
         perform(chain(plan.sample_tasks(screen, append), plan.order_tasks(), plan.proof_tasks()))
         plan.spare_refuted()
-        perform(chain(plan.mutant_tasks(), plan.sample_tasks(others, append)))
+        searches = chain(plan.mutant_tasks(), plan.stress_tasks())
+        perform(chain(searches, plan.sample_tasks(others, append)))
         perform(plan.repair_tasks())
     return plan.report()
 
@@ -167,23 +170,38 @@ class _Plan:
         work = partial(hunt, seed=self.settings.seed)
         return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
 
+    def stress_tasks(self) -> list[Task]:
+        def store(evidence: Evidence, item: Sample | None) -> None:
+            evidence.searched_widely, evidence.outlier = True, item
+
+        names = [
+            name
+            for name, x in self.open.items()
+            if x.role is not Role.DEFINITION and inequalities(x) and not self.evidence[name].proved
+        ]
+        work = partial(search, seed=self.settings.seed, digits=self.settings.digits)
+        return [self._for_each([name], work, store) for name in names if not self.settings.given]
+
+    def _failing_sample(self, name: str) -> Sample | None:
+        if failure := self.totals.equations[name].first.get(Status.FAILS):
+            workspace = self.settings.workspace(failure[0])[0]
+            return workspace.sample if workspace else None
+        return self.evidence[name].outlier
+
     def repair_tasks(self) -> Iterator[Task]:
         """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
         seed, digits = self.settings.seed, self.settings.digits
-        failing = [x for x in self.equations if Status.FAILS in self.totals.equations[x].first]
+        failing = {name: x for name in self.equations if (x := self._failing_sample(name))}
         self.total = self.done + len(failing)
-        for name in failing:
-            slot, outcome = self.totals.equations[name].first[Status.FAILS]
+        for name, found in failing.items():
             equation, evidence = self.equations[name], self.evidence[name]
-            workspace = self.settings.workspace(slot)[0]
-            assert workspace
-            sample = workspace.sample
-            if not self.settings.given:
-                smaller = shrink(equation, sample, seed, digits)
-                if smaller is not sample:
-                    sample = smaller
-                    outcome = judge(equation, Workspace(sample), digits, conditions=False)
-            evidence.counterexample = Counterexample(sample, **outcome.witness)
+            sample = found if self.settings.given else shrink(equation, found, seed, digits)
+            first = self.totals.equations[name].first.get(Status.FAILS)
+            if first and sample is found:
+                outcome = first[1]
+            else:
+                outcome = judge(equation, Workspace(sample), digits, conditions=False)
+            evidence.failure = sample, outcome
             store = partial(setattr, evidence, "suggestions")
             yield self._task(partial(repairs, equation, sample, seed, digits), store)
 

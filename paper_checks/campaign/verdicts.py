@@ -5,13 +5,17 @@ from typing import Any
 
 from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain
+from derivations.notation.variables import Level, Weight
 from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.approximations import approximate_links
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.judge import Status
+from paper_checks.judge import Outcome, Status
 from paper_checks.results import Approximation, Counterexample, MutantResult, Result, Verdict
+from paper_checks.samples import Sample
 from paper_checks.settings import Settings
+from paper_checks.strategies import MAX_STATES
+from paper_checks.stress import DRAWS
 from paper_checks.wording import causes
 
 
@@ -24,8 +28,16 @@ class Evidence:
     mutants: tuple[MutantResult, ...] = ()
     slopes: dict[int, list[float | None]] = field(default_factory=dict)
     """For each system, the slope of each ≈ link."""
-    counterexample: Counterexample | None = None
+    searched_widely: bool = False
+    outlier: Sample | None = None
+    """What the wider search for an inequality found against it."""
+    failure: tuple[Sample, Outcome] | None = None
+    """The smallest counterexample."""
     suggestions: tuple[str, ...] = ()
+
+    @property
+    def proved(self) -> bool:
+        return self.proof is not None and self.proof.proved
 
 
 def conclude(
@@ -43,17 +55,18 @@ def conclude(
         "approximations": approximations,
         "notes": (equation.note,) if equation.note else (),
     }
-    if Status.FAILS in tally.first:
-        residual = tally.first[Status.FAILS][1].residual
+    if evidence.failure:
+        sample, outcome = evidence.failure
+        residual = outcome.residual
         return Result(
             verdict=Verdict.REFUTED,
             reason=f"the sides differ by {residual} of the largest term, at doubled precision too",
             residual=residual,
-            counterexample=evidence.counterexample,
+            counterexample=Counterexample(sample, **outcome.witness),
             suggestions=evidence.suggestions,
             **common,
         )
-    doubt = _doubt(tally, totals, settings)
+    doubt = _doubt(tally, totals, settings) or _beyond_the_samples(equation, settings)
     if equation.role is Role.DEFINITION:
         verdict, reason = Verdict.DEFINED, doubt and f"not checked against the numerics: {doubt}"
     elif doubt:
@@ -65,6 +78,8 @@ def conclude(
     conditions = sorted(tally.conditions)
     if tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
+    if evidence.searched_widely:
+        conditions.append(f"as far as {DRAWS} more systems show: an inequality can fail elsewhere")
     return Result(
         verdict=verdict,
         reason=reason,
@@ -93,9 +108,21 @@ def _doubt(tally: Tally, totals: Totals, settings: Settings) -> str | None:
     return None
 
 
+def _beyond_the_samples(equation: Equation, settings: Settings) -> str | None:
+    """A claim that spells out the weights must meet an ensemble with more states than it names."""
+    named = [x.args[1] for x in equation.walk() if isinstance(x, Weight)]
+    highest = max((x.number for x in named if isinstance(x, Level)), default=0)
+    if highest + 1 < MAX_STATES or settings.given:
+        return None
+    return (
+        f"it names the weight of state {highest}, and random ensembles have at most "
+        f"{MAX_STATES} states; check it with --system and more weights"
+    )
+
+
 def _claim_verdict(evidence: Evidence) -> tuple[Verdict, str | None]:
     proof = evidence.proof
-    if proof and proof.proved:
+    if evidence.proved:
         return Verdict.PROVED, None
     if evidence.mutants and not any(mutant.caught for mutant in evidence.mutants):
         return Verdict.INCONCLUSIVE, "it holds on every sample, but so does each of its mutants"

@@ -1,6 +1,7 @@
 """The `edftcheck` command. Each command imports what it needs only when it runs."""
 
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -47,3 +48,8 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except Exception:
+        # Python's own exit code, 1, would read as "refuted".
+        traceback.print_exc()
+        print("edftcheck failed on a fault of its own; nothing was decided", file=sys.stderr)
+        sys.exit(3)

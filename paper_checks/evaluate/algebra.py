@@ -140,20 +140,18 @@ def _index_sum(value: Evaluator, node: IndexSum, env: Environment) -> Any:
 
 
 def _at(value: Evaluator, node: At, env: Environment) -> Any:
-    return value(node.args[0], substituted(value, node, env))
-
-
-def substituted(value: Evaluator, node: At, env: Environment) -> Environment:
-    """The environment inside body|_{variable = given}."""
-    _, variable, expression = node.args
+    body, variable, expression = node.args
     given = value.dense(expression, env)
     if expression.kind is Kind.ZERO:
         given = value.zero(variable.kind)
-    if variable.kind is Kind.DENSITY and abs(sum(given) - value.system.electrons) > 1e-15:
-        raise NoValue("a functional is taken at a density that does not sum to N")
+    if variable.kind is Kind.DENSITY:
+        excess = sum(given) - value.system.electrons
+        if abs(excess) > value.negligible:
+            raise NoValue("a functional is taken at a density that does not sum to N")
+        given = given - excess / len(given)  # the error of any differences in it
     if variable == v_ext:
         env = value.bind(env, LEVEL, given @ value.trial.gauges.g)
-    return value.bind(env, key(variable), given)
+    return value(body, value.bind(env, key(variable), given))
 
 
 def _pointwise(value: Evaluator, node: Expression, env: Environment) -> mpfr:

@@ -16,12 +16,16 @@ from numerics.precision import zeros
 from numerics.solver import Solver
 from paper_checks.evaluate import algebra, differences, extrema, states
 from paper_checks.evaluate.analysis import dependencies
+from paper_checks.evaluate.errors import Undecided
 from paper_checks.evaluate.points import Points
 from paper_checks.evaluate.precision import Precision, power_of_ten
 from paper_checks.evaluate.trial import Environment, Trial
 from paper_checks.samples import Sample
 
 _RULES = algebra.RULES | states.RULES | differences.RULES | extrema.RULES
+
+ALLOWANCE = 2_000_000
+"""The sub-expressions that one link may evaluate, which caps its time and memory."""
 
 
 @dataclass(slots=True)
@@ -42,6 +46,7 @@ class Evaluator:
         self.trial = Trial(sample, self.points)
         self.step = power_of_ten(-precision.step_digits)
         self.negligible = power_of_ten(-precision.digits - 5)
+        self.allowance = ALLOWANCE
         self.met_multiplet = False
         """Whether a state of the ensemble was an arbitrary choice within a degenerate level."""
         self.incomplete_sums: set[Expression] = set()
@@ -58,6 +63,9 @@ class Evaluator:
         key = memo.arguments(environment)
         value = memo.values.get(key)
         if value is None:
+            self.allowance -= 1
+            if self.allowance < 0:
+                raise Undecided(f"it takes over {ALLOWANCE:,} evaluations on one system")
             value = memo.values[key] = memo.rule(self, expression, environment)
         return value
 

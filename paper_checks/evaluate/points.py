@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from gmpy2 import get_context, mpfr, mpz, mul_2exp
 
-from numerics.errors import Unsolved
+from numerics.errors import InputError, Unsolved
 from numerics.precision import Reals
 from numerics.schemes import orbital_optimised_state
 from numerics.solver import Solver, Spectrum
+from paper_checks.evaluate.errors import NoValue
 
 _NEIGHBOURHOOD = 1e-13  # wider than any step of the differences
 
@@ -95,6 +96,8 @@ class Points:
                 self._solved[key] = spectrum = solve(near)
             except Unsolved as error:
                 self._solved[key] = error
+            except InputError as error:  # weights that the equation itself put out of order
+                self._solved[key] = NoValue(str(error))
             else:
                 if distance > _NEIGHBOURHOOD * max(1, np.abs(where).max()):
                     centres.append((where, spectrum))

@@ -13,12 +13,14 @@ from numerics.precision import working_digits
 from numerics.solver import Solver
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate.analysis import depth, states_needed
-from paper_checks.evaluate.errors import NoValue
-from paper_checks.evaluate.evaluator import Evaluator
+from paper_checks.evaluate.errors import NoValue, Undecided
+from paper_checks.evaluate.evaluator import ALLOWANCE, Evaluator
 from paper_checks.evaluate.points import Points
 from paper_checks.evaluate.precision import MIN_DIGITS, Precision
 from paper_checks.evaluate.trial import Trial
 from paper_checks.samples import Sample
+
+MAX_DEPTH = 4
 
 
 class Workspace:
@@ -51,11 +53,14 @@ class Workspace:
         if states > self.sample.system.dimension:
             raise NoValue(f"the system has no state {states - 1}")
         precision = Precision(max(digits, MIN_DIGITS), max([2, *map(depth, nodes)]), self._tails)
+        if precision.depth > MAX_DEPTH:
+            raise Undecided(f"its derivatives nest more than {MAX_DEPTH} deep")
         with working_digits(precision.working):
             if (precision, states) not in self._evaluators:
                 padding = (Fraction(0),) * (states - self.sample.states)
                 sample = replace(self.sample, weights=self.sample.weights + padding)
                 self._evaluators[precision, states] = Evaluator(sample, precision)
+            self._evaluators[precision, states].allowance = ALLOWANCE
             yield self._evaluators[precision, states]
 
     def require_assumptions(self, digits: int) -> None:

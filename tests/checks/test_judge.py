@@ -173,9 +173,9 @@ def test_zero_over_zero_is_neither_true_nor_false():
 
 def test_a_state_of_a_multiplet_refutes_nothing():
     workspace = Workspace(RING)
-    found = {number: status(number, workspace) for number in ("19", "36", "46", "57", "71")}
+    found = {number: status(number, workspace) for number in ("19", "36", "57", "71")}
     assert found["19"] is found["71"] is Status.HOLDS
-    assert found["46"] is found["57"] is Status.SET_ASIDE
+    assert found["57"] is Status.SET_ASIDE
     assert found["36"] is not Status.FAILS
 
 
@@ -207,7 +207,7 @@ def test_a_fault_in_the_kinetic_energy_refutes(monkeypatch):
         kohn_sham.KohnShamSpectrum, "kinetic", lambda *x: sound(*x) * (1 + mpfr("1e-20"))
     )
     workspace = Workspace(EXAMPLE)
-    assert [status(x, workspace) for x in ("30", "46", "57")] == [Status.FAILS] * 3
+    assert [status(x, workspace) for x in ("26", "30", "57")] == [Status.FAILS] * 3
 
 
 def test_the_evaluator_uses_no_response_formula(monkeypatch):

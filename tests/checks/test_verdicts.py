@@ -11,6 +11,7 @@ from derivations.notation import (
     E,
     E_Hxc,
     F,
+    N,
     Phi,
     T,
     T_s,
@@ -99,6 +100,17 @@ def test_a_crossing_is_inconclusive_and_named():
 def test_a_claim_without_a_value_is_no_pass():
     (result,) = check(chain(E(500), E(500)), samples=2)
     assert (result.verdict, result.samples) == (Verdict.INCONCLUSIVE, 0)
+
+
+def test_a_weight_that_no_sample_varies_is_no_pass():
+    (result,) = check(chain(xi[5] * E(0), 0), samples=1)
+    assert result.verdict is Verdict.INCONCLUSIVE
+
+
+@pytest.mark.parametrize("sides", [(E(1) - E(0), "≥", Fraction(1, 1000)), (N, "≥", 2)], ids=str)
+def test_an_inequality_that_holds_on_the_usual_samples_is_refuted(sides):
+    (result,) = check(chain(*sides), samples=2)
+    assert result.verdict is Verdict.REFUTED
 
 
 def test_a_ground_state_ensemble_has_weight_derivatives():
