@@ -207,7 +207,7 @@ def test_a_fault_in_the_kinetic_energy_refutes(monkeypatch):
         kohn_sham.KohnShamSpectrum, "kinetic", lambda *x: sound(*x) * (1 + mpfr("1e-20"))
     )
     workspace = Workspace(EXAMPLE)
-    assert [status(x, workspace) for x in ("26", "30", "57")] == [Status.FAILS] * 3
+    assert [status(x, workspace) for x in ("29", "30", "57")] == [Status.FAILS] * 3
 
 
 def test_the_evaluator_uses_no_response_formula(monkeypatch):
