@@ -47,11 +47,9 @@ def substitute(polynomial: Polynomial, values: Substitution) -> Polynomial:
     if not values:
         return polynomial
     return collect(
-        item
+        (new, coefficient * x)
         for key, coefficient in polynomial.items()
-        for item in reduce(
-            multiply, (_substitute_tree(factor, values) for factor in key), {(): coefficient}
-        ).items()
+        for new, x in reduce(multiply, (_substitute_tree(y, values) for y in key), ONE).items()
     )
 
 
@@ -59,7 +57,7 @@ def substitute(polynomial: Polynomial, values: Substitution) -> Polynomial:
 def _substitute_tree(factor: Tree, values: Substitution) -> Polynomial:
     if any(atom.name == COUPLING for atom in factor.nodes):
         label = dict(values).get("alpha", "alpha")
-        return {"0": {}, "1": ONE, "alpha": {(factor,): 1}}[label]
+        return {(factor,): 1} if label == "alpha" else collect([((), int(label))])
     first, second = factor.cuts[0]
     return close(_substitute_branch(first, values), _substitute_branch(second, values))
 

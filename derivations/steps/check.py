@@ -15,7 +15,7 @@ STATES = 3
 """The smallest ensemble in which a sum over the excited states has more than one term."""
 
 _MAX_STATES = 8
-_NORMALISATION = {"13", "14"}
+_ABOUT_NORMALISATION = {"13"} | {k for k, x in EQUATIONS.items() if {"13", "14"} & {*x.premises}}
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,11 @@ def _listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
-def _ensemble(states: int, numbers: Iterable[str]) -> Ensemble:
+def _ensemble(states: int, number: str) -> Ensemble:
     if not isinstance(states, int) or not 2 <= states <= _MAX_STATES:
         raise ValueError(f"states is {states!r}; give a whole number from 2 to {_MAX_STATES}")
     # Σ ξ_ν = 1 is part of the notation, except in a step that is about it.
-    return Ensemble(states, normalised=_NORMALISATION.isdisjoint(numbers))
+    return Ensemble(states, normalised=number not in _ABOUT_NORMALISATION)
 
 
 def _obstacle(conclusion: Equation, inference: Inference) -> str | None:
@@ -76,8 +76,7 @@ def _obstacle(conclusion: Equation, inference: Inference) -> str | None:
 
 def follows(conclusion: Equation, premises: Iterable[Equation], *, states: int = STATES) -> bool:
     """Whether the conclusion is shown from exactly these premises, and they are consistent."""
-    premises = list(premises)
-    ensemble = _ensemble(states, (x.number for x in (conclusion, *premises)))
+    ensemble = _ensemble(states, conclusion.number)
     inference = Inference((x for premise in premises for x in premise.statements), ensemble)
     return _obstacle(conclusion, inference) is None and not inference.is_contradictory()
 
@@ -85,7 +84,7 @@ def follows(conclusion: Equation, premises: Iterable[Equation], *, states: int =
 def check_step(equation: Equation, *, states: int = STATES) -> Step | None:
     """Check an equation against the paper's equations in its `premises`; None if it has none."""
     number, cited = equation.number, equation.premises
-    ensemble = _ensemble(states, (number, *cited))
+    ensemble = _ensemble(states, number)
     if not cited:
         return None
     if unknown := [x for x in cited if x not in EQUATIONS]:

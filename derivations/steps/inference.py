@@ -15,7 +15,6 @@ from derivations.steps.reading import DENSITY_OPERATOR, VARIATION, Indices, read
 from derivations.steps.rules import Ensemble, Premise, at_generic_weights
 from derivations.steps.search import inverse_laws, rounds
 from derivations.steps.terms import (
-    ONE,
     SLOTS,
     UP,
     Atom,

@@ -8,7 +8,7 @@ What this loses, the number of electrons in a density, `inference.py` checks apa
 from functools import cache, reduce
 from typing import Any
 
-from derivations.notation import Expression, Kind, algebra, calculus, variables
+from derivations.notation import Expression, Kind, calculus, variables
 from derivations.notation.expression import Number
 from derivations.notation.quantities import Quantity
 from derivations.steps.calculus import (
@@ -48,6 +48,7 @@ Indices = frozenset[tuple[Expression, int]]
 DENSITY_OPERATOR = Atom("density operator", "nhh")
 IDENTITY: Polynomial = {(tree(*SLOTS),): 1}
 VARIATION = probe("δn")
+_LARGEST_NUMBER = 999_999  # far below the prime, so that different numbers stay different
 _LEGS = {Kind.SCALAR: "s", Kind.STATE: "h", Kind.OPERATOR: "hh"}
 _FIRST, _SECOND = SLOTS
 _SPARE = probe("spare")
@@ -119,6 +120,8 @@ class _Reader:
         return tensor(Atom((x, self.indices), _legs(x.kind), tuple(names), opaque=True))
 
     def read_Number(self, x: Number) -> Polynomial:
+        if max(x.value.numerator, x.value.denominator) > _LARGEST_NUMBER:
+            raise Unsupported("it has a number with more than six digits")
         return collect([((), x.value.numerator * pow(x.value.denominator, -1, PRIME))])
 
     def read_Variable(self, x: variables.Variable) -> Polynomial:

@@ -24,8 +24,8 @@ from derivations.steps.terms import (
     tensor,
 )
 
-ROUNDS = 6
-MAX_TERMS = 400
+ROUNDS = 8
+MAX_TERMS = 150
 """No round starts with more terms than this."""
 
 
