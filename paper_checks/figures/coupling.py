@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numerics.precision import Floats
 from paper_checks.figures.canvas import COLOURS, MARKERS
 
-_QUANTITIES = (r"$|\Delta E_\nu|\,/\,t$", r"$\sum_r |\Delta n_\nu(r)|$")
+_QUANTITIES = (r"$|\Delta E_\nu|\,/\,t$", r"$\Sigma_r\,|\Delta n_\nu(r)|$")
 _DASHES = ("-", "--", "-.")
 
 

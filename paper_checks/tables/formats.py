@@ -128,6 +128,7 @@ def to_latex(table: Table, name: str) -> str:
                 rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{\itshape {latex(panel.heading)}}}"
             )
             lines += [r"\midrule", heading + r" \\[2pt]"]
-            lines += [" & ".join(map(_latex_cell, row, columns)) + r" \\" for row in panel.rows]
+            rows = (" & ".join(map(_latex_cell, row, columns)) for row in panel.rows)
+            lines += [row + r" \\" + "[3pt]" * (r"\frac" in row) for row in rows]
         lines += [r"\bottomrule", r"\end{tabular}", r"\end{table*}"]
     return "\n".join(lines) + "\n"

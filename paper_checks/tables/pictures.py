@@ -48,8 +48,9 @@ def helium() -> Picture:
     )
 
 
-def coupling(points: int = 12) -> Picture:
-    weight, couplings = "0.25", [Fraction(8, 2**k) for k in reversed(range(points))]
+def coupling(weakest: int = 7, strongest: int = 0) -> Picture:
+    """U/t is 8/4^k, for each k between these two."""
+    weight, couplings = "0.25", [Fraction(8, 4**k) for k in range(weakest, strongest - 1, -1)]
     found = {
         name: np.array([errors(TRIMER, U, weight, method) for U in couplings])
         for method, name in SCHEMES.items()

@@ -56,7 +56,7 @@ def _values(case: Case, parts: Sequence[Expression], digits: int) -> Iterator[li
 def _formula(part: Expression) -> Marked:
     typeset = to_latex(part).replace(r"\boldsymbol{\xi}", r"\xi")  # which would need amsmath
     plain = f"minus {to_text(part.args[0])}" if isinstance(part, Negative) else to_text(part)
-    return Marked(plain, rf"$\rule[-1.3ex]{{0pt}}{{4.2ex}}{typeset}$")
+    return Marked(plain, f"${typeset}$")
 
 
 def _comparison(case: Case, route: str, differences: Any, digits: int) -> tuple[str, ...]:
