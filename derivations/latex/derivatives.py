@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from derivations.latex.literals import integer, lone, positions
+from derivations.latex.printing import argument_moves
 from derivations.latex.syntax import Item, Listing, Related, Term, items_of, terms_of
 from derivations.latex.tokens import Unreadable
-from derivations.notation import Expression, derivative
+from derivations.notation import Expression, derivative, n
 from derivations.notation.algebra import Power, Value
+from derivations.notation.calculus import At
+from derivations.notation.quantities import Quantity
 from derivations.notation.variables import Weight
 
 if TYPE_CHECKING:
@@ -81,6 +85,27 @@ def read(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression |
     else:
         return None
     body = meaning.listing(_listing([*above])) if above else _operand(meaning, item, items, left)
+    if above and any(isinstance(x, Weight) and argument_moves(body, x) for x in variables):
+        meaning.context.notes.append(
+            f"line {item.token.line}: the argument of {body} follows the weights in this "
+            "derivative; to hold it fixed, write [n] and |_{n=...}"
+        )
+    in_density = all(n in (x, *x.children[:1]) for x in variables)
+    if in_density and (split := functional_and_argument(body)):
+        return At(_differentiated(meaning, split[0], variables), n, split[1])
+    return _differentiated(meaning, body, variables)
+
+
+def functional_and_argument(x: Expression) -> tuple[Expression, Expression] | None:
+    """F[n^ξ] as F[n] and n^ξ: δF[n^ξ]/δn is the derivative at that density."""
+    if isinstance(x, Value) and (split := functional_and_argument(x.args[0])):
+        return split[0](*x.args[1:]), split[1]
+    if isinstance(x, Quantity) and x.signature.endswith("n") and n not in x.free:
+        return Quantity(x.name, *x.parameters[:-1], n), x.parameters[-1]
+    return None
+
+
+def _differentiated(meaning: Meaning, body: Expression, variables: list[Expression]) -> Expression:
     for variable in reversed(variables):
         if isinstance(variable, Value):
             body = derivative(body, variable.args[0])(*variable.args[1:])
@@ -97,7 +122,11 @@ def _variables(meaning: Meaning, below: Items, left: Left) -> list[Expression]:
         mark = below.popleft()
         if not _is_mark(mark) or not below:
             raise Unreadable("expected ∂ or δ and one variable", mark.token)
-        variable, order = meaning.factor(below, left), _order(mark)
+        order = _order(mark)
+        if below[0].text == "n" and below[0].above and integer(terms_of(below[0].above[0])):
+            order *= _order(below[0])  # δn²
+            below[0] = replace(below[0], above=())
+        variable = meaning.factor(below, left)
         if isinstance(variable, Power) and variable.args[1] in range(2, HIGHEST_ORDER + 1):
             variable, order = variable.args[0], order * int(variable.args[1])
         variables += [variable] * order

@@ -4,16 +4,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from derivations.latex.inputs import in_package
 from derivations.latex.macros import Expander, Runaway
 from derivations.latex.numbering import Counters
 from derivations.latex.tokens import ManuscriptError, Token, Unreadable, joined
 
 _ONE_NUMBER = ("equation", "multline", "dmath", "displaymath")
 _MANY_NUMBERS = ("eqnarray", "align", "flalign", "alignat", "gather", "IEEEeqnarray")
+_UNSUPPORTED = {"numcases": True, "empheq": True, "subnumcases": False, "subeqnarray": False}
+"""Displays that are reported as unread, and whether each of their rows has a number."""
 _WITH_ARGUMENT = ("alignat", "IEEEeqnarray")
 _DISPLAYS = {
     rf"\begin{{{name}{star}}}": rf"\end{{{name}{star}}}"
-    for name in (*_ONE_NUMBER, *_MANY_NUMBERS)
+    for name in (*_ONE_NUMBER, *_MANY_NUMBERS, *_UNSUPPORTED)
     for star in ("", "*")
 } | {r"\[": r"\]", "$$": "$$"}
 _NEVER_IN_A_DISPLAY = {*_DISPLAYS, r"\end{document}", r"\section", r"\end{subequations}"} - {"$$"}
@@ -96,7 +99,11 @@ class _Scanner:
         resume_from = 0
         while (token := self.stream.expanded()) and token.text != r"\end{document}":
             text = token.text
-            if inline is not None and text in ("$", "$$", r"\)"):
+            if inline and _paragraph_between(inline[-1], token):  # a $ was left open
+                inline = None
+            if in_package(token):
+                self.counters.obey(token)
+            elif inline is not None and text in ("$", "$$", r"\)"):
                 if inline and _DEFINES.search(joined(inline)):
                     yield Block(inline[0], [Row(inline[0], inline)], inline=True)
                 inline = [] if text == "$$" else None
@@ -120,15 +127,17 @@ class _Scanner:
                 self.counters.obey(token)
             elif inline is not None:
                 inline.append(token)
-                if text in (r"\section", r"\subsection"):  # a $ was left open
-                    inline = None
-                    self.counters.obey(token)
+            if inline is None:
+                self.stream.skip()
         if self.group:
             self.group.problem = Unreadable("this is never closed", self.group.opening)
             yield self.group
 
     def display(self, opening: Token, block: Block) -> None:
-        many = any(f"{{{name}" in opening.text for name in _MANY_NUMBERS)
+        name = opening.text.partition("{")[2].rstrip("*}")
+        many = name in _MANY_NUMBERS or _UNSUPPORTED.get(name, False)
+        if name in _UNSUPPORTED:
+            block.problem = Unreadable(f"the environment {name} is not read; use align", opening)
         numbered = opening.text[-2:] not in ("*}", r"\[", "$$") and "display" not in opening.text
         rows, braces, environments = [Row(opening)], 0, 0
         _skip_columns(self.stream, opening)
@@ -192,6 +201,11 @@ class _Scanner:
                 previous.labels += row.labels
             else:
                 row.labels, previous.labels = previous.labels + row.labels, []
+
+
+def _paragraph_between(first: Token, second: Token) -> bool:
+    between = first.source.text[first.end : second.start] if first.source is second.source else ""
+    return bool(re.search(r"\n[ \t]*\n", between))
 
 
 def _closes_display(token: Token) -> bool:

@@ -2,15 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from derivations.latex.inputs import Inputs, in_package
 from derivations.latex.tokens import (
-    Lexer,
     ManuscriptError,
     Source,
-    Stream,
     Token,
     Unreadable,
     excerpt,
@@ -22,12 +20,17 @@ from derivations.latex.tokens import (
 
 MOST_TOKENS_PER_MACRO = 20_000
 MOST_TOKENS = 1_000_000
-MOST_FILES = 500
-DEEPEST_INPUT = 20
 
 _VERBATIM = {"verbatim", "verbatim*", "Verbatim", "lstlisting", "minted", "comment", "filecontents"}
-_SYSTEM_FILES = {"glyphtounicode", "epsf", "epsf.tex", "xy", "pdfcolor", "amssym", "amssym.def"}
-_UNDECIDED = {"\\if" + x for x in ("", "x", "num", "dim", "odd", "case", "cat", "csname", "pdf")}
+_RAW = {
+    r"\verb": re.compile(r"\*?(.).*?\1"),
+    r"\url": re.compile(r"\{.*?\}"),
+    r"\href": re.compile(r"\{.*?\}"),
+}
+_UNDECIDED = {
+    *(r"\if", r"\ifx", r"\ifnum", r"\ifdim", r"\ifodd", r"\ifcase", r"\ifcat", r"\ifcsname"),
+    *(r"\ifvmode", r"\ifhmode", r"\ifpdf", r"\ifxetex", r"\ifluatex", r"\if@twocolumn"),
+}
 
 
 class Runaway(Unreadable):
@@ -48,18 +51,17 @@ class Macro:
 _OPAQUE = Macro((Token("", Source("", ""), 0, 0, kind="OPAQUE"),))
 
 
-class Expander(Stream):
+class Expander(Inputs):
     """The tokens of a manuscript and its input files, with the author's macros expanded."""
 
     def __init__(self, source: Source, folder: Path | None) -> None:
-        super().__init__()
-        self.lexer, self.folder = Lexer(source), folder
+        super().__init__(source, folder)
         self.macros: dict[str, Macro] = {}
         self.switches = {"\\iftrue": True, "\\iffalse": False, "\\ifmmode": True}
-        self._outer: list[tuple[Lexer, list[Token]]] = []
         self._groups: list[dict[str, Macro | None]] = []
         self._branches: list[bool] = []  # for each open \if, whether we could decide it
-        self._spent = self._total = self._files = 0
+        self._spent = self._total = 0
+        self._reached: dict[Source, int] = {}
         self._commands: dict[str, Callable[[Token], object]] = {
             **dict.fromkeys(
                 ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand"),
@@ -69,7 +71,10 @@ class Expander(Stream):
             **dict.fromkeys(("\\DeclareDocumentCommand",), self._xparse),
             **dict.fromkeys(("\\def", "\\gdef", "\\edef", "\\xdef"), self._def),
             **dict.fromkeys(("\\newenvironment", "\\renewenvironment"), self._newenvironment),
-            **dict.fromkeys(("\\input", "\\include", "\\subfile"), self._input),
+            **dict.fromkeys(
+                ("\\input", "\\include", "\\subfile", "\\import", "\\subimport"), self._input
+            ),
+            **dict.fromkeys(_RAW, lambda token: self.skip(_RAW[token.text])),
             **dict.fromkeys(("\\usepackage", "\\RequirePackage"), self._usepackage),
             **dict.fromkeys(("\\makeatletter", "\\makeatother"), self._at_letter),
             **dict.fromkeys(("\\else", "\\fi"), self._end_branch),
@@ -77,18 +82,8 @@ class Expander(Stream):
             "\\newif": self._newif,
             "\\DeclareMathOperator": self._operator,
             "\\DeclarePairedDelimiter": self._paired,
-            "\\verb": self._verb,
-            "\\endinput": lambda _: self.lexer.skip_past("\0"),
+            "\\endinput": self._endinput,
         }
-
-    def pop(self) -> Token | None:
-        while not self.pending:
-            if token := self.lexer.pop():
-                return token
-            if not self._outer:
-                return None
-            self.lexer, self.pending = self._outer.pop()
-        return self.pending.pop()
 
     def define(self, name: str, macro: Macro, *, everywhere: bool = False) -> None:
         old = self.macros.get(name)
@@ -105,14 +100,15 @@ class Expander(Stream):
     def expanded(self) -> Token | None:
         """The next token that is no macro; `\\begin{name}` and `\\end{name}` come as one."""
         while True:
-            if not self.pending:
-                self._spent = 0
             token = self.pop()
             if token is None:
                 return None
             name = token.text
+            if token.start > self._reached.get(token.source, -1):  # new text, so no loop so far
+                self._reached[token.source], self._spent = token.start, 0
             if name in self.macros and token.kind != "PRIMITIVE":
-                self._call(self.macros[name], token)
+                if not in_package(token):  # of a package we take the definitions only
+                    self._call(self.macros[name], token)
             elif name in self._commands:
                 self._commands[name](token)
             elif name in self.switches or name in _UNDECIDED or name == "\\ifdefined":
@@ -126,8 +122,8 @@ class Expander(Stream):
 
     def text_of(self, tokens: Iterable[Token], owner: Token) -> str:
         """The tokens, expanded, as a string."""
-        end = owner.becomes("END", "")
-        self.push([*tokens, end])
+        self._track_group(True, False)
+        self.push([*tokens, owner.becomes("END", "}")])
         found = []
         while (token := self.expanded()) and token.kind != "END":
             found.append(token)
@@ -170,7 +166,7 @@ class Expander(Stream):
                 f"tokens; look for a loop in {excerpt(token.text)}"
             )
         if self._spent > MOST_TOKENS_PER_MACRO:
-            self.pending.clear()
+            self.pending = [x for x in self.pending if x.start > self._reached.get(x.source, -1)]
             raise Runaway(
                 f"{excerpt(token.text)} expands past the limit of {MOST_TOKENS_PER_MACRO:,} "
                 "tokens; look for a macro that calls itself",
@@ -265,83 +261,55 @@ class Expander(Stream):
 
     def _begin_branch(self, token: Token) -> None:
         holds = self.switches.get(token.text)
-        if token.text == "\\ifdefined":
+        if in_package(token):
+            holds = None
+        elif token.text == "\\ifdefined":
             holds = self._is_defined(joined(self.argument(token)))
         elif token.text == "\\ifx":
             self.pop(), self.pop()
         elif token.text == "\\if" and self.take("0"):  # the idiom \if0 ... \fi hides text
             holds = self.take("0")
-        if holds is not False or self._skip_branch() == "\\else":
+        if holds is not False or self._skip_branch(token) == "\\else":
             self._branches.append(holds is not None)
         if holds is None:
             self.push([token.becomes("OPAQUE", "")])
 
     def _end_branch(self, token: Token) -> None:
         if token.text == "\\else" and self._branches and self._branches[-1]:
-            self._skip_branch()
+            self._skip_branch(token)
             self._branches.pop()
         elif token.text == "\\fi" and self._branches:
             self._branches.pop()
 
-    def _skip_branch(self) -> str:
+    def _skip_branch(self, owner: Token) -> str:
         depth = 0
         while token := self.pop():
             if depth == 0 and token.text in ("\\else", "\\fi"):
                 return token.text
             opens = token.text in (*self.switches, "\\ifdefined") or token.text in _UNDECIDED
             depth += opens - (token.text == "\\fi")
-        return ""
+        raise Unreadable("the closing \\fi is missing", owner)
 
     # Files
 
     def _at_letter(self, token: Token) -> None:
         self.lexer.at_letter = token.text == "\\makeatletter"
 
-    def _verb(self, token: Token) -> None:
-        if not self.pending:
-            rest = self.lexer.source.text[self.lexer.offset : self.lexer.offset + 1000]
-            if match := re.match(r"\*?(.).*?\1", rest):
-                self.lexer.offset += match.end()
+    def _endinput(self, token: Token) -> None:
+        if all(self._branches):  # else it may be a guard against being read twice
+            self.lexer.offset = len(self.lexer.source.text)
 
     def _input(self, token: Token) -> None:
+        name = self.text_of(self.argument(token), token) + "/" if "import" in token.text else ""
         if self.peek() == "{":
-            name = self.text_of(self.argument(token), token)
+            name += self.text_of(self.argument(token), token)
         else:
-            name = ""
-            while (
-                (letter := self.pop()) and letter.text[:1] != "\\" and not (name and letter.spaced)
-            ):
-                name += letter.text
-            self.push([letter] if letter else [])
-        if self.folder is None:
-            raise Unreadable("only a manuscript can include a file", token)
-        name = name.strip('" ')
-        folders = (self.folder, Path(self.lexer.source.name).parent)
-        paths = [folder / (name + suffix) for folder in folders for suffix in (".tex", "")]
-        path = next(filter(_is_file, paths), None)
-        if path or name not in _SYSTEM_FILES:
-            self._open(path or paths[name.endswith(".tex")], token, self.lexer.at_letter)
+            while (x := self.pop()) and x.text[:1] not in "\\}" and not (name and x.spaced):
+                name += x.text
+            self.push([x] if x else [])
+        self.include(name, token)
 
     def _usepackage(self, token: Token) -> None:
         self.optional(token)
         for name in reversed(joined(self.argument(token)).split(",")):
-            if self.folder and _is_file(path := self.folder / f"{name.strip()}.sty"):
-                self._open(path, token, at_letter=True)
-
-    def _open(self, path: Path, token: Token, at_letter: bool) -> None:
-        self._files += 1
-        if len(self._outer) >= DEEPEST_INPUT or self._files > MOST_FILES:
-            raise ManuscriptError(
-                f"{token.place}: past the limit of {MOST_FILES} input files, {DEEPEST_INPUT} "
-                "deep; look for a file that includes itself"
-            )
-        source = Source.load(path, token.place)
-        self._charge(0, token, len(source.text) // 10)
-        self._outer.append((self.lexer, self.pending))
-        self.lexer, self.pending = Lexer(source, at_letter=at_letter), []
-
-
-def _is_file(path: Path) -> bool:
-    with suppress(OSError, ValueError):
-        return path.is_file()
-    return False
+            self.use_package(name.strip(), token)

@@ -13,8 +13,8 @@ from derivations.latex.literals import LARGEST_EXPONENT, constant, number, posit
 from derivations.latex.symbols import known, kohn_sham_at_coupling, read_symbol
 from derivations.latex.syntax import Item, Listing, Terms, first_token, lone_item, terms_of
 from derivations.latex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, NotationError, algebra, identity
-from derivations.notation.calculus import Variation
+from derivations.notation import Expression, Kind, NotationError, algebra, identity, n
+from derivations.notation.calculus import At, Variation
 from derivations.notation.definitions import definition
 from derivations.notation.expression import Number, require
 from derivations.notation.kinds import common, dual
@@ -105,8 +105,12 @@ class Meaning:
             juxtaposed = True
         if not rows[-1]:
             raise Unreadable("a factor is missing", start)
+        last, points = rows[-1][-1], ()
+        if rows[1:] and isinstance(last, algebra.Value) and not any(x.kind.rank for x in rows[-1]):
+            rows[-1][-1], points = last.args[0], last.args[1:]  # χ ⋆ v(r) is (χ ⋆ v)(r)
         with blamed(start):
-            return self._star([part for row in rows for part in _split_at_kernels(row)], start)
+            value = self._star([part for row in rows for part in _split_at_kernels(row)], start)
+            return value(*points) if points else value
 
     def _star(self, rows: list[list[Expression]], token: Token) -> Expression:
         parts = [row[0] if len(row) == 1 else algebra.Product(*row) for row in rows]
@@ -168,6 +172,8 @@ class Meaning:
         body = self.factor(items, left)
         if isinstance(body, algebra.Power) and not operand.opens("{["):
             raise Unreadable("is this the power of a variation? Use brackets", item.token)
+        if split := derivatives.functional_and_argument(body):
+            return At(Variation(split[0]), n, split[1])
         return Variation(body)
 
     def _symbol(self, item: Item, items: Items) -> Expression:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from derivations.latex.macros import Expander
-from derivations.latex.tokens import Token, excerpt, tokenize
+from derivations.latex.tokens import Token, excerpt, joined, tokenize
 
 _DIVISIONS = ("chapter", "section", "subsection")
 _BOOKS = ("book", "report", "memoir", "scrbook", "scrreprt")
@@ -98,6 +98,10 @@ class Counters:
             self._set_class(argument())
         elif name in _DIVISIONS and not stream.take("*"):
             self._step(name)
+        elif name == "@startsection":  # a \section of the author's own design
+            division, *_ = (joined(stream.argument(token)) for _ in range(6))
+            if not stream.take("*"):
+                self._step(division)
         elif name in ("appendix", "begin{appendices}", "begin{appendix}"):
             self._appendix()
         elif name in ("stepcounter", "refstepcounter"):

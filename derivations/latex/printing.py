@@ -73,6 +73,14 @@ def _is_symbol(x: Expression) -> bool:
     return isinstance(x, Quantity | Variable | DensityOf | Weight)
 
 
+def argument_moves(x: Expression, variable: Expression) -> bool:
+    """Whether `x` is like F[n^ξ], with an argument that depends on the weight `variable`."""
+    if isinstance(x, Value):
+        return argument_moves(x.args[0], variable)
+    has_argument = isinstance(x, Quantity) and x.signature[-1:] in ("n", "v", "s")
+    return has_argument and isinstance(variable, Weight) and variable.args[0] in x.args[-1].free
+
+
 def _leads(x: Expression, cls: type) -> bool:
     """Whether what is printed first in `x` is a `cls`."""
     return isinstance(x, cls) or (isinstance(x, Product | Value) and _leads(x.args[0], cls))
@@ -270,7 +278,11 @@ class _Printer:
         at = self.positions(*positions)
         if isinstance(body, FunctionalDerivative) and body.kind.rank == 1:
             return self.derivative(Value(body, *positions))
-        if isinstance(body, Partial) and _is_symbol(body.args[0]):
+        if (
+            isinstance(body, Partial)
+            and _is_symbol(body.args[0])
+            and not argument_moves(*body.args)
+        ):
             return self.derivative(body, at)
         if isinstance(body, Variation) and _is_symbol(body.args[0]):
             return _Text(self(body) + at, _Binds.FACTOR)
@@ -293,9 +305,10 @@ class _Printer:
         """∂x/∂y or δx/δy, with derivatives of one kind gathered into one fraction."""
         sign = self.form("∂" if isinstance(x, Partial) else "δ")
         cls = Partial if isinstance(x, Partial) else FunctionalDerivative
-        below = []
+        below, moves = [], False
         while True:
             if isinstance(x, cls):
+                moves = argument_moves(*x.args)
                 below.append(sign + self(x.args[1]))
                 x = x.args[0]
             elif isinstance(x, Value) and isinstance(x.args[0], cls) and x.args[0].kind.rank == 1:
@@ -307,8 +320,9 @@ class _Printer:
             sign = f"{sign.strip()}^{self.style.script(str(len(below)))} "
             if not self.style.stacks_fractions:
                 below = [self.form("()", " ".join(below))]
-        if _is_symbol(x) or not self.style.stacks_fractions:
-            text = self.form("fraction", sign + self(x, _Binds.ATOM) + at, " ".join(below))
+        if (_is_symbol(x) and not moves) or not self.style.stacks_fractions:
+            above = self.form("()", self(x)) if moves else self(x, _Binds.ATOM)
+            text = self.form("fraction", sign + above + at, " ".join(below))
             return _Text(text, _Binds.FACTOR)
         operator = self.form("fraction", sign.strip(), " ".join(below))
         return _Text(operator + self.form("()", self(x)), _Binds.OPEN)

@@ -229,6 +229,8 @@ def known(symbol: Symbol, argument: Expression | None, notes: list[str]) -> Expr
         notes.append(
             "χ_0 is read as the interacting ground state's response, not the Kohn-Sham one"
         )
+    if quantity.name in ("Phi", "E_KS") and quantity.signature == "i":
+        notes.append("Φ and ℰ without weights are the orbital-optimised ones, not the ensemble's")
     return quantity
 
 

@@ -9,6 +9,10 @@ from derivations.equations import EQUATIONS
 from derivations.latex import ManuscriptError, read_equation, read_manuscript, to_latex, vocabulary
 
 FORMULAS = [re.findall(r"\\[A-Za-z]+ ?|\\?.", to_latex(x)) for x in EQUATIONS.values()]
+COMMANDS = r"""
+\\ \left \right \middle \frac \delta \over \def \let \newcommand \input \begin \end \tag \label
+\nonumber \ifx \else \fi \[ \] $$ \eqno \verb \setcounter
+"""
 DEBRIS = sorted(
     f"{x} "
     for x in (
@@ -18,35 +22,7 @@ DEBRIS = sorted(
         *vocabulary.ACCENTS,
         *vocabulary.PAPER_MACROS,
         *"{}_^$#%\\0129dnrfXξ²\u0302\0",
-        *[
-            r"\\",
-            r"\left",
-            r"\right",
-            r"\middle",
-            r"\frac",
-            r"\delta",
-            r"\over",
-            r"\def",
-            r"\let",
-            r"\newcommand",
-            r"\input",
-            r"\begin",
-        ],
-        *[
-            r"\end",
-            r"\tag",
-            r"\label",
-            r"\nonumber",
-            r"\ifx",
-            r"\else",
-            r"\fi",
-            r"\[",
-            r"\]",
-            r"$$",
-            r"\eqno",
-            r"\verb",
-            r"\setcounter",
-        ],
+        *COMMANDS.split(),
     )
 )
 

@@ -118,6 +118,12 @@ NUMBERINGS = [
         r"\def\theequation{\Roman{section}-\alph{equation}}\setcounter{section}{3}\section{a}@@",
         ["IV-a", "IV-b"],
     ),
+    (
+        "article",
+        r"\makeatletter\renewcommand\section{\@startsection{section}{1}{0pt}{1ex}{1ex}{\bf}}"
+        r"\makeatother\numberwithin{equation}{section}\section{a}@\section*{b}@",
+        ["1.1", "1.2"],
+    ),
     ("article", r"{\renewcommand\theequation{X}@}@", ["X", "2"]),
     (
         "article",
@@ -177,6 +183,8 @@ def test_latex_agrees_on_the_numbers(read, tmp_path, document_class, body):
         r"\def\a{\ifmmode E_0\else$E_2$\fi} \[\a<E_1\]",
         "% \\[E_2=0\\]\n100\\% \\[E_0% +E_2\n<E_1\\]",
         r"\begin{verbatim}\[E_2=0\] % \end{verbatim} \verb|\[ $| \[E_0<E_1\]",
+        "a stray $ and \\url{a%b}\n\n$$E_0<E_1$$",
+        r"\def\new#1{#1}\def\x{\relax\relax}\new{" + r"\x" * 11000 + r"\[E_0<E_1\]}",
         r"\begin{comment}\[E_2=0\]\end{comment} \[E_0<E_1\] \end{document} \[E_2=0\]",
     ],
 )
@@ -205,6 +213,8 @@ def test_a_macro_that_cannot_be_followed_is_unread(read, text):
         r"\begin{equation}E_0=\frac{E_1\end{equation}",
         r"\begin{equation}E_0=\inner{E_1\end{equation}",
         r"\begin{equation}E_0=E_1 and no end",
+        r"\begin{equation}E_0=E_1\label{\inner}\end{equation}",
+        r"\begin{subnumcases}{E_0=}1&a\\2&b\end{subnumcases}",
         r"\begin{equation}E_0=E_1\end{align}",
     ],
 )
@@ -243,6 +253,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
         ("\n\\input{absent}", "main.tex:2: .*absent.tex: no such file"),
         ("\\input{main}", "main.tex:1: .*includes itself"),
         ("\n\n\\def\\a{\\a\\a}\\a", "main.tex:3: .*limit"),
+        ("\\iffalse" + GOOD, r"main.tex:1: the closing \\fi is missing"),
         ("\\newcommand{\\a}{E_0", "main.tex:1: the closing } is missing"),
     ],
 )

@@ -40,8 +40,8 @@ def test_labels_have_the_numbers_that_latex_gives(readings, shared):
     assert found == {row["label"]: row["number"].rstrip("abcdef") for row in rows}
 
 
-def test_only_the_misprint_gets_a_note(readings):
-    assert [x.number for x in readings.values() if x.notes] == ["24"]
+def test_only_the_misprint_and_the_bare_phi_get_a_note(readings):
+    assert [x.number for x in readings.values() if x.notes] == ["24", "99", "100"]
     assert "outside the subscript" in readings["24"].notes[0]
 
 
