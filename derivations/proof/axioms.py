@@ -14,6 +14,7 @@ from derivations.notation import (
     V_Hxc,
     W,
     alpha,
+    any_kernel,
     any_Psi,
     braket,
     chain,
@@ -31,6 +32,7 @@ from derivations.notation import (
     nu,
     over,
     overlap,
+    pair,
     r,
     r1,
     v,
@@ -75,7 +77,13 @@ _trial = Psi(xi, alpha, nu)[n]
 _response = derivative(density(_ket), v)
 
 AXIOMS: tuple[Axiom, ...] = (
-    _axiom(DEFINITIONS, "Each named quantity equals its entry in the notation's definitions."),
+    _axiom(
+        DEFINITIONS,
+        "Each named quantity, n_Ψ, ( | ) and ⋆ mean what the notation defines them to mean.",
+        chain(density(any_Psi)(r), braket(any_Psi, n_hat(r))),
+        chain(pair(v, n), integral(r, v(r) * n(r))),
+        chain((any_kernel @ n)(r1), integral(r, any_kernel(r1, r) * n(r))),
+    ),
     _axiom(
         SCHRODINGER,
         "The states and levels are the eigenpairs of the real symmetric matrix T + αW + v.",

@@ -3,11 +3,23 @@
 from collections.abc import Iterable
 
 from derivations.notation import Expression
-from derivations.notation.algebra import IndexSum, Integral, Power, Quotient
+from derivations.notation.algebra import Absolute, IndexSum, Integral, Power, Product, Quotient
 from derivations.notation.calculus import At, Extremum, StationaryState
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, Part
 from derivations.proof.terms import Label, Polynomial, Unsupported, labels_of
+
+
+def factors(algebra: Algebra, node: Expression, exponent: int = 1) -> list[tuple[Expression, int]]:
+    """A scalar as a product of whole powers, so that 1/(x² y) is known to be (1/x)² (1/y)."""
+    algebra.spend(1)
+    if isinstance(node, Product):
+        return [x for factor in node.args for x in factors(algebra, factor, exponent)]
+    if isinstance(node, Power) and node.args[1].q == 1 and node.args[1] > 0:
+        return factors(algebra, node.args[0], exponent * node.args[1].p)
+    if isinstance(node, Absolute) and exponent % 2 == 0:
+        return factors(algebra, node.args[0], exponent)
+    return [(node, exponent)]
 
 
 def divisors(algebra: Algebra, node: Expression) -> list[Expression]:
@@ -26,9 +38,9 @@ def _divisors(algebra: Algebra, node: Expression) -> list[Expression]:
         body, variable, value = node.args
         found = [At(x, variable, value) for x in divisors(algebra, body)] + divisors(algebra, value)
     elif isinstance(node, Quotient):
-        found = [node.args[1], *found]
+        found = [x for x, _ in factors(algebra, node.args[1])] + found
     elif isinstance(node, Power) and node.args[1] < 0:
-        found = [node.args[0], *found]
+        found = [x for x, _ in factors(algebra, node.args[0], node.args[1].p)] + found
     return list(dict.fromkeys(found))
 
 

@@ -65,6 +65,7 @@ class _Printer:
         return text[3:] if text[1:2] == "+" else "-" + text[3:] if text else "0"
 
     def term(self, term: Term, slots: list[Label]) -> str:
+        self.algebra.spend(10 + len(term) ** 2)
         heads = [self.algebra.heads[number] for number, _ in term]
         averages = {
             place: atoms.averaging(self.algebra, term, place)

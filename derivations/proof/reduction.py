@@ -31,7 +31,7 @@ from derivations.proof import atoms, coordinates
 from derivations.proof.algebra import ONE, Algebra, constant, placed
 from derivations.proof.atoms import H0, H1, R0, R1
 from derivations.proof.calculus import ALONG, Direction, Name, differentiate, substitute
-from derivations.proof.denominators import divisors, require_no_pole
+from derivations.proof.denominators import divisors, factors, require_no_pole
 from derivations.proof.inverses import inverse
 from derivations.proof.rules import rewrite
 from derivations.proof.terms import GROUND, Label, Polynomial, Unsupported
@@ -133,9 +133,7 @@ class Reducer:
             case nodes.Product():
                 return self._product(args)
             case nodes.Quotient():
-                return algebra.multiply(
-                    value(args[0]), atoms.reciprocal(algebra, self._divisor(args[1]))
-                )
+                return algebra.multiply(value(args[0]), self._power(args[1], Fraction(-1)))
             case nodes.Power():
                 return self._power(args[0], Fraction(args[1].p, args[1].q))
             case nodes.Absolute():
@@ -186,28 +184,29 @@ class Reducer:
                 return algebra.atom("orbital", label(parameters[0]), H0, of=[self.value(v_ext)])
         raise Unsupported(f"no axiom is about {node.name}")
 
-    def _product(self, factors: tuple[Expression, ...]) -> Polynomial:
-        objects = tuple(x for x in factors if not x.kind.is_scalar)
+    def _product(self, parts: tuple[Expression, ...]) -> Polynomial:
+        objects = tuple(x for x in parts if not x.kind.is_scalar)
         result = self._joined("h", objects) if objects else ONE
-        for factor in factors:
+        for factor in parts:
             if factor.kind.is_scalar:
                 result = self.algebra.multiply(result, self.value(factor))
         return result
 
-    def _joined(self, sort: str, factors: tuple[Expression, ...]) -> Polynomial:
-        ranked = [(self.value(x), len(_slots(x.kind))) for x in factors]
+    def _joined(self, sort: str, parts: tuple[Expression, ...]) -> Polynomial:
+        ranked = [(self.value(x), len(_slots(x.kind))) for x in parts]
         return atoms.joined(self.algebra, sort, *ranked)
 
-    def _divisor(self, node: Expression) -> Polynomial:
-        if not self.value(node):
-            raise Unsupported("a denominator is zero")
-        return self.value(node)
-
     def _power(self, base: Expression, exponent: Fraction) -> Polynomial:
-        if isinstance(base, nodes.Absolute) and exponent % 2 == 0:
-            base = base.args[0]
-        value = self._divisor(base) if exponent < 0 else self.value(base)
-        return atoms.power(self.algebra, value, exponent)
+        algebra, result = self.algebra, ONE
+        if exponent < 0 and not self.value(base):
+            raise Unsupported("a denominator is zero")
+        if exponent.denominator != 1:
+            return atoms.power(algebra, self.value(base), exponent)
+        for factor, times in factors(algebra, base, exponent.numerator):
+            result = algebra.multiply(
+                result, atoms.power(algebra, self.value(factor), Fraction(times))
+            )
+        return result
 
     def _index_sum(self, body: Expression, index: Index, *excluded: Expression) -> Polynomial:
         algebra = self.algebra

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from functools import cache
 
 from derivations.notation import Expression, Kind
 from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
@@ -13,14 +14,7 @@ from derivations.notation.statements import Chain, Link
 from derivations.proof import axioms
 from derivations.proof.algebra import Algebra
 
-_STATED = [
-    (axiom.name, link)
-    for axiom in axioms.AXIOMS
-    for equation in axiom.equations
-    for statement in equation.statements
-    if isinstance(statement, Chain)
-    for link in statement.links
-]
+Balance = Counter[Hashable]
 
 
 def restated(algebra: Algebra, links: list[Link], used: int) -> list[str]:
@@ -29,13 +23,13 @@ def restated(algebra: Algebra, links: list[Link], used: int) -> list[str]:
     They restate an axiom if each is, term for term, a definition or the statement of an axiom,
     or if their whole reduction is one axiom applied once to a whole term.
     """
-    literal = [_literally(algebra, link) for link in links]
+    literal = [_literally(link) for link in links]
     if all(literal):
         return [name for name in dict.fromkeys(literal) if name]
     uses = [use for use in algebra.uses(used) if use.axiom != axioms.GAUGE]
     if len(uses) != 1 or not uses[0].alone:
         return []
-    kinds = {_kind(link) for name, link in _STATED if name == uses[0].axiom}
+    kinds = {_kind(link) for name, link, _ in _stated() if name == uses[0].axiom}
     return [uses[0].axiom] if all(_kind(link) in kinds for link in links) else []
 
 
@@ -43,19 +37,23 @@ def _kind(link: Link) -> Kind:
     return common(link.left.kind, link.right.kind)
 
 
-def _literally(algebra: Algebra, link: Link) -> str | None:
-    candidates = list(_STATED)
-    for _, term in (*_terms(link.left), *_terms(link.right)):
+@cache
+def _stated() -> list[tuple[str, Link, Balance]]:
+    statements = [(a.name, s) for a in axioms.AXIOMS for x in a.equations for s in x.statements]
+    links = [(name, x) for name, s in statements if isinstance(s, Chain) for x in s.links]
+    return [(name, link, _balance(link.left, link.right)) for name, link in links]
+
+
+def _literally(link: Link) -> str | None:
+    wanted = _balance(link.left, link.right), _balance(link.right, link.left)
+    for name, other, balance in _stated():
+        if balance in wanted and (other.sign == "=") == (link.sign == "="):
+            return name
+    for _, term in (*_terms(link.left), *_terms(link.right)) if link.sign == "=" else ():
         unfolded: Expression | None = term
         while isinstance(unfolded, Quantity) and (unfolded := definition(unfolded)) is not None:
-            candidates.append((axioms.DEFINITIONS, Link(term, "=", unfolded)))
-    wanted = _balance(algebra, link.left, link.right)
-    for name, other in candidates:
-        if (other.sign == "=") == (link.sign == "=") and wanted in (
-            _balance(algebra, other.left, other.right),
-            _balance(algebra, other.right, other.left),
-        ):
-            return name
+            if _balance(term, unfolded) in wanted:
+                return axioms.DEFINITIONS
     return None
 
 
@@ -67,19 +65,18 @@ def _terms(node: Expression, sign: int = 1) -> Iterator[tuple[int, Expression]]:
         yield sign, node
 
 
-def _balance(algebra: Algebra, left: Expression, right: Expression) -> Counter[Hashable]:
+def _balance(left: Expression, right: Expression) -> Balance:
     """The signed terms of left - right."""
     terms = (*_terms(left), *_terms(right, -1))
-    return Counter((sign, _shape(algebra, term, ())) for sign, term in terms)
+    return Counter((sign, _shape(term, ())) for sign, term in terms)
 
 
-def _shape(algebra: Algebra, node: Node, bound: tuple[Node, ...]) -> Hashable:
+def _shape(node: Node, bound: tuple[Node, ...]) -> Hashable:
     """The same for expressions that differ in the names of bound labels or the order of terms."""
-    algebra.spend(1)
     if not isinstance(node, Node) or not node.children:
         return (bound.index(node), *node.args[1:]) if node in bound else node
     if isinstance(node, IndexSum | Integral):
         bound = (node.args[1], *bound)
-    shapes = tuple(_shape(algebra, child, bound) for child in node.args)
+    shapes = tuple(_shape(child, bound) for child in node.args)
     commutes = isinstance(node, Sum) or (isinstance(node, Product) and node.kind is Kind.SCALAR)
     return type(node).__name__, frozenset(Counter(shapes).items()) if commutes else shapes
