@@ -26,7 +26,7 @@ SPARE_STATES = 6
 MAX_STEPS = 80
 RUNAWAY = 1e7
 FAINT = 1e-13
-TEMPERATURES = 10.0 ** -np.arange(2, 10)
+TEMPERATURES = 10.0 ** -np.arange(2, 13)
 
 
 def one_each(picture: Sketch, count: int) -> Floats:
@@ -158,7 +158,10 @@ class Lieb:
                 )
             step = self._newton_step(point)
             length = np.abs(step).max()
-            if temperature and length < 1e-3 * temperature:
+            # Across a narrow gap the density is uncertain even when the potential is not.
+            if length < max(1e-3 * temperature, 1e-14 * scale) and (
+                temperature or point.error < 1e-3
+            ):
                 return point, True
             if length > radius:
                 step *= radius / length
@@ -208,7 +211,7 @@ class Lieb:
                 potential = potential + (potential - previous) / 10
             previous = point.potential
         moved = np.flatnonzero(np.abs(point.weights - sharp) > 1e-9)
-        if len(moved) > 1 and (settled or point.error < 1e-5):
+        if len(moved) > 1 and (settled or point.error < 1e-3):
             raise levels_meet(moved, interacting=interacting)
         raise NotConverged(
             f"the Lieb maximisation stopped with an error of {np.abs(point.gradient).max():.0e} "

@@ -173,21 +173,29 @@ class Matrix(Operator):
         sums[place[: len(code)]] += values[code]
         return Matrix(diagonal, *np.divmod(places, self.dimension), np.arange(len(sums)), sums)
 
+    @property
+    def floats(self) -> Any:
+        """The matrix in float64, dense or sparse."""
+        return self._entries.floats
+
+    @property
+    def bandwidth(self) -> int:
+        return int(np.abs(self._entries.rows - self._entries.columns).max())
+
     @cached_property
     def size(self) -> float:
-        return float(abs(self._entries.floats).sum(axis=1).max())
+        return float(abs(self.floats).sum(axis=1).max())
 
     @cached_property
     def diagonal(self) -> Floats:
-        return self._entries.floats.diagonal()
+        return self.floats.diagonal()
 
     @cached_property
     def dense(self) -> Floats:
-        floats = self._entries.floats
-        return floats if isinstance(floats, np.ndarray) else floats.toarray()
+        return self.floats if isinstance(self.floats, np.ndarray) else self.floats.toarray()
 
     def rough_times(self, columns: Floats) -> Floats:
-        return self._entries.floats @ columns
+        return self.floats @ columns
 
     def times(self, rows: Limbs, unit: float, length: int) -> Limbs:
         return self._entries.times(rows, unit, length)

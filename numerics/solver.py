@@ -66,7 +66,7 @@ class Solver:
             self._refine = plain.refine
         self._electrons = None
         if isinstance(system, ElectronSystem):
-            check_size(system.sites, system.electrons, system.multiplicity)
+            check_size(system.sites, system.electrons, system.multiplicity, eri=bool(system.eri))
             self._interacts = any(map(any, system.pair)) or any(g for _, g in system.eri)
             with working_digits(self.digits):
                 self._electrons = Electrons(system)
