@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from sympy import Rational
+
 from derivations.notation import Equation, Expression
 from derivations.notation.calculus import StationaryState
 from derivations.notation.kinds import common
@@ -18,6 +20,7 @@ from derivations.proof.variational import excesses
 
 UP_TO_A_CONSTANT = "up to a constant"
 ON_ZERO_SUM = "on densities that sum to zero"
+_LARGEST = 10**1000
 
 
 @dataclass
@@ -41,6 +44,9 @@ class Judge:
         self.reducer, self.algebra = reducer, reducer.algebra
         self._lowest = {label(index): index.lowest for index in equation.free_indices}
         written = [x for statement in equation.statements for x in reducer.below(statement)]
+        numbers = [x for node in written for x in node.args if isinstance(x, Rational)]
+        if any(max(abs(x.p), x.q) > _LARGEST for x in numbers):
+            raise Unsupported("a number has more than 1000 digits")
         self._padded = max((x.number for x in written if isinstance(x, Level)), default=0)
 
     def settled(self, value: Polynomial) -> Polynomial:

@@ -75,7 +75,7 @@ class Narrator:
         self.steps.append(ProofStep(text, formula))
 
     def write(self, node: Expression) -> str:
-        self.algebra.spend(self._size(node))
+        self.algebra.spend(4 * self._size(node))
         return shortened(to_text(node))
 
     def _size(self, node: Node) -> int:

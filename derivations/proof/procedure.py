@@ -13,7 +13,7 @@ from derivations.proof.reduction import Reducer
 from derivations.proof.restatement import restated
 from derivations.proof.terms import Unsupported
 
-DEFAULT = 1_500_000
+DEFAULT = 400_000
 """The work allowed for one proof. A unit is about one atom handled once."""
 
 SCOPE = (

@@ -204,6 +204,7 @@ def test_potentials_that_differ_by_a_constant_agree_under_that_condition():
         (d(Absolute(F(xi)[n]), n), "absolute value"),
         (d(density(Phi(nu)), v_ext), "orbital-optimised"),
         (x.minimum(n, E(xi, nu)[n]), "variational principle"),
+        (10**5000 * x.N, "1000 digits"),
         (x.Delta_n_s(xi, 0), "ground state's weight"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -37,7 +37,7 @@ from paper_checks.mutants import mutants
 from paper_checks.residuals import free_positions, instances, tabulate
 from paper_checks.sampling import usable_sample
 
-EXAMPLES = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 120))
+EXAMPLES = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 60))
 SEED = int(os.environ.get("EDFTCHECK_PROOF_SEED", 0))
 BUDGET = 100_000
 

@@ -1,11 +1,13 @@
 """The paper's claims, their mutants and the axioms."""
 
 import dataclasses
+import doctest
 import os
 import pickle
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -198,3 +200,11 @@ def test_no_mutant_that_reduces_to_zero_is_refuted(number, workspaces):
         if reduced:
             found = statuses(mutant.equation, workspaces[:2], known=claim)
             assert Status.FAILS not in found, mutant.description
+
+
+def test_the_manual_lists_every_axiom_and_its_examples_run():
+    page = Path(__file__).parents[2] / "docs" / "proofs.md"
+    text = page.read_text(encoding="utf-8").replace("\\|", "|")
+    assert all(f"| {axiom.name} | {axiom.statement} |" in text for axiom in AXIOMS)
+    result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert result.attempted and not result.failed
