@@ -66,7 +66,7 @@ def read_fcidump(
     with located(spin_place):
         check_multiplicity(orbitals, electrons, multiplicity)
     with located(place):
-        check_size(orbitals, electrons, multiplicity)
+        check_size(orbitals, electrons, multiplicity, eri=True)
 
     values = _read_integrals(name, chain([rest], lines), orbitals)
     if not any(p and not r for p, _, r, _ in values):

@@ -102,7 +102,7 @@ def from_integrals(
     lowest = 1 + (total % 2 if len(counts) == 1 else abs(counts[0] - counts[1]))
     multiplicity = lowest if multiplicity is None else whole(multiplicity)
     check_multiplicity(orbitals, total, multiplicity)
-    check_size(orbitals, total, multiplicity)
+    check_size(orbitals, total, multiplicity, eri=True)
     with located("h1"):
         _check_equal(one, one.T, "the matrix is not symmetric; use real orbitals")
         matrix = tuple(

@@ -8,7 +8,7 @@ from typing import Any
 from numerics.errors import InputError, Unsolved
 from numerics.inversion import check_levels, ensemble_density
 from numerics.precision import Real, negligible, real, reals, working_digits
-from numerics.schemes.gauge import spread
+from numerics.schemes.conditioning import decades, gaps, spread
 from numerics.schemes.hartree_exchange import HartreeExchange, self_consistent_hx
 from numerics.schemes.orbital_optimised import NoSolution, OrbitalOptimised, Stationary, is_same
 from numerics.schemes.results import Comparison, Estimate, StateComparison
@@ -18,9 +18,10 @@ from numerics.systems import System
 from numerics.weights import ensemble_weights
 
 METHODS = ("hx", "hx-state", "oo")
-GUARD_DIGITS = 15
-LARGEST_SEARCHED = 60
-"""Other orbital-optimised solutions are sought by default up to this many states in the space."""
+GUARD_DIGITS = 16
+MAX_PASSES = 3
+LARGEST_SEARCHED = 1500
+"""Other orbital-optimised solutions are sought by default while sites x states is within this."""
 
 
 def compare_scheme(
@@ -41,33 +42,49 @@ def compare_scheme(
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
     weights = ensemble_weights(weights, system)
-    solver = Solver(system, digits=digits + GUARD_DIGITS, path=path)
-    exact = solver.diagonalise(system.potential, 1, states=len(weights))
-    if (tails := spread(exact.density(0))) > 3:
-        solver = Solver(system, digits=solver.digits + tails, path=path)
-        exact = solver.diagonalise(system.potential, 1, states=len(weights))
-    with working_digits(solver.digits):
-        run, ensemble = _Run(solver, exact, weights), None
-        if method == "oo":
-            search = system.dimension <= LARGEST_SEARCHED if alternatives is None else alternatives
-            states = run.orbital_optimised(search)
-        else:
-            try:
-                ensemble = run.ensemble(self_consistent)
-                state = run.hx if method == "hx" else run.hx_state
-                states = tuple(state(ensemble, k) for k in run.states)
-            except Unsolved as error:
-                states = tuple(run.failed(k, error) for k in run.states)
-        size = max(1, exact.eigenpairs().sketch.scale, abs(run.core))
-        noise = negligible() * 10 ** (GUARD_DIGITS - 5) * size
-    return Comparison(method, weights, states, ensemble, digits, noise)
+    if alternatives is None:
+        alternatives = system.sites * system.dimension <= LARGEST_SEARCHED
+    spare = GUARD_DIGITS
+    for remaining in reversed(range(MAX_PASSES)):
+        solver = Solver(system, digits=max(digits, 10) + spare, path=path)
+        with working_digits(solver.digits):
+            run = _Run(solver, weights)
+            # The exact states show most of the ill-conditioning before the dear part.
+            if run.lost_digits() + 3 <= spare or not remaining:
+                if method == "oo":
+                    states = run.orbital_optimised(alternatives)
+                else:
+                    states = run.hartree_exchange(method, self_consistent)
+            lost = run.lost_digits()
+            error = (
+                negligible() * 10**lost * max(run.exact.eigenpairs().sketch.scale, abs(run.core), 1)
+            )
+        if lost + 3 <= spare:
+            break
+        spare = lost + GUARD_DIGITS
+    return Comparison(method, weights, states, run.hx_ensemble, digits, error)
 
 
 class _Run:
-    def __init__(self, solver: Solver, exact: Spectrum, weights: tuple[Fraction, ...]) -> None:
-        self.solver, self.exact, self.weights = solver, exact, weights
+    def __init__(self, solver: Solver, weights: tuple[Fraction, ...]) -> None:
+        self.solver, self.weights = solver, weights
+        self.exact = solver.diagonalise(solver.system.potential, 1, states=len(weights))
+        self.hx_ensemble: HartreeExchange | None = None
         self.states = range(len(weights))
         self.core = real(getattr(solver.system, "core_energy", 0))
+
+    def lost_digits(self) -> int:
+        """A density's tails cost their decades; a small gap costs its own twice, in responses."""
+        spectra = [self.exact, *([self.hx_ensemble.spectrum] if self.hx_ensemble else [])]
+        narrowest = max(
+            (
+                decades(spectrum.eigenpairs().sketch.scale, gap)
+                for spectrum in spectra
+                for _, gap in gaps(spectrum, len(self.weights))
+            ),
+            default=0,
+        )
+        return 4 + spread(self.exact.density(0)) + 2 * narrowest
 
     def result(self, k: int, **fields: Any) -> StateComparison:
         density = self.exact.density(k) if self.exact.is_unique(k) else None
@@ -109,6 +126,14 @@ class _Run:
             if not self_consistent:
                 raise
         return self_consistent_hx(solver, weights)
+
+    def hartree_exchange(self, method: str, self_consistent: bool) -> tuple[StateComparison, ...]:
+        try:
+            self.hx_ensemble = self.ensemble(self_consistent)
+        except Unsolved as error:
+            return tuple(self.failed(k, error) for k in self.states)
+        state = self.hx if method == "hx" else self.hx_state
+        return tuple(state(self.hx_ensemble, k) for k in self.states)
 
     def hx(self, ensemble: HartreeExchange, k: int) -> StateComparison:
         return self.found(k, ensemble.level_energy(k), ensemble.spectrum, k)

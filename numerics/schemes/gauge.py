@@ -1,10 +1,9 @@
 """Potentials are fixed up to a constant: here they have zero mean, and kernels zero sums."""
 
-import gmpy2
 import numpy as np
 
 from numerics.errors import singular_response
-from numerics.precision import Real, Reals, inverse, largest, zeros
+from numerics.precision import Reals, inverse, zeros
 
 
 def centred(values: Reals) -> Reals:
@@ -24,13 +23,3 @@ def inverse_response(chi: Reals) -> Reals:
     except ZeroDivisionError:
         raise singular_response() from None
     return centred(result)
-
-
-def decades(large: Real, small: Real) -> int:
-    """The digits lost in dividing by `small` where `large` is the scale."""
-    return int(gmpy2.log10(large / small)) + 1 if 0 < small < large else 0
-
-
-def spread(values: Reals) -> int:
-    """The decades between the largest and the smallest entry."""
-    return decades(largest(values), min(abs(values)))

@@ -14,7 +14,7 @@ so states that diagonalise W inside a degenerate level need no formulas of their
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import Any
 
 import gmpy2
@@ -28,7 +28,8 @@ from numerics.errors import (
     Unsolved,
 )
 from numerics.precision import Real, Reals, identity, largest, real, reals, working_digits, zeros
-from numerics.schemes.gauge import centred, decades, inverse_response, spread
+from numerics.schemes.conditioning import decades, gaps, spread
+from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import alone, most_alike
 from numerics.solver import Solver
 from numerics.spectrum import Spectrum, unequal
@@ -97,7 +98,7 @@ class HartreeExchange:
                 if not spectrum.is_unique(k) and unequal(self.weights, spectrum.level(k)):
                     raise _levels_cross(spectrum.level(k))
             scale = real(spectrum.eigenpairs().sketch.scale)
-            gap = min([scale, *(gap for _, gap in self.gaps())])
+            gap = min([scale, *(gap for _, gap in gaps(spectrum, len(self._states)))])
             # Each chi_s^-1 magnifies errors by the spread of the density.
             tails = spread(self.density)
             digits = self.solver.digits + GUARD_DIGITS + tails
@@ -108,17 +109,6 @@ class HartreeExchange:
             self._finer[needed] = Solver(self.solver.system, digits=needed, path=self.solver.path)
         solver = self._finer[needed]
         return solver, solver.diagonalise(spectrum.potential, 0, states=len(self._states)), step
-
-    def gaps(self) -> list[tuple[int, Real]]:
-        """Each state of the ensemble that ends a level, with the gap above it."""
-        spectrum = self.spectrum
-        reach = min(len(self._states) + 1, spectrum.dimension)
-        with working_digits(self.solver.digits):
-            return [
-                (k, spectrum.energy(above) - spectrum.energy(k))
-                for k, above in pairwise(range(reach))
-                if above not in spectrum.level(k)
-            ]
 
     def _displaced(self, sites: list[int], sign: int) -> Spectrum:
         solver, centre, step = self._differences
@@ -209,10 +199,10 @@ class HartreeExchange:
 
 
 def _levels_cross(levels: Iterable[int]) -> Unsolved:
-    levels = tuple(levels)
+    *others, last = levels = tuple(levels)
     return KohnShamLevelCrossing(
-        f"Kohn-Sham levels {' and '.join(map(str, levels))} meet and their weights differ; E_Hx "
-        "jumps there and has no potential. Give them equal weights or change the system",
+        f"Kohn-Sham levels {', '.join(map(str, others))} and {last} meet and their weights differ, "
+        "so E_Hx jumps there and has no potential; give them equal weights or change the system",
         levels,
     )
 
@@ -271,7 +261,7 @@ def _descend(point: HartreeExchange, step: Reals, residual: Reals) -> HartreeExc
 
 def _stuck(point: HartreeExchange) -> Unsolved:
     scale = point.spectrum.eigenpairs().sketch.scale
-    for k, gap in point.gaps():
+    for k, gap in gaps(point.spectrum, len(point.weights)):
         if gap < 1e-5 * scale and unequal(point.weights, range(k, k + 2)):
             return _levels_cross((k, k + 1))
     return NotConverged(

@@ -32,7 +32,8 @@ from numerics.precision import (
     solve_linear,
     working_digits,
 )
-from numerics.schemes.gauge import centred, inverse_response, spread
+from numerics.schemes.conditioning import gaps, spread
+from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import SAME_CHARACTER, alone, most_alike
 from numerics.solver import MIN_DIGITS, Solver
 from numerics.spectrum import Spectrum
@@ -116,7 +117,9 @@ def _point(
         if coupling:
             exact = solver.invert(density, [1], coupling, near=near.interacting if near else free)
     except Unsolved as error:
-        raise _NoFunctional("no non-degenerate ground state was found with its density") from error
+        raise _NoFunctional(
+            "the ground-state functional has no unique potential at its density"
+        ) from error
     return Stationary(solver, external, spectrum, index, free, exact)
 
 
@@ -130,8 +133,8 @@ class OrbitalOptimised:
         self.solver, self._effort, self._left = solver, effort, effort
         with working_digits(solver.digits):
             self._external = reals(potential)
-        self._exact = solver.diagonalise(self._external, 1, states=1)
-        digits = MIN_DIGITS + 2 * spread(self._exact.density(0))
+            self._exact = solver.diagonalise(self._external, 1, states=1)
+            digits = MIN_DIGITS + 2 * spread(self._exact.density(0))
         self._search = Solver(solver.system, digits=digits)
 
     def solution(self, state: int) -> Stationary:
@@ -177,12 +180,8 @@ class OrbitalOptimised:
         size = start.eigenpairs().sketch.scale / 100
         # One raised site comes first, since it keeps the mirror planes through that site.
         for tilt in (sites == 0, np.cos(sites**2)):
-            gaps = [
-                abs(start.energy(k) - start.energy(state))
-                for k in range(min(start.level(state).stop + 1, start.dimension))
-                if k not in start.level(state)
-            ]
-            if start.is_unique(state) and min(gaps, default=size) > 1e-4 * size:
+            beside = [gap for k, gap in gaps(start, start.level(state).stop) if k >= state - 1]
+            if start.is_unique(state) and min(beside, default=size) > 1e-4 * size:
                 break
             tilted = centred(self._anchor + reals(tilt * size))
             start = self._search.diagonalise(tilted, 0, states=state + 1)

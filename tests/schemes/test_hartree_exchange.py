@@ -11,7 +11,7 @@ import pytest
 
 from numerics.errors import KohnShamLevelCrossing
 from numerics.precision import largest, real, reals
-from numerics.readers import load_system
+from numerics.readers import lattice, load_system
 from numerics.schemes import HartreeExchange, compare_scheme, self_consistent_hx
 from numerics.solver import Solver
 
@@ -185,3 +185,14 @@ def test_the_plain_path_agrees(dimer):
         for path in ("tuned", "plain")
     )
     assert abs(tuned.energy - plain.energy) < 1e-25
+
+
+def test_nearly_degenerate_states_keep_their_digits():
+    potential = ["1e-30", "3e-31", 0]
+    ring = lattice(shape="ring", sites=3, electrons=2, hopping=1, U=1, potential=potential)
+    coarse, fine = (
+        compare_scheme(ring, "0.2,0.2", "hx", digits=digits, self_consistent=False)
+        for digits in (30, 60)
+    )
+    assert largest(coarse.states[1].estimate.density - fine.states[1].estimate.density) < 1e-31
+    assert len(coarse.to_json()["densities"][1][0].replace(".", "").lstrip("0")) == 30

@@ -110,8 +110,9 @@ def test_a_degenerate_state_settles_on_a_broken_symmetry(systems):
     )
 
 
-def test_a_state_that_changes_places_is_followed(systems):
-    system = systems["chain"]
+def test_a_state_that_changes_places_is_followed():
+    potential = [-0.6, 0.2, -0.1, 0.5]
+    system = lattice(shape="chain", sites=4, electrons=4, hopping=1, U=2, potential=potential)
     solver = Solver(system, digits=20)
     found = OrbitalOptimised(solver, system.potential).solution(2)
     ground = OrbitalOptimised(solver, system.potential).solution(0).spectrum
@@ -122,11 +123,11 @@ def test_a_state_that_changes_places_is_followed(systems):
 
 
 def test_no_solution_is_said_and_is_not_the_ground_state():
-    """On a frustrated triangle, one electron's ground state cannot have an even density."""
-    system = lattice(shape="ring", sites=3, electrons=1, hopping=[-1, -1.1, -1.2], U=0)
-    state = compare_scheme(system, "0,0", "oo", digits=15, alternatives=False).states[2]
+    """On a frustrated triangle the top orbital is even, and no ground state has its density."""
+    system = lattice(shape="ring", sites=3, electrons=2, hopping=[-1, -1.1, -1.2], U=0.5)
+    state = compare_scheme(system, [0] * 5, "oo", digits=15, alternatives=False).states[5]
     assert (state.status, state.estimate) == ("no_solution", None)
-    assert "ground state" in state.remark
+    assert "ground-state functional has no unique potential" in state.remark
 
 
 def test_the_energy_error_is_of_first_order(systems):

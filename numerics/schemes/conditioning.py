@@ -1,0 +1,27 @@
+"""What costs digits: small gaps, and densities that fall by many orders of magnitude."""
+
+from itertools import pairwise
+
+import gmpy2
+
+from numerics.precision import Real, Reals, largest, negligible
+from numerics.spectrum import Spectrum
+
+
+def decades(large: Real, small: Real) -> int:
+    """The digits lost in dividing by `small` where `large` is the scale."""
+    return int(gmpy2.log10(large / small)) + 1 if 0 < small < large else 0
+
+
+def spread(density: Reals) -> int:
+    """The decades between the largest and the smallest entry that is more than noise."""
+    return decades(largest(density), min(n for n in abs(density) if n > negligible(1.8)))
+
+
+def gaps(spectrum: Spectrum, states: int) -> list[tuple[int, Real]]:
+    """Each of the lowest `states` that ends a level, with the gap above it."""
+    return [
+        (k, spectrum.energy(above) - spectrum.energy(k))
+        for k, above in pairwise(range(min(states + 1, spectrum.dimension)))
+        if above not in spectrum.level(k)
+    ]
