@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from matplotlib.colors import ListedColormap
@@ -37,7 +38,8 @@ def crossings_figure(x: Sequence[float], y: Sequence[float], gaps: Floats, name:
     """`gaps` is [y, x], with U/t along y and the parameter `name` along x."""
     figure = Figure(figsize=(5, 3.9))
     axes = figure.subplots()
-    mesh = axes.pcolormesh(x, y, np.ma.masked_where(~(gaps > 0), gaps), cmap="Blues", vmin=0)
+    paint = partial(axes.pcolormesh, x, y, rasterized=True)  # or a PDF shows seams between cells
+    mesh = paint(np.ma.masked_where(~(gaps > 0), gaps), cmap="Blues", vmin=0)
     figure.colorbar(mesh, label="Least gap between levels of unequal weight / $t$")
     patches = []
     for cells, colour, label in (
@@ -45,7 +47,7 @@ def crossings_figure(x: Sequence[float], y: Sequence[float], gaps: Floats, name:
         (np.isnan(gaps), "black", "Not solved"),
     ):
         if cells.any():
-            axes.pcolormesh(x, y, np.ma.masked_equal(cells, False), cmap=ListedColormap([colour]))
+            paint(np.ma.masked_equal(cells, False), cmap=ListedColormap([colour]))
             patches.append(Patch(color=colour, label=label))
     figure.legend(handles=patches, loc="outside upper center")
     axes.set(xlabel=name, ylabel="$U/t$")

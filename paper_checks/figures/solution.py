@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from numerics.ensemble import Solution
@@ -44,7 +43,7 @@ class _Sites:
         is_molecule = isinstance(system, ElectronSystem) and bool(system.eri)
         self.name = "$x$ (bohr)" if positions else "Orbital" if is_molecule else "Site"
         self.density = "Density (1/bohr)" if positions else "Occupation"
-        self.energy = "hartree" if positions or is_molecule else "units of the input"
+        self.energy = "hartree" if positions or is_molecule else "input units"
 
     def label(self, axes: Axes, quantity: str) -> None:
         axes.set(xlabel=self.name, ylabel=quantity)
@@ -62,9 +61,9 @@ def solution_figure(system: System, solution: Solution) -> Figure:
     figure = Figure(figsize=(7, 3.9))
     left, right = figure.subplots(1, 2)
     _densities(left, sites, solution)
-    external = np.array(system.potential, dtype=float)
+    external = np.array(system.potential, dtype=object)
     potentials = {
-        r"$v_\mathrm{ext}$": external - external.mean(),
+        r"$v_\mathrm{ext}$": external - external.sum() / system.sites,
         r"$v_\mathrm{s}$": solution.ks_potential,
         r"$v_\mathrm{Hxc}$": solution.v_Hxc,
     }
@@ -99,8 +98,8 @@ def _densities(axes: Axes, sites: _Sites, solution: Solution) -> None:
             kohn_sham = _rounded(solution.ks_densities[k], solution) / sites.spacing
             axes.plot(sites.x, kohn_sham, **sites.style(k, is_kohn_sham=True))
     if solution.ks_densities is not None:
-        for name, dashes in (("Exact", "-"), ("Kohn-Sham", "--")):
-            axes.add_line(Line2D([], [], color=GREY, linestyle=dashes, label=name))
+        axes.plot([], [], "-", color=GREY, label="Exact")
+        axes.plot([], [], "--", color=GREY, label="Kohn-Sham")
     if states > len(COLOURS):
         axes.set_title(f"The lowest {len(COLOURS)} of {states} states")
     low, high = axes.dataLim.intervaly

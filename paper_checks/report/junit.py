@@ -46,7 +46,7 @@ def junit_report(report: Report) -> str:
 def _case(suite: Element, result: Result, name: str, outcome: str | None) -> None:
     group = result.file or "edftcheck"
     case = _child(suite, "testcase", name=name, classname=group, file=result.file, line=result.line)
-    written = result.source or (result.equation and to_text(result.equation))
+    written = result.source or (to_text(result.equation) if result.equation else "")
     text = "\n".join(filter(None, (written, str(result))))
     if outcome in ("failure", "error"):
         _child(case, outcome, text, message=headline(result), type=result.verdict)

@@ -15,6 +15,7 @@ from derivations.proof import AXIOMS
 from paper_checks import wording
 from paper_checks.report.characters import visible
 from paper_checks.report.mathml import typeset
+from paper_checks.report.scripts import scripted
 from paper_checks.results import Report, Result, Verdict
 
 _MEANINGS = {
@@ -80,6 +81,7 @@ def html_report(report: Report) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.filters["scripted"] = scripted
     environment.globals |= {
         "wording": wording,
         "typeset": typeset,

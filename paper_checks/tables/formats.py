@@ -11,8 +11,9 @@ from pylatexenc.latexencode import unicode_to_latex
 from paper_checks.tables.table import Cell, Column, Marked, Panel, Table
 
 _NUMBER = re.compile(r"(<?-?\d+(?:\.\d+)?)(?:e([-+]?\d+))?")
-_LINES = 50  # of small print in one float, which cannot break across pages
+_LINES = 51  # of small print in one float, which cannot break across pages
 _CAPTION_LINE = 62  # characters of a caption that take the room of one such line
+_WRAP, _WRAPPED = r"0.46\textwidth", 39  # a column that wraps, and the characters that fit in it
 
 
 def to_csv(table: Table) -> str:
@@ -26,9 +27,13 @@ def to_csv(table: Table) -> str:
     return text.getvalue()
 
 
+def _plain(cell: Cell) -> str:
+    return cell.plain if isinstance(cell, Marked) else cell
+
+
 def _inert(cell: Cell) -> str:
     """A spreadsheet would run text that starts like a formula."""
-    text = cell.plain if isinstance(cell, Marked) else cell
+    text = _plain(cell)
     return "'" * (text[:1] in tuple("=+-@\t\r") and not _NUMBER.fullmatch(text)) + text
 
 
@@ -74,7 +79,8 @@ def latex(marked: str) -> str:
 
 def _latex_cell(cell: Cell, column: Column) -> str:
     if isinstance(cell, Marked):
-        return latex(cell.marked)
+        text = latex(cell.marked)
+        return rf"\parbox[t]{{{_WRAP}}}{{\raggedright {text}\strut}}" if column.wraps else text
     if not column.numeric or not (number := _NUMBER.fullmatch(cell)):
         return re.sub(r"^[\[*]", r"{\g<0>}", _latex_text(cell))  # or it would join the \\ before
     mantissa, exponent = number.groups()
@@ -88,11 +94,14 @@ def _pages(table: Table) -> Iterator[list[Panel]]:
     page: list[Panel] = []
     lines = len(table.caption) // _CAPTION_LINE
     for panel in table.panels:
-        if page and lines + len(panel.rows) + 2 > _LINES:
+        cells = (x for row in panel.rows for x in zip(row, table.columns, strict=True))
+        long = sum(column.wraps and len(_plain(cell)) > _WRAPPED for cell, column in cells)
+        height = len(panel.rows) + long + 2
+        if page and lines + height > _LINES:
             yield page
             page, lines = [], 0
         page.append(panel)
-        lines += len(panel.rows) + 2
+        lines += height
     yield page
 
 
@@ -110,6 +119,7 @@ def _latex_head(columns: list[Column]) -> list[str]:
 def to_latex(table: Table, name: str) -> str:
     """Floats that span both columns of a journal's page, labelled `tab:NAME`."""
     columns, lines = table.columns, [r"% Needs \usepackage{booktabs}."]
+    alignment = "".join("r" if column.numeric else "l" for column in columns)
     for place, page in enumerate(_pages(table)):
         lines += [r"\begin{table*}[tp]", r"\centering"]
         if place:
@@ -119,7 +129,7 @@ def to_latex(table: Table, name: str) -> str:
             lines += [rf"\caption[{title}]{{{title}. {caption}}}", rf"\label{{tab:{name}}}"]
         lines += [
             r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}",
-            rf"\begin{{tabular}}{{@{{}}{''.join('lr'[x.numeric] for x in columns)}@{{}}}}",
+            rf"\begin{{tabular*}}{{\textwidth}}{{@{{\extracolsep{{\fill}}}}{alignment}@{{}}}}",
             r"\toprule",
             *_latex_head(columns),
         ]
@@ -130,5 +140,5 @@ def to_latex(table: Table, name: str) -> str:
             lines += [r"\midrule", heading + r" \\[2pt]"]
             rows = (" & ".join(map(_latex_cell, row, columns)) for row in panel.rows)
             lines += [row + r" \\" + "[3pt]" * (r"\frac" in row) for row in rows]
-        lines += [r"\bottomrule", r"\end{tabular}", r"\end{table*}"]
+        lines += [r"\bottomrule", r"\end{tabular*}", r"\end{table*}"]
     return "\n".join(lines) + "\n"

@@ -26,6 +26,7 @@ class Column:
     numeric: bool = True
     group: str = ""
     """A heading that it shares with its neighbours."""
+    wraps: bool = False
 
 
 @dataclass(frozen=True)

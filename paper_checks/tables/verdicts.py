@@ -1,5 +1,6 @@
 """Tables of a run of `verify`: every equation's verdict, and each approximation's order."""
 
+import re
 from collections.abc import Iterator
 from string import ascii_lowercase
 
@@ -24,6 +25,11 @@ def _systems(report: Report) -> str:
     return f"{systems} with random weights and trial densities (seed {report.seed}{aside})"
 
 
+def _title(result: Result) -> Marked:
+    typeset = re.sub(r"\b([A-Za-z])_(\w+)", r"$\1_\\mathrm{\2}$", result.title)
+    return Marked(result.title, typeset)
+
+
 def _findings(report: Report) -> Findings:
     def lines(*verdicts: Verdict) -> tuple[str, ...]:
         return tuple(f"Eq. {x.number} {headline(x)}" for x in report if x.verdict in verdicts)
@@ -36,13 +42,14 @@ def verdicts(report: Report) -> Table:
     letters = dict(zip(conditions, ascii_lowercase, strict=False))
 
     def row(result: Result) -> list[Cell]:
+        is_claim = result.verdict not in (Verdict.DEFINED, Verdict.APPROXIMATE)
         marks = ",".join(sorted(letters[x] for x in result.conditions))
         return [
             result.number,
-            result.title,
+            _title(result),
             str(result.verdict),
             Marked("; ".join(result.conditions), marks),
-            result.residual or "",
+            (result.residual or "") if is_claim else "",
             str(result.caught) if result.mutants else "",
             str(len(result.mutants)) if result.mutants else "",
         ]
@@ -52,14 +59,14 @@ def verdicts(report: Report) -> Table:
     caption = (
         f"Of {plural(len(report.results), 'equation')}: {counts}. {_PAPER} Checked to "
         f"{report.digits} digits on {_systems(report)}. The residual is the largest difference "
-        "between the sides of an exact link, relative to the largest term. A mutant is a copy "
+        "between the sides of a claim, relative to the largest term. A mutant is a copy "
         "with one deliberate change; it is caught if it is refuted."
         + f" Conditions: {legend}."
         * bool(legend)
     )
     columns = [
         Column("number", "Eq.", numeric=False),
-        Column("title", "Statement", numeric=False),
+        Column("title", "Statement", numeric=False, wraps=True),
         Column("verdict", "Verdict", numeric=False),
         Column("conditions", "If", numeric=False),
         Column("residual", "Residual"),
@@ -79,7 +86,7 @@ def orders(report: Report) -> Table:
         rows: list[list[Cell]] = [
             [
                 result.number,
-                result.title if place == 1 else Marked(result.title, ""),
+                _title(result) if place == 1 else Marked(result.title, ""),
                 str(place),
                 "" if link.order is None else str(link.order),
                 link.typical_error or "",

@@ -13,6 +13,7 @@ from derivations.notation import E, chain, equation
 from derivations.notation.variables import Index
 from paper_checks.report import html_report
 from paper_checks.report.mathml import typeset
+from paper_checks.report.scripts import scripted
 from paper_checks.results import Verdict
 
 
@@ -30,6 +31,10 @@ class Page(HTMLParser):
 
     def values(self, name):
         return [attributes[name] for _, attributes in self.tags if name in attributes]
+
+
+def bare(text):
+    return re.sub("[_^{}]", "", text)
 
 
 def card(page, anchor):
@@ -55,7 +60,7 @@ def test_a_card_holds_the_evidence(report):
         proved.residual,
         proved.proof.scope,
     ]
-    assert proved.conditions and proved.mutants and all(x in text for x in evidence)
+    assert proved.conditions and proved.mutants and all(bare(x) in bare(text) for x in evidence)
     found, text = report["X1"].counterexample, Page(card(page, "eq-X1")).text
     assert all(x in text for x in (found.left, found.right, found.system))
     assert "order 2" in card(page, "eq-94")
@@ -92,6 +97,20 @@ def test_the_name_of_an_index_adds_no_markup(name):
     for piece in typeset(equation("1", "", chain(E(index), E(index)))):
         for node in fromstring(piece).iter():
             assert node.tag.startswith("m") and "href" not in node.attrib
+
+
+@pytest.mark.parametrize(
+    ("text", "html"),
+    [
+        (
+            "χ^ξ_s⁻¹ δ{n_{Φ^ξ_ν}}",
+            "χ<sup>ξ</sup><sub>s</sub>⁻¹ δ{n<sub>Φ<sup>ξ</sup><sub>ν</sub></sub>}",
+        ),
+        ("} a_ b^{<i>{", "} a_ b<sup>&lt;i&gt;{</sup>"),
+    ],
+)
+def test_scripts_are_set_and_always_closed(text, html):
+    assert scripted(text) == html
 
 
 def test_a_disagreement_of_the_judges_is_the_headline(report):
