@@ -13,6 +13,7 @@ from numerics.differences import DifferenceFunctionals
 from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, Unsolved
 from numerics.functionals import Functionals
 from numerics.inversion import check_levels, ensemble_density
+from numerics.kohn_sham import is_connected
 from numerics.multiplets import Weights, open_choices, working_weights
 from numerics.precision import (
     Real,
@@ -128,8 +129,9 @@ def solve(
     if not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
     everyone, spare = ensemble_weights(weights, system), SPARE_DIGITS
+    near = None
     for remaining in reversed(range(MAX_PASSES)):
-        attempt = _Attempt(system, everyone, digits, spare, path)
+        attempt = _Attempt(system, everyone, digits, spare, path, near)
         with working_digits(attempt.solver.digits):
             # Tails show before the dear part, so they are allowed for at once.
             needed = attempt.tail_digits() * 3 + SPARE_DIGITS // 2
@@ -137,7 +139,7 @@ def solve(
                 solution, needed = attempt.solve()
         if needed <= spare:
             break
-        spare = needed + SAFETY_DIGITS
+        spare, near = needed + SPARE_DIGITS // 2, attempt.physical
     return solution
 
 
@@ -145,25 +147,24 @@ def _decades(x: Real) -> int:
     return max(0, ceil(float(gmpy2.log10(x)))) if x else 0
 
 
-def _is_connected(system: ElectronSystem) -> bool:
-    """Entries as small as the rounding errors in a file of integrals are no connection."""
-    hopping = np.abs(np.array(system.kinetic, dtype=float))
-    links, reached = hopping > 1e-10 * hopping.max(), np.arange(system.sites) == 0
-    for _ in range(system.sites):
-        reached |= links @ reached
-    return bool(reached.all())
-
-
 class _Attempt:
     """One pass, with `spare` more digits than were asked for."""
 
-    def __init__(self, system: System, weights: Weights, digits: int, spare: int, path: Path):
+    def __init__(
+        self,
+        system: System,
+        weights: Weights,
+        digits: int,
+        spare: int,
+        path: Path,
+        near: Spectrum | None,
+    ) -> None:
         self.system, self.weights, self.digits = system, weights, digits
         # Few digits asked for must not make close levels pass for degenerate.
         self.accurate = max(digits, 20) + spare
         working = self.accurate * 3 // 2 + 1 if path == "plain" else self.accurate
         self.solver = Solver(system, digits=working, path=path)
-        self.physical = self.solver.diagonalise(system.potential, 1, states=len(weights))
+        self.physical = self.solver.diagonalise(system.potential, 1, states=len(weights), near=near)
         with working_digits(working):
             density = ensemble_density(self.physical, reals(weights))
         kind = DifferenceFunctionals if path == "plain" else Functionals
@@ -221,7 +222,7 @@ class _Attempt:
 
     def _failure(self, error: Unsolved) -> dict[str, Any]:
         values: dict[str, Any] = {"status": error.status, "reason": str(error)}
-        if isinstance(self.system, ElectronSystem) and not _is_connected(self.system):
+        if isinstance(self.system, ElectronSystem) and not is_connected(self.system):
             values["reason"] += "; the kinetic operator does not connect all sites"
         if isinstance(error, Degenerate | KohnShamLevelCrossing):
             suggested = working_weights(self.solver, self.physical, self.weights)

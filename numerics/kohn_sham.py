@@ -4,6 +4,7 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
+from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import combinations
 from operator import add
@@ -15,7 +16,7 @@ import numpy as np
 from numerics import two_body
 from numerics.basis import spin_basis
 from numerics.densities import Occupations
-from numerics.eigen import Refine, lowest
+from numerics.eigen import lowest
 from numerics.eigenpairs import Eigenpairs
 from numerics.operators import Matrix
 from numerics.precision import (
@@ -23,6 +24,7 @@ from numerics.precision import (
     Indices,
     Real,
     Reals,
+    real,
     reals,
     runs,
     small_eigh,
@@ -31,8 +33,17 @@ from numerics.precision import (
 )
 from numerics.sketch import CLUSTER_GAP, Sketch
 from numerics.spaces import Hamiltonian, Space
-from numerics.spectrum import ManyBodySpectrum, Spectrum, per_state, unequal
+from numerics.spectrum import ManyBodySpectrum, Setting, Spectrum, per_state, unequal
 from numerics.systems import ElectronSystem
+
+
+def is_connected(system: ElectronSystem) -> bool:
+    """Whether T links all sites, by more than the rounding errors in a file of integrals."""
+    hopping = np.abs(np.array(system.kinetic, dtype=float))
+    links, reached = hopping > 1e-10 * hopping.max(), np.arange(system.sites) == 0
+    for _ in range(system.sites):
+        reached |= links @ reached
+    return bool(reached.all())
 
 
 class Electrons:
@@ -78,10 +89,16 @@ class Electrons:
         states = self.candidates(sketch, count)
         return self.occupations.table[states, : sketch.closed(self.orbitals_in(states))]
 
-    def bosonic_potential(self, density: Reals) -> Floats:
+    @cached_property
+    def _is_connected(self) -> bool:
+        return is_connected(self._system)
+
+    def guesses(self, density: Reals) -> list[Floats]:
         """The potential whose lowest orbital is sqrt(n): exact for two electrons, and in tails."""
+        if not self._is_connected:
+            return []  # it would make the parts degenerate
         root = np.array([gmpy2.sqrt(n) for n in density])
-        return (-(self.orbital_hamiltonian.fixed @ root) / root).astype(float)
+        return [(-(self.orbital_hamiltonian.fixed @ root) / root).astype(float)]
 
     def exchanges(self, states: Indices) -> dict[tuple[int, int], Reals]:
         """E_qp E_pq - 1 between the states of one configuration, for its open shells p < q."""
@@ -104,17 +121,8 @@ class Electrons:
 class KohnShamSpectrum(Spectrum):
     """From the one-body problem. The many-body one serves vectors and mixed levels only."""
 
-    def __init__(
-        self,
-        electrons: Electrons,
-        pairs: Eigenpairs,
-        coupling: Real,
-        *,
-        refine: Refine,
-        digits: int,
-    ) -> None:
-        dimension = electrons.basis.dimension
-        super().__init__(pairs, coupling, refine=refine, digits=digits, dimension=dimension)
+    def __init__(self, electrons: Electrons, pairs: Eigenpairs, setting: Setting) -> None:
+        super().__init__(pairs, setting)
         self._electrons = electrons
         self._states: Indices = np.empty(0, dtype=np.int64)
         self._energies = zeros(0)
@@ -150,10 +158,10 @@ class KohnShamSpectrum(Spectrum):
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:
-        space, coupling = self._electrons.space, self.coupling * 0
+        space, free = self._electrons.space, replace(self._setting, coupling=real(0))
         count = len(self._states) or 1
-        pairs = lowest(self._refine, space.hamiltonian(coupling), self.potential, count)
-        return ManyBodySpectrum(space, pairs, coupling, refine=self._refine, digits=self.digits)
+        pairs = lowest(free.refine, space.hamiltonian(free.coupling), self.potential, count)
+        return ManyBodySpectrum(space, pairs, free)
 
     @per_state
     def energy(self, k: int) -> Real:

@@ -165,6 +165,11 @@ def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
         padded[count - 1 : count - 1 + len(right)] = right
         windows = np.ndarray((length, count * inner, columns), float, padded, 0, padded.strides)
         return left[::-1].transpose(1, 0, 2).reshape(rows, -1) @ windows
+    if inner <= 8 and length * inner <= EXACT_TERMS:
+        # One thick product in place of many thin ones.
+        blocks = shifted(left, length)[:, : len(right)].transpose(0, 2, 1, 3)
+        product = blocks.reshape(length * rows, -1) @ right.reshape(-1, columns)
+        return product.reshape(length, rows, columns)
     total = np.zeros((length, rows, columns))
     if count <= 8 and count * inner <= EXACT_TERMS:
         products = (left.reshape(-1, inner) @ right).reshape(len(right), count, rows, columns)

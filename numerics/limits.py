@@ -4,7 +4,7 @@ from numerics.errors import InputError
 from numerics.systems import spin_dimension
 
 MAX_SITES = 200
-MAX_STATES = 100_000
+MAX_STATES = 120_000
 MAX_ENTRIES = 5_000_000
 """Of states times sites, or times pairs of orbitals: the size of the largest arrays."""
 

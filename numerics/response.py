@@ -5,7 +5,7 @@
 The states j at hand are summed one by one. The rest of the sum is a linear solve with H - E_k.
 """
 
-from math import log2
+from math import ceil, log2
 
 import gmpy2
 import numpy as np
@@ -14,57 +14,73 @@ from numerics import limbs
 from numerics.eigenpairs import Eigenpairs, energy_unit, transitions
 from numerics.errors import NotConverged
 from numerics.limbs import BITS, Limbs
-from numerics.precision import GUARD_BITS, Reals, zeros
+from numerics.precision import GUARD_BITS, Floats, Reals, zeros
 
-ENTRIES_AT_ONCE = 200_000
-
-
-def _projected(rows: Limbs, held: Limbs) -> Limbs:
-    """The part of each row that is orthogonal to the rows held."""
-    return limbs.carry(rows - limbs.matmul(limbs.gram(rows, held), held, len(rows)))
+ENTRIES_AT_ONCE = 100_000
 
 
-def _solve(
-    pairs: Eigenpairs, held: Limbs, k: int, source: Limbs, unit: float
-) -> tuple[Limbs, Limbs]:
-    """Rows z with (H - E_k) z = source to half the working digits, and what is left of source."""
-    hamiltonian, length = pairs.hamiltonian, len(source)
-    potential = limbs.from_reals(pairs.potential, length, unit)
-    energy = limbs.from_reals(pairs.energies[k : k + 1], length, unit)
-    energies = np.full(source.shape[1], pairs.sketch.values[k])
-    solution, residual = np.zeros_like(source), source.copy()
-    goal = (gmpy2.get_context().precision - GUARD_BITS) / 2 + 12
-    for _ in range(int(goal)):
-        position = limbs.leading(residual)
-        rows = limbs.to_floats(residual[position:])
-        if BITS * position - log2(np.abs(rows).max() + 1e-30) > goal:
-            return solution, residual
-        change = pairs.sketch.beyond(held.shape[1], energies, rows * unit)
-        size = np.abs(change).max()
-        first, digits = limbs.from_floats(change.ravel(), size, size, position)
-        limbs.add(solution, first, digits.reshape(-1, *change.shape))
-        solution = _projected(limbs.carry(solution, 1), held)
-        residual = source - hamiltonian.densities.shifted_times(potential, energy, solution)
-        residual = limbs.carry(
-            limbs.carry(residual, 1) - hamiltonian.fixed.times(solution, unit, length)
-        )
-    raise NotConverged("the linear solve for the response did not converge")
+class _LinearProblem:
+    """H - E_k, with the lowest `count` states lifted so that it is positive."""
+
+    def __init__(self, pairs: Eigenpairs, count: int, k: int) -> None:
+        length = limbs.working_length()
+        self._hamiltonian, self._sketch, self._k = pairs.hamiltonian, pairs.sketch, k
+        self.unit = energy_unit(pairs.hamiltonian, pairs.potential.astype(float))
+        self.held = limbs.resized(pairs.vectors[:, :count], length)
+        self._potential = limbs.from_reals(pairs.potential, length, self.unit)
+        self._energy = limbs.from_reals(pairs.energies[k : k + 1], length, self.unit)
+        gaps = ((pairs.energies[:count] - pairs.energies[k]) / self.unit).astype(float)
+        self._lift = 2.0 ** ceil(log2(max(-2 * gaps[0], 1)))
+        self._lifted, self._rough = gaps + self._lift, limbs.to_floats(self.held)
+
+    def along_held(self, rows: Limbs, length: int, factor: float = 1) -> Limbs:
+        """The part of each row in the span of the states held, times `factor`; not carried."""
+        overlaps = limbs.carry(limbs.matmul(rows, self.held.mT, length))
+        return limbs.matmul(limbs.carry(overlaps * factor, 1), self.held, length)
+
+    def _rough_solve(self, rows: Floats) -> Floats:
+        energies = np.full(len(rows), self._sketch.values[self._k])
+        beyond = self._sketch.beyond(len(self._rough), energies, rows * self.unit)
+        return beyond + (rows @ self._rough.T / self._lifted) @ self._rough
+
+    def solve(self, source: Limbs) -> tuple[Limbs, Limbs]:
+        """The solution to half the working digits, and its residual to all of them."""
+        solution, residual = np.zeros_like(source), source.copy()
+        goal = (gmpy2.get_context().precision - GUARD_BITS) // 2 + 12
+        for _ in range(goal):
+            position = limbs.leading(residual)
+            rows = limbs.to_floats(residual[position:])
+            if BITS * position - log2(np.abs(rows).max() + 1e-30) > goal:
+                return limbs.carry(solution, 1), residual
+            change = self._rough_solve(rows)
+            size = np.abs(change).max()
+            first, digits = limbs.from_floats(change.ravel(), size, size, position)
+            digits, length = digits.reshape(-1, *change.shape), len(source) - first
+            limbs.add(solution, first, digits)
+            residual[first:] -= self._hamiltonian.fixed.times(digits, self.unit, length)
+            residual[first:] -= self.along_held(digits, length, self._lift)
+            residual[first:] -= self._hamiltonian.densities.shifted_times(
+                self._potential[:length], self._energy[:length], limbs.resized(digits, length)
+            )
+            limbs.carry(residual[max(min(first, position) - 2, 0) :])
+        raise NotConverged("the linear solve for the response did not converge")
 
 
 def _beyond(pairs: Eigenpairs, count: int, k: int) -> Reals:
     """<k|n(r) (H - E_k)^-1 n(r')|k> in the space above the lowest `count` states."""
-    held = limbs.resized(pairs.vectors[:, :count], limbs.working_length())
-    unit = energy_unit(pairs.hamiltonian, pairs.potential.astype(float))
-    source = pairs.hamiltonian.densities.images(held[:, k : k + 1])[:, 0]
+    problem = _LinearProblem(pairs, count, k)
+    source = pairs.hamiltonian.densities.images(problem.held[:, k : k + 1])[:, 0]
     solution = np.empty_like(source)
     rows = max(1, ENTRIES_AT_ONCE // source.shape[2])
     for start in range(0, source.shape[1], rows):
         part = slice(start, start + rows)
-        right = _projected(source[:, part], held)
-        solution[:, part], residual = _solve(pairs, held, k, right, unit)
+        right = limbs.carry(source[:, part] - problem.along_held(source[:, part], len(source)))
+        solution[:, part], residual = problem.solve(right)
         source[:, part] = limbs.carry(right + residual, 1)
-    # Symmetrised, z . (source + residual) is wrong only to second order in the residual.
-    return limbs.to_reals(limbs.gram(solution, source), 1 / unit)
+    # Symmetrised, solution . (source + residual) is wrong only to second order in the residual.
+    filled = np.flatnonzero(solution.any(axis=(1, 2))).max(initial=0) + 1
+    product = limbs.matmul(solution[:filled], source.mT, len(source))
+    return limbs.to_reals(limbs.carry(product), 1 / problem.unit)
 
 
 def response(pairs: Eigenpairs, weights: Reals) -> Reals:

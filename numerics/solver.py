@@ -26,7 +26,7 @@ from numerics.precision import (
 from numerics.refine import refine
 from numerics.response import response
 from numerics.spaces import Hamiltonian, Space, abstract_space
-from numerics.spectrum import ManyBodySpectrum, Spectrum
+from numerics.spectrum import ManyBodySpectrum, Setting, Spectrum
 from numerics.systems import ElectronSystem, System
 
 Path = Literal["tuned", "plain"]
@@ -57,7 +57,6 @@ class Solver:
             raise InputError(f"unknown path {path!r}; use 'tuned' or 'plain'")
         if system.dimension == 0:
             raise InputError("the system has no states; check its electrons and multiplicity")
-        self._dimension = system.dimension
         self.system, self.digits, self.path = system, max(digits, MIN_DIGITS), path
         self._refine: Refine = refine
         if path == "plain":
@@ -87,16 +86,16 @@ class Solver:
         return electrons.orbital_hamiltonian if electrons else self._space.hamiltonian(coupling)
 
     def _spectrum(self, pairs: Eigenpairs, coupling: Real, digits: int) -> Spectrum:
-        options: dict[str, Any] = {"refine": self._refine, "digits": digits}
+        setting = Setting(self.system, coupling, digits, self._refine)
         if electrons := self._orbitals(coupling):
-            return KohnShamSpectrum(electrons, pairs, coupling, **options)
-        return ManyBodySpectrum(self._space, pairs, coupling, **options)
+            return KohnShamSpectrum(electrons, pairs, setting)
+        return ManyBodySpectrum(self._space, pairs, setting)
 
     def _is_neighbour(self, near: Spectrum | None, coupling: Real) -> bool:
         """Whether `near` solves all but the same eigenproblem, apart from the potential."""
         return (
             near is not None
-            and near.dimension == self._dimension
+            and (near.system is self.system or near.system == self.system)
             and isinstance(near, KohnShamSpectrum) == bool(self._orbitals(coupling))
             and abs(near.coupling - coupling) < CLOSE
         )
@@ -108,9 +107,9 @@ class Solver:
         return array
 
     def _check_count(self, states: int) -> None:
-        if not 0 < states <= self._dimension:
+        if not 0 < states <= self.system.dimension:
             raise InputError(
-                f"{states} states were asked for; use from 1 to {self._dimension}, "
+                f"{states} states were asked for; use from 1 to {self.system.dimension}, "
                 "the number that the system has with this spin"
             )
 
@@ -163,7 +162,7 @@ class Solver:
                 return found
             guesses = [np.array(near.potential if near else self.system.potential, dtype=float)]
             if electrons:
-                guesses.append(electrons.bosonic_potential(target.density))
+                guesses += electrons.guesses(target.density)
             return inversion.search(guesses)
 
     def _check_target(self, target: Target) -> None:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache, wraps
 from typing import Any, TypeVar
 
@@ -21,6 +22,7 @@ from numerics.precision import (
     working_digits,
 )
 from numerics.spaces import Space
+from numerics.systems import System
 
 T = TypeVar("T")
 
@@ -53,15 +55,24 @@ def _generic(size: int) -> Floats:
     return np.array([pow(48271, k + 7, 2**31 - 1) % 4000 - 1999.5 for k in range(size)]) * 2
 
 
+@dataclass(frozen=True)
+class Setting:
+    """What a spectrum is of, and how it finds more states."""
+
+    system: System
+    coupling: Real
+    digits: int
+    refine: Refine
+
+
 class Spectrum(ABC):
     """States in ascending order of energy, counted from 0. Do not change the arrays returned."""
 
-    def __init__(
-        self, pairs: Eigenpairs, coupling: Real, *, refine: Refine, digits: int, dimension: int
-    ) -> None:
-        self.potential, self.coupling = pairs.potential, coupling
-        self.digits, self.dimension = digits, dimension
-        self._pairs, self._refine = pairs, refine
+    def __init__(self, pairs: Eigenpairs, setting: Setting) -> None:
+        self.potential, self.coupling = pairs.potential, setting.coupling
+        self.system, self.digits = setting.system, setting.digits
+        self.dimension = self.system.dimension
+        self._pairs, self._setting = pairs, setting
         self._cache: dict[tuple[Any, int], Any] = {}
         self._growth = 1
 
@@ -73,7 +84,7 @@ class Spectrum(ABC):
             if self._pairs.sketch.is_complete:
                 count, self._growth = max(count, held * self._growth), self._growth * 4
             with working_digits(self.digits):
-                self._pairs = extended(self._refine, self._pairs, count)
+                self._pairs = extended(self._setting.refine, self._pairs, count)
         return self._pairs
 
     @abstractmethod
@@ -116,11 +127,8 @@ class Spectrum(ABC):
 class ManyBodySpectrum(Spectrum):
     """From the many-body eigenproblem. Each quantity is computed for all states held at once."""
 
-    def __init__(
-        self, space: Space, pairs: Eigenpairs, coupling: Real, *, refine: Refine, digits: int
-    ) -> None:
-        dimension = pairs.hamiltonian.dimension
-        super().__init__(pairs, coupling, refine=refine, digits=digits, dimension=dimension)
+    def __init__(self, space: Space, pairs: Eigenpairs, setting: Setting) -> None:
+        super().__init__(pairs, setting)
         self._space = space
 
     def _last(self, k: int) -> int:
