@@ -1,10 +1,11 @@
-"""Plant errors in copies of the paper's LaTeX, and count how many `edftcheck check` refutes.
+"""Plant errors in copies of the paper's LaTeX, and count how many are refuted.
 
     python benchmarks/planted_errors.py fromager.tex
 
-Each copy has its equations renumbered and relabelled, and one error in each of half of the
-exact claims, so that the other half shows whether anything is refuted wrongly. The errors are
-made in the text, by regular expressions that know nothing of the reader.
+Each copy has its equations renumbered and relabelled, and errors in at most half of the exact
+claims, so that the rest shows whether anything is refuted wrongly. The errors are made in the
+text, by regular expressions that know nothing of the reader. Each copy is read and judged as by
+`edftcheck check`, but without the mutants and the search for a smaller counterexample.
 """
 
 import argparse
@@ -16,13 +17,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from derivations.equations import EQUATIONS
-from derivations.latex import read_manuscript
+from derivations.latex import Reading, read_manuscript
 from derivations.notation import Role
-from paper_checks.api import check_manuscript
-from paper_checks.results import Result, Verdict
+from derivations.proof import prove
+from paper_checks.evaluate import Workspace
+from paper_checks.judge import Status, exact_parts, judge
+from paper_checks.sampling import usable_sample
 
 _NOT_MATHEMATICS = re.compile(r"\\label\{.*?\}|\^\{-1\}|KS-DFT")
 _KERNEL = r"(?:\\chi|f)(?:[_^]\{[^{}]*\}){1,2}(?:\[n\])?\s*\\star"
@@ -70,12 +72,6 @@ def candidates(path: Path) -> dict[str, list[Plant]]:
     return {number: plants for number, plants in found.items() if plants}
 
 
-def choose(plants: list[Plant], generator: random.Random) -> Plant:
-    """Each kind of error is as likely as another, however many places it has."""
-    kind = generator.choice(sorted({plant.kind for plant in plants}))
-    return generator.choice([plant for plant in plants if plant.kind == kind])
-
-
 def spoiled(text: str, plants: list[Plant], first_number: int) -> str:
     for plant in sorted(plants, key=lambda plant: -plant.start):
         text = text[: plant.start] + plant.new + text[plant.end :]
@@ -85,66 +81,61 @@ def spoiled(text: str, plants: list[Plant], first_number: int) -> str:
     return text.replace(r"\appendix", r"\appendix\setcounter{section}{4}")
 
 
-def check_copy(
-    path: Path, plants: list[Plant], first_number: int, only: set[str] | None = None, **options: Any
-) -> dict[str, Result]:
-    """The results for one spoiled copy, by the numbers that the equations have in the paper."""
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / "copy.tex"
-        copy.write_text(spoiled(path.read_text(encoding="utf-8"), plants, first_number), "utf-8")
-        original = {x.number: old for x, old in zip(read_manuscript(copy), EQUATIONS, strict=True)}
-        wanted = [new for new, old in original.items() if only and old in only]
-        return {original[x.number]: x for x in check_manuscript(copy, only=wanted, **options)}
+def copies(found: dict[str, list[Plant]], generator: random.Random) -> Iterator[list[Plant]]:
+    """Every error once: each copy spoils at most half of the claims, with one error each."""
+    left = {number: generator.sample(plants, len(plants)) for number, plants in found.items()}
+    while numbers := [number for number, plants in left.items() if plants]:
+        chosen = generator.sample(numbers, min(len(numbers), len(found) // 2))
+        yield [left[number].pop() for number in chosen]
 
 
-def _copies(found: dict[str, list[Plant]], count: int, seed: int) -> Iterator[list[Plant]]:
-    """Two copies in a row spoil complementary halves, so each claim gets its turn."""
-    generator, numbers = random.Random(seed), list(found)
-    for copy in range(count):
-        if copy % 2 == 0:
-            generator.shuffle(numbers)
-        plants = [choose(found[number], generator) for number in numbers[copy % 2 :: 2]]
-        for plant in plants:
-            if len(found[plant.number]) > 1:
-                found[plant.number].remove(plant)
-        yield plants
+def outcome(reading: Reading, workspaces: list[Workspace], digits: int) -> tuple[str, str]:
+    """What the samples say, and why."""
+    if reading.equation is None:
+        return "unread", str(reading.reason)
+    judged = []
+    for workspace in workspaces:
+        judged.append(judge(reading.equation, workspace, digits, conditions=False))
+        if judged[-1].status is Status.FAILS:
+            return "refuted", ""
+    if not any(exact_parts(reading.equation)) or any(x.status is Status.HOLDS for x in judged):
+        return "holds", "on every sample on which it has a value"
+    return "inconclusive", str(judged[0].reason)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("paper", type=Path)
-    parser.add_argument("--copies", type=int, default=4)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--samples", type=int)
+    parser.add_argument("--samples", type=int, default=6)
     parser.add_argument("--digits", type=int, default=50)
-    parser.add_argument("--jobs", type=int, default=1)
-    arguments = parser.parse_args()
-    options = {name: getattr(arguments, name) for name in ("seed", "samples", "digits", "jobs")}
-    text = arguments.paper.read_text(encoding="utf-8")
+    options = parser.parse_args()
+    text = options.paper.read_text(encoding="utf-8")
+    drawn = (usable_sample(options.seed, i, options.digits)[0] for i in range(options.samples))
+    workspaces = [workspace for workspace in drawn if workspace]
     tally: Counter[tuple[str, str]] = Counter()
-    copies = _copies(candidates(arguments.paper), arguments.copies, arguments.seed)
-    for copy, plants in enumerate(copies, start=1):
-        results = check_copy(arguments.paper, plants, 200 * copy, **options)
-        planted = {plant.number: plant for plant in plants}
-        for number, result in results.items():
-            plant, refuted = planted.get(number), result.verdict is Verdict.REFUTED
-            if plant is None:
-                is_open = result.verdict in (Verdict.INCONCLUSIVE, Verdict.UNREAD)
-                outcome = "wrongly refuted" if refuted else "undecided" if is_open else "passed"
-            else:
-                outcome = "refuted" if refuted else "still true" if result.holds else "missed"
-            tally[plant.kind if plant else "unchanged", outcome] += 1
-            if outcome not in ("refuted", "passed"):
-                change = (
-                    f"{plant.kind} in line {text.count(chr(10), 0, plant.start) + 1}"
-                    if plant
-                    else ""
-                )
-                print(f"copy {copy}, ({number}) {outcome}, {result.verdict}: {change}")
-                print(f"    {result.reason or result.equation}", flush=True)
-    for (kind, outcome), count in sorted(tally.items()):
-        print(f"{kind:<18}{outcome:<17}{count:>4}")
-    return any(outcome in ("missed", "wrongly refuted") for _, outcome in tally)
+    known: dict[object, tuple[str, str]] = {}
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "copy.tex"
+        for i, plants in enumerate(copies(candidates(options.paper), random.Random(options.seed))):
+            copy.write_text(spoiled(text, plants, 200 * (i + 1)), encoding="utf-8")
+            planted = {plant.number: plant for plant in plants}
+            for number, reading in zip(EQUATIONS, read_manuscript(copy), strict=True):
+                key = reading.equation.statements if reading.equation else reading.reason
+                if is_new := key not in known:
+                    known[key] = outcome(reading, workspaces, options.digits)
+                (status, why), plant = known[key], planted.get(number)
+                tally[plant.kind if plant else "unchanged", status] += 1
+                if plant and status != "refuted":
+                    if reading.equation and prove(reading.equation).proved:
+                        why = "proved from the axioms"
+                    line = text.count("\n", 0, plant.start) + 1
+                    print(f"({number}), {plant.kind} in line {line}: {status}, {why}", flush=True)
+                elif not plant and status != "holds" and is_new:
+                    print(f"({number}), unchanged: {status} {why}", flush=True)
+    for (kind, status), count in sorted(tally.items()):
+        print(f"{kind:<18}{status:<14}{count:>5}")
+    return ("unchanged", "refuted") in tally
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from derivations.latex.substitution import substituted
 from derivations.latex.symbols import assigned, read_index
 from derivations.latex.syntax import Item, Related, lone_item, terms_of
 from derivations.latex.tokens import Unreadable
-from derivations.notation import Expression, Kind, NotationError, alpha, n, n_ens, v_ext, xi
+from derivations.notation import Expression, Kind, NotationError, n, n_ens, v_ext, xi
 from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
 from derivations.notation.calculus import At, Extremum, Partial, StationaryState
 from derivations.notation.variables import Index, Level, Position, Variable, WeightSet
@@ -45,10 +45,10 @@ def big_operator(meaning: Meaning, item: Item, items: Items, left: Left) -> Expr
         raise Unreadable("this runs over n, v or a state", item.token)
     value = meaning.product(items, left)
     left.bound |= set() if bracketed else {(Variable, variable.name)}
-    if item.text == "stat":
-        return StationaryState(value, variable)
     if variable not in value.free:
         raise Unreadable(f"what this acts on has no argument [{variable}]", item.token)
+    if item.text == "stat":
+        return StationaryState(value, variable)
     return Extremum(item.text, value, variable)
 
 
@@ -117,11 +117,16 @@ def _differentials(items: list[Item], start: int) -> list[Position]:
     return found
 
 
+def _over_all_space(sign: Item) -> bool:
+    domains = [lone(listing) for listing in sign.below]
+    return not sign.above and all(x and x.text == r"\mathbb{R}" for x in domains)
+
+
 def _integral(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression:
     signs = [item]
     while items and items[0].text == "int":
         signs.append(items.popleft())
-    if not all(sign.is_bare for sign in signs):
+    if not all(map(_over_all_space, signs)):
         raise Unreadable("an integral runs over all positions and takes no limits", item.token)
     rest, inner, start = list(items), 0, 0
     while start < len(rest) and (inner or not _differentials(rest, start)):
@@ -189,7 +194,8 @@ def evaluated(
         if point is None:
             raise Unreadable("only n, v, v_ext, α, ξ or ζ can be given a value", entry.token)
         variable, value = point
-        if left and variable in left.free and not (variable == alpha and isinstance(body, Partial)):
+        taylor = isinstance(body, Partial) and not variable.kind.rank  # as in α ∂F/∂α|_{α=0}
+        if left and variable in left.free and not taylor:
             raise Unreadable(
                 r"where does the body of this bar start? Mark it with \left.", item.token
             )

@@ -42,12 +42,12 @@ class Inputs(Stream):
     def include(self, name: str, token: Token) -> None:
         if self.folder is None:
             raise Unreadable("only a manuscript can include a file", token)
-        name = name.strip('" ').removesuffix(".tex")
+        name = name.strip('" ')
         folders = (self.folder, Path(self.lexer.source.name).parent)
         paths = [folder / (name + suffix) for folder in folders for suffix in (".tex", "")]
         path = next(filter(_is_file, paths), None)
-        if path or not (name in _SYSTEM_FILES or in_package(token)):
-            self._open(path or paths[0], token, self.lexer.at_letter)
+        if path or not (name.removesuffix(".tex") in _SYSTEM_FILES or in_package(token)):
+            self._open(path or paths["." in name], token, self.lexer.at_letter)
 
     def use_package(self, name: str, token: Token) -> None:
         """Read a package of the author's own, which lies beside the manuscript."""

@@ -15,6 +15,7 @@ _RANGE_LETTERS = {*INDEX_LETTERS, r"\alpha", r"\ldots", r"\infty", "M"} - {"n"}
 _CONDITION_LETTERS = _RANGE_LETTERS | {
     *("n", "v", "N", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}", r"\mathbf{r}", "r")
 }
+_SHARED = "the condition is applied to each statement before it"
 _UNCLEAR = (
     r"cannot tell whether this continues the formula before it; end that one with a comma, "
     r"or start this part with &\quad and its operator"
@@ -63,6 +64,7 @@ class Written:
     body: Piece
     conditions: list[list[Token]] = field(default_factory=list)
     problem: Unreadable | None = None
+    notes: list[str] = field(default_factory=list)
 
     @property
     def explains(self) -> bool:
@@ -82,6 +84,7 @@ def statements(tokens: list[Token], broken_rows: set[int]) -> list[Written]:
         if (worded and ":=" not in piece.signs) or (last and _is_condition(piece, last.body)):
             for statement in _governed(found):
                 statement.conditions.append(piece.tokens)
+                statement.notes += [] if statement is last else [_SHARED]
             leading += [] if found else [piece.tokens]
             interrupted = True
             continue

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -110,7 +111,8 @@ class Expander(Inputs):
                 if not in_package(token):  # of a package we take the definitions only
                     self._call(self.macros[name], token)
             elif name in self._commands:
-                self._commands[name](token)
+                with suppress(*[Unreadable] * in_package(token)):
+                    self._commands[name](token)
             elif name in self.switches or name in _UNDECIDED or name == "\\ifdefined":
                 self._begin_branch(token)
             elif name in ("\\begin", "\\end"):

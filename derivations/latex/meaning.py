@@ -132,6 +132,8 @@ class Meaning:
             below = self.factor(items, left)
             if items and items[0].kind not in ("TIMES", "STAR", "SLASH"):
                 raise Unreadable(r"how far does this / reach? Use \frac or brackets", item.token)
+            if isinstance(value, Number) and isinstance(below, Number) and below.value:
+                return Number(value.value / below.value)
             return algebra.Quotient(value, below)
 
     def factor(self, items: Items, left: Left) -> Expression:

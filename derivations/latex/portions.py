@@ -18,8 +18,7 @@ class Portion:
     conditions: list[list[Token]]
     problem: Unreadable | None
     explains: bool
-    continued: bool
-    """Whether its first member stands beside an earlier number."""
+    notes: list[str]
 
 
 def normalised(block: Block, rename: Renaming) -> list[Token]:
@@ -78,7 +77,8 @@ def _portion(statement: Written, rows: range) -> Portion:
             if any(x.kind == "RELATION" for x in script) and all(x.text != "n" for x in script):
                 conditions.append(script)
     chosen = tokens[start : spans[links[-1]][1]] or tokens
-    return Portion(chosen, conditions, statement.problem, statement.explains, links[0] > 0)
+    notes = statement.notes + ["its left side is the last member of the row before"] * bool(start)
+    return Portion(chosen, conditions, statement.problem, statement.explains, notes)
 
 
 def _without_repeats(tokens: list[Token]) -> list[Token]:

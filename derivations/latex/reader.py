@@ -179,8 +179,7 @@ class _Reader:
                 if portion.problem:
                     raise portion.problem
                 claims[i] = read_claim(portion.tokens, portion.conditions, self.defined)
-                if portion.continued:
-                    claims[i].notes.append("its left side is the last member of the row before")
+                claims[i].notes.extend(portion.notes)
             except Unreadable as error:
                 problem = problem or error  # go on, for the symbols that the rest defines
         return problem or [claims[i] for i in sorted(claims)]

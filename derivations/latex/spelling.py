@@ -16,6 +16,7 @@ from derivations.latex.tokens import (
     instantiate,
     joined,
     tokenize,
+    unbraced,
 )
 
 DEEPEST_NESTING = 40
@@ -88,7 +89,7 @@ class _Speller:
         text = token.text
 
         def argument(font: str = font) -> list[Token]:
-            return self.group(_atom(stream, token), font, depth)
+            return self.group(unbraced(_atom(stream, token)), font, depth)
 
         if token.kind == "OPAQUE":
             return [token]

@@ -15,6 +15,7 @@ LARGEST_FILE = 4 * 2**20
 
 _NAME = re.compile(r"\\[A-Za-z]+|\\.", re.DOTALL)
 _NAME_WITH_AT = re.compile(r"\\[A-Za-z@]+|\\.", re.DOTALL)
+_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}  # for bytes that are not UTF-8
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
@@ -45,9 +46,9 @@ class Source:
             raise ManuscriptError(f"{place}: larger than the limit of 4 MB; split it with \\input")
         encoding = json.detect_encoding(data)
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding, "surrogateescape").translate(_LATIN_1)
         except UnicodeDecodeError:
-            text = data.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+            raise ManuscriptError(f"{place}: damaged {encoding} text; save it as UTF-8") from None
         if "\0" in text or text.startswith("%PDF-"):
             raise ManuscriptError(f"{place}: binary data; give the LaTeX source")
         return cls(str(path), text)

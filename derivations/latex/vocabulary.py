@@ -153,6 +153,8 @@ TEMPLATES: dict[str, dict[int, str]] = _each(
         r"\sqrt": {1: "((#1)^{1/2})"},
         r"\iint": {0: r"\int\int"},
         r"\iiint": {0: r"\int\int\int"},
+        r"\mleft": {0: r"\left"},
+        r"\mright": {0: r"\right"},
         r"\openone": {0: r"\hat{1}"},
         r"\underset": {2: "#2_{#1}"},
         r"\overset \stackrel": {2: "#2^{#1}"},

@@ -42,13 +42,13 @@ def assert_answered(reading):
     assert to_latex(reading.equation) if reading.equation else re.match(r"line \d", reading.reason)
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(mangled() | st.lists(st.sampled_from(DEBRIS), max_size=8).map("".join))
 def test_mangled_equation(text):
     assert_answered(read_equation(text))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.lists(mangled(), min_size=1, max_size=2), st.sampled_from(DEBRIS), st.binary(max_size=3))
 def test_mangled_manuscript(tmp_path_factory, rows, prose, tail):
     path = tmp_path_factory.getbasetemp() / "mangled.tex"

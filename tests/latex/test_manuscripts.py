@@ -262,6 +262,11 @@ def test_a_fault_of_the_file(read, text, message):
         read(text)
 
 
+def test_a_stray_byte_does_not_spoil_utf8(tmp_path):
+    (tmp_path / "a.tex").write_bytes(b"caf\xe9 " + r"\[ξ_1 ≤ ξ_0\]".encode())
+    assert shown(read_manuscript(tmp_path / "a.tex")) == {"*1": "ξ_1 ≤ ξ_0"}
+
+
 def test_a_missing_file_or_a_folder(tmp_path):
     for path in (tmp_path / "absent.tex", tmp_path):
         with pytest.raises(ManuscriptError, match=re.escape(f"{path}:1: ")):

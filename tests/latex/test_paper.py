@@ -1,6 +1,7 @@
 """The paper's source and its entries in derivations/ must say the same."""
 
 import csv
+import re
 
 import pytest
 
@@ -50,3 +51,48 @@ def test_lines_and_sources_point_into_the_file(readings, shared):
     for x in readings.values():
         assert lines[x.line - 1].startswith((r"\be", r"\bse"))
         assert x.source in "\n".join(lines[x.line - 1 : x.line + 40])
+
+
+RESPELLINGS = {
+    "other fonts": [
+        (r"\{\\rm\s+(\w+)\}(?=,)", r"\\text{\1}"),
+        (r"\{\\rm\s+(s|Hxc|Hx|ee|ext)\}", r"\\mathrm{\1}"),
+        (r"\\bm\b", r"\\boldsymbol"),
+        (r"\\mathbf\{r\}", r"\\vec{r}"),
+        (r"\\int\s+d", r"\\int\\mathrm{d}"),
+        (r"\\dfrac", r"\\tfrac"),
+        (r"\\geq", r"\\geqslant"),
+        (r":=", r"\\coloneqq "),
+    ],
+    "no sizes": [(r"\\left\.|\\(left|right|middle|Bigg)\b", " ")],
+    "fixed sizes": [(r"\\left\.", ""), (r"\\(left|right|middle)\b", r"\\Big")],
+    "physics and align": [
+        (r"(?m)^\\newcommand\{\\(myket|mybra|inner).*", ""),
+        (r"\\my(ket|bra)", r"\\\1"),
+        (r"\\innerop", r"\\mel"),
+        (r"\\inner", r"\\braket"),
+        (r"\\dfrac\{\\partial\s+([^}\s].*?)\}\{\\partial\s+\\xi", r"\\pdv{\1}{\\xi"),
+        (r"eqnarray", "align"),
+    ],
+    "Unicode": [
+        (rf"\\{name}(?![a-zA-Z])", letter)
+        for name, letter in zip(
+            ["xi", "nu", "lambda", "Psi", "Phi", "delta", "partial", "sum", "star", "approx"],
+            "ξνλΨΦδ∂∑⋆≈",
+            strict=True,
+        )
+    ],
+}
+
+
+@pytest.mark.parametrize("style", RESPELLINGS)
+def test_the_paper_in_another_style(shared, tmp_path, style):
+    text = (shared / "paper" / "fromager.tex").read_text()
+    for pattern, replacement in RESPELLINGS[style]:
+        text, count = re.subn(pattern, replacement, text)
+        assert count, pattern
+    (tmp_path / "copy.tex").write_text(text, encoding="utf-8")
+    found = read_manuscript(tmp_path / "copy.tex")
+    assert {x.number: x.reason or x.equation.statements for x in found} == {
+        number: entry.statements for number, entry in EQUATIONS.items()
+    }

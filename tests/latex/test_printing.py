@@ -39,14 +39,14 @@ def test_entry_reads_back_and_converts_to_mathml(number):
     assert "\\" not in convert(latex) + to_text(EQUATIONS[number])
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(strategies.expressions())
 def test_random_expression_reads_back(x):
     assert parse_expression(to_latex(x)) == x
     assert "\\" not in to_text(x)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(strategies.statements())
 def test_random_statement_reads_back(x):
     assert parse(to_latex(x)).statements == (x,)

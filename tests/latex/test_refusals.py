@@ -54,6 +54,7 @@ REFUSALS = {
         r"1/2E_0 = 0",
     ],
     "must stand in its integral": [r"\int dr\,n = N", r"\int v(r)\,dr\,n(r) = 0"],
+    "has no argument": [r"\min_n E^\xi = 0", r"\Phi_0 = \arg{\rm stat}_\Psi E^{\rm KS-DFT}[\Phi]"],
     "takes no limits": [r"\int_0^1 d\alpha\,F^{\xi,\alpha}[n] = 0"],
     "cannot be an argument": [r"E^\xi[n(r)] = 0", r"E_\nu(\alpha) = 0"],
     "takes no argument": [r"v^\xi(r)[n] = 0"],

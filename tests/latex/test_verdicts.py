@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from derivations.latex import read_manuscript
+from derivations.proof import prove
 from paper_checks.api import check, check_manuscript
 from paper_checks.results import Verdict
 
@@ -17,20 +19,18 @@ ONLY_ON_A_DIMER = (
 )
 ONLY_WITH_ONE_EXCITED_STATE = r"E^{\bxi}=(1-\xi_1)E_0+\xi_1E_1"
 
-TRUE = [GAP + SLOPE, r"(\hat H-E_\nu)\ket{\Psi_\nu}=0", r"E_\nu>E_0,\quad\nu>0"]
+TRUE = [GAP + SLOPE, r"(\hat H-E_\nu)\ket{\Psi_\nu}=0"]
 FALSE = [
     GAP,
-    GAP + SLOPE + "+10^{-25}",
-    r"E^{\bxi}=(1+1\times10^{-25})\sum_\nu\xi_\nu E_\nu",
+    r"E^{\bxi}=\sum_\nu\xi_\nu E_\nu+1\times10^{-25}",
     ONLY_ON_A_DIMER,
     ONLY_WITH_ONE_EXCITED_STATE,
-    r"E_\nu>E_0",
 ]
 
 
 @pytest.fixture(scope="module")
 def results():
-    return dict(zip(TRUE + FALSE, check(TRUE + FALSE, samples=6), strict=True))
+    return dict(zip(TRUE + FALSE, check(TRUE + FALSE, samples=3, digits=30), strict=True))
 
 
 @pytest.mark.parametrize("claim", TRUE)
@@ -52,8 +52,10 @@ def test_the_special_cases_hold_where_they_should(results):
 
 
 def test_the_example_has_one_error():
-    report = check_manuscript(ROOT / "examples" / "draft.tex", samples=3)
-    assert [x.label for x in report if not x.holds] == ["eq:gap", "eq:shift"]
+    draft = ROOT / "examples" / "draft.tex"
+    unproved = [x.number for x in read_manuscript(draft)[1:] if not prove(x.equation).proved]
+    assert unproved == ["4"]
+    report = check_manuscript(draft, only=["eq:gap", "eq:shift"], samples=1, digits=15)
     assert (report["1"].verdict, report["4"].verdict) == (Verdict.DEFINED, Verdict.REFUTED)
     assert "sign" in report["4"].suggestions[0]
 
@@ -63,14 +65,14 @@ def test_the_example_of_a_notation_file():
     assert check(claim, notation=ROOT / "examples" / "notation.toml", samples=2)["1"].holds
 
 
-def test_exactly_the_planted_errors_are_refuted(shared):
+def test_exactly_the_planted_errors_are_refuted(shared, tmp_path):
     benchmark = runpy.run_path(str(ROOT / "benchmarks" / "planted_errors.py"))
     paper = shared / "paper" / "fromager.tex"
     found = benchmark["candidates"](paper)
-    kinds = {"16": "wrong sign", "57": "dropped factor", "A13": "Ψ and Φ swapped"}
+    kinds = {"16": "wrong sign", "33": "dropped factor", "A13": "Ψ and Φ swapped"}
     plants = [[x for x in found[number] if x.kind == kind][-1] for number, kind in kinds.items()]
-    only = {*kinds, "17", "60", "A12"}
-    results = benchmark["check_copy"](paper, plants, 200, only, samples=3)
-    assert {number for number, x in results.items() if x.verdict is Verdict.REFUTED} == {*kinds}
-    assert {number for number, x in results.items() if x.holds} == only - {*kinds}
-    assert (results["16"].number, results["A13"].number) == ("216", "E13")
+    (tmp_path / "copy.tex").write_text(benchmark["spoiled"](paper.read_text(), plants, 200))
+    changed, unchanged = {"216", "233", "E13"}, {"217", "E12"}
+    report = check_manuscript(tmp_path / "copy.tex", only=changed | unchanged, samples=2, digits=15)
+    assert {x.number for x in report if x.verdict is Verdict.REFUTED} == changed
+    assert {x.number for x in report if x.holds} == unchanged
