@@ -31,7 +31,7 @@ from derivations.dimer.field import (
     with_density,
 )
 from derivations.notation import Expression, Kind, T, W, algebra, calculus, n_ens, variables
-from derivations.notation.definitions import definition
+from derivations.notation.definitions import definition, labels_a_weight_derivative
 from derivations.notation.expression import Number
 from derivations.notation.quantities import Quantity
 
@@ -242,9 +242,7 @@ class _Evaluator:
 
     def of_IndexSum(self, x: Expression) -> Table:
         body, index, *excluded = x.args
-        labels_slope = any(
-            isinstance(y, calculus.Partial) and index in y.args[1].free for y in body.walk()
-        )
+        labels_slope = labels_a_weight_derivative(index, body)
         levels = range(index.lowest, self.states if labels_slope else _SINGLETS)
         skipped = set(map(self.label, excluded))
         terms = [self.within(index, i)(body) for i in levels if i not in skipped]

@@ -14,7 +14,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from derivations.notation.expression import Expression, Number
+from derivations.notation.calculus import Partial
+from derivations.notation.expression import Expression, Node, Number
 from derivations.notation.quantities import (
     E,
     E_check,
@@ -54,6 +55,7 @@ from derivations.notation.variables import Index, Weight, ground, n, v, v_ext, x
 # Reserved, so that an index of the caller is never captured.
 _k, _l = Index("_k"), Index("_l", 1)
 _ZERO, _ONE = Number(0), Number(1)
+_EXTRACTED = ("v_Hxc", "v_Hx", "V_Hx", "Delta_n_s")
 
 PRIMITIVES = frozenset(
     {("T", ""), ("W", ""), ("N", ""), ("identity", "")}
@@ -148,6 +150,21 @@ _RULES: dict[tuple[str, str], Callable[..., Expression]] = {
     ("E_KS_tilde", "wi"): lambda w, i: E(_ZERO, i)[v_ext + v_Hx(w, i)],
     ("E_KSDFT", "s"): lambda x: braket(x, T + V_ext) + E_Hxc[density(x)],
 }
+
+
+@cache
+def labels_a_weight_derivative(index: Expression, body: Node) -> bool:
+    """Whether a sum of `body` over `index` ends with the ensemble: no other weight is a variable.
+
+    The derivative is written out, or is part of a quantity such as v_{Hxc,ν}.
+    """
+    if index not in body.free:
+        return False
+    if isinstance(body, Partial) and index in body.args[1].free:
+        return True
+    if isinstance(body, Quantity) and body.name in _EXTRACTED and body.signature == "wi":
+        return index in body.args[2].free
+    return any(labels_a_weight_derivative(index, child) for child in body.children)
 
 
 @cache

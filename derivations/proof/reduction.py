@@ -13,7 +13,7 @@ from derivations.notation.calculus import (
     StationaryState,
     Variation,
 )
-from derivations.notation.definitions import definition
+from derivations.notation.definitions import definition, labels_a_weight_derivative
 from derivations.notation.expression import Node, Number
 from derivations.notation.quantities import Quantity
 from derivations.notation.variables import (
@@ -214,7 +214,7 @@ class Reducer:
         if any(isinstance(x, Shifted) for x in written):
             raise Unsupported("there is no rule for a sum over a shifted index")
         result = algebra.rename(self.value(body), {label(index): _BOUND})
-        if any(isinstance(x, Partial) and index in x.args[1].free for x in written):
+        if labels_a_weight_derivative(index, body):
             result = algebra.multiply(result, algebra.atom("member", _BOUND))
         algebra.spend(index.lowest)
         left_out = [*(f"i={i}" for i in range(index.lowest)), *map(label, excluded)]

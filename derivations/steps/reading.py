@@ -9,6 +9,7 @@ from functools import cache, reduce
 from typing import Any
 
 from derivations.notation import Expression, Kind, calculus, variables
+from derivations.notation.definitions import labels_a_weight_derivative
 from derivations.notation.expression import Number
 from derivations.notation.quantities import Quantity
 from derivations.steps.calculus import (
@@ -217,9 +218,7 @@ class _Reader:
         def summand(level: int) -> Polynomial:
             return read(body, others | {(index, level)}, self.states)
 
-        labels_slope = any(
-            isinstance(y, calculus.Partial) and index in y.args[1].free for y in body.walk()
-        )
+        labels_slope = labels_a_weight_derivative(index, body)
         if not labels_slope and summand(self.states):
             return self.whole(x)  # it does not end with the ensemble
         levels = set(range(index.lowest, self.states)) - set(map(self.level, excluded))

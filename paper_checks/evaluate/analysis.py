@@ -30,7 +30,7 @@ from derivations.notation.calculus import (
     StationaryState,
     Variation,
 )
-from derivations.notation.definitions import definition
+from derivations.notation.definitions import definition, labels_a_weight_derivative
 from derivations.notation.expression import Node, Number
 from derivations.notation.quantities import Quantity
 from derivations.notation.variables import Delta, Index, Level, Named, Shifted, Weight, WeightSet, n
@@ -117,8 +117,7 @@ def literal_digits(node: Node) -> int:
 def stays_in_ensemble(total: IndexSum) -> bool:
     """Whether the states beyond the ensemble are absent from this sum."""
     body, index = total.args[:2]
-    in_derivative = any(isinstance(x, Partial) and index in x.args[1].free for x in body.walk())
-    return in_derivative or _vanishes_beyond(body, index, total.free)
+    return labels_a_weight_derivative(index, body) or _vanishes_beyond(body, index, total.free)
 
 
 def _vanishes_beyond(node: Expression, index: Index, outer: frozenset[Expression]) -> bool:

@@ -157,6 +157,7 @@ def test_true_claims_that_the_paper_does_not_print(sides):
         (E(0), "<", E(0)),
         (over(nu, E(nu)), E(0) + E(1) + E(2)),
         (T, T + W),
+        (over(nu, v_Hxc(xi, nu)), v_Hxc(xi)),
         (derivative(v_Hxc(xi), xi[lam]), at_solution(derivative(v_Hxc(xi)[n], xi[lam]))),
     ],
     ids=lambda sides: str(sides[-1]),
