@@ -266,7 +266,7 @@ def test_a_dropped_kernel_is_read_so_that_it_can_be_refuted():
         (r"n_{\Phi^{\xi,\alpha}_\nu[n]} = n", "read as the Kohn-Sham state"),
         (r"\frac{\partial F^\xi[n^\xi]}{\partial\xi_1} = 0", "follows the weights"),
         (r"n_{\Phi_\nu} = n", "orbital-optimised"),
-        (r"E_\nu>E_0,\quadE_\nu>E_0,\quad\nu>0", "each statement"),
+        (r"E_\nu>E_0,\quad E_\nu>E_0,\quad\nu>0", "each statement"),
         (r"E_I \geq E_0", "all states"),
         (r"\chi_0 = \chi^\xi", "interacting"),
     ],
