@@ -12,9 +12,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-import mpmath
-from mpmath.libmp import to_rational
-
 from numerics.errors import InputError
 from numerics.readers.numbers import LARGEST, exact
 from numerics.readers.text import quote, suggest, tidy
@@ -50,6 +47,8 @@ class Formula:
     """
 
     def __init__(self, text: str, variable: str, places: int) -> None:
+        import mpmath  # slow to load, and only grids need it
+
         self.variable = variable
         self.places = places
         self.context = mpmath.mp.clone()
@@ -145,7 +144,8 @@ class Formula:
             raise OverflowError
         if size < -_MOST_BITS:
             return Fraction(0)
-        return Fraction(*map(int, to_rational(value.real._mpf_)))
+        mantissa, exponent = value.real.man_exp
+        return (-1 if value.real < 0 else 1) * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def _bits(value: Fraction) -> int:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from numerics.ensemble import MAX_DIGITS
 from numerics.errors import InputError, Unsolved
 from numerics.inversion import check_levels, ensemble_density
 from numerics.precision import Real, negligible, real, reals, working_digits
@@ -41,6 +42,8 @@ def compare_scheme(
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+    if not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
     weights = ensemble_weights(weights, system)
     if alternatives is None:
         alternatives = system.sites * system.dimension <= LARGEST_SEARCHED

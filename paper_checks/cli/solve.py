@@ -62,20 +62,22 @@ def solve(
     ] = None,
 ) -> None:
     """Compute a system's states, Kohn-Sham ensemble, functionals and response."""
-    from numerics import ensemble, schemes
     from numerics.readers import load_system
-    from paper_checks.cli import solve_text
 
-    shown, digits = (TABLE_DIGITS, DEFAULT_DIGITS) if digits is None else (digits, digits)
-    if not 1 <= digits <= ensemble.MAX_DIGITS:
-        raise InputError(f"--digits must be from 1 to {ensemble.MAX_DIGITS}, not {digits}")
+    if digits is not None:
+        _check_digits(digits)
+    shown, digits = digits or TABLE_DIGITS, digits or DEFAULT_DIGITS
     if json is not None:
         check_writable(json, keep=[file])
     if plot is not None:
         _check_plot(plot, method, keep=[file, json or "-"])
     system = load_system(file, digits=digits, sites=sites, multiplicity=multiplicity)
-    route: Literal["tuned", "plain"] = "plain" if path is Route.PLAIN else "tuned"
 
+    # Imported only now, so that bad input is refused at once.
+    from numerics import ensemble, schemes
+    from paper_checks.cli import solve_text
+
+    route: Literal["tuned", "plain"] = "plain" if path is Route.PLAIN else "tuned"
     result: ensemble.Solution | schemes.Comparison
     if method is Method.EXACT:
         result = ensemble.solve(system, weights, digits=digits, path=route)
@@ -96,6 +98,13 @@ def solve(
         plot_solution(system, result, plot)
     if result.status != "ok":
         raise typer.Exit(3)
+
+
+def _check_digits(digits: int) -> None:
+    from numerics.ensemble import MAX_DIGITS
+
+    if not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"--digits must be from 1 to {MAX_DIGITS}, not {digits}")
 
 
 def _check_plot(plot: Path, method: Method, keep: list[Path | str]) -> None:

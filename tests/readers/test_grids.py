@@ -50,6 +50,7 @@ def test_a_stencil_is_exact_for_polynomials_up_to_its_size(load, stencil):
         ("0.1*X² − 1e-1", F(3, 10)),
         ("max(x, 3) + min(x, 3) + step(x - 2) + sign(-x)", F(9, 2)),
         ("exp(-1e6 * x)", 0),
+        ("cos(pi) + cos(0)*x", 1),
     ],
 )
 def test_rational_formulas_are_exact(text, value):
