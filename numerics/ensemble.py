@@ -196,8 +196,8 @@ class _Attempt:
                     values[name] = np.array([at.ks_states.energy(k) for k in range(count)]) + core
                 else:
                     values[name] = getattr(at, name)
-        except Unsolved as error:
-            values.update(self._failure(error))
+        except Unsolved as failure:
+            values.update(self._failure(failure))
         solution = Solution(
             digits=self.digits,
             weights=self.weights,

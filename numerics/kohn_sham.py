@@ -108,7 +108,7 @@ class Electrons:
             elements = self.basis.generators(np.outer(is_open, is_open), states)
             values = elements.roots()[elements.code]
             matrices = {}
-            for p, q in combinations(np.flatnonzero(is_open), 2):
+            for p, q in combinations(np.flatnonzero(is_open).tolist(), 2):
                 here = (elements.p == p) & (elements.q == q)
                 bras, row = np.unique(elements.bra[here], return_inverse=True)
                 generator = zeros(len(bras) + 1, len(states))

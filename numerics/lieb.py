@@ -112,7 +112,7 @@ class Lieb:
                     mixing -= share * (spread.T * slopes) @ spread
         else:
             weights[: len(self.weights)] = self.weights
-            value = weights @ levels
+            value = float(weights @ levels)
         gradient = weights @ densities - self.density
         value -= potential @ self.density
         if not self.sees_every_site:

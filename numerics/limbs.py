@@ -10,7 +10,7 @@ given number of limbs, the last two of which are then inexact.
 """
 
 from functools import lru_cache
-from math import floor, frexp, log2, trunc
+from math import floor, frexp, log2
 
 import gmpy2
 import numpy as np
@@ -60,16 +60,32 @@ def _scale(exponent: int, unit: float) -> Real:
     return gmpy2.exp2(exponent) * unit
 
 
+@lru_cache(maxsize=256)
+def _offset(pairs: int, unit: float) -> tuple[gmpy2.context, Real]:
+    """Adding this, in this context, leaves a number's limbs at the end of the mantissa.
+
+    It has half a base in every limb. Taken off again, that balances the limbs about zero.
+    """
+    context = gmpy2.context(precision=64 * (2 * BITS * pairs // 64 + 1))
+    halves = (2 ** (2 * BITS * pairs) - 1) // (2**BITS - 1) << (BITS - 1)
+    last_place = _scale(-BITS * (2 * pairs - 1), unit)
+    return context, context.mul(last_place, halves + 2 ** (context.precision - 1))
+
+
 def from_reals(values: Reals, length: int, unit: float = 1.0) -> Limbs:
-    pairs = (length + 1) // 2
-    scale = _scale(BITS * (2 * pairs - 1), 1 / unit)
-    # Half a base is added to every limb and taken off again, which balances them about zero.
-    bias, size = (2 ** (2 * BITS * pairs) - 1) // (2**BITS - 1) << (BITS - 1), 5 * pairs
-    data = b"".join([(trunc(x) + bias).to_bytes(size) for x in (values * scale).flat])
-    # Two limbs fill five bytes; each is read as part of an overlapping 32-bit word.
-    limbs = np.empty((pairs, 2, values.size))
-    if values.size:
-        high, low = (np.ndarray(limbs.shape[::2], ">u4", data, k, (5, size)) for k in (0, 1))
+    pairs, count = (length + 1) // 2, values.size
+    limbs = np.empty((pairs, 2, count))
+    if count:
+        context, offset = _offset(pairs, unit)
+        with gmpy2.context(context):
+            data = b"".join(map(gmpy2.to_binary, (values + offset).flat))
+        # Each record ends with its mantissa, lowest byte first. Two limbs fill five bytes.
+        size = len(data) // count
+        top = size - context.precision // 8 + 5 * pairs
+        spare = np.ndarray((count, size - top), np.uint8, data, top, (size, 1))
+        if spare.tobytes() != gmpy2.to_binary(offset)[top:] * count:
+            raise OverflowError("a number is too large for its unit")
+        high, low = (np.ndarray((pairs, count), "<u4", data, top - k, (-5, size)) for k in (4, 5))
         limbs[:, 0], limbs[:, 1] = high >> 12, low & (2**BITS - 1)
     return (limbs - BASE / 2).reshape(2 * pairs, *values.shape)[:length]
 
@@ -94,7 +110,8 @@ def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
 def _splitter(first: int, last: int) -> tuple[Floats, Floats]:
     """The scale of each limb, and the matrix that takes off what the limb before it holds."""
     count = last + 1 - first
-    return BASE ** np.arange(first, last + 1)[:, None], np.eye(count) - BASE * np.eye(count, k=-1)
+    scales: Floats = np.ldexp(1.0, BITS * np.arange(first, last + 1))
+    return scales[:, None], np.eye(count) - BASE * np.eye(count, k=-1)
 
 
 def from_floats(
@@ -159,6 +176,10 @@ def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
     """The matrix product; not carried."""
     left, right = left[:length], right[:length]
     (count, rows, inner), columns = left.shape, right.shape[2]
+    if inner > EXACT_TERMS:
+        halves = slice(inner // 2), slice(inner // 2, None)
+        first, second = (carry(matmul(left[..., k], right[:, k], length), 1) for k in halves)
+        return first + second
     if count * inner <= EXACT_TERMS and inner * columns * count < SMALL_PRODUCT:
         # Limb j is the reversed limbs of `left`, side by side, times a window on those of `right`.
         padded = np.zeros((length + count - 1, inner, columns))

@@ -94,7 +94,9 @@ class Sparse:
 
     @cached_property
     def _is_dense(self) -> bool:
-        return max(self.shape) <= DENSE_PRODUCTS or 4 * len(self.code) > np.prod(self.shape)
+        return (
+            max(self.shape) <= DENSE_PRODUCTS or 4 * len(self.code) > self.shape[0] * self.shape[1]
+        )
 
     @cached_property
     def floats(self) -> Any:

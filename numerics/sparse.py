@@ -25,8 +25,8 @@ ROWS_AT_ONCE = 16
 class SparseSketch(Sketch):
     """Holds only the eigenpairs asked for; linear solves reach the rest of the space.
 
-    These start as conjugate gradients. Grids make those slow, but their matrices have a narrow band,
-    so the solves change to a sparse factorisation once that would have been cheaper.
+    These start as conjugate gradients. Grids make those slow, but their matrices have a narrow
+    band, so the solves change to a sparse factorisation once that would have been cheaper.
     """
 
     def __init__(self, hamiltonian: Hamiltonian, potential: Floats) -> None:
@@ -127,7 +127,7 @@ class SparseSketch(Sketch):
         return self._factors[energy]
 
     def _conjugate_gradients(self, energies: Floats, columns: Floats) -> Floats:
-        """Solve (H - energy) x = column in the space above the states held, where it is positive."""
+        """Solve (H - energy) x = column above the states held, where it is positive."""
         project, sizes = self._project, np.abs(columns).max(axis=0) + 1e-300
         spread = self.values[-1] - self.values[0] + CLUSTER_GAP * self.scale
         preconditioner = 1 / (self._diagonal - self.values[0] + spread)[:, None]

@@ -88,7 +88,7 @@ def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> Matrix:
 
 @dataclass
 class Factorised(Operator):
-    """`one_body` + sum_ab g_ab F_a F_b, with the F_a stacked in `spread` and side by side in `gather`."""
+    """`one_body` + sum_ab g_ab F_a F_b. `spread` stacks the F_a; `gather` is its transpose."""
 
     one_body: Matrix
     g: Reals
