@@ -1,0 +1,241 @@
+"""The solver against its peers, and against size: python -m benchmarks.solver [ROW ...]
+
+Each row checks that both sides agree before it prints their times. Times are CPU seconds on one
+BLAS thread; a quick computation is repeated and its best time is taken.
+"""
+
+import os
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+import json
+import subprocess
+import sys
+import time
+import venv
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import flint
+import mpmath
+import numpy as np
+
+from numerics import Solver, lattice, limbs, load_system, plain
+from numerics.densities import Occupations
+from numerics.eigen import lowest
+from numerics.operators import Matrix
+from numerics.precision import decimal, largest, reals, working_digits, zeros
+from numerics.refine import refine
+from numerics.spaces import Hamiltonian
+
+ROOT = Path(__file__).resolve().parents[1]
+IDEA = "idea-latest==1.1.0"
+FIVE_SITES = """model = "lattice"
+shape = "chain"
+sites = 5
+electrons = 4
+hopping = 1
+U = 2
+potential = [-0.5, 0.3, -0.1, 0.4, 0.1]
+"""
+WELL = """model = "grid"
+points = {points}
+box = [-10, 10]
+electrons = 2
+multiplicity = 3
+potential = "0.5 * 0.25^2 * x^2"
+interaction = "1/(r + 1)"
+stencil = 13
+"""
+WELL_ENERGY, WELL_GAP = 0.7531779444676872, 0.250000039590218  # from iDEA's tutorial
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return min(times), result
+
+
+def agree(ours: Any, theirs: Any, tolerance: float, what: str) -> None:
+    with working_digits(80):
+        if not (difference := largest(reals([ours]) - reals([theirs]))) < tolerance:
+            raise SystemExit(f"{what}: the results differ by {float(difference):.0e}")
+
+
+def compare(work: str, ours: float, peer: str, theirs: float, target: int) -> None:
+    ratio = f"{theirs / ours:,.0f}x (target: {target}x)"
+    print(f"{work}: {ours:.3g} s; {peer} {theirs:.3g} s; {ratio}", flush=True)
+
+
+def chain(sites: int, electrons: int) -> str:
+    return (
+        f'model = "lattice"\nshape = "chain"\nsites = {sites}\nelectrons = {electrons}\n'
+        "hopping = 1\nU = 4\n"
+    )
+
+
+def command(system: str, *options: str) -> tuple[float, float, dict[str, Any]]:
+    """Seconds, peak MB and the JSON of a whole `edftcheck solve` process."""
+    with TemporaryDirectory() as folder:
+        file, result = Path(folder, "system.toml"), Path(folder, "result.json")
+        file.write_text(system)
+        words = [sys.executable, "-m", "paper_checks", "solve", file, "--json", result, *options]
+        with subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=ROOT) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"solve {' '.join(options)} failed on:\n{system}")
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        return usage.ru_utime + usage.ru_stime, megabytes, json.loads(result.read_text())
+
+
+def _eigenpairs(size: int, mpmath_target: int, flint_target: int) -> None:
+    random = Random(size)
+    entries = [Fraction(random.randrange(-(10**50), 10**50), 10**50) for _ in range(size**2)]
+    matrix = reals(entries).reshape(size, size)
+    matrix = matrix + matrix.T
+
+    def three_lowest() -> Any:
+        no_sites = Occupations(np.ones((size, 1), dtype=np.int64))
+        pairs = lowest(refine, Hamiltonian(Matrix.from_array(matrix), no_sites), zeros(1), 3)
+        return pairs.energies[:3], limbs.to_reals(pairs.vectors[:, :3])
+
+    ours, (energies, vectors) = timed(three_lowest, 30)
+    work = f"three eigenpairs of {size}, 50 digits"
+    with mpmath.workdps(50):
+        native = plain.to_mpmath(matrix)
+        theirs, (values, columns) = timed(lambda: mpmath.eigsy(native))
+        agree(energies, plain.from_mpmath(values)[:3, 0], 1e-46, work)
+        agree(abs(vectors), abs(plain.from_mpmath(columns[:, :3]).T), 1e-46, work)
+    compare(work, ours, f"mpmath.eigsy ({mpmath.libmp.BACKEND})", theirs, mpmath_target)
+    with flint.ctx.workdps(50):
+        balls = flint.acb_mat(size, size, [flint.arb(decimal(x, 55)) for x in matrix.flat])
+        theirs, (values, _) = timed(lambda: balls.eig(right=True, algorithm="approx"))
+        found = sorted(reals(x.real.str(50, radius=False) for x in values))
+        agree(energies, found[:3], 1e-45, work)
+    compare(work, ours, "python-flint eig", theirs, flint_target)
+
+
+def eigenpairs() -> None:
+    """Dense random matrices, given to each side in its own number type."""
+    with working_digits(50):
+        _eigenpairs(50, 500, 30)
+        _eigenpairs(175, 2000, 150)
+
+
+def solve() -> None:
+    options = "--weights", "0.25,0.1"
+    ours, _, tuned = min((command(FIVE_SITES, *options) for _ in range(3)), key=lambda r: r[0])
+    theirs, _, slow = command(FIVE_SITES, *options, "--path", "plain")
+    for name in ("energies", "ks_potential", "dE_Hxc_dxi", "dv_Hxc_dxi", "f_Hxc"):
+        agree(tuned[name], slow[name], 1e-47, name)
+    compare("solve, 5 sites, 4 electrons, whole process", ours, "plain path", theirs, 50)
+    for words in (["--help"], ["solve", "examples/dimer.toml"]):
+        traced = [sys.executable, "-X", "importtime", "-m", "paper_checks", *words]
+        log = subprocess.run(traced, capture_output=True, text=True, check=True, cwd=ROOT).stderr
+        print(f"{words[0]} imports SymPy: {'yes' if 'sympy' in log else 'no'} (target: no)")
+
+
+def _idea_python() -> Path:
+    folder = ROOT / ".venv-idea"
+    python = folder / "bin" / "python"
+    if not (folder / "ready").exists():
+        venv.create(folder, with_pip=True)
+        # What iDEA imports, without the notebook tools that it also declares.
+        for packages in (["numpy", "scipy", "tqdm"], ["--no-deps", IDEA]):
+            subprocess.run([python, "-m", "pip", "install", "--quiet", *packages], check=True)
+        (folder / "ready").touch()
+    return python
+
+
+def inversion() -> None:
+    """For two electrons in one orbital, the first guess of `invert` is already exact."""
+    helium = load_system(ROOT / "examples" / "helium.toml", digits=20)
+    density = Solver(helium, digits=20).diagonalise(helium.potential, 1, states=1).density(0)
+    ours, found = timed(lambda: Solver(helium, digits=20).invert(density, [1], 0), 10)
+    agree(found.density(0), density, 1e-18, "inversion")
+    arrays = {"x": helium.positions, "potential": helium.potential, "pair": helium.pair}
+    given = {key: np.array(value, dtype=float).tolist() for key, value in arrays.items()}
+    text = json.dumps({**given, "occupations": density.astype(float).tolist(), "stencil": 3})
+    words = [_idea_python(), "-I", Path(__file__).with_name("idea_inversion.py")]
+    run = subprocess.run(words, input=text, stdout=subprocess.PIPE, text=True, check=True)
+    theirs = json.loads(run.stdout)
+    # A residual of 1e-12 leaves the potential loose in the tails.
+    difference = (found.potential - theirs["potential"])[density > 1e-3]
+    agree(difference.max(), difference.min(), 1e-7, "Kohn-Sham potential")
+    peer = f"iDEA ({theirs['iterations']:,} iterations to 1e-12)"
+    compare("Kohn-Sham inversion, 40-point helium, 20 digits", ours, peer, theirs["seconds"], 100)
+
+
+def fci() -> None:
+    from pyscf import fci as full_ci
+
+    from numerics.basis import spin_basis
+
+    system = lattice(shape="chain", sites=8, electrons=8, hopping=1, U=4)
+    eri = np.zeros((8,) * 4)
+    np.fill_diagonal(eri, 4)
+
+    def three_lowest() -> list[Any]:
+        spin_basis.cache_clear()
+        spectrum = Solver(system, digits=30).diagonalise(system.potential, 1, states=3)
+        return [spectrum.energy(k) for k in range(3)]
+
+    def pyscf() -> Any:
+        # This solver is symmetric in the two spins, which leaves out the triplets.
+        solver, hopping = full_ci.direct_spin0.FCI(), np.array(system.kinetic, dtype=float)
+        return solver.kernel(hopping, eri, 8, (4, 4), nroots=3, max_cycle=500)[0]
+
+    (ours, energies), (theirs, expected) = timed(three_lowest, 3), timed(pyscf, 3)
+    agree(energies, expected, 1e-7, "8-site chain")
+    print(
+        f"three singlets, 8-site chain, 30 digits: {ours:.3g} s; PySCF in float64 {theirs:.3g} s; "
+        f"{ours / theirs:.2f} of its time (target: at most 10)"
+    )
+
+
+def _sized(name: str, system: str) -> dict[str, Any]:
+    seconds, megabytes, result = command(system, "--weights", "0.2", "--digits", "30")
+    with TemporaryDirectory() as folder:
+        Path(folder, "system.toml").write_text(system)
+        states = load_system(Path(folder, "system.toml")).dimension
+    print(f"solve, {name}, {states:,} states: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+    return result
+
+
+def chains() -> None:
+    """Two states at 30 digits. The target for 10 sites is under 600 s and 4000 MB."""
+    for sites in range(4, 11):
+        _sized(f"chain of {sites}", chain(sites, sites))
+
+
+def well() -> None:
+    for points in (20, 50, 100, 150):
+        ground, excited = map(
+            float, _sized(f"well of {points}", WELL.format(points=points))["energies"]
+        )
+    errors = f"{abs(ground - WELL_ENERGY):.0e} and {abs(excited - ground - WELL_GAP):.0e}"
+    print(f"its energy and gap differ from iDEA's tutorial by {errors} (target: 1e-9)")
+
+
+def limits() -> None:
+    """Systems close to the size limits."""
+    _sized("chain of 11", chain(11, 11))
+    _sized("chain of 12 with 8 electrons", chain(12, 8))
+    _sized("well of 200", WELL.format(points=200))
+
+
+ROWS = {row.__name__: row for row in (eigenpairs, solve, inversion, fci, chains, well, limits)}
+DEFAULT = [name for name in ROWS if name not in ("well", "limits")]
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(ROWS):
+        raise SystemExit(f"unknown row {unknown.pop()}; choose from {', '.join(ROWS)}")
+    for name in sys.argv[1:] or DEFAULT:
+        ROWS[name]()
