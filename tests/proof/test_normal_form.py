@@ -302,6 +302,46 @@ def test_a_normal_form_has_the_value_of_its_expression(strategy):
     assert run(strategy, check)["compared"] >= EXAMPLES / 2
 
 
+_STATE, _LEVEL = x.Psi(x.alpha, x.nu)[x.v], x.E(x.alpha, x.nu)[x.v]
+_SLOPE, _SPACING = x.derivative(_STATE, x.alpha), _LEVEL - x.E(x.alpha, x.mu)[x.v]
+_TRIAL = x.E_check(x.xi, 1)[x.n] * x.E_KS_check(x.xi, 0)[x.n] * x.E(0)
+_PHYSICAL = x.E_check(x.xi, 1) * x.E_KS(x.xi, 0) * x.E(0)
+RARE = {
+    "slope of a resolvent": x.derivative(_SLOPE, x.alpha),
+    "T on a resolvent": x.T * x.T * _SLOPE,
+    "resolvent on another state": x.overlap(x.Psi(x.alpha, 1)[x.v], _SLOPE),
+    "slope of a gap": x.derivative(x.over(x.mu, 1 / _SPACING, excluding=x.nu), x.v),
+    "two gaps and a level": x.over(
+        x.mu,
+        x.E(x.alpha, x.mu)[x.v]
+        * x.overlap(x.any_Psi, x.Psi(x.alpha, x.mu)[x.v])
+        * x.Psi(x.alpha, x.mu)[x.v]
+        / (-_SPACING) ** 3,
+        excluding=x.nu,
+    ),
+    "slope of a root and a quotient": x.derivative((2 + _LEVEL**2) ** Fraction(1, 3) / _LEVEL, x.v),
+    "trace": x.integral(x.r, (x.chi(x.xi) @ x.chi(x.xi) ** -1)(x.r, x.r)),
+    "regular inverse": (3 * x.identity - 3 * x.f_Hxc(x.xi) @ x.chi_s(x.xi)) ** -1,
+    "singular inverse": (2 * x.chi(x.xi) ** -1 @ x.chi_s(x.xi) @ x.chi(x.xi) ** -1) ** -1,
+    "nested external potentials": x.at(x.at(_PHYSICAL, x.v_ext, x.v_int(x.xi)[x.n]), x.v_ext, x.v),
+    "slope at another potential": x.at(x.derivative(_PHYSICAL, x.v_s(x.xi)), x.v_ext, x.v),
+    "index inside a potential": x.over(
+        x.lam, x.delta(x.lam, x.nu) * x.E(x.lam)[x.v_ext + x.v_Hx(x.xi, x.lam) / 10]
+    ),
+    "position inside a potential": x.integral(x.r, x.derivative(x.E(0)[x.n(x.r) * x.v], x.n)),
+    **{
+        f"coordinate {c}": x.derivative(_TRIAL if moved == x.n else _PHYSICAL, c)
+        for c, moved in COORDINATES.items()
+        if moved != x.v
+    },
+}
+
+
+@pytest.mark.parametrize("name", RARE)
+def test_a_rule_that_random_expressions_seldom_reach(name):
+    assert compare(RARE[name], 0) < 1e-8
+
+
 def test_the_comparison_notices_a_wrong_rule(monkeypatch):
     slope = x.derivative(x.v_s(x.xi)[x.n], x.xi[x.lam])
     assert compare(slope, 0) < 1e-9
