@@ -65,7 +65,7 @@ def write_tables(
         for suffix, content in made.files.items():
             write_atomically(out / f"{name}.{suffix}", content)
         found[name] = made.findings
-        announce(f"wrote {out / name}.{{{','.join(made.files)}}}")
+        announce(f"wrote {out / name}.{', .'.join(made.files)}")
 
     with workers(jobs, None) as perform:
         _prepare(out, names)

@@ -47,7 +47,7 @@ WELL_VALUES = {"E_0": "0.7531779444676872", "E_1 - E_0": "0.250000039590218"}
 _T = Fraction(1, 2)
 _DIGITS, _NOISE, _PLACES = 80, 25, 16
 _WELL_DIGITS = 22
-_WEAK, _STRONG = Fraction(1, 10**20), 1000
+_WEAK, _STRONG = Fraction(1, 10**20), 10**5
 _POINTS = (("1.2", "0.25"), ("0.4", "0.1"))  # (n, w), one on either side of |n - 1| = w
 # Double precision, whatever digits are printed: five roundings of the Hamiltonian's norm.
 _DIMER_TOLERANCE, _WELL_TOLERANCE = "2e-14", "5e-13"
@@ -131,7 +131,7 @@ _FORMULA_ROWS = {
     "dv_KS": (r"$\Delta v_\mathrm{KS}$", "1e-25"),
     "E_Hx/U": (r"$E_\mathrm{Hx}/U$", "1e-25"),
     "E_c/U^2": (r"$E_\mathrm{c}/U^2$, small $U$", "1e-19"),
-    "E_Hxc/U": (r"$E_\mathrm{Hxc}/U$, large $U$", "2e-3"),
+    "E_Hxc/U": (r"$E_\mathrm{Hxc}/U$, large $U$", "2e-5"),
 }
 
 
@@ -179,7 +179,7 @@ def published(sources: Sequence[Callable[[], Iterator[Value]]]) -> Table:
         f"Hubbard dimer ({NOTEBOOK}): two singlets, the upper of weight $w$, with $2t = 1$ and the "
         r"potential $(-\Delta v/2, \Delta v/2)$; $n$ and $n_\nu$ are occupations of site 0. The "
         "exact-exchange (EEXX) energy is taken at the exact density. Our functionals come from "
-        "inverting the density, with $U = 10^{-20}$ and $10^3$ for the limits. Harmonic well "
+        "inverting the density, with $U = 10^{-20}$ and $10^5$ for the limits. Harmonic well "
         f"({IDEA}): two electrons of one spin, 150 points on $[-10, 10]$, $v = x^2/32$, "
         "interaction $1/(r + 1)$, 13-point stencil, atomic units. Published numbers come from "
         "double precision, and are allowed five roundings of the Hamiltonian's norm; a limit is "

@@ -24,12 +24,11 @@ def contents(folder):
     return {file.name: file.read_bytes() for file in folder.iterdir()}
 
 
-def test_other_processes_write_the_same_bytes(run, compiles, tmp_path):
+def test_a_second_run_writes_the_same_bytes(run, compiles, tmp_path):
     first, second = tmp_path / "new" / "folder", tmp_path / "second"
-    words = ["--only=levels", "--only=stationarity"]
     with matplotlib.rc_context({"lines.linewidth": 9, "savefig.dpi": 30}):
-        assert run(first, *words)[0] == 0
-    assert run(second, "--jobs=2", *words)[0] == 0
+        assert run(first, "--only=levels", "--only=stationarity")[0] == 0
+    assert run(second, "--only=levels")[0] == run(second, "--only=stationarity", "--jobs=2")[0] == 0
     assert contents(first) == contents(second)
     assert set(contents(first)) == {
         *(f"levels.{x}" for x in ("csv", "md", "tex")),
