@@ -14,7 +14,7 @@ from paper_checks.residuals import instances, residual
 from paper_checks.samples import Sample
 
 COUPLINGS = (Fraction(1, 10**4), Fraction(1, 10**5), Fraction(1, 10**6))
-_DIGITS = 30
+_DIGITS = 22
 _SLACK = 0.15  # how far a slope may lie from a whole number
 
 

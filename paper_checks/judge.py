@@ -1,6 +1,7 @@
 """One equation on one sample: precision decides between noise and a counterexample."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
@@ -12,6 +13,7 @@ from gmpy2 import log10, mpfr
 
 from derivations.latex import to_text
 from derivations.notation import Equation, Equivalence
+from derivations.notation.quantities import Quantity
 from derivations.notation.statements import APPROXIMATELY, Chain, Link, Statement, chain
 from numerics.errors import Unsolved
 from numerics.precision import decimal
@@ -20,6 +22,7 @@ from paper_checks.evaluate.analysis import GAUGE, dependencies, key, literal_dig
 from paper_checks.evaluate.differences import SMALL_SYSTEM
 from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
+from paper_checks.evaluate.trial import Environment
 from paper_checks.residuals import Residual, instances, residual
 
 MAX_DIGITS = 1000
@@ -29,6 +32,7 @@ _NEEDS = {
     Gauge.SHIFTED: "with the potentials' constants fixed as in Eqs. 19 and 32",
 }
 _INCOMPLETE = "without the terms that read 0/0"
+_SOLVED = "for the states whose self-consistent solution was found"
 
 
 class Status(StrEnum):
@@ -114,7 +118,26 @@ def largest(residuals: Sequence[str | None]) -> str | None:
 
 def _measure_link(link: Link, statement: Chain, value: Evaluator, gauge: Gauge) -> Residual:
     envs = instances(value, (link.left, link.right))
-    return residual(value, link, envs, context=statement.members, gauge=gauge)
+    solved = _with_self_consistent_states(link, value, envs)
+    found = residual(value, link, solved, context=statement.members, gauge=gauge)
+    return replace(found, conditions=found.conditions + (_SOLVED,) * (len(solved) < len(envs)))
+
+
+def _with_self_consistent_states(
+    link: Link, value: Evaluator, envs: list[Environment]
+) -> list[Environment]:
+    """Eq. 99 need not have a solution for every state, and nothing is claimed of the others."""
+    nodes = (*link.left.walk(), *link.right.walk())
+    states = {x for x in nodes if isinstance(x, Quantity) and (x.name, x.signature) == ("Phi", "i")}
+    states = {x for x in states if x.free and x.free <= link.left.free | link.right.free}
+    solved = []
+    for env in envs:
+        with suppress(Unsolved):
+            for state in states:
+                value(state, env)
+            solved.append(env)
+    # The ground state alone is no test: for it, the ground-state functional is exact.
+    return solved if len(solved) > 1 else envs
 
 
 def _measure_equivalence(statement: Equivalence, value: Evaluator, gauge: Gauge) -> Residual:

@@ -70,7 +70,8 @@ def lattices(
     if not sectors:
         raise InvalidArgument(f"no such lattice has {min_dimension} states; allow more sites")
     size, count, spin = draw(st.sampled_from(sectors))
-    strength = _STRENGTHS[interaction or draw(st.sampled_from(list(_STRENGTHS)))]
+    regime: str = draw(st.sampled_from([interaction] if interaction else list(_STRENGTHS)))
+    strength = _STRENGTHS[regime]
     kinetic, pair = {}, {(i, i): draw(_twentieths(*strength)) for i in range(size)}
     for i, j in combinations(range(size), 2):
         if j == i + 1:
@@ -134,7 +135,7 @@ def weights(
     draw: st.DrawFn, *, states: int, pattern: Pattern | None = None
 ) -> tuple[Fraction, ...]:
     """The weights of `states - 1` excited states, ordered and below the ground state's."""
-    shape = pattern or draw(st.sampled_from(_PATTERNS))
+    shape: str = draw(st.sampled_from([pattern] if pattern else _PATTERNS))
     # Each share exceeds the next by a step, so the order holds by construction.
     steps = [draw(st.integers(1, 6)) + (k == 0) for k in range(states)]
     if shape == "all zero":

@@ -17,6 +17,8 @@ from paper_checks.settings import Settings
 
 Record = dict[str, Any]
 
+_IN_DEPTH = 7  # these first samples also find the conditions and the approximations' errors
+
 
 def record(claims: Mapping[str, Equation], settings: Settings, slot: int) -> Record:
     """Judge the claims on the sample of one slot."""
@@ -26,8 +28,8 @@ def record(claims: Mapping[str, Equation], settings: Settings, slot: int) -> Rec
         return found | {"outcomes": None}
     outcomes = {}
     for name, claim in claims.items():
-        outcome = asdict(judge(claim, workspace, settings.digits))
-        outcome["errors"] = errors(claim, workspace, settings.digits)
+        outcome = asdict(judge(claim, workspace, settings.digits, conditions=slot < _IN_DEPTH))
+        outcome["errors"] = errors(claim, workspace, settings.digits) if slot < _IN_DEPTH else []
         outcomes[name] = {key: value for key, value in outcome.items() if value}
     sample = workspace.sample
     return found | {

@@ -32,7 +32,7 @@ Progress = Callable[[int, int], None]
 """Told the number of tasks that are done, and the number in all."""
 
 _SCREEN = 2  # what these first samples refute is spared the others
-_ORDER_SLOTS = (0, 1, 2, 5)
+_ORDER_SLOTS = (0, 1, 2)
 _BATCH = 28  # equations in one task of proofs or mutants
 
 

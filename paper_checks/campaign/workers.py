@@ -1,5 +1,6 @@
 """Where tasks run: in this process, in a pool of processes, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -47,7 +48,13 @@ def _perform(work: Callable[[], Any]) -> Any:
     """One BLAS thread, which also makes the last digit the same for any number of jobs."""
     # python-flint's precision is global, so threads of one Dask worker take turns.
     with _ONE_AT_A_TIME, _libraries().limit(limits=1):
-        return work()
+        # The evaluator's caches hold millions of small objects and next to no cycles.
+        usual = gc.get_threshold()
+        gc.set_threshold(50_000)
+        try:
+            return work()
+        finally:
+            gc.set_threshold(*usual)
 
 
 @contextmanager

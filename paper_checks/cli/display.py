@@ -30,7 +30,7 @@ def _remarks(result: Result) -> str:
     if result.order is not None:
         remarks.append(f"error of order {result.order} in W")
     if result.step and result.step.uncited:
-        remarks.append(f"also needs {', '.join(result.step.uncited)}")
+        remarks.append(f"its derivation also uses {', '.join(result.step.uncited)}")
     return "".join(f"\n  {remark}" for remark in remarks)
 
 
@@ -40,8 +40,8 @@ def print_sections(report: Report, console: Console) -> None:
         numbers = {equation.number for equation in equations}
         if not (results := [result for result in report if result.number in numbers]):
             continue
-        table = Table(box=None, pad_edge=False, padding=(0, 1), header_style="dim")
-        for heading, width in (("Eq.", 3), ("Verdict", 12), ("Residual", 8), ("Mutants", 7)):
+        table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
+        for heading, width in (("Eq.", 3), ("Verdict", 11), ("Residual", 8), ("Mutants", 7)):
             table.add_column(heading, min_width=width, no_wrap=True)
         table.add_column("")
         for result in results:

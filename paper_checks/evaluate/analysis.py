@@ -1,6 +1,5 @@
 """What can be read off an expression without a system."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 
@@ -90,19 +89,15 @@ def depth(node: Node) -> int:
     return own + max(map(depth, node.children), default=0)
 
 
-def states_needed(nodes: Iterable[Node]) -> int:
+@cache
+def states_needed(top: Node) -> int:
     """The smallest ensemble in which every state that is named exists."""
-    highest = 0
-    for top in nodes:
-        for node in top.walk():
-            if isinstance(node, Level):
-                highest = max(highest, node.number)
-            elif isinstance(node, Shifted):
-                highest = max(highest, node.args[0].lowest + int(node.args[1]))
-        highest = max([highest, *(x.lowest for x in top.free if isinstance(x, Index))])
-    return highest + 1
+    named = [x.number for x in top.walk() if isinstance(x, Level)]
+    shifted = [x.args[0].lowest + int(x.args[1]) for x in top.walk() if isinstance(x, Shifted)]
+    return 1 + max([0, *named, *shifted, *(x.lowest for x in top.free if isinstance(x, Index))])
 
 
+@cache
 def literal_digits(node: Node) -> int:
     """How many digits the written numbers can hide a term behind."""
     if isinstance(node, Number):

@@ -76,16 +76,15 @@ class _Search:
         """The gradient and the Hessian."""
         h, size = self.value.step, len(directions)
         gradient, hessian = zeros(size), zeros(size, size)
+        here, ahead = self.height(point), [self.height(point + x * h) for x in directions]
         for i, first in enumerate(directions):
-            gradient[i] = (self.height(point + first * h) - self.height(point - first * h)) / (
-                2 * h
-            )
-            for j, second in enumerate(directions[: i + 1]):
-                hessian[i, j] = hessian[j, i] = sum(
-                    a * b * self.height(point + first * (a * h) + second * (b * h))
-                    for a in (1, -1)
-                    for b in (1, -1)
-                ) / (4 * h * h)
+            behind = self.height(point - first * h)
+            gradient[i] = (ahead[i] - behind) / (2 * h)
+            hessian[i, i] = (ahead[i] - 2 * here + behind) / h**2
+            # One-sided, since the Hessian only steers the search and shows the curvature's sign.
+            for j, second in enumerate(directions[:i]):
+                corner = self.height(point + first * h + second * h)
+                hessian[i, j] = hessian[j, i] = (corner - ahead[i] - ahead[j] + here) / h**2
         return gradient, hessian
 
     def descend(self, point: Reals, height: mpfr, step: Reals) -> tuple[mpfr, Reals]:

@@ -29,6 +29,7 @@ class Points:
     def __init__(self, solver: Solver, states: int) -> None:
         self.solver, self.states = solver, states
         self._bits = get_context().precision - 12
+        self._last: tuple[Reals, Reals, mpfr, Spectrum] | None = None
         self._points: dict[Hashable, Point] = {}
         self._solved: dict[Hashable, Spectrum | Unsolved] = {}
         self._centres: dict[Hashable, list[tuple[np.ndarray, Spectrum]]] = {}
@@ -45,7 +46,12 @@ class Points:
             self._once("potential", spectrum.potential, coupling, lambda _: spectrum)
             return spectrum
 
-        return self._once(len(weights), np.concatenate([density, weights]), coupling, solve)
+        # Each state asks in turn with the same arrays, which spares rounding them again.
+        last = self._last
+        if not (last and last[0] is density and last[1] is weights and last[2] == coupling):
+            found = self._once(len(weights), np.concatenate([density, weights]), coupling, solve)
+            last = self._last = density, weights, coupling, found
+        return last[3]
 
     def diagonalise(self, potential: Reals, coupling: mpfr) -> tuple[Spectrum, mpfr]:
         """The spectrum of the potential less its mean, and that mean."""

@@ -9,7 +9,7 @@ from gmpy2 import mpfr
 from numerics.precision import Reals, largest, zeros
 
 MIN_DIGITS = 20
-_GUARD = 14  # for the large derivatives near a small gap
+_GUARD = 12  # for the large derivatives near a small gap
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Precision:
 
     @property
     def working(self) -> int:
-        return self.digits + _GUARD + self.depth * self.step_digits + self.tails + 4
+        return self.digits + _GUARD + self.depth * self.step_digits + self.tails + 2
 
 
 def power_of_ten(exponent: int) -> mpfr:

@@ -49,7 +49,7 @@ class Workspace:
 
         States that they name beyond the ensemble join it with zero weight.
         """
-        states = max(self.sample.states, states_needed(nodes))
+        states = max([self.sample.states, *map(states_needed, nodes)])
         if states > self.sample.system.dimension:
             raise NoValue(f"the system has no state {states - 1}")
         precision = Precision(max(digits, MIN_DIGITS), max([2, *map(depth, nodes)]), self._tails)
