@@ -12,9 +12,9 @@ import numpy as np
 from numerics.differences import DifferenceFunctionals
 from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, Unsolved
 from numerics.functionals import Functionals
-from numerics.inversion import check_levels, ensemble_density
+from numerics.inversion import ensemble_density
 from numerics.kohn_sham import is_connected
-from numerics.multiplets import Weights, open_choices, working_weights
+from numerics.multiplets import Weights, check_multiplets, open_choices, working_weights
 from numerics.precision import (
     Real,
     Reals,
@@ -186,10 +186,8 @@ class _Attempt:
         energies = np.array([self.physical.energy(k) for k in range(count)]) + core
         values: dict[str, Any] = {}
         try:
-            cut = self.physical.cut_level(at.weights)
-            if not cut or not open_choices(self.solver, self.physical, count)[0]:
-                values["ensemble_density"] = at.density
-            check_levels(self.physical, at.weights)
+            check_multiplets(self.physical, at.weights)
+            values["ensemble_density"] = at.density
             values.update(self._of_all_states())
             for name in QUANTITIES[QUANTITIES.index("F") :]:
                 if name == "ks_energies":
@@ -233,6 +231,8 @@ class _Attempt:
             else:
                 values["reason"] += "; the ground state alone works"
             values.update(levels=error.levels, suggested_weights=suggested)
+            if not open_choices(self.solver, self.physical, len(self.weights))[0]:
+                values["ensemble_density"] = self.at.density
         return values
 
     def _not_unique(self, solution: Solution) -> tuple[str, ...]:

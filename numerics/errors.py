@@ -50,6 +50,8 @@ def levels_meet(levels: Iterable[int], *, interacting: bool) -> Unsolved:
     """The error for states of one energy and unequal weights."""
     *others, last = states = sorted(levels)
     names = f"{', '.join(map(str, others))} and {last}"
+    if len(others) == last - states[0] > 3:
+        names = f"{states[0]} to {last}"
     if interacting:
         return Degenerate(
             f"states {names} are degenerate but their weights differ, so the ensemble is not "

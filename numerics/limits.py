@@ -1,4 +1,4 @@
-"""The largest problems that are accepted; docs/numerics.md has the measurements behind them."""
+"""The largest problems that are accepted; docs/performance.md has the measurements behind them."""
 
 from numerics.errors import InputError
 from numerics.systems import spin_dimension

@@ -5,22 +5,55 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 
 from numerics.eigenpairs import DEGENERATE
-from numerics.errors import Degenerate, KohnShamLevelCrossing, Unsolved
+from numerics.errors import Degenerate, KohnShamLevelCrossing, Unsolved, levels_meet
 from numerics.inversion import check_levels, ensemble_density
 from numerics.precision import Reals, largest, negligible, reals
 from numerics.solver import Solver
-from numerics.spectrum import Spectrum
+from numerics.spectrum import Spectrum, unequal
+from numerics.systems import ElectronSystem
 
 MAX_TRIALS = 8
+MAX_ADDED_STATES = 24
+ROUNDED_GAP = 1e-10
+"""A molecule's integrals are floats, which split multiplets by up to this share of the spectrum."""
 Weights = tuple[Fraction, ...]
+
+
+def _is_rounded(spectrum: Spectrum) -> bool:
+    return isinstance(spectrum.system, ElectronSystem) and bool(spectrum.system.eri)
+
+
+def _multiplets(spectrum: Spectrum, count: int) -> list[range]:
+    """The levels of the first `count` states, joined where only rounded integrals split them."""
+    levels, gap = [spectrum.level(0)], ROUNDED_GAP * spectrum.eigenpairs().sketch.scale
+    while (k := levels[-1].stop) < spectrum.dimension:
+        if _is_rounded(spectrum) and spectrum.energy(k) - spectrum.energy(k - 1) < gap:
+            levels[-1] = range(levels[-1].start, spectrum.level(k).stop)
+        elif k < count:
+            levels.append(spectrum.level(k))
+        else:
+            break
+    return levels
+
+
+def check_multiplets(spectrum: Spectrum, weights: Reals) -> None:
+    """Raise Degenerate if the weights cut an interacting multiplet."""
+    if not _is_rounded(spectrum):
+        return check_levels(spectrum, weights)
+    for level in _multiplets(spectrum, len(weights)):
+        if unequal(weights, level):
+            raise levels_meet(level, interacting=True)
 
 
 def open_choices(solver: Solver, spectrum: Spectrum, count: int) -> tuple[set[int], set[int]]:
     """The states whose density, and whose potential energy, depend on a choice in their level."""
     densities: set[int] = set()
     energies: set[int] = set()
-    noise = negligible(DEGENERATE)
-    for level in {spectrum.level(k) for k in range(count) if not spectrum.is_unique(k)}:
+    for level in _multiplets(spectrum, count):
+        exact = level == spectrum.level(level.start)
+        if exact and spectrum.is_unique(level.start):
+            continue
+        noise = negligible(DEGENERATE) if exact else 1000 * ROUNDED_GAP
         for j, k in combinations_with_replacement(level, 2):
             change: Reals = solver.transition_density(spectrum.vector(j), spectrum.vector(k))
             if j == k:
@@ -60,8 +93,10 @@ def working_weights(solver: Solver, physical: Spectrum, weights: Weights) -> Wei
     for count in range(len(weights), 0, -1):
         trial = (1 - sum(weights[1:count], Fraction(0)), *weights[1:count])
         for attempt in range(4):
+            if len(trial) > len(weights) + MAX_ADDED_STATES:
+                break
             try:
-                check_levels(physical, reals(trial))
+                check_multiplets(physical, reals(trial))
                 if (trials := trials + 1) > MAX_TRIALS:
                     return None
                 density = ensemble_density(physical, reals(trial))

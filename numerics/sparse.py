@@ -118,7 +118,9 @@ class SparseSketch(Sketch):
             assert isinstance(self._fixed, Matrix)
             if len(self._factors) == KEPT_FACTORS:
                 self._factors.popitem()
-            matrix = (self._fixed.floats + diags_array(self._potential - energy)).tocsc()
+            # A pivot below the rounding error would blow up what the projection leaves.
+            diagonal = self._potential - (energy - 1e-15 * self.scale)
+            matrix = (self._fixed.floats + diags_array(diagonal)).tocsc()
             try:
                 options = {"SymmetricMode": True}
                 self._factors[energy] = splu(matrix, "MMD_AT_PLUS_A", 0.01, options=options)
