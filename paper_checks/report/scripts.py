@@ -4,7 +4,7 @@ import re
 
 from markupsafe import Markup, escape
 
-_TOKEN = re.compile(r"[_^](?:\{|[^\W_]+)|.", re.DOTALL)
+_TOKEN = re.compile(r"[_^](?:\{|(?:s,)?[^\W_]+)|.", re.DOTALL)  # the prover writes n_s,ν
 _TAGS = {"_": "sub", "^": "sup"}
 
 

@@ -106,6 +106,7 @@ def test_the_name_of_an_index_adds_no_markup(name):
             "χ^ξ_s⁻¹ δ{n_{Φ^ξ_ν}}",
             "χ<sup>ξ</sup><sub>s</sub>⁻¹ δ{n<sub>Φ<sup>ξ</sup><sub>ν</sub></sub>}",
         ),
+        ("n_s,ν, v_s, x", "n<sub>s,ν</sub>, v<sub>s</sub>, x"),
         ("} a_ b^{<i>{", "} a_ b<sup>&lt;i&gt;{</sup>"),
     ],
 )
