@@ -76,7 +76,7 @@ def conclude(
     else:
         verdict, reason = _claim_verdict(evidence)
     conditions = sorted(tally.conditions)
-    if tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
+    if settings.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
     if evidence.searched_widely:
         conditions.append(f"as far as {DRAWS} more systems show: an inequality can fail elsewhere")
