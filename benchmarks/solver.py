@@ -96,6 +96,7 @@ def command(system: str, *options: str) -> tuple[float, float, dict[str, Any]]:
 
 
 def _eigenpairs(size: int, mpmath_target: int, flint_target: int) -> None:
+    """A dense random matrix, given to each side in its own number type."""
     random = Random(size)
     entries = [Fraction(random.randrange(-(10**50), 10**50), 10**50) for _ in range(size**2)]
     matrix = reals(entries).reshape(size, size)
@@ -122,10 +123,13 @@ def _eigenpairs(size: int, mpmath_target: int, flint_target: int) -> None:
     compare(work, ours, "python-flint eig", theirs, flint_target)
 
 
-def eigenpairs() -> None:
-    """Dense random matrices, given to each side in its own number type."""
+def eigenpairs50() -> None:
     with working_digits(50):
         _eigenpairs(50, 500, 30)
+
+
+def eigenpairs175() -> None:
+    with working_digits(50):
         _eigenpairs(175, 2000, 150)
 
 
@@ -211,8 +215,8 @@ def _sized(name: str, system: str) -> dict[str, Any]:
 
 def chains() -> None:
     """Two states at 30 digits. The target for 10 sites is under 600 s and 4000 MB."""
-    for sites in range(4, 11):
-        _sized(f"chain of {sites}", chain(sites, sites))
+    for sites, electrons in ((4, 4), (6, 6), (7, 6), (8, 8), (9, 8), (10, 10)):
+        _sized(f"{electrons} electrons on {sites} sites", chain(sites, electrons))
 
 
 def well() -> None:
@@ -226,13 +230,14 @@ def well() -> None:
 
 def limits() -> None:
     """Systems close to the size limits."""
-    _sized("chain of 11", chain(11, 11))
-    _sized("chain of 12 with 8 electrons", chain(12, 8))
+    _sized("8 electrons on 12 sites", chain(12, 8))
+    _sized("6 electrons on 16 sites", chain(16, 6))
     _sized("well of 200", WELL.format(points=200))
 
 
-ROWS = {row.__name__: row for row in (eigenpairs, solve, inversion, fci, chains, well, limits)}
-DEFAULT = [name for name in ROWS if name not in ("well", "limits")]
+QUICK = (eigenpairs50, solve, inversion, fci, chains)
+ROWS = {row.__name__: row for row in (*QUICK, eigenpairs175, well, limits)}
+DEFAULT = [row.__name__ for row in QUICK]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ROWS):

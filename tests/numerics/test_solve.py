@@ -151,6 +151,14 @@ def test_cut_multiplets_get_weights_that_work(system, weights, status, suggested
     assert solve(system, suggested, digits=20).status == "ok"
 
 
+def test_a_multiplet_split_only_by_rounded_integrals_is_one():
+    on_site = tuple(((i,) * 4, 4 + Fraction(i, 10**13)) for i in range(3))
+    molecule = replace(ring(3, 2), pair=(), eri=on_site)
+    cut = solve(molecule, "0.2", digits=20)
+    assert (cut.status, cut.levels, cut.ensemble_density) == ("degenerate", (1, 2), None)
+    assert "densities[2]" in solve(molecule, cut.suggested_weights, digits=20).not_unique
+
+
 def test_a_whole_multiplet_names_what_is_not_unique():
     found = solve(ring(3, 2), "0.2,0.2")
     assert found.status == "ok"

@@ -153,6 +153,14 @@ def test_sparse_path_finds_every_copy_of_a_degenerate_level(monkeypatch):
     assert largest(sparse - dense) < 1e-38
 
 
+def test_sparse_path_without_hopping(monkeypatch):
+    """H is diagonal, so a factorisation of H - E meets pivots that are all but zero."""
+    monkeypatch.setattr(sketch, "DENSE_STATES", 100)
+    atoms = lattice(sites=7, electrons=7, hopping=[], U=2)
+    spectrum = Solver(atoms, digits=40).diagonalise(atoms.potential, 1, states=1)
+    assert spectrum.level(0) == range(14) and abs(spectrum.energy(13)) < 1e-38
+
+
 def test_factorisations_agree_with_the_dense_path(monkeypatch, grid, random_electrons):
     """Of the matrix on a grid, and of a general interaction."""
     systems = grid(26, 6, "x^2/8", stencil=5), random_electrons(6, 4, 3, eri=True)
