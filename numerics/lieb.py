@@ -114,7 +114,7 @@ class Lieb:
             weights[: len(self.weights)] = self.weights
             value = float(weights @ levels)
         gradient = weights @ densities - self.density
-        value -= potential @ self.density
+        value -= float(potential @ self.density)
         if not self.sees_every_site:
             gradient *= self._seen
             gradient -= self._seen * self.density * (gradient.sum() / self.density.sum())
