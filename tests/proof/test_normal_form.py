@@ -94,6 +94,9 @@ class Numbers:
                 for argument, rank in zip(head.arguments, ranks, strict=True)
                 if not head.name.startswith("orbital")
             ]
+            if head.name == "reciprocal":  # zero, if its terms cancel to rounding
+                terms = [self.polynomial({t: c}, [], fixed) for t, c in head.arguments[0].items()]
+                arguments[0] *= abs(arguments[0]) > 1e-12 * np.abs(terms).max()
             tensor[(..., *values)] = self.atom(head, tensor.shape[:own], arguments)
         return tensor
 
@@ -120,7 +123,7 @@ class Numbers:
             case "alpha" | "n" | "dn" | "v" | "f" | "trial state" | "fixed v_ext":
                 return floats(getattr(self.trial, head.tag or head.name.split()[-1]))
             case "reciprocal":
-                return 1 / of[0] if abs(of[0]) > 1e-10 else 0
+                return 1 / of[0] if of[0] else 0
             case "absolute":
                 return abs(of[0])
             case "power":
@@ -320,6 +323,7 @@ RARE = {
         excluding=x.nu,
     ),
     "slope of a root and a quotient": x.derivative((2 + _LEVEL**2) ** Fraction(1, 3) / _LEVEL, x.v),
+    "nested reciprocals": ((Fraction(1, 10**25) - x.v_Hxc(x.xi)(x.r)) ** -1) ** -1,
     "trace": x.integral(x.r, (x.chi(x.xi) @ x.chi(x.xi) ** -1)(x.r, x.r)),
     "regular inverse": (3 * x.identity - 3 * x.f_Hxc(x.xi) @ x.chi_s(x.xi)) ** -1,
     "singular inverse": (2 * x.chi(x.xi) ** -1 @ x.chi_s(x.xi) @ x.chi(x.xi) ** -1) ** -1,
