@@ -20,7 +20,10 @@ tables: .venv/base
 	$(BIN)/edftcheck tables --out tables $(ARGS)
 
 bench: .venv/test
-	$(BIN)/python -m benchmarks $(ARGS)
+	$(BIN)/python -m benchmarks.solver
+	$(BIN)/python -m benchmarks.checking
+	$(BIN)/python -m benchmarks.proofs
+	$(BIN)/python -m benchmarks.tables
 
 .venv/base: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -28,5 +31,5 @@ bench: .venv/test
 	touch $@
 
 .venv/test: .venv/base
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint,bench]'
 	touch $@
