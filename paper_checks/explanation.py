@@ -16,7 +16,6 @@ from derivations.proof import AXIOMS, prove
 from derivations.steps import check_step
 from numerics.errors import Unsolved
 from numerics.readers import lattice
-from numerics.systems import ElectronSystem
 from paper_checks.approximations import errors
 from paper_checks.evaluate import Evaluator, Undecided, Workspace
 from paper_checks.evaluate.analysis import key, terms
@@ -24,7 +23,7 @@ from paper_checks.evaluate.trial import Environment
 from paper_checks.judge import Status, judge
 from paper_checks.residuals import free_positions, instances, tabulate
 from paper_checks.samples import Sample
-from paper_checks.wording import short_value
+from paper_checks.wording import parameters, short_value
 
 EXAMPLE = Sample(
     lattice(
@@ -48,7 +47,7 @@ def explain(equation: Equation, sample: Sample) -> tuple[str, int]:
     lines += ["", f"LaTeX: {to_latex(equation)}"]
     if equation.note:
         lines.append(equation.note)
-    lines += ["", f"Example: {sample}", *_parameters(sample)]
+    lines += ["", f"Example: {sample}", *(f"  {x}" for x in parameters(sample))]
     workspace = Workspace(sample)
     try:
         workspace.require_assumptions(_DIGITS)
@@ -70,22 +69,6 @@ def explain(equation: Equation, sample: Sample) -> tuple[str, int]:
         sizes = errors(equation, workspace, _DIGITS)
         lines += [f"  Largest error of ≈: {size:.3g}" for size in sizes if size is not None]
     return "\n".join([*lines, *_derivation(equation)]), code
-
-
-def _parameters(sample: Sample) -> list[str]:
-    system = sample.system
-    if not isinstance(system, ElectronSystem) or system.eri or system.positions:
-        return []
-    sites = range(system.sites)
-    bonds = [
-        f"t{i}{j} = {float(-system.kinetic[i][j]):g}"
-        for i in sites
-        for j in sites[i + 1 :]
-        if system.kinetic[i][j]
-    ]
-    on_site = [f"{float(row[i]):g}" for i, row in enumerate(system.pair)]
-    potential = [f"{float(x):g}" for x in system.potential]
-    return [f"  {', '.join(bonds)}, U = {short_value(on_site)}, v_ext = {short_value(potential)}"]
 
 
 def _values(chain: Chain, workspace: Workspace) -> list[str]:

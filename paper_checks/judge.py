@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from derivations.notation.quantities import Quantity
 from derivations.notation.statements import APPROXIMATELY, Chain, Link, Statement, chain
 from numerics.errors import Unsolved
 from numerics.precision import decimal
+from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
 from paper_checks.evaluate.analysis import GAUGE, dependencies, key, literal_digits
 from paper_checks.evaluate.differences import SMALL_SYSTEM
@@ -24,6 +26,7 @@ from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
 from paper_checks.evaluate.trial import Environment
 from paper_checks.residuals import Residual, instances, residual
+from paper_checks.samples import Sample
 
 MAX_DIGITS = 1000
 
@@ -196,10 +199,29 @@ def _settle(
             if previous and abs(now.difference - previous.difference) < now.difference / 1000:
                 if value.met_multiplet:
                     raise NoValue("it depends on the choice of states within a degenerate level")
+                if value.trial.gauges.level and GAUGE in dependencies(statement):
+                    _require_failure_at_zero_level(part, statement, workspace.sample, digits)
                 size = now.difference / (now.scale or 1)
                 return Outcome(Status.FAILS, _short(size), witness=_witness(part, now))
             previous = now
     raise Undecided("the residual neither vanishes nor settles as the precision rises")
+
+
+def _require_failure_at_zero_level(
+    part: Link | Equivalence, statement: Statement, sample: Sample, digits: int
+) -> None:
+    """With a nearly uniform v_ext, our gauge meets Eq. 19 only up to a constant.
+
+    A link that holds once that constant is taken out of v_ext may fail for this reason alone.
+    """
+    potential = sample.system.potential
+    mean = sum(potential, Fraction(0)) / len(potential)
+    system = replace(sample.system, potential=tuple(x - mean for x in potential))
+    if isinstance(system, ElectronSystem):
+        system = replace(system, core_energy=Fraction(0))
+    centred = Workspace(replace(sample, system=system))
+    if _settle(part, statement, centred, digits, conditions=False).status is Status.HOLDS:
+        raise NoValue("it depends on the zero from which a uniform v_ext is measured")
 
 
 def _gauge_conditions(measure: Measure, value: Evaluator, digits: int) -> set[str]:

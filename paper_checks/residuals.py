@@ -17,7 +17,16 @@ from derivations.notation.statements import INEQUALITIES, Link
 from derivations.notation.variables import Index, Position, Shifted
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator, Undecided
-from paper_checks.evaluate.analysis import GAUGE, dependencies, expanded_terms, key, released, terms
+from paper_checks.evaluate.analysis import (
+    GAUGE,
+    common_slot,
+    dependencies,
+    expanded_terms,
+    key,
+    released,
+    slot_of,
+    terms,
+)
 from paper_checks.evaluate.extrema import extremum, stationarity
 from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.precision import norm, power_of_ten
@@ -81,7 +90,8 @@ def _tight_points(value: Evaluator, env: Environment) -> Iterator[Environment]:
     """Where a variational bound is reached, and a wrong one is most likely to fail."""
     yield env
     trial = value.trial
-    physical = {"n": trial.physical_density, "v": trial.v_ext, "alpha": mpfr(1)}
+    physical = {"n": trial.physical_density, "v": trial.v_ext, "alpha": mpfr(1), "zeta": trial.xi}
+    physical |= {name: trial.physical.vector(0) for name in ("Psi", "Phi") if name in env}
     yield env | {name: value.points.intern(x) for name, x in physical.items() if name in env}
     if "n" in env and "v" in env:
         coupling = env["alpha"].value if "alpha" in env else mpfr(1)
@@ -118,12 +128,12 @@ def _without_constants(difference: Any, slots: str) -> Any:
     return difference
 
 
-def _slots(link: Link, gauge: Gauge) -> str:
-    """Where constants may be taken out. A pointwise link has no types, so it decides strictly."""
+def _slots(link: Link) -> str:
+    """One character for each axis of the sides' values; constants drop out of a `v`."""
+    sides = link.left, link.right
+    pointwise = (common_slot([slot_of(x, r) for x in sides]) or "?" for r in free_positions(*sides))
     kind = common(link.left.kind, link.right.kind)
-    if kind.is_scalar and gauge is not Gauge.FIXED:
-        return "v" * min(2, len(free_positions(link.left, link.right)))
-    return kind.slots
+    return "".join(pointwise) + (kind.slots or "?" * (not kind.is_scalar))
 
 
 def _largest(
@@ -164,7 +174,7 @@ def residual(
         strict = relaxed = [_violation(sign, a, b, digits) for a, b in sides]
     else:
         strict = relaxed = [norm(a - b) for a, b in sides]
-    slots = _slots(link, gauge)
+    slots = _slots(link)
     if "v" in slots and sign not in INEQUALITIES:
         relaxed = [norm(_without_constants(a - b, slots)) for a, b in sides]
     difference = max(relaxed)
@@ -182,6 +192,8 @@ def residual(
 
     conditions: tuple[str, ...] = ()
     if max(strict) > max(rough * scale, small, difference / rough):
-        conditions = (ON_ZERO_SUM,) * (slots[1:] == "v") + (UP_TO_A_CONSTANT,) * (slots[0] == "v")
+        conditions = (ON_ZERO_SUM,) * ("v" in slots[1:]) + (UP_TO_A_CONSTANT,) * (slots[0] == "v")
+    elif slots == "v" and Kind.ZERO in (left.kind, right.kind) and sign == "=":
+        conditions = (UP_TO_A_CONSTANT,)  # a gauge is all that tells a constant from zero
     worst = relaxed.index(difference)
     return Residual(difference, scale, conditions, *sides[worst], envs[worst])

@@ -20,9 +20,13 @@ class Sample:
         return len(self.weights) + 1
 
     @property
+    def weighted_states(self) -> int:
+        return 1 + sum(weight > 0 for weight in self.weights)
+
+    @property
     def is_general(self) -> bool:
         """Whether kernels fail to commute here and sums over excited states have two terms."""
-        return self.system.sites >= 3 and self.states >= 3
+        return self.system.sites >= 3 and self.weighted_states >= 3
 
     @property
     def weights_text(self) -> str:

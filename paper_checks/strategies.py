@@ -15,10 +15,8 @@ from paper_checks.samples import Sample
 
 __all__ = ["abstract_systems", "lattices", "samples", "weights"]
 
-MAX_STATES = 5
-
 Interaction = Literal["moderate", "weak", "strong", "attractive"]
-Pattern = Literal["distinct", "equal", "last zero", "all zero"]
+Pattern = Literal["distinct", "equal", "all equal", "last zero", "all zero"]
 
 # Simplest, lowest and highest on-site interaction, in twentieths of the typical hopping.
 _STRENGTHS: dict[str, tuple[int, int, int]] = {
@@ -140,6 +138,8 @@ def weights(
     steps = [draw(st.integers(1, 6)) + (k == 0) for k in range(states)]
     if shape == "all zero":
         steps[1:] = [0] * (states - 1)
+    elif shape == "all equal":
+        steps[:-1] = [0] * (states - 1)
     elif shape == "last zero" and states > 1:
         steps[-1] = 0
     elif shape == "equal" and states > 1:
@@ -157,7 +157,7 @@ def samples(
     pattern: Pattern | None = None,
 ) -> Sample:
     """A system with weights for 2-5 states. By default one system in six is abstract."""
-    states = states or draw(st.integers(2, MAX_STATES))
+    states = states or draw(st.integers(2, 5))
     if systems is None:
         family = abstract_systems if draw(st.integers(0, 5)) == 5 else lattices
         systems = family(min_dimension=max(states, 3))

@@ -1,7 +1,7 @@
-"""A wider search for inequalities, which can hold on most systems and still be false.
+"""A wider search against claims that can hold on most systems and still be false.
 
 An identity between analytic functions fails almost everywhere if it fails at all, so a few
-generic samples settle it. An inequality has no such property.
+generic samples settle it. An inequality, an equivalence, an absolute value or a root does not.
 """
 
 from dataclasses import replace
@@ -9,10 +9,10 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from derivations.notation import Equation, chain, equation
-from derivations.notation.statements import INEQUALITIES, Link
+from derivations.notation import Equation, Equivalence
+from derivations.notation.algebra import Absolute, Power
+from derivations.notation.statements import INEQUALITIES, Relation
 from numerics.systems import ElectronSystem
-from paper_checks.judge import exact_parts
 from paper_checks.samples import Sample
 from paper_checks.sampling import draw
 from paper_checks.shrinking import fails
@@ -23,8 +23,13 @@ _FACTORS = st.sampled_from([Fraction(1), Fraction(1), Fraction(1, 10), Fraction(
 _UNITS = st.sampled_from([Fraction(1), Fraction(1), Fraction(1, 10**4), Fraction(10**4)])
 
 
-def inequalities(claim: Equation) -> list[Link]:
-    return [x for x, _ in exact_parts(claim) if isinstance(x, Link) and x.sign in INEQUALITIES]
+def needs_search(claim: Equation) -> bool:
+    return any(
+        isinstance(x, Equivalence | Absolute)
+        or (isinstance(x, Relation) and x.sign in INEQUALITIES)
+        or (isinstance(x, Power) and x.args[1].q > 1)
+        for x in claim.walk()
+    )
 
 
 @st.composite
@@ -42,7 +47,10 @@ def _extreme_lattices(draw: st.DrawFn) -> ElectronSystem:
 
 
 def search(claims: list[Equation], seed: int, digits: int) -> list[Sample | None]:
-    """For each claim, a sample that breaks one of its inequalities, if one is found."""
-    drawn = [draw(samples(_extreme_lattices()), f"{seed}/wide/{k}") for k in range(DRAWS)]
-    bounds = (equation("", "", *(chain(*link) for link in inequalities(x))) for x in claims)
-    return [next((x for x in drawn if fails(bound, x, digits)), None) for bound in bounds]
+    """For each claim, a sample that refutes it, if one is found."""
+    strategies = (
+        samples(_extreme_lattices(), states=2 + k % 7, pattern=None if k % 4 else "all equal")
+        for k in range(DRAWS)
+    )
+    drawn = [draw(strategy, f"{seed}/wide/{k}") for k, strategy in enumerate(strategies)]
+    return [next((x for x in drawn if fails(claim, x, digits)), None) for claim in claims]

@@ -1,9 +1,12 @@
 """Results in words, for the terminal, Python and the reports alike."""
 
+from itertools import combinations
 from typing import Any
 
 from derivations.latex import to_latex
+from numerics.systems import AbstractSystem
 from paper_checks.results import Approximation, Counterexample, Report, Result, Verdict
+from paper_checks.samples import Sample
 
 _CAUSES = {
     "ks_level_crossing": "on a Kohn-Sham level crossing",
@@ -44,8 +47,23 @@ def short_value(value: Any) -> str:
     return f"[{', '.join([*map(short_value, value[:_SHOWN]), *rest])}]"
 
 
+def parameters(sample: Sample) -> list[str]:
+    """A small lattice's numbers in a line, or what an abstract system is."""
+    system = sample.system
+    if isinstance(system, AbstractSystem):
+        return ["T and W are arbitrary symmetric matrices; the density operators do not commute"]
+    if system.eri or system.sites > 5:
+        return []
+    bonds = list(combinations(range(system.sites), 2))
+    hopping = [f"t{i}{j} = {float(-t):g}" for i, j in bonds if (t := system.kinetic[i][j])]
+    on_site = [f"{float(row[i]):g}" for i, row in enumerate(system.pair)]
+    pairs = [f"V{i}{j} = {float(x):g}" for i, j in bonds if on_site and (x := system.pair[i][j])]
+    potential = f"v_ext = {short_value([f'{float(x):g}' for x in system.potential])}"
+    return [", ".join([*hopping, f"U = {short_value(on_site or 0)}", *pairs, potential])]
+
+
 def counterexample_lines(found: Counterexample) -> list[str]:
-    lines = [f"counterexample: {found.sample}"]
+    lines = [f"counterexample: {found.sample}", *parameters(found.sample)]
     if found.variables:
         given = (f"{name} = {short_value(value)}" for name, value in found.variables.items())
         lines.append(f"at {', '.join(given)}")

@@ -146,6 +146,7 @@ _RULES: dict[tuple[str, str], Callable[..., Expression]] = {
     ("V_Hx", "wi"): lambda w, i: local(v_Hx(w, i)),
     ("f_Hx", "wn"): lambda w: derivative(v_Hx(w)[n], n),
     ("E_c", "wn"): lambda w: E_Hxc(w)[n] - E_Hx(w)[n],
+    ("v_c", "wn"): lambda w: v_Hxc(w)[n] - v_Hx(w)[n],
     ("Phi_tilde", "wi"): lambda w, i: Psi(_ZERO, i)[v_ext + v_Hx(w, i)],
     ("E_KS_tilde", "wi"): lambda w, i: E(_ZERO, i)[v_ext + v_Hx(w, i)],
     ("E_KSDFT", "s"): lambda x: braket(x, T + V_ext) + E_Hxc[density(x)],

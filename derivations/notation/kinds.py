@@ -43,7 +43,7 @@ class Kind(Enum):
         return self in (Kind.SCALAR, Kind.ZERO)
 
     def __str__(self) -> str:
-        name = self.name.lower().replace("_", " ")
+        name = self.name.lower().replace("_", " ").replace("weights", "set of weights")
         return f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
 
 

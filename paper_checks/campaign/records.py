@@ -37,6 +37,7 @@ def record(claims: Mapping[str, Equation], settings: Settings, slot: int) -> Rec
         "weights": sample.weights_text,
         "seed": sample.seed,
         "general": sample.is_general,
+        "weighted_states": sample.weighted_states,
         "outcomes": outcomes,
     }
 
@@ -70,20 +71,24 @@ class Tally:
     first: dict[Status, tuple[int, Outcome]] = field(default_factory=dict)
     """The lowest slot with each status."""
     general: int = 0
+    widest: int = 0
+    """The most states with a weight among the samples on which it holds."""
     vacuous: int = 0
     residual: str | None = None
     conditions: set[str] = field(default_factory=set)
     set_aside: Counter[str] = field(default_factory=Counter)
     errors: defaultdict[int, ErrorTally] = field(default_factory=lambda: defaultdict(ErrorTally))
 
-    def add(self, slot: int, general: bool, entry: Record) -> None:
+    def add(self, found: Record, entry: Record) -> None:
+        slot = found["sample"]
         fields = {key: value for key, value in entry.items() if key != "errors"}
         outcome = replace(Outcome(**fields), status=Status(entry["status"]))
         self.counts[outcome.status] += 1
         if outcome.status not in self.first or slot < self.first[outcome.status][0]:
             self.first[outcome.status] = slot, outcome
         if outcome.status is Status.HOLDS:
-            self.general += general
+            self.general += found["general"]
+            self.widest = max(self.widest, found["weighted_states"])
             self.vacuous += outcome.vacuous
             self.residual = largest([self.residual, outcome.residual])
             self.conditions.update(outcome.conditions)
@@ -121,7 +126,7 @@ class Totals:
         if found["outcomes"] is not None:
             self.usable += 1
             for name, entry in found["outcomes"].items():
-                self.equations[name].add(slot, found["general"], entry)
+                self.equations[name].add(found, entry)
         self._done.add(slot)
         while self._below in self._done:
             self._done.remove(self._below)

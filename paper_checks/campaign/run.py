@@ -26,7 +26,7 @@ from paper_checks.results import Report
 from paper_checks.samples import Sample
 from paper_checks.settings import Settings
 from paper_checks.shrinking import shrink
-from paper_checks.stress import inequalities, search
+from paper_checks.stress import needs_search, search
 
 Progress = Callable[[int, int], None]
 """Told the number of tasks that are done, and the number in all."""
@@ -177,7 +177,7 @@ class _Plan:
         names = [
             name
             for name, x in self.open.items()
-            if x.role is not Role.DEFINITION and inequalities(x) and not self.evidence[name].proved
+            if x.role is Role.CLAIM and needs_search(x) and not self.evidence[name].proved
         ]
         work = partial(search, seed=self.settings.seed, digits=self.settings.digits)
         return [self._for_each([name], work, store) for name in names if not self.settings.given]

@@ -3,18 +3,21 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from derivations.equations import EQUATIONS
 from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain
-from derivations.notation.variables import Level, Weight
+from derivations.notation.algebra import IndexSum
+from derivations.notation.statements import Link
+from derivations.notation.variables import Index, Level
 from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.approximations import approximate_links
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.judge import Outcome, Status
+from paper_checks.evaluate.analysis import dependencies, stays_in_ensemble
+from paper_checks.judge import Outcome, Status, exact_parts
 from paper_checks.results import Approximation, Counterexample, MutantResult, Result, Verdict
 from paper_checks.samples import Sample
 from paper_checks.settings import Settings
-from paper_checks.strategies import MAX_STATES
 from paper_checks.stress import DRAWS
 from paper_checks.wording import causes
 
@@ -64,10 +67,12 @@ def conclude(
             residual=residual,
             counterexample=Counterexample(sample, **outcome.witness),
             suggestions=evidence.suggestions,
-            **common,
+            **common | {"notes": common["notes"] + _range_notes(equation)},
         )
-    doubt = _doubt(tally, totals, settings) or _beyond_the_samples(equation, settings)
-    if equation.role is Role.DEFINITION:
+    doubt = _doubt(tally, totals, settings)
+    if not (doubt or settings.given or evidence.proved or _cannot_be_wrong(equation)):
+        doubt = _beyond_the_samples(equation, tally)
+    if equation.role is Role.DEFINITION and (not doubt or _cannot_be_wrong(equation)):
         verdict, reason = Verdict.DEFINED, doubt and f"not checked against the numerics: {doubt}"
     elif doubt:
         verdict, reason = Verdict.INCONCLUSIVE, doubt
@@ -79,7 +84,7 @@ def conclude(
     if settings.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
     if evidence.searched_widely:
-        conditions.append(f"as far as {DRAWS} more systems show: an inequality can fail elsewhere")
+        conditions.append(f"as far as {DRAWS} more systems show; it can still fail elsewhere")
     return Result(
         verdict=verdict,
         reason=reason,
@@ -87,6 +92,14 @@ def conclude(
         conditions=tuple(conditions),
         mutants=evidence.mutants,
         **common,
+    )
+
+
+def _cannot_be_wrong(equation: Equation) -> bool:
+    """A definition of the paper or of a new symbol, not a draft's meaning for one of ours."""
+    return equation.role is Role.DEFINITION and (
+        equation == EQUATIONS.get(equation.number)
+        or all(isinstance(x, Link) and x.left == x.right for x, _ in exact_parts(equation))
     )
 
 
@@ -108,15 +121,23 @@ def _doubt(tally: Tally, totals: Totals, settings: Settings) -> str | None:
     return None
 
 
-def _beyond_the_samples(equation: Equation, settings: Settings) -> str | None:
-    """A claim that spells out the weights must meet an ensemble with more states than it names."""
-    named = [x.args[1] for x in equation.walk() if isinstance(x, Weight)]
-    highest = max((x.number for x in named if isinstance(x, Level)), default=0)
-    if highest + 1 < MAX_STATES or settings.given:
+def _beyond_the_samples(equation: Equation, tally: Tally) -> str | None:
+    """A claim about an ensemble must meet one with more states than the claim names."""
+    named = [x.number for x in equation.walk() if isinstance(x, Level)]
+    highest = max([0, *named, *(x.lowest for x in equation.walk() if isinstance(x, Index))])
+    uses_weights = any({"xi", "zeta"} & dependencies(x) for x in equation.statements)
+    if not uses_weights or highest + 1 < tally.widest:
         return None
     return (
-        f"it names the weight of state {highest}, and random ensembles have at most "
-        f"{MAX_STATES} states; check it with --system and more weights"
+        f"it names state {highest}, and no sample gave weight to a higher one; "
+        "use more --samples, or --system with more weights"
+    )
+
+
+def _range_notes(equation: Equation) -> tuple[str, ...]:
+    sums = (x for x in equation.walk() if isinstance(x, IndexSum) and not stays_in_ensemble(x))
+    return tuple(
+        f"{to_text(x)} runs over all states, not the ensemble's" for x in dict.fromkeys(sums)
     )
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from functools import cache
 
-from derivations.notation import Expression, NotationError
+from derivations.notation import Expression, Kind, NotationError
 from derivations.notation.algebra import (
     Absolute,
     IndexSum,
@@ -32,6 +32,7 @@ from derivations.notation.calculus import (
 from derivations.notation.definitions import definition, labels_a_weight_derivative
 from derivations.notation.expression import Node, Number
 from derivations.notation.quantities import Quantity
+from derivations.notation.statements import Chain
 from derivations.notation.variables import Delta, Index, Level, Named, Shifted, Weight, WeightSet, n
 
 GAUGE, LEVEL = "<gauge>", "<level>"
@@ -105,7 +106,28 @@ def literal_digits(node: Node) -> int:
     inner = [literal_digits(child) for child in node.children]
     if isinstance(node, Power):
         return int(abs(node.args[1]) * max(inner[0], 1))
-    return sum(inner) if isinstance(node, Product | Quotient | Star) else max(inner, default=0)
+    # Side by side, a huge term can hide a tiny one.
+    return sum(sorted(inner)[-2:] if isinstance(node, Sum | Chain) else inner)
+
+
+def slot_of(node: Expression, position: Expression) -> str | None:
+    """How a pointwise expression behaves in a position: `n`, `v` or `?`; None unless linearly."""
+    if node.kind is Kind.ZERO:
+        return "?"
+    holders = [child for child in node.children if position in child.free]
+    if isinstance(node, Value) and holders == [position]:
+        return node.args[0].kind.slots[node.args[1:].index(position)]
+    if isinstance(node, Sum):
+        return common_slot([slot_of(term, position) for term in node.args])
+    linear = isinstance(node, (Negative, Quotient, Value, Integral, IndexSum, At, *_DERIVATIVES))
+    if len(holders) == 1 and (isinstance(node, Product) or (linear and holders[0] is node.args[0])):
+        return slot_of(holders[0], position)
+    return None
+
+
+def common_slot(slots: list[str | None]) -> str | None:
+    known = set(slots) - {"?"}
+    return None if len(known) > 1 else next(iter(known), "?")
 
 
 @cache

@@ -13,7 +13,7 @@ from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, xi
 from derivations.notation.calculus import COORDINATES, At, FunctionalDerivative, Partial, Variation
 from derivations.notation.definitions import definition
 from derivations.notation.quantities import Quantity
-from numerics.precision import Reals
+from numerics.precision import Reals, zeros
 from paper_checks.evaluate.analysis import GAUGE, LEVEL, key
 from paper_checks.evaluate.errors import NotSmooth, NoValue
 from paper_checks.evaluate.gauge import Gauge
@@ -57,9 +57,11 @@ def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
         here, near, far = (value.dense(body, path(k * value.step)) for k in range(3))
         return (near * 4 - here * 3 - far) / (2 * value.step)
     name, state = key(variable.args[0]), value(variable.args[1], env)
-    size = len(env[name].value)
+    weights, size = env[name].value, value.sample.states
     if not 0 < state < size:
         raise NoValue(f"the weight of state {state} is not a variable of this ensemble")
+    if len(weights) < size:  # at ξ = 0
+        env = value.bind(env, name, np.append(weights, zeros(size - len(weights))))
     return slope(value, body, env, line(value, env, name, unit(size, state) - unit(size, 0)))
 
 

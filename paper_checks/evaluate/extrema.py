@@ -146,7 +146,7 @@ def stationarity(
     length = sqrt(state @ state)
     if abs(length - 1) > value.negligible:
         return abs(length - 1), mpfr(1)
-    direction = value.trial.state("stationarity") - value.trial.physical.vector(0) / 2
+    direction = value.trial.direction("stationarity")
 
     def path(t: mpfr) -> Environment:
         moved = state + direction * t

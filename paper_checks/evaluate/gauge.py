@@ -35,8 +35,12 @@ class Gauges:
         mean = sum(external) / self.size
         self._tilt = external - mean
         self.g = (1 + self._neutral(random_reals(random, self.size))) / self.size
-        if norm(self._tilt):
+        self.level = mpfr(0)
+        """(v_ext|g). For a nearly uniform v_ext only a huge g would make it zero, or none."""
+        if 20 * norm(self._tilt) > abs(mean):
             self.g = self.g - self._tilt * (mean / (self._tilt @ self._tilt))
+        else:
+            self.level = mean
         self._drift = self._neutral(random_reals(random, self.size))
         self._probe = random_reals(random, self.size)
 

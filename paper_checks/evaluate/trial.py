@@ -7,11 +7,13 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpfr, sqrt
 
 from numerics.errors import Unsolved
 from numerics.precision import Reals, real, reals
 from numerics.solver import Spectrum
+from numerics.systems import ElectronSystem, System
 from paper_checks.evaluate.analysis import GAUGE, LEVEL
 from paper_checks.evaluate.gauge import Gauge, Gauges, random_reals
 from paper_checks.evaluate.points import Points
@@ -21,16 +23,10 @@ Environment = dict[str, Any]
 """Variable name → Point; index or position → int; GAUGE → Gauge."""
 
 
-def external_potential(sample: Sample) -> Reals:
-    """v_ext, measured from its mean if it is nearly uniform.
-
-    The equations do not depend on the zero of energy, while the gauge (v_ext|g) = 0 would
-    have a huge g, or none, for a nearly uniform potential.
-    """
-    potential = sample.system.potential
-    mean = sum(potential, Fraction(0)) / len(potential)
-    uniform = max(abs(x - mean) for x in potential) * 20 <= abs(mean)
-    return reals([x - mean * uniform for x in potential])
+def external_potential(system: System) -> Reals:
+    """v_ext, with any core energy shared out over the electrons, so that energies include it."""
+    core = system.core_energy if isinstance(system, ElectronSystem) else Fraction(0)
+    return reals([x + core / system.electrons for x in system.potential])
 
 
 class Trial:
@@ -40,13 +36,13 @@ class Trial:
         self.sample, self.points = sample, points
         self.sites = sample.system.sites
         self.xi = reals([1 - sum(sample.weights), *sample.weights])
-        self.v_ext = external_potential(sample)
+        self.v_ext = external_potential(sample.system)
 
     def _random(self, purpose: str, size: int) -> Reals:
         return random_reals(Random(f"{self.sample.seed}/{purpose}"), size)
 
     def environment(self, names: Iterable[str]) -> Environment:
-        environment = {GAUGE: Gauge.FIXED, LEVEL: self.points.intern(mpfr(0))}
+        environment = {GAUGE: Gauge.FIXED, LEVEL: self.points.intern(self.gauges.level)}
         wanted = {"xi", "v_ext", *names}
         for name in ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f"):
             if name in wanted:
@@ -109,8 +105,10 @@ class Trial:
     @cached_property
     def zeta(self) -> Reals:
         def candidate(attempt: int) -> Reals:
-            # A rising function of each weight keeps their order, ties and zeros.
-            shares = self.xi * (1 + self.xi / 3**attempt)
+            if attempt < 2:
+                shares = np.cumsum(abs(self._random(f"zeta{attempt}", len(self.xi))))[::-1]
+            else:  # a rising function of ξ keeps its ties, which a multiplet needs
+                shares = self.xi * (1 + self.xi * self._random("zeta", 1)[0] / attempt)
             return shares / sum(shares)
 
         def require(weights: Reals) -> None:
@@ -126,19 +124,24 @@ class Trial:
         change[self.gauges.pivot] -= sum(change)
         return change
 
-    def state(self, purpose: str) -> Reals:
-        """A normalised state with a part in every direction."""
+    def direction(self, purpose: str) -> Reals:
+        """A random unit vector of the Hilbert space."""
         noise = self._random(purpose, self.sample.system.dimension)
-        vector = self.physical.vector(0) + noise / (3 * sqrt(noise @ noise))
+        return noise / sqrt(noise @ noise)
+
+    def _state(self, purpose: str) -> Reals:
+        """A normalised state, near the ground state or far from it."""
+        share = 4 * self._random(f"{purpose} share", 1)[0]
+        vector = self.physical.vector(0) * share + self.direction(purpose)
         return vector / sqrt(vector @ vector)
 
     @cached_property
     def Psi(self) -> Reals:
-        return self.state("Psi")
+        return self._state("Psi")
 
     @cached_property
     def Phi(self) -> Reals:
-        return self.state("Phi")
+        return self._state("Phi")
 
     @cached_property
     def f(self) -> Reals:

@@ -113,6 +113,53 @@ def test_an_inequality_that_holds_on_the_usual_samples_is_refuted(sides):
     assert result.verdict is Verdict.REFUTED
 
 
+@pytest.mark.parametrize(
+    "claim",
+    [
+        r"E^{\bze} \le E^{\bxi}",
+        r"|\langle\Psi|\Psi_0\rangle| = \langle\Psi|\Psi_0\rangle",
+        r"\langle\Psi|\hat H|\Psi\rangle > E_0",
+        r"\xi_\nu = 0, \quad \nu > 4",
+        r"\xi_0 \ge 1/5",
+        r"E^{\bxi} = \xi_0 E_0 + \xi_1 E_1 + \xi_2 E_2",
+        r"E_1 = E_1 + (10^{-30} v | 10^{-30} n)",
+        r"E_1 - E_0 := \left.\frac{\partial E^{\bxi}}{\partial\xi_2}\right|_{\bxi=0}",
+        r"E_1 := E_{500}",
+    ],
+)
+def test_a_false_claim_that_few_samples_might_miss_is_no_pass(claim):
+    assert check(claim, samples=2, digits=20).results[0].verdict in ("refuted", "inconclusive")
+
+
+@pytest.mark.parametrize(
+    ("claim", "conditions"),
+    [
+        (r"E_1 - E_0 = \left.\frac{\partial E^{\bxi}}{\partial\xi_1}\right|_{\bxi=0}", ()),
+        (r"\frac{\delta (v|n)}{\delta n(\br)} = v(\br)", ("up to a constant",)),
+        (
+            r"\frac{\delta n(\br)}{\delta n(\br')} = \delta(\br-\br')",
+            ("on densities that sum to zero",),
+        ),
+        (
+            r"\frac{\delta F[n]}{\delta n} = -v_{\rm s}[n] + v_{\rm Hx}[n] + v_{\rm c}[n]",
+            ("up to a constant",),
+        ),
+    ],
+)
+def test_a_true_claim_holds_with_its_condition(claim, conditions):
+    (result,) = check(claim, samples=1, digits=20)
+    assert (result.holds, result.conditions) == (True, conditions)
+
+
+def test_a_uniform_potential_and_a_core_energy_count():
+    dimer = lattice(sites=2, electrons=2, hopping=[[0, 1, 1]], U=3, potential=[1, 1])
+    claims = ["E_0 = 6", "E_0 = -1", r"(v^{\bxi}[n] + \frac{\delta F^{\bxi}[n]}{\delta n} | n) = 0"]
+    system = replace(dimer, core_energy=Fraction(5))
+    report = check(claims, system=system, digits=20)
+    assert [x.verdict for x in report] == ["verified", "refuted", "inconclusive"]
+    assert verify(["19", "31", "47", "57"], system=system, weights="0.2", digits=20).exit_code == 0
+
+
 def test_a_ground_state_ensemble_has_weight_derivatives():
     assert verify("A13", system=EXAMPLE.system)["A13"].holds
 
