@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from numerics.errors import InputError
+from numerics.errors import InputError, Unsolved
 from paper_checks.cli.checking import check, verify
 from paper_checks.cli.show import show
 from paper_checks.cli.solve import solve
@@ -48,6 +48,9 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except Unsolved as error:
+        print(f"{error.status}: {error}", file=sys.stderr)
+        sys.exit(3)
     except Exception:
         # Python's own exit code, 1, would read as "refuted".
         traceback.print_exc()
