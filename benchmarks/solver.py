@@ -235,9 +235,9 @@ def limits() -> None:
     _sized("well of 200", WELL.format(points=200))
 
 
-QUICK = (eigenpairs50, solve, inversion, fci, chains)
-ROWS = {row.__name__: row for row in (*QUICK, eigenpairs175, well, limits)}
-DEFAULT = [row.__name__ for row in QUICK]
+_MEASURES = (eigenpairs50, eigenpairs175, solve, inversion, fci, chains, well, limits)
+ROWS = {row.__name__: row for row in _MEASURES}
+DEFAULT = [name for name in ROWS if name != "limits"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ROWS):
