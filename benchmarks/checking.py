@@ -28,7 +28,7 @@ def measure(*words: str, expected: int = 0) -> tuple[float, float]:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.1)
+            time.sleep(0.25)
     if process.returncode != expected:
         raise SystemExit(f"edftcheck {' '.join(words)} exited with {process.returncode}")
     return time.perf_counter() - start, peak / 1e6

@@ -33,7 +33,7 @@ Progress = Callable[[int, int], None]
 
 _SCREEN = 2  # what these first samples refute is spared the others
 _ORDER_SLOTS = (0, 1, 2)
-_BATCH = 28  # equations in one task of proofs or mutants
+_BATCH = 42  # equations in one task of proofs or mutants
 
 
 def run(

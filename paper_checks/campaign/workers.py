@@ -4,6 +4,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ProcessPoolExecutor, wait
@@ -50,7 +51,7 @@ def _perform(work: Callable[[], Any]) -> Any:
     with _ONE_AT_A_TIME, _libraries().limit(limits=1):
         # The evaluator's caches hold millions of small objects and next to no cycles.
         usual = gc.get_threshold()
-        gc.set_threshold(50_000)
+        gc.set_threshold(500_000)
         try:
             return work()
         finally:
@@ -94,7 +95,13 @@ def _run_window(
             running.pop(future).done(future.result())
 
 
+def limit_later_blas() -> None:
+    """SciPy brings a BLAS of its own, which is loaded only when a large system needs it."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
 def _start_worker() -> None:
+    limit_later_blas()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
 
     def follow_parent() -> None:
@@ -109,7 +116,9 @@ def _start_worker() -> None:
 @contextmanager
 def _pool(jobs: int) -> Iterator[Run]:
     others = set(multiprocessing.active_children())
-    context = multiprocessing.get_context("spawn")
+    # A fork spares each worker the imports, and is safe only without other threads.
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    context = multiprocessing.get_context("fork" if can_fork else "spawn")
     with ProcessPoolExecutor(jobs, context, initializer=_start_worker) as pool:
         try:
             yield partial(

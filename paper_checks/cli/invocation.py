@@ -21,7 +21,7 @@ from derivations.equations import UnknownEquation
 from derivations.latex import ManuscriptError
 from numerics.errors import InputError
 from numerics.readers import load_system
-from paper_checks.campaign.workers import WorkerLost, all_cores
+from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
 from paper_checks.files import check_writable, emit, write_atomically
 from paper_checks.results import Report, Result
 from paper_checks.settings import Settings
@@ -93,6 +93,7 @@ class Invocation:
                 "The sites are localised orbitals; --sites as-given keeps the file's.",
                 file=sys.stderr,
             )
+        limit_later_blas()
         resume = f"; the same command resumes from {self.log}" if self.log else ""
         try:
             with _progress() as progress, TemporaryDirectory() as scratch:
@@ -164,9 +165,9 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     if console.is_terminal:
         columns = "Checking", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-        with Progress(*columns, console=console, transient=True) as bar:
+        with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
             task = bar.add_task("", total=None)
-            yield lambda done, total: bar.update(task, completed=done, total=total)
+            yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
         return
     shown = 0
 

@@ -30,7 +30,7 @@ class Precision:
 
     @property
     def working(self) -> int:
-        return self.digits + _GUARD + self.depth * self.step_digits + self.tails + 2
+        return self.digits + _GUARD // 2 + self.depth * self.step_digits + self.tails
 
 
 def power_of_ten(exponent: int) -> mpfr:
