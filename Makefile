@@ -1,6 +1,8 @@
 # Each target sets up what it needs in .venv. ARGS goes to the command, as in: make verify ARGS=46
 PYTHON ?= python3
 BIN := .venv/bin
+# Compiling every module of every dependency would take longer than the checks.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
 .PHONY: verify test lint tables bench
 
@@ -27,9 +29,9 @@ bench: .venv/test
 
 .venv/base: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) .
 	touch $@
 
 .venv/test: .venv/base
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint,bench]'
+	$(INSTALL) '.[test,lint,bench]'
 	touch $@

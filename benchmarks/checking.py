@@ -1,4 +1,4 @@
-"""Time and memory of whole `verify` and `check` commands: python -m benchmarks.checking [ROW ...]"""
+"""Time and memory of whole commands: python -m benchmarks.checking [ROW ...]"""
 
 import subprocess
 import sys
