@@ -1,8 +1,9 @@
 # Each target sets up what it needs in .venv. ARGS goes to the command, as in: make verify ARGS=46
 PYTHON ?= python3
 BIN := .venv/bin
-# Compiling every module of every dependency would take longer than the checks.
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+# Without cached bytecode, every process would spend seconds compiling.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: verify test lint tables bench
 
@@ -29,9 +30,9 @@ bench: .venv/test
 
 .venv/base: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(INSTALL) .
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/test: .venv/base
-	$(INSTALL) '.[test,lint,bench]'
+	$(INSTALL) --no-compile --editable '.[test,lint,bench]'
 	touch $@
