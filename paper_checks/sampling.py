@@ -52,7 +52,7 @@ STRATA = (
     _lattice(3, 2, 1, 4, "weak", "last zero"),
     _lattice(3, 3, 2, 3, "weak", "equal"),
     _lattice(3, 4, 1, 3, "strong"),
-    _lattice(3, 4, 3, 2),
+    _lattice(3, 4, 3, 3),
     _lattice(3, 2, 3, 2, "attractive"),
     _lattice(3, 2, 1, 4, pattern="equal"),
     _lattice(3, 3, 2, 3, "strong"),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from derivations.latex import to_latex, to_text
 from derivations.notation import E, Expression, Phi, Psi, chi, density, n_ens, nu, r, xi
 from derivations.notation.algebra import Negative
 from numerics.precision import real, reals
+from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.analysis import terms
 from paper_checks.residuals import free_positions, instances, tabulate
@@ -43,7 +46,9 @@ def _values(case: Case, parts: Sequence[Expression], digits: int) -> Iterator[li
     """Each part at the physical density as an array over ν, with potentials of zero mean."""
     system = case.sample.system
     assert sum(system.potential) == 0, "the evaluator's gauge needs (v_ext|g) = 0"
-    with Workspace(case.sample).evaluator(digits, parts) as value:
+    if isinstance(system, ElectronSystem):  # the table gives this constant a row of its own
+        system = replace(system, core_energy=Fraction(0))
+    with Workspace(replace(case.sample, system=system)).evaluator(digits, parts) as value:
         value.trial.gauges.g = reals([1] * system.sites) / system.sites
         physical = value.trial.physical_density
         states = [value.bind(env, "n", physical) for env in instances(value, parts)]

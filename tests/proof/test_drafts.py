@@ -127,9 +127,7 @@ TRUE = {
 FALSE = {
     "commuted kernels": chain(chi(xi) @ chi_s(xi) ** -1, Untyped(chi_s(xi) ** -1 @ chi(xi))),
     "a density sums to N": chain(chi(xi) @ chi(xi) ** -1 @ n, n),
-    "a constant at one position": chain((chi(xi) ** -1 @ chi(xi) @ v)(r), v(r)),
     "a constant under a pairing": chain(pair(v_int(xi)[n_ens(xi)], n), pair(v_ext, n) + x.N),
-    "v is not gauged": chain(at(v_int(xi)[n], n, at(n_ens(xi), v_ext, v))(r), v(r)),
     "any kernel is not symmetric": chain(x.any_kernel(r, r1), x.any_kernel(r1, r)),
     "the delta misses state 0": chain(over(lam, delta(lam, nu) * E(lam)), E(nu)),
     "two states only": chain(xi[0] + xi[1], 1),
@@ -185,6 +183,17 @@ def test_a_cancelled_denominator_is_a_condition():
     assert prove(x.equation("", "", TRUE["cancellation"])).conditions == (
         "where 1 - ξ_0 is not zero",
     )
+
+
+@pytest.mark.parametrize(
+    "potential", [chi(xi) ** -1 @ chi(xi) @ v, at(v_int(xi)[n], n, at(n_ens(xi), v_ext, v))]
+)
+def test_a_constant_at_one_position_is_not_overlooked(potential, workspaces):
+    claim = x.equation("", "", chain(potential(r), v(r)))
+    assert not prove(claim).proved
+    assert judge(claim, workspaces[0], 20, conditions=False).conditions == ("up to a constant",)
+    squared = x.equation("", "", chain(potential(r) ** 2, v(r) ** 2))
+    assert judge(squared, workspaces[0], 20, conditions=False).status is Status.FAILS
 
 
 def test_potentials_that_differ_by_a_constant_agree_under_that_condition():
