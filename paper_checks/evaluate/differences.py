@@ -13,6 +13,7 @@ from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, xi
 from derivations.notation.calculus import COORDINATES, At, FunctionalDerivative, Partial, Variation
 from derivations.notation.definitions import definition
 from derivations.notation.quantities import Quantity
+from numerics.errors import Degenerate
 from numerics.precision import Reals, zeros
 from paper_checks.evaluate.analysis import GAUGE, LEVEL, key
 from paper_checks.evaluate.errors import NotSmooth, NoValue
@@ -62,7 +63,11 @@ def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
         raise NoValue(f"the weight of state {state} is not a variable of this ensemble")
     if len(weights) < size:  # at ξ = 0
         env = value.bind(env, name, np.append(weights, zeros(size - len(weights))))
-    return slope(value, body, env, line(value, env, name, unit(size, state) - unit(size, 0)))
+    value(body, env)  # a degeneracy of the ensemble itself is reported as that
+    try:
+        return slope(value, body, env, line(value, env, name, unit(size, state) - unit(size, 0)))
+    except Degenerate as error:
+        raise NotSmooth("a change in one weight alone would cut a multiplet") from error
 
 
 def _variation(value: Evaluator, node: Variation, env: Environment) -> Any:

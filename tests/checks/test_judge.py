@@ -177,6 +177,7 @@ def test_a_state_of_a_multiplet_refutes_nothing():
     found = {number: status(number, workspace) for number in ("19", "36", "57", "71")}
     assert found["19"] is found["71"] is Status.HOLDS
     assert found["57"] is Status.SET_ASIDE
+    assert "cut a multiplet" in judge(EQUATIONS["57"], workspace, 30).reason
     assert found["36"] is not Status.FAILS
 
 
