@@ -33,7 +33,7 @@ class Evidence:
     """For each system, the slope of each ≈ link."""
     searched_widely: bool = False
     outlier: Sample | None = None
-    """What the wider search for an inequality found against it."""
+    """What the wider search found against a claim that is not an analytic identity."""
     failure: tuple[Sample, Outcome] | None = None
     """The smallest counterexample."""
     suggestions: tuple[str, ...] = ()
@@ -70,9 +70,9 @@ def conclude(
             **common | {"notes": common["notes"] + _range_notes(equation)},
         )
     doubt = _doubt(tally, totals, settings)
-    if not (doubt or settings.given or evidence.proved or _cannot_be_wrong(equation)):
+    if not (doubt or settings.given or evidence.proved or _defines_without_numerics(equation)):
         doubt = _beyond_the_samples(equation, tally)
-    if equation.role is Role.DEFINITION and (not doubt or _cannot_be_wrong(equation)):
+    if equation.role is Role.DEFINITION and (not doubt or _defines_without_numerics(equation)):
         verdict, reason = Verdict.DEFINED, doubt and f"not checked against the numerics: {doubt}"
     elif doubt:
         verdict, reason = Verdict.INCONCLUSIVE, doubt
@@ -95,7 +95,7 @@ def conclude(
     )
 
 
-def _cannot_be_wrong(equation: Equation) -> bool:
+def _defines_without_numerics(equation: Equation) -> bool:
     """A definition of the paper or of a new symbol, not a draft's meaning for one of ours."""
     return equation.role is Role.DEFINITION and (
         equation == EQUATIONS.get(equation.number)
