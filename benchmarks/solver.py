@@ -24,13 +24,15 @@ import flint
 import mpmath
 import numpy as np
 
-from numerics import Solver, lattice, limbs, load_system, plain
-from numerics.densities import Occupations
-from numerics.eigen import lowest
-from numerics.operators import Matrix
-from numerics.precision import decimal, largest, reals, working_digits, zeros
-from numerics.refine import refine
-from numerics.spaces import Hamiltonian
+from numerics import Solver, lattice, load_system
+from numerics.arithmetic import limbs
+from numerics.arithmetic.precision import decimal, largest, reals, working_digits, zeros
+from numerics.eigensolver import plain
+from numerics.eigensolver.lowest import lowest
+from numerics.eigensolver.refine import refine
+from numerics.hamiltonian.densities import Occupations
+from numerics.hamiltonian.operators import Matrix
+from numerics.hamiltonian.spaces import Hamiltonian
 
 ROOT = Path(__file__).resolve().parents[1]
 IDEA = "idea-latest==1.1.0"
@@ -180,7 +182,7 @@ def inversion() -> None:
 def fci() -> None:
     from pyscf import fci as full_ci
 
-    from numerics.basis import spin_basis
+    from numerics.hamiltonian.basis import spin_basis
 
     system = lattice(shape="chain", sites=8, electrons=8, hopping=1, U=4)
     eri = np.zeros((8,) * 4)

@@ -14,12 +14,12 @@ from numerics.errors import (
 from numerics.systems import AbstractSystem, ElectronSystem, System
 
 if TYPE_CHECKING:
-    from numerics.ensemble import Solution, solve
-    from numerics.functionals import Functionals
-    from numerics.precision import working_digits
+    from numerics.arithmetic.precision import working_digits
+    from numerics.ensemble.functionals import Functionals
+    from numerics.ensemble.solution import Solution, solve
     from numerics.readers import from_integrals, lattice, load_system
-    from numerics.solver import Solver
-    from numerics.spectrum import Spectrum
+    from numerics.states.solver import Solver
+    from numerics.states.spectrum import Spectrum
     from numerics.weights import parse_weights
 
 __all__ = [
@@ -46,16 +46,16 @@ __all__ = [
 
 # These load NumPy, which `--help` should not wait for.
 _ON_DEMAND = {
-    "Functionals": "functionals",
-    "Solution": "ensemble",
-    "Solver": "solver",
-    "Spectrum": "spectrum",
+    "Functionals": "ensemble.functionals",
+    "Solution": "ensemble.solution",
+    "Solver": "states.solver",
+    "Spectrum": "states.spectrum",
     "from_integrals": "readers",
     "lattice": "readers",
     "load_system": "readers",
     "parse_weights": "weights",
-    "solve": "ensemble",
-    "working_digits": "precision",
+    "solve": "ensemble.solution",
+    "working_digits": "arithmetic.precision",
 }
 
 

@@ -18,12 +18,12 @@ from numerics.readers import load_system
 from numerics.systems import System
 from numerics.weights import ensemble_weights
 from paper_checks.campaign.run import Progress, run
+from paper_checks.campaign.settings import Settings
 from paper_checks.evaluate import Workspace
-from paper_checks.judge import Status, exact_parts, judge
+from paper_checks.judging.judge import Status, exact_parts, judge
 from paper_checks.results import Counterexample, Report, Result, Verdict
 from paper_checks.samples import Sample
-from paper_checks.sampling import STRATA
-from paper_checks.settings import Settings
+from paper_checks.search.sampling import STRATA
 from paper_checks.wording import counterexample_lines
 
 Claim = str | Statement | Equation

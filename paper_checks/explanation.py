@@ -16,12 +16,12 @@ from derivations.proof import AXIOMS, prove
 from derivations.steps import check_step
 from numerics.errors import Unsolved
 from numerics.readers import lattice
-from paper_checks.approximations import errors
 from paper_checks.evaluate import Evaluator, Undecided, Workspace
 from paper_checks.evaluate.analysis import key, terms
 from paper_checks.evaluate.trial import Environment
-from paper_checks.judge import Status, judge
-from paper_checks.residuals import free_positions, instances, tabulate
+from paper_checks.judging.approximations import errors
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.residuals import free_positions, instances, tabulate
 from paper_checks.samples import Sample
 from paper_checks.wording import parameters, short_value
 

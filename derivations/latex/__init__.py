@@ -7,7 +7,7 @@ A manuscript passes through `tokens`, `macros` and `displays` (TeX), `spelling`,
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from derivations.latex.printing import to_latex, to_text
+from derivations.notation.printing import to_latex, to_text
 
 if TYPE_CHECKING:
     from derivations.latex.reader import (
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
         read_equation,
         read_manuscript,
     )
-    from derivations.latex.tokens import ManuscriptError
+    from derivations.latex.tex.tokens import ManuscriptError
 
 __all__ = [
     "ManuscriptError",

@@ -6,16 +6,16 @@ from itertools import count
 from os import PathLike
 from pathlib import Path
 
-from derivations.latex import notation_file
-from derivations.latex.claims import Claim, read_claim, read_expression
-from derivations.latex.defined import DefinedSymbols
-from derivations.latex.displays import Block, Row, bare_block, blocks
-from derivations.latex.macros import Expander
-from derivations.latex.notation_file import Entry, Renaming
-from derivations.latex.portions import Portion, normalised, owners, portions
-from derivations.latex.syntax import require_known
-from derivations.latex.tokens import ManuscriptError, Source, Token, Unreadable, written
-from derivations.latex.vocabulary import PAPER_MACROS
+from derivations.latex.context import notation_file
+from derivations.latex.context.notation_file import Entry, Renaming
+from derivations.latex.meaning.claims import Claim, read_claim, read_expression
+from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.syntax.portions import Portion, normalised, owners, portions
+from derivations.latex.syntax.tree import require_known
+from derivations.latex.syntax.vocabulary import PAPER_MACROS
+from derivations.latex.tex.displays import Block, Row, bare_block, blocks
+from derivations.latex.tex.macros import Expander
+from derivations.latex.tex.tokens import ManuscriptError, Source, Token, Unreadable, written
 from derivations.notation import Equation, Expression, Role, equation
 from derivations.notation.statements import Relation
 

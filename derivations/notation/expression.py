@@ -146,6 +146,6 @@ def _algebra() -> Any:
 
 
 def printing() -> Any:
-    from derivations.latex import printing  # it imports the whole notation
+    from derivations.notation import printing  # it imports the whole notation
 
     return printing

@@ -5,16 +5,16 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from numerics.ensemble import MAX_DIGITS
+from numerics.arithmetic.precision import Real, negligible, real, reals, working_digits
+from numerics.ensemble.solution import MAX_DIGITS
 from numerics.errors import InputError, Unsolved
-from numerics.inversion import check_levels, ensemble_density
-from numerics.precision import Real, negligible, real, reals, working_digits
 from numerics.schemes.conditioning import decades, gaps, spread
 from numerics.schemes.hartree_exchange import HartreeExchange, self_consistent_hx
 from numerics.schemes.orbital_optimised import NoSolution, OrbitalOptimised, Stationary, is_same
 from numerics.schemes.results import Comparison, Estimate, StateComparison
-from numerics.solver import Path, Solver
-from numerics.spectrum import Spectrum
+from numerics.states.inversion import check_levels, ensemble_density
+from numerics.states.solver import Path, Solver
+from numerics.states.spectrum import Spectrum
 from numerics.systems import System
 from numerics.weights import ensemble_weights
 

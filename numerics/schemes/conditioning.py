@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import gmpy2
 
-from numerics.precision import Real, Reals, largest, negligible
-from numerics.spectrum import Spectrum
+from numerics.arithmetic.precision import Real, Reals, largest, negligible
+from numerics.states.spectrum import Spectrum
 
 
 def decades(large: Real, small: Real) -> int:

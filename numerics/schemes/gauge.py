@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from numerics.arithmetic.precision import Reals, inverse, zeros
 from numerics.errors import singular_response
-from numerics.precision import Reals, inverse, zeros
 
 
 def centred(values: Reals) -> Reals:

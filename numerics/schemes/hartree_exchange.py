@@ -20,6 +20,16 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from numerics.arithmetic.precision import (
+    Real,
+    Reals,
+    identity,
+    largest,
+    real,
+    reals,
+    working_digits,
+    zeros,
+)
 from numerics.errors import (
     Degenerate,
     InputError,
@@ -27,12 +37,11 @@ from numerics.errors import (
     NotConverged,
     Unsolved,
 )
-from numerics.precision import Real, Reals, identity, largest, real, reals, working_digits, zeros
 from numerics.schemes.conditioning import decades, gaps, spread
 from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import alone, most_alike
-from numerics.solver import Solver
-from numerics.spectrum import Spectrum, unequal
+from numerics.states.solver import Solver
+from numerics.states.spectrum import Spectrum, unequal
 
 GUARD_DIGITS = 6
 MAX_HALVINGS = 25

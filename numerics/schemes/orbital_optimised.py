@@ -20,8 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from numerics.errors import NotConverged, Unsolved
-from numerics.precision import (
+from numerics.arithmetic.precision import (
     Real,
     Reals,
     identity,
@@ -32,11 +31,12 @@ from numerics.precision import (
     solve_linear,
     working_digits,
 )
+from numerics.errors import NotConverged, Unsolved
 from numerics.schemes.conditioning import gaps, spread
 from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import SAME_CHARACTER, alone, most_alike
-from numerics.solver import MIN_DIGITS, Solver
-from numerics.spectrum import Spectrum
+from numerics.states.solver import MIN_DIGITS, Solver
+from numerics.states.spectrum import Spectrum
 
 SMALLEST_STEP = 1 / 256
 ON_THE_PATH = 1e-3

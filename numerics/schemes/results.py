@@ -7,8 +7,8 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from numerics.ensemble import FORMAT
-from numerics.precision import Real, Reals, decimal
+from numerics.arithmetic.precision import Real, Reals, decimal
+from numerics.ensemble.solution import FORMAT
 from numerics.schemes.hartree_exchange import HartreeExchange
 from numerics.weights import format_weights
 

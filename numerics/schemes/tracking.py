@@ -7,9 +7,9 @@ that is the one-body density matrix. For an abstract space it is the projector o
 
 import numpy as np
 
-from numerics.limbs import to_floats
-from numerics.precision import Floats, reals, working_digits
-from numerics.spectrum import Spectrum
+from numerics.arithmetic.limbs import to_floats
+from numerics.arithmetic.precision import Floats, reals, working_digits
+from numerics.states.spectrum import Spectrum
 
 SPARE_STATES = 8
 SAME_CHARACTER = 1.0

@@ -11,9 +11,9 @@ from typing import Any
 
 from derivations.notation import Equation
 from numerics.readers import system_to_toml
-from paper_checks.approximations import errors
-from paper_checks.judge import Outcome, Status, judge, largest
-from paper_checks.settings import Settings
+from paper_checks.campaign.settings import Settings
+from paper_checks.judging.approximations import errors
+from paper_checks.judging.judge import Outcome, Status, judge, largest
 
 Record = dict[str, Any]
 

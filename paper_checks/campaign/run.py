@@ -14,19 +14,19 @@ from derivations.notation import Equation, Role
 from derivations.proof import Proof, prove
 from derivations.steps import Step, check_step
 from numerics.readers import system_to_toml
-from paper_checks.approximations import approximate_links, slopes
 from paper_checks.campaign.log import open_log
 from paper_checks.campaign.records import Record, Totals, record
+from paper_checks.campaign.settings import Settings
 from paper_checks.campaign.verdicts import Evidence, conclude
 from paper_checks.campaign.workers import Task, workers
 from paper_checks.evaluate import Workspace
-from paper_checks.judge import Status, judge
-from paper_checks.mutation import hunt, repairs
+from paper_checks.judging.approximations import approximate_links, slopes
+from paper_checks.judging.judge import Status, judge
 from paper_checks.results import Report
 from paper_checks.samples import Sample
-from paper_checks.settings import Settings
-from paper_checks.shrinking import shrink
-from paper_checks.stress import needs_search, search
+from paper_checks.search.mutation import hunt, repairs
+from paper_checks.search.shrinking import shrink
+from paper_checks.search.stress import needs_search, search
 
 Progress = Callable[[int, int], None]
 """Told the number of tasks that are done, and the number in all."""

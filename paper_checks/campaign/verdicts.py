@@ -11,14 +11,14 @@ from derivations.notation.statements import Link
 from derivations.notation.variables import Index, Level
 from derivations.proof import Proof
 from derivations.steps import Step
-from paper_checks.approximations import approximate_links
 from paper_checks.campaign.records import Tally, Totals
+from paper_checks.campaign.settings import Settings
 from paper_checks.evaluate.analysis import dependencies, stays_in_ensemble
-from paper_checks.judge import Outcome, Status, exact_parts
+from paper_checks.judging.approximations import approximate_links
+from paper_checks.judging.judge import Outcome, Status, exact_parts
 from paper_checks.results import Approximation, Counterexample, MutantResult, Result, Verdict
 from paper_checks.samples import Sample
-from paper_checks.settings import Settings
-from paper_checks.stress import DRAWS
+from paper_checks.search.stress import DRAWS
 from paper_checks.wording import causes
 
 

@@ -21,10 +21,10 @@ from derivations.equations import UnknownEquation
 from derivations.latex import ManuscriptError
 from numerics.errors import InputError
 from numerics.readers import load_system
+from paper_checks.campaign.settings import Settings
 from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
 from paper_checks.files import check_writable, emit, write_atomically
 from paper_checks.results import Report, Result
-from paper_checks.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,8 @@ def solve(
     system = load_system(file, digits=digits, sites=sites, multiplicity=multiplicity)
 
     # Imported only now, so that bad input is refused at once.
-    from numerics import ensemble, schemes
+    from numerics import schemes
+    from numerics.ensemble import solution as ensemble
     from paper_checks.cli import solve_text
 
     route: Literal["tuned", "plain"] = "plain" if path is Route.PLAIN else "tuned"
@@ -101,7 +102,7 @@ def solve(
 
 
 def _check_digits(digits: int) -> None:
-    from numerics.ensemble import MAX_DIGITS
+    from numerics.ensemble.solution import MAX_DIGITS
 
     if not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"--digits must be from 1 to {MAX_DIGITS}, not {digits}")
@@ -117,7 +118,7 @@ def _check_plot(plot: Path, method: Method, keep: list[Path | str]) -> None:
 
 def _sites_json(system: "System", digits: int) -> dict[str, Any]:
     """What the sites are: the points of a grid, or combinations of a file's orbitals."""
-    from numerics.precision import decimal
+    from numerics.arithmetic.precision import decimal
 
     rotation, positions = getattr(system, "rotation", ()), getattr(system, "positions", ())
     return {

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from numerics.ensemble import Solution
-from numerics.precision import real, reals, working_digits
+from numerics.arithmetic.precision import real, reals, working_digits
+from numerics.ensemble.solution import Solution
 from numerics.readers.numbers import spell
 from numerics.schemes import Comparison
 from numerics.systems import AbstractSystem, System

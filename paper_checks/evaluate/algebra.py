@@ -40,7 +40,7 @@ from derivations.notation.variables import (
     Weight,
     WeightSet,
 )
-from numerics.precision import Reals, real, reals
+from numerics.arithmetic.precision import Reals, real, reals
 from paper_checks.evaluate import differences, states
 from paper_checks.evaluate.analysis import LEVEL, key, stays_in_ensemble
 from paper_checks.evaluate.errors import Indeterminate, NoValue, Undecided

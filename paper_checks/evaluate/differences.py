@@ -13,8 +13,8 @@ from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, xi
 from derivations.notation.calculus import COORDINATES, At, FunctionalDerivative, Partial, Variation
 from derivations.notation.definitions import definition
 from derivations.notation.quantities import Quantity
+from numerics.arithmetic.precision import Reals, zeros
 from numerics.errors import Degenerate
-from numerics.precision import Reals, zeros
 from paper_checks.evaluate.analysis import GAUGE, LEVEL, key
 from paper_checks.evaluate.errors import NotSmooth, NoValue
 from paper_checks.evaluate.gauge import Gauge

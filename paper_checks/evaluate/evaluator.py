@@ -12,8 +12,8 @@ from typing import Any
 from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind
-from numerics.precision import zeros
-from numerics.solver import Solver
+from numerics.arithmetic.precision import zeros
+from numerics.states.solver import Solver
 from paper_checks.evaluate import algebra, differences, extrema, states
 from paper_checks.evaluate.analysis import dependencies
 from paper_checks.evaluate.errors import Undecided

@@ -13,8 +13,8 @@ from gmpy2 import mpfr, sqrt
 
 from derivations.notation import n
 from derivations.notation.calculus import Extremum, StationaryState
+from numerics.arithmetic.precision import Reals, reals, solve_linear, zeros
 from numerics.errors import Unsolved
-from numerics.precision import Reals, reals, solve_linear, zeros
 from paper_checks.evaluate.analysis import key
 from paper_checks.evaluate.differences import slope
 from paper_checks.evaluate.errors import NoValue, Undecided

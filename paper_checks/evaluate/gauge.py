@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 from gmpy2 import mpfr
 
-from numerics.precision import Reals, identity, inverse, reals
+from numerics.arithmetic.precision import Reals, identity, inverse, reals
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.evaluate.precision import norm, power_of_ten, unit
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from gmpy2 import get_context, mpfr, mpz, mul_2exp
 
+from numerics.arithmetic.precision import Reals
 from numerics.errors import InputError, Unsolved
-from numerics.precision import Reals
 from numerics.schemes import orbital_optimised_state
-from numerics.solver import Solver, Spectrum
+from numerics.states.solver import Solver, Spectrum
 from paper_checks.evaluate.errors import NoValue
 
 _NEIGHBOURHOOD = 1e-13  # wider than any step of the differences

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr
 
-from numerics.precision import Reals, largest, zeros
+from numerics.arithmetic.precision import Reals, largest, zeros
 
 MIN_DIGITS = 20
 _GUARD = 12  # for the large derivatives near a small gap

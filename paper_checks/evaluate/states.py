@@ -21,8 +21,8 @@ from derivations.notation.algebra import (
 )
 from derivations.notation.definitions import definition
 from derivations.notation.quantities import Quantity
-from numerics.precision import Reals, identity
-from numerics.solver import Spectrum
+from numerics.arithmetic.precision import Reals, identity
+from numerics.states.solver import Spectrum
 from paper_checks.evaluate.analysis import GAUGE, LEVEL, is_inverted_state, key
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.evaluate.precision import unit

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr, sqrt
 
+from numerics.arithmetic.precision import Reals, real, reals
 from numerics.errors import Unsolved
-from numerics.precision import Reals, real, reals
-from numerics.solver import Spectrum
+from numerics.states.solver import Spectrum
 from numerics.systems import ElectronSystem, System
 from paper_checks.evaluate.analysis import GAUGE, LEVEL
 from paper_checks.evaluate.gauge import Gauge, Gauges, random_reals

@@ -9,8 +9,8 @@ from functools import cached_property
 from gmpy2 import log10, mpfr
 
 from derivations.notation.expression import Node
-from numerics.precision import working_digits
-from numerics.solver import Solver
+from numerics.arithmetic.precision import working_digits
+from numerics.states.solver import Solver
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate.analysis import depth, states_needed
 from paper_checks.evaluate.errors import NoValue, Undecided

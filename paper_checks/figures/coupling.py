@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from numerics.precision import Floats
+from numerics.arithmetic.precision import Floats
 from paper_checks.figures.canvas import COLOURS, MARKERS
 
 _QUANTITIES = (r"$|\Delta E_\nu|\,/\,t$", r"$\Sigma_r\,|\Delta n_\nu(r)|$")

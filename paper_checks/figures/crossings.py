@@ -9,9 +9,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from numerics.arithmetic.precision import Floats, reals, working_digits
 from numerics.errors import KohnShamLevelCrossing, Unsolved
-from numerics.precision import Floats, reals, working_digits
-from numerics.solver import Solver
+from numerics.states.solver import Solver
 from numerics.systems import System
 from paper_checks.figures.canvas import COLOURS
 

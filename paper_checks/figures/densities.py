@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from numerics.ensemble import Solution
+from numerics.ensemble.solution import Solution
 from numerics.systems import ElectronSystem
 from paper_checks.figures.canvas import COLOURS, GREY
 

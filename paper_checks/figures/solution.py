@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from numerics.ensemble import Solution
+from numerics.arithmetic.precision import Floats
+from numerics.ensemble.solution import Solution
 from numerics.errors import InputError
-from numerics.precision import Floats
 from numerics.systems import ElectronSystem, System
 from paper_checks.figures.canvas import COLOURS, GREY, MARKERS, METADATA, render
 from paper_checks.files import write_atomically

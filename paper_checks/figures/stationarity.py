@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 from matplotlib.figure import Figure
 
-from numerics.precision import Floats, real, reals, working_digits
-from numerics.solver import Solver
+from numerics.arithmetic.precision import Floats, real, reals, working_digits
+from numerics.states.solver import Solver
 from numerics.systems import System
 from paper_checks.figures.canvas import COLOURS, GREY
 

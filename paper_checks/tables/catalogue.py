@@ -9,10 +9,10 @@ from typing import NamedTuple
 from numerics.errors import InputError
 from numerics.readers.text import quote, suggest
 from paper_checks.api import verify
+from paper_checks.campaign.settings import Settings
 from paper_checks.campaign.workers import Task, workers
 from paper_checks.figures.canvas import render
 from paper_checks.files import check_writable, write_atomically
-from paper_checks.settings import Settings
 from paper_checks.tables import formats, pictures, published, schemes, states, systems, verdicts
 from paper_checks.tables.pictures import Picture
 from paper_checks.tables.table import Findings, Table

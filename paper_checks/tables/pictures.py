@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from numerics.ensemble import solve
+from numerics.ensemble.solution import solve
 from numerics.readers.numbers import spell
 from paper_checks.figures.coupling import coupling_figure
 from paper_checks.figures.crossings import crossings_figure, kohn_sham_gap

@@ -7,11 +7,11 @@ from itertools import groupby
 
 from gmpy2 import sqrt
 
-from numerics.ensemble import solve
-from numerics.precision import Real, real, reals, working_digits
+from numerics.arithmetic.precision import Real, real, reals, working_digits
+from numerics.ensemble.solution import solve
 from numerics.readers import lattice
 from numerics.schemes import compare_scheme
-from numerics.solver import Solver
+from numerics.states.solver import Solver
 from numerics.systems import ElectronSystem
 from paper_checks.tables.systems import packaged
 from paper_checks.tables.table import (

@@ -7,7 +7,7 @@ from math import log10
 
 import numpy as np
 
-from numerics.precision import Floats
+from numerics.arithmetic.precision import Floats
 from numerics.schemes import StateComparison, compare_scheme
 from paper_checks.tables.systems import Chain
 from paper_checks.tables.table import Cell, Column, Marked, Panel, Table, fixed

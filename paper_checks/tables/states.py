@@ -13,11 +13,11 @@ from derivations.equations.patterns import extracted
 from derivations.latex import to_latex, to_text
 from derivations.notation import E, Expression, Phi, Psi, chi, density, n_ens, nu, r, xi
 from derivations.notation.algebra import Negative
-from numerics.precision import real, reals
+from numerics.arithmetic.precision import real, reals
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.analysis import terms
-from paper_checks.residuals import free_positions, instances, tabulate
+from paper_checks.judging.residuals import free_positions, instances, tabulate
 from paper_checks.tables.systems import Case
 from paper_checks.tables.table import (
     Cell,

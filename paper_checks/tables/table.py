@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from numerics.precision import decimal
+from numerics.arithmetic.precision import decimal
 
 
 class Marked(NamedTuple):

@@ -9,9 +9,9 @@ from derivations.equations import EQUATIONS
 from derivations.notation import Role
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Workspace
-from paper_checks.judge import Status, judge
-from paper_checks.mutants import mutants
-from paper_checks.mutation import SmallSamples
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.mutants import mutants
+from paper_checks.search.mutation import SmallSamples
 from paper_checks.strategies import abstract_systems, lattices, samples
 
 DIGITS = 50

@@ -48,12 +48,13 @@ from derivations.notation import (
     xi,
 )
 from derivations.notation.calculus import FunctionalDerivative
-from numerics import kohn_sham, lattice, load_system, solver
+from numerics import lattice, load_system
+from numerics.states import kohn_sham, solver
 from paper_checks import Sample
 from paper_checks.evaluate import Workspace, differences, evaluator
 from paper_checks.explanation import EXAMPLE
-from paper_checks.judge import Status, judge
-from paper_checks.residuals import instances
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.residuals import instances
 
 TRIMER = Workspace(EXAMPLE)
 DIMER = Sample(

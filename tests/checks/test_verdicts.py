@@ -29,12 +29,12 @@ from derivations.notation import (
 from numerics import InputError, lattice
 from numerics.systems import AbstractSystem
 from paper_checks import Verdict, assert_holds, check, verify
-from paper_checks.approximations import slopes
 from paper_checks.campaign import run
 from paper_checks.explanation import EXAMPLE
-from paper_checks.mutants import mutants
-from paper_checks.mutation import hunt
-from paper_checks.sampling import STRATA, draw, usable_sample
+from paper_checks.judging.approximations import slopes
+from paper_checks.judging.mutants import mutants
+from paper_checks.search.mutation import hunt
+from paper_checks.search.sampling import STRATA, draw, usable_sample
 from paper_checks.strategies import abstract_systems, lattices, samples
 
 CROSSING = lattice(

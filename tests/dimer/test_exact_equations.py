@@ -32,7 +32,7 @@ from derivations.notation import (
     variation,
     xi,
 )
-from paper_checks.mutants import mutants
+from paper_checks.judging.mutants import mutants
 
 KEY_RESULTS = ["46", "57", "75"]
 

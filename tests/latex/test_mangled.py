@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derivations.equations import EQUATIONS
-from derivations.latex import ManuscriptError, read_equation, read_manuscript, to_latex, vocabulary
+from derivations.latex import ManuscriptError, read_equation, read_manuscript, to_latex
+from derivations.latex.syntax import vocabulary
 
 FORMULAS = [re.findall(r"\\[A-Za-z]+ ?|\\?.", to_latex(x)) for x in EQUATIONS.values()]
 COMMANDS = r"""

@@ -4,8 +4,8 @@ import gmpy2
 import numpy as np
 import pytest
 
-from numerics import limbs
-from numerics.precision import (
+from numerics.arithmetic import limbs
+from numerics.arithmetic.precision import (
     decimal,
     identity,
     inverse,

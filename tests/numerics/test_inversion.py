@@ -12,7 +12,7 @@ from numerics import (
     lattice,
     working_digits,
 )
-from numerics.precision import largest, real, reals
+from numerics.arithmetic.precision import largest, real, reals
 
 DIGITS = 100
 

@@ -9,9 +9,9 @@ from fractions import Fraction
 import pytest
 
 from numerics import Functionals, InputError, Solver, lattice, load_system, solve, working_digits
-from numerics.differences import DifferenceFunctionals
-from numerics.ensemble import QUANTITIES
-from numerics.precision import largest, real, reals
+from numerics.arithmetic.precision import largest, real, reals
+from numerics.ensemble.differences import DifferenceFunctionals
+from numerics.ensemble.solution import QUANTITIES
 
 UNEVEN = [0, 0.15, 0.6, 0.55]
 

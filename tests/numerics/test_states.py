@@ -6,10 +6,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from numerics import InputError, Solver, lattice, sketch, two_body, working_digits
-from numerics.basis import spin_basis
+from numerics import InputError, Solver, lattice, working_digits
+from numerics.arithmetic.precision import identity, largest, real, reals
+from numerics.eigensolver import sketch
+from numerics.hamiltonian import two_body
+from numerics.hamiltonian.basis import spin_basis
 from numerics.limits import check_size
-from numerics.precision import identity, largest, real, reals
 from numerics.systems import spin_dimension
 
 SECTORS = [(3, 1, 2), (4, 2, 1), (4, 2, 3), (4, 3, 2), (4, 3, 4), (4, 4, 1), (5, 4, 3), (5, 7, 2)]

@@ -48,8 +48,8 @@ from derivations.notation.algebra import Absolute, Untyped
 from derivations.notation.calculus import StationaryState
 from derivations.notation.variables import Index, ground
 from derivations.proof import prove
-from paper_checks.judge import Status, judge
-from paper_checks.sampling import usable_sample
+from paper_checks.judging.judge import Status, judge
+from paper_checks.search.sampling import usable_sample
 
 sigma = Index("sigma", 1)
 trial, state = Psi(xi, nu)[n], Psi(alpha, nu)[v]

@@ -28,14 +28,14 @@ from derivations.proof.printing import formula
 from derivations.proof.reduction import Reducer, label
 from derivations.proof.terms import Unsupported
 from derivations.strategies import KINDS, expressions
+from numerics.arithmetic.precision import identity, reals
 from numerics.errors import Unsolved
-from numerics.precision import identity, reals
 from paper_checks.evaluate import Undecided
 from paper_checks.evaluate.analysis import depth, key
-from paper_checks.judge import Status, judge
-from paper_checks.mutants import mutants
-from paper_checks.residuals import free_positions, instances, tabulate
-from paper_checks.sampling import usable_sample
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.mutants import mutants
+from paper_checks.judging.residuals import free_positions, instances, tabulate
+from paper_checks.search.sampling import usable_sample
 
 EXAMPLES = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 60))
 SEED = int(os.environ.get("EDFTCHECK_PROOF_SEED", 0))

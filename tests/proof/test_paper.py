@@ -21,10 +21,10 @@ from derivations.proof import AXIOMS, DEFAULT, prove
 from derivations.proof.links import Judge
 from derivations.proof.reduction import Reducer
 from derivations.proof.terms import Unsupported
-from paper_checks.judge import Status, judge
-from paper_checks.mutants import mutants
-from paper_checks.residuals import instances
-from paper_checks.sampling import usable_sample
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.mutants import mutants
+from paper_checks.judging.residuals import instances
+from paper_checks.search.sampling import usable_sample
 
 CLAIMS = {number: e for number, e in EQUATIONS.items() if e.role is Role.CLAIM}
 RESTATED = {"14": "normalised weights", "28": "density constraint", "32": "unique potential"}

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from numerics.precision import working_digits
+from numerics.arithmetic.precision import working_digits
 from numerics.readers import lattice, load_system
 from numerics.systems import AbstractSystem
 

@@ -9,11 +9,11 @@ import mpmath
 import numpy as np
 import pytest
 
+from numerics.arithmetic.precision import largest, real, reals
 from numerics.errors import KohnShamLevelCrossing
-from numerics.precision import largest, real, reals
 from numerics.readers import lattice, load_system
 from numerics.schemes import HartreeExchange, compare_scheme, self_consistent_hx
-from numerics.solver import Solver
+from numerics.states.solver import Solver
 
 WEIGHTS = {
     "trimer": [F(13, 20), F(1, 4), F(1, 10)],

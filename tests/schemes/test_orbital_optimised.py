@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from numerics.precision import largest, real, reals
+from numerics.arithmetic.precision import largest, real, reals
 from numerics.readers import lattice
 from numerics.schemes import NoSolution, OrbitalOptimised, compare_scheme, orbital_optimised_state
-from numerics.solver import Solver
+from numerics.states.solver import Solver
 
 
 def kohn_sham_energy(solver, potential, index):

@@ -11,9 +11,9 @@ from derivations.equations import EQUATIONS, UnknownEquation
 from derivations.notation import Role, equation
 from derivations.steps import check_step, follows
 from derivations.steps.record import ASSUMED, NOT_ALGEBRAIC, UNCITED
-from paper_checks.judge import Status, judge
-from paper_checks.mutants import mutants
-from paper_checks.sampling import usable_sample
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.mutants import mutants
+from paper_checks.search.sampling import usable_sample
 
 NEEDED = {
     "46": "25 42 A18 A19",

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from numerics.ensemble import solve
+from numerics.ensemble.solution import solve
 from numerics.errors import InputError
 from numerics.readers import lattice, load_system
 from paper_checks.figures import plot_solution

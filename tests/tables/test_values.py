@@ -9,7 +9,7 @@ import pytest
 
 from derivations.equations import EQUATIONS
 from derivations.notation import chain
-from numerics.ensemble import solve
+from numerics.ensemble.solution import solve
 from numerics.readers import load_system
 from numerics.schemes import StateComparison
 from paper_checks import verify

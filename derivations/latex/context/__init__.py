@@ -1,0 +1,1 @@
+"""What the author's symbols stand for."""

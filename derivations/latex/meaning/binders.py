@@ -1,0 +1,214 @@
+"""What binds a variable: Σ, ∫, min, max, arg stat, a set of weights, and evaluation at a point."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import TYPE_CHECKING
+
+from derivations.latex.meaning.literals import index_name, integer, lone, position
+from derivations.latex.meaning.ranges import Range, read_ranges
+from derivations.latex.meaning.substitution import substituted
+from derivations.latex.meaning.symbols import assigned, read_index
+from derivations.latex.syntax.tree import Item, Related, lone_item, terms_of
+from derivations.latex.tex.tokens import Unreadable
+from derivations.notation import Expression, Kind, NotationError, n, n_ens, v_ext, xi
+from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
+from derivations.notation.calculus import At, Extremum, Partial, StationaryState
+from derivations.notation.printing import usual_lowest
+from derivations.notation.variables import Index, Level, Position, Variable, WeightSet
+
+if TYPE_CHECKING:
+    from derivations.latex.meaning.expressions import Items, Left, Meaning
+
+LONGEST_WRITTEN_SUM = 20
+
+
+def big_operator(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression:
+    """Each of these reaches to the end of its term."""
+    if not items:
+        raise Unreadable("this acts on nothing", item.token)
+    if item.text == "int":
+        return _integral(meaning, item, items, left)
+    if len(item.below) != 1 or item.primes or len(item.above) > (item.text == "sum"):
+        raise Unreadable("say below this what it runs over, and nothing else", item.token)
+    bracketed = len(items) == 1 and items[0].kind == "OPEN"
+    if item.text == "sum":
+        ranges = _with_upper_limit(read_ranges(item.below[0]), item)
+        fresh = {x.name for x in ranges} - meaning.context.seen - {*meaning.bound}
+        body = tuple(items)
+        items.clear()
+        value = _sum(meaning, ranges, body, left)
+        left.bound |= set() if bracketed else {(Index, name) for name in fresh}
+        return value
+    variable = meaning.listing(item.below[0])
+    if not isinstance(variable, Variable):
+        raise Unreadable("this runs over n, v or a state", item.token)
+    value = meaning.product(items, left)
+    left.bound |= set() if bracketed else {(Variable, variable.name)}
+    if variable not in value.free:
+        raise Unreadable(f"what this acts on has no argument [{variable}]", item.token)
+    if item.text == "stat":
+        return StationaryState(value, variable)
+    return Extremum(item.text, value, variable)
+
+
+def _with_upper_limit(ranges: list[Range], item: Item) -> list[Range]:
+    if item.above and not ((limit := lone(item.above[0])) and limit.text == r"\infty"):
+        highest = integer(terms_of(item.above[0]))
+        if highest is None or len(ranges) > 1 or ranges[0].highest is not None:
+            raise Unreadable(
+                "this upper limit cannot be honoured; sums run over all states, so leave it out "
+                r"or map it to \infty in a notation file",
+                item.above[0][0].token,
+            )
+        ranges[0].highest = highest
+    return ranges
+
+
+def _sum(meaning: Meaning, ranges: list[Range], items: tuple[Item, ...], left: Left) -> Expression:
+    if not ranges:
+        return meaning.product(deque(items), left)
+    first, *rest = ranges
+    excluded = [read_index(terms, meaning) for terms in first.excluded]
+    if not all(excluded):
+        raise Unreadable("only an index can be left out of a sum", first.token)
+    lowest = usual_lowest(first.name) if first.lowest is None else first.lowest
+    if first.highest is not None:
+        levels = range(lowest, first.highest + 1)
+        if (
+            first.lowest is None
+            or excluded
+            or not 0 < first.highest + 1 - lowest <= LONGEST_WRITTEN_SUM
+        ):
+            raise Unreadable(
+                f"a finite sum needs both limits, no ≠ and 1 to {LONGEST_WRITTEN_SUM} terms",
+                first.token,
+            )
+        return Sum(*(_sum(meaning.within(first.name, Level(k)), rest, items, left) for k in levels))
+    index = Index(first.name, lowest)
+    body = _sum(meaning.within(first.name, index), rest, items, left)
+    if first.lowest is None and (
+        first.name in meaning.context.stated or (lowest and not _excludes_ground_state(body, index))
+    ):
+        raise Unreadable(
+            f"does this sum include the ground state? Write {index}>0 or {index}≥0", first.token
+        )
+    return IndexSum(body, index, *(x for x in excluded if x))
+
+
+def _excludes_ground_state(body: Expression, index: Index) -> bool:
+    """Whether the term for the ground state would have no meaning, or is plainly zero."""
+    try:
+        term = substituted(body, {index: Level(0)})
+    except NotationError:
+        return True
+    factors = term.args if isinstance(term, Product) else (term,)
+    return any(isinstance(x, Sum) and x.args[1:] == (Negative(x.args[0]),) for x in factors)
+
+
+def _differentials(items: list[Item], start: int) -> list[Position]:
+    """The positions of the dr, d³r' and so on that stand in a row from `start`."""
+    found = []
+    for mark, variable in zip(items[start::2], items[start + 1 :: 2], strict=False):
+        orders = [integer(terms_of(x)) for x in mark.above] if mark.text == "d" else [0]
+        if orders not in ([], [3]) or mark.below or not (point := position(variable)):
+            break
+        found.append(point)
+    return found
+
+
+def _over_all_space(sign: Item) -> bool:
+    domains = [lone(listing) for listing in sign.below]
+    return not sign.above and all(x and x.text == r"\mathbb{R}" for x in domains)
+
+
+def _integral(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression:
+    signs = [item]
+    while items and items[0].text == "int":
+        signs.append(items.popleft())
+    if not all(map(_over_all_space, signs)):
+        raise Unreadable("an integral runs over all positions and takes no limits", item.token)
+    rest, inner, start = list(items), 0, 0
+    while start < len(rest) and (inner or not _differentials(rest, start)):
+        inner += (rest[start].text == "int") - bool(_differentials(rest, start))
+        start += 1
+    points = _differentials(rest, start)
+    end = start + 2 * len(points)
+    body, after = (rest[:start], rest[end:]) if start else (rest[end:], [])
+    if len(points) < len(signs) or not body:
+        raise Unreadable("an integral needs its dr and a body, in one term", item.token)
+    value = meaning.product(deque(body), left)
+    for point in points if start else reversed(points):
+        if point not in value.free or any(_mentions(x, point) for x in after):
+            raise Unreadable(
+                f"exactly what depends on {point} must stand in its integral", item.token
+            )
+        value = Integral(value, point)
+        if len(body) > 1:
+            left.bound.add((Position, point.name))
+    items.clear()
+    items.extend(after)
+    return value
+
+
+def _mentions(item: Item, point: Position) -> bool:
+    """Whether `item` is a bracket of positions with `point` among them."""
+    return item.opens("(") and point in (position(lone((x,))) for x in item.parts[0])
+
+
+def weight_set(meaning: Meaning, item: Item) -> Expression | None:
+    """{ξ_λ}_{λ>0}; None if the subscript is no range."""
+    entry = item.below[0][0]
+    if [x.text for x in entry.relations] not in ([">"], ["≥"]) or len(item.below[0]) > 1:
+        return None
+    (limits,) = read_ranges(item.below[0])
+    if limits.lowest is None or item.above or len(item.parts) > 1:
+        return None
+    index = Index(limits.name, limits.lowest)
+    return WeightSet(meaning.within(limits.name, index).listing(item.parts[0]), index)
+
+
+def assignment(meaning: Meaning, entry: Related) -> tuple[Variable, Expression] | None:
+    """`n = n^ξ`, `α = 0` and the like; None for anything else."""
+    name = lone_item(entry.members[0])
+    if [x.text for x in entry.relations] != ["="] or not name or name.kind != "LETTER":
+        return None
+    if index_name(name) and (name.text != "n" or integer(entry.members[1]) is not None):
+        return None
+    variable = meaning.sum(entry.members[0])
+    if not isinstance(variable, Variable):
+        return None
+    return variable, assigned(variable, entry.members[1], meaning)
+
+
+def evaluated(
+    meaning: Meaning, body: Expression, item: Item, left: Left | None = None
+) -> Expression:
+    """body|_{n = ...}. `left` is given for a bare bar, whose body has no marked start."""
+    if len(item.below) != 1 or item.above or item.primes:
+        raise Unreadable("an evaluation takes one subscript, such as n=n^ξ", item.token)
+    for entry in item.below[0]:
+        point = assignment(meaning, entry)
+        if not entry.relations and (value := meaning.listing((entry,))).kind is Kind.DENSITY:
+            point = n, value
+        if point is None:
+            raise Unreadable("only n, v, v_ext, α, ξ or ζ can be given a value", entry.token)
+        variable, value = point
+        taylor = isinstance(body, Partial) and not variable.kind.rank  # as in α ∂F/∂α|_{α=0}
+        if left and variable in left.free and not taylor:
+            raise Unreadable(
+                r"where does the body of this bar start? Mark it with \left.", item.token
+            )
+        if variable not in (*body.free, v_ext) and not _changes_nothing(body, value):
+            raise Unreadable(
+                f"what is evaluated here has no argument {variable}; write it, as in E[n], so that "
+                "it is clear what is held fixed",
+                item.token,
+            )
+        body = body if value == variable else At(body, variable, value)
+    return body
+
+
+def _changes_nothing(body: Expression, value: Expression) -> bool:
+    """A quantity without [n] is at n^ξ already, but its weight derivative could mean two things."""
+    return value == n_ens(xi) and not any(isinstance(x, Partial) for x in body.walk())

@@ -1,0 +1,245 @@
+"""From the tokens of one statement to what it claims, under the conditions written with it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from derivations.latex.meaning.binders import assignment
+from derivations.latex.meaning.defined import DefinedSymbols, Pattern, read_pattern
+from derivations.latex.meaning.expressions import Meaning
+from derivations.latex.meaning.literals import constant, integer, lone, position, positions
+from derivations.latex.meaning.ranges import read_ranges
+from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, blamed
+from derivations.latex.meaning.substitution import measure
+from derivations.latex.syntax.tree import (
+    Formula,
+    Item,
+    Listing,
+    Related,
+    lone_item,
+    parse_formula,
+    parse_listing,
+)
+from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import Equivalence, Expression, at_solution, n, n_ens, xi
+from derivations.notation.algebra import IndexSum
+from derivations.notation.calculus import At
+from derivations.notation.expression import Node
+from derivations.notation.printing import usual_lowest
+from derivations.notation.statements import Chain, Relation, Statement
+from derivations.notation.variables import Index, Level, Variable
+
+DEEPEST_EXPRESSION = 60
+
+_ANY = ("n", "v", r"\alpha", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}")
+_CONVENTIONAL = ("nu", "kappa", "mu", "lambda")
+_Result = TypeVar("_Result", bound=Node)
+_Assignments = list[tuple[Variable, Expression]]
+
+
+@dataclass(frozen=True)
+class Claim:
+    statement: Statement
+    notes: list[str]
+
+
+def read_claim(
+    tokens: list[Token], conditions: list[list[Token]], defined: DefinedSymbols
+) -> Claim:
+    """Read one statement, and add to `defined` any symbol that it introduces."""
+    formula = parse_formula(tokens)
+    listing = tuple(entry for condition in conditions for entry in parse_listing(condition))
+    context = Context(defined)
+    statement = _settled(lambda: _statement(formula, listing, Meaning(context)), context, tokens[0])
+    for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
+        if index.name in context.stated:
+            continue
+        if index not in _free_outside_exclusions(statement):
+            raise Unreadable(
+                f"is {index} summed over too? Give its range, under the sum or after the equation",
+                tokens[0],
+            )
+        if index.lowest == 0 and index.name.rstrip("'") not in _CONVENTIONAL:
+            context.notes.append(f"{index} is taken to run over all states, from the ground state")
+    return Claim(statement, context.notes)
+
+
+def read_expression(tokens: list[Token], defined: DefinedSymbols) -> Expression:
+    listing, context = parse_listing(tokens), Context(defined)
+    return _settled(lambda: Meaning(context).listing(listing), context, tokens[0])
+
+
+def _settled(build: Callable[[], _Result], context: Context, token: Token) -> _Result:
+    while True:  # each round gives another index its range, and spends steps
+        try:
+            with blamed(token):
+                return _within_limits(build(), token)
+        except Again:
+            context.seen.clear()
+        except RecursionError:
+            raise _too_deep(token) from None
+
+
+def _too_deep(token: Token) -> Unreadable:
+    return Unreadable(f"nested deeper than the limit of {DEEPEST_EXPRESSION} operations", token)
+
+
+def _within_limits(node: _Result, token: Token) -> _Result:
+    size, depth = measure(node, {})
+    if depth > DEEPEST_EXPRESSION:
+        raise _too_deep(token)
+    if size > MOST_STEPS:
+        raise Unreadable(f"written out, it is past the limit of {MOST_STEPS:,} symbols", token)
+    return node
+
+
+def _free_outside_exclusions(node: Node) -> frozenset[Expression]:
+    """What is free in `node`, other than the ν of a Σ_{μ≠ν} and within that sum."""
+    if isinstance(node, IndexSum):
+        return node.free.difference(*(x.free for x in node.args[2:]))
+    if not node.children:
+        return node.free
+    return node.free & frozenset().union(*map(_free_outside_exclusions, node.children))
+
+
+def _statement(formula: Formula, conditions: Listing, meaning: Meaning) -> Statement:
+    assignments = _conditions(conditions, meaning, narrowing=True)
+    relations = [
+        [_relation(item, place == 0, meaning) for place, item in enumerate(related.relations)]
+        for related in formula.chains
+    ]
+    chains = [
+        _chain(related, signs, assignments, formula, meaning)
+        for related, signs in zip(formula.chains, relations, strict=True)
+    ]
+    return chains[0] if len(chains) == 1 else Equivalence(*chains)
+
+
+def _conditions(listing: Listing, meaning: Meaning, *, narrowing: bool) -> _Assignments:
+    """Record the ranges of indices, and return the values given to variables."""
+    assignments, ranged = [], list[Related]()
+    for entry in _without_dots(listing):
+        if point := assignment(meaning, entry):
+            assignments.append(point)
+        elif not _holds_anyway(entry):
+            ranged.append(entry)
+    stated = meaning.context.stated
+    for x in read_ranges(tuple(ranged)):
+        if x.highest is not None or x.excluded:
+            raise Unreadable(
+                "a free index can be given a lowest value, but no other limit", x.token
+            )
+        if x.lowest is None:
+            continue
+        index = Level(x.lowest) if x.equals else Index(x.name, x.lowest)
+        narrows = x.equals or x.lowest > usual_lowest(x.name)
+        if stated.get(x.name, index) != index or (
+            narrows and not narrowing and x.name not in stated
+        ):
+            raise Unreadable("an index has one range for the whole chain; split the chain", x.token)
+        stated[x.name] = index
+    return assignments
+
+
+def _without_dots(listing: Listing) -> Listing:
+    """`ν = 1, 2, ...` as `ν ≥ 1`."""
+    dots = [i for i, x in enumerate(listing) if (item := lone((x,))) and item.text == r"\ldots"]
+    starts = [i for i, x in enumerate(listing) if x.relations and dots and i < dots[0]]
+    if not starts:
+        return listing
+    entry, following = listing[starts[-1]], listing[starts[-1] + 1 : dots[0]]
+    first = integer(entry.members[-1])
+    counted = [integer(x.members[0]) for x in following]
+    if first is None or counted != [first + 1 + i for i in range(len(counted))]:
+        return listing
+    if [x.text for x in entry.relations] != ["="] or listing[dots[0] + 1 :]:
+        return listing
+    onwards = Item(entry.relations[0].token.becomes("RELATION", "≥"))
+    return (*listing[: starts[-1]], entry._replace(relations=(onwards,)))
+
+
+def _holds_anyway(entry: Related) -> bool:
+    """`∀n` and `0 ≤ α ≤ 1` say what every equation is taken to say."""
+    if not entry.relations:
+        item = lone_item(entry.members[0])
+        return bool(item and (position(item) or (item.is_bare and item.text in _ANY)))
+    middle = lone_item(entry.members[1])
+    return (
+        [x.text for x in entry.relations] == ["≤", "≤"]
+        and [constant(x) for x in entry.members[::2]] == [0, 1]
+        and bool(middle and middle.is_bare and middle.text == r"\alpha")
+    )
+
+
+def _relation(item: Item, first: bool, meaning: Meaning) -> Relation:
+    if item.text in ("≠", "?") or item.primes:
+        raise Unreadable("this relation is not checked; =, ≈ and inequalities are", item.token)
+    sign, at = item.text, False
+    for listing in (*item.below, *item.above):
+        if (word := lone(listing)) and word.text.lower() in (r"\mathrm{def}", r"\mathrm{df}"):
+            sign = ":=" if sign in ("=", "≡") else sign
+            continue
+        points = _conditions(listing, meaning, narrowing=first)
+        if points not in ([], [(n, n_ens(xi))]):
+            raise Unreadable("only n=n^ξ or a range can stand under a relation", item.token)
+        at = at or bool(points)
+    return Relation(sign, at)
+
+
+def _chain(
+    related: Related,
+    relations: list[Relation],
+    assignments: _Assignments,
+    formula: Formula,
+    meaning: Meaning,
+) -> Chain:
+    patterns = _new_symbols(related, relations, meaning) if len(formula.chains) == 1 else {}
+    try:
+        values = {i: meaning.sum(x) for i, x in enumerate(related.members) if i not in patterns}
+    except Unreadable:
+        for pattern, _ in patterns.values():  # an older definition must not live on
+            meaning.context.defined.forget(pattern)
+        raise
+    for variable, value in assignments:
+        if (variable, value) == (n, n_ens(xi)):
+            relations = [Relation(x.sign, True) for x in relations]
+        else:
+            values = {
+                i: At(x, variable, value) if variable in x.free else x for i, x in values.items()
+            }
+    for i, (pattern, j) in patterns.items():
+        body, relation = values[j], relations[min(i, j)]
+        values[i] = at_solution(body) if relation.at_solution and n in body.free else body
+        relations[min(i, j)] = Relation(":=" if i < j else "=:", relation.at_solution)
+        if pattern in meaning.context.defined:
+            meaning.context.notes.append("this replaces an earlier definition of the symbol")
+        meaning.context.defined.add(pattern, _within_limits(values[i], related.token))
+    members = [values[i] for i in range(len(related.members))]
+    if formula.function and formula.variables:
+        points = positions(formula.variables) or (position(formula.variables),)
+        value = meaning.sum(formula.function)(*(x for x in points if x))
+        if value != members[0] or not relations:
+            members, relations = [value, *members], [Relation("="), *relations]
+    if not relations:
+        raise Unreadable("there is no relation, such as =, so nothing is claimed", related.token)
+    with blamed(related.relations[0].token if related.relations else related.token):
+        members = meaning.context.reconciled(members, related.token)
+        return Chain(
+            members[0], *(x for pair in zip(relations, members[1:], strict=True) for x in pair)
+        )
+
+
+def _new_symbols(
+    related: Related, relations: list[Relation], meaning: Meaning
+) -> dict[int, tuple[Pattern, int]]:
+    """For each member that is being defined, its pattern and the member that is its body."""
+    patterns: dict[int, tuple[Pattern, int]] = {}
+    for i, relation in enumerate(relations):
+        sides = {":=": [(i, i + 1)], "=:": [(i + 1, i)], "≡": [(i, i + 1), (i + 1, i)]}
+        for new, body in sides.get(relation.sign, []):
+            if patterns.keys() & {new, body} or any(new == j for _, j in patterns.values()):
+                continue
+            pattern = read_pattern(related.members[new], meaning)
+            if pattern and (relation.sign != "≡" or not meaning.context.defined.knows(pattern)):
+                patterns[new] = pattern, body
+    return patterns

@@ -1,0 +1,149 @@
+"""Derivatives as fractions, with a slash, or as operators that act on what follows."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from derivations.latex.meaning.literals import integer, lone, positions
+from derivations.latex.syntax.tree import Item, Listing, Related, Term, items_of, terms_of
+from derivations.latex.tex.tokens import Unreadable
+from derivations.notation import Expression, derivative, n
+from derivations.notation.algebra import Power, Value
+from derivations.notation.calculus import At
+from derivations.notation.printing import argument_moves
+from derivations.notation.quantities import Quantity
+from derivations.notation.variables import Weight
+
+if TYPE_CHECKING:
+    from derivations.latex.meaning.expressions import Items, Left, Meaning
+
+HIGHEST_ORDER = 4
+
+
+def _is_mark(item: Item) -> bool:
+    return item.text in (r"\partial", r"\delta", "d") and not item.below and not item.primes
+
+
+def _order(mark: Item) -> int:
+    order = integer(terms_of(mark.above[0])) if len(mark.above) == 1 else int(not mark.above)
+    if not order or not 1 <= order <= HIGHEST_ORDER:
+        raise Unreadable(f"the order of a derivative is 1 to {HIGHEST_ORDER}", mark.token)
+    return order
+
+
+def _listing(items: list[Item]) -> Listing:
+    return (Related(((Term(False, tuple(items)),),), ()),)
+
+
+def with_fractions(items: tuple[Item, ...]) -> list[Item]:
+    """The items, with each ∂x/∂y as one fraction."""
+    done, rest = list[Item](), deque(items)
+    while rest:
+        item = rest.popleft()
+        marks = []
+        if item.kind == "SLASH" and _is_mark(rest[0]):
+            marks = [i for i, x in enumerate(done) if _is_mark(x) and x.text == rest[0].text]
+        if not marks:
+            done.append(item)
+            continue
+        above, below = done[marks[-1] :], list[Item]()
+        for _ in range(_order(above[0])):
+            if len(rest) > 1 and _is_mark(rest[0]):
+                below += [rest.popleft(), rest.popleft()]
+                if rest and rest[0].opens("[") and lone(rest[0].parts[0]) and rest[0].is_bare:
+                    below.append(rest.popleft())
+                if rest and len(positions(rest[0])) == 1:
+                    below.append(rest.popleft())
+        if not below:
+            raise Unreadable("a derivative lacks its variable", item.token)
+        fraction = Item(above[0].token.becomes("FRACTION", "/"), (_listing(above), _listing(below)))
+        done[marks[-1] :] = [fraction]
+    return done
+
+
+def read(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression | None:
+    """The derivative that starts with `item`, if one does."""
+    if item.text == r"\partial" and len(item.below) == 1 and not item.primes:
+        variables, above = [meaning.listing(item.below[0])] * _order(item), deque[Item]()
+    elif item.kind == "FRACTION":
+        numerator, denominator = map(terms_of, item.parts)
+        if not all(_is_mark(terms[0].items[0]) for terms in (numerator, denominator)):
+            return None
+        above, below = deque(items_of(numerator)), deque(items_of(denominator))
+        if not above or not below or not item.is_bare:
+            raise Unreadable(
+                "put brackets around a sum, sign or script in a derivative", item.token
+            )
+        variables = _variables(meaning, below, left)
+        order = 0
+        while above and _is_mark(above[0]) and order < len(variables):
+            order += _order(above.popleft())
+        if order != len(variables):
+            raise Unreadable("the orders above and below differ", item.token)
+    else:
+        return None
+    body = meaning.listing(_listing([*above])) if above else _operand(meaning, item, items, left)
+    if above and any(isinstance(x, Weight) and argument_moves(body, x) for x in variables):
+        meaning.context.notes.append(
+            f"line {item.token.line}: the argument of {body} follows the weights in this "
+            "derivative; to hold it fixed, write [n] and |_{n=...}"
+        )
+    in_density = all(n in (x, *x.children[:1]) for x in variables)
+    if in_density and (split := functional_and_argument(body)):
+        return At(_differentiated(meaning, split[0], variables), n, split[1])
+    return _differentiated(meaning, body, variables)
+
+
+def functional_and_argument(x: Expression) -> tuple[Expression, Expression] | None:
+    """F[n^ξ] as F[n] and n^ξ: δF[n^ξ]/δn is the derivative at that density."""
+    if isinstance(x, Value) and (split := functional_and_argument(x.args[0])):
+        return split[0](*x.args[1:]), split[1]
+    if isinstance(x, Quantity) and x.signature.endswith("n") and n not in x.free:
+        return Quantity(x.name, *x.parameters[:-1], n), x.parameters[-1]
+    return None
+
+
+def _differentiated(meaning: Meaning, body: Expression, variables: list[Expression]) -> Expression:
+    for variable in reversed(variables):
+        if isinstance(variable, Value):
+            body = derivative(body, variable.args[0])(*variable.args[1:])
+            continue
+        if isinstance(variable, Weight):
+            meaning.needs_excited(variable.args[1])
+        body = derivative(body, variable)
+    return body
+
+
+def _variables(meaning: Meaning, below: Items, left: Left) -> list[Expression]:
+    variables = []
+    while below:
+        mark = below.popleft()
+        if not _is_mark(mark) or not below:
+            raise Unreadable("expected ∂ or δ and one variable", mark.token)
+        order = _order(mark)
+        if below[0].text == "n" and below[0].above and integer(terms_of(below[0].above[0])):
+            order *= _order(below[0])  # δn²
+            below[0] = replace(below[0], above=())
+        variable = meaning.factor(below, left)
+        if isinstance(variable, Power) and variable.args[1] in range(2, HIGHEST_ORDER + 1):
+            variable, order = variable.args[0], order * int(variable.args[1])
+        variables += [variable] * order
+    return variables
+
+
+def _operand(meaning: Meaning, operator: Item, items: Items, left: Left) -> Expression:
+    if not items:
+        raise Unreadable("this derivative acts on nothing", operator.token)
+    if items[0].kind == "OPEN" and items[0].below:
+        raise Unreadable(
+            "is the substitution made before or after this derivative? Add brackets", operator.token
+        )
+    body = meaning.factor(items, left)
+    if items and items[0].kind != "AT":
+        raise Unreadable(
+            "how far does this derivative reach? Put brackets around it, or around all of its body",
+            operator.token,
+        )
+    return body

@@ -1,0 +1,306 @@
+"""From the syntax tree to a typed expression: sums, products, brackets and symbols."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import pairwise
+
+from derivations.latex.meaning import binders, derivatives
+from derivations.latex.meaning.literals import (
+    LARGEST_EXPONENT,
+    constant,
+    number,
+    position,
+    positions,
+)
+from derivations.latex.meaning.scope import Context, blamed
+from derivations.latex.meaning.symbols import known, kohn_sham_at_coupling, read_symbol
+from derivations.latex.syntax.tree import Item, Listing, Terms, first_token, lone_item, terms_of
+from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import Expression, Kind, NotationError, algebra, identity, n
+from derivations.notation.calculus import At, Variation
+from derivations.notation.definitions import definition
+from derivations.notation.expression import Number, require
+from derivations.notation.kinds import common, dual
+from derivations.notation.quantities import Quantity
+from derivations.notation.variables import Index, Named, Variable, Weight
+
+Items = deque[Item]
+
+
+@dataclass
+class Left:
+    """What stands to the left in the sum that is being read."""
+
+    free: set[Expression] = field(default_factory=set)
+    bound: set[tuple[type, str]] = field(default_factory=set)
+    """What a Σ, ∫ or min without brackets has bound, which must not turn up in a later term."""
+
+    def check_reach(self, value: Expression, token: Token) -> None:
+        for x in value.free:
+            if isinstance(x, Named) and (type(x), x.name) in self.bound:
+                raise Unreadable(
+                    f"does the Σ, ∫ or min over {x} reach this far? Put brackets around its body",
+                    token,
+                )
+
+
+def _is_symbol(x: Expression) -> bool:
+    return isinstance(x, Quantity | Variable | algebra.DensityOf | Weight | algebra.Value | Number)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    context: Context
+    bound: dict[str, Expression] = field(default_factory=dict)
+
+    def within(self, name: str, index: Expression) -> Meaning:
+        return Meaning(self.context, self.bound | {name: index})
+
+    def index(self, name: str) -> Expression:
+        return self.bound.get(name) or self.context.free_index(name)
+
+    def needs_excited(self, index: Expression) -> None:
+        if isinstance(index, Index) and index.name not in self.bound:
+            self.context.exclude_ground_state(index)
+
+    def listing(self, listing: Listing) -> Expression:
+        return self.sum(terms_of(listing))
+
+    def sum(self, terms: Terms) -> Expression:
+        values, left = [], Left()
+        for term in terms:
+            earlier = replace(left, bound=set(left.bound))
+            values.append(self.product(deque(derivatives.with_fractions(term.items)), left))
+            earlier.check_reach(values[-1], term.items[0].token)
+            left.free |= values[-1].free
+        with blamed(first_token(terms)):
+            values = self.context.reconciled(values, first_token(terms))
+        if len(terms) == 1 and not terms[0].negative:
+            return values[0]
+        kind = Kind.ZERO
+        for term, value in zip(terms, values, strict=True):
+            with blamed(term.items[0].token):
+                kind = common(kind, algebra.linear_kind(value))
+        return algebra.Sum(*(-x if t.negative else x for t, x in zip(terms, values, strict=True)))
+
+    def product(self, items: Items, left: Left) -> Expression:
+        """All of `items`, which are used up."""
+        start = items[0].token
+        rows: list[list[Expression]] = [[]]  # the factors between one ⋆ and the next
+        juxtaposed = False
+        while items:
+            item, factors = items[0], rows[-1]
+            if item.kind in ("TIMES", "STAR", "SLASH", "AT"):
+                items.popleft()
+                if not juxtaposed and item.kind != "TIMES":
+                    raise Unreadable("nothing stands before this", item.token)
+                if item.kind == "STAR":
+                    rows.append([])
+                elif item.kind != "TIMES":
+                    factors[-1] = self._postfix(factors[-1], item, items, left)
+                juxtaposed = item.kind in ("SLASH", "AT")
+                continue
+            left.free.update(*(row[-1].free for row in rows[-2:] if row))
+            value = self.factor(items, left)
+            if juxtaposed:
+                _check_neighbours(factors[-1], value, item)
+            factors.append(value)
+            juxtaposed = True
+        if not rows[-1]:
+            raise Unreadable("a factor is missing", start)
+        last, points = rows[-1][-1], ()
+        if rows[1:] and isinstance(last, algebra.Value) and not any(x.kind.rank for x in rows[-1]):
+            rows[-1][-1], points = last.args[0], last.args[1:]  # χ ⋆ v(r) is (χ ⋆ v)(r)
+        with blamed(start):
+            value = self._star([part for row in rows for part in _split_at_kernels(row)], start)
+            return value(*points) if points else value
+
+    def _star(self, rows: list[list[Expression]], token: Token) -> Expression:
+        parts = [row[0] if len(row) == 1 else algebra.Product(*row) for row in rows]
+        if len(parts) == 1:
+            return parts[0]
+        star = algebra.Star(*parts)
+        for first, second in pairwise(x.kind for x in parts):
+            typed = "?" not in first.slots + second.slots
+            if typed and first.slots[1] != dual(second.slots[0]):
+                self.context.clash(f"{first} is applied to {second}", token)
+        return star
+
+    def _postfix(self, value: Expression, item: Item, items: Items, left: Left) -> Expression:
+        with blamed(item.token):
+            if item.kind == "AT":
+                return binders.evaluated(self, value, item, left)
+            if items[0].kind == "BIG":
+                raise Unreadable(r"write this quotient with \frac", item.token)
+            below = self.factor(items, left)
+            if items and items[0].kind not in ("TIMES", "STAR", "SLASH"):
+                raise Unreadable(r"how far does this / reach? Use \frac or brackets", item.token)
+            if isinstance(value, Number) and isinstance(below, Number) and below.value:
+                return Number(value.value / below.value)
+            return algebra.Quotient(value, below)
+
+    def factor(self, items: Items, left: Left) -> Expression:
+        """The factor at the front of `items`, with all that it takes after it."""
+        item = items.popleft()
+        self.context.spend(1, item.token)
+        with blamed(item.token):
+            if item.kind == "BIG":
+                return binders.big_operator(self, item, items, left)
+            if item.text == r"\delta" and item.is_bare:
+                return self._variation(item, items, left)
+            if derivative := derivatives.read(self, item, items, left):
+                return self._at_positions(derivative, None, items)
+            if item.kind == "LETTER":
+                return self._symbol(item, items)
+            if (literal := number(item)) is not None:
+                return self.scripted(Number(literal), item)
+            if item.kind == "FRACTION":
+                if not item.is_bare:
+                    raise Unreadable("put brackets around a fraction with a script", item.token)
+                value = algebra.Quotient(*map(self.listing, item.parts))
+            elif item.kind == "OPEN":
+                value = self._bracket(item)
+            else:
+                raise Unreadable("this cannot stand here", item.token)
+            return self._at_positions(value, None, items)
+
+    def _variation(self, item: Item, items: Items, left: Left) -> Expression:
+        if not items:
+            raise Unreadable("δ acts on nothing", item.token)
+        operand = items[0]
+        if operand.opens("(") and len(operand.parts) == 1 and operand.is_bare:
+            terms = terms_of(operand.parts[0])
+            ends = [position(lone_item((x._replace(negative=False),))) for x in terms]
+            if all(ends) and [x.negative for x in terms] == [False, True]:
+                items.popleft()
+                return identity(*(x for x in ends if x))  # Dirac's δ(r - r')
+        body = self.factor(items, left)
+        if isinstance(body, algebra.Power) and not operand.opens("{["):
+            raise Unreadable("is this the power of a variation? Use brackets", item.token)
+        if split := derivatives.functional_and_argument(body):
+            return At(Variation(split[0]), n, split[1])
+        return Variation(body)
+
+    def _symbol(self, item: Item, items: Items) -> Expression:
+        if item.text == r"\hat{n}" and item.is_bare and items and len(positions(items[0])) == 1:
+            return self.scripted(algebra.DensityOperator(*positions(items[0])), items.popleft())
+        symbol, notes = read_symbol(item, self), self.context.notes
+        argument, bracket = self.argument(items) if symbol.takes_argument else (None, None)
+        value = (
+            self.context.defined.use(self, symbol, argument, items)
+            or known(symbol, argument, notes)
+            or kohn_sham_at_coupling(symbol, argument, notes)
+        )
+        if value is None:
+            raise symbol.unknown(argument)
+        if isinstance(value, Quantity) and value.name == "Delta_n_s":
+            self.needs_excited(value.parameters[1])
+            definition(value)  # raises for the ground state
+        if bracket and not bracket.is_bare:
+            if bracket.below or symbol.power:
+                raise Unreadable(r"put \left. and \right| around what is meant", bracket.token)
+            value = self.scripted(value, bracket)
+        return self._at_positions(value, symbol.power, items)
+
+    def argument(self, items: Items) -> tuple[Expression | None, Item | None]:
+        """The [n] after a letter, and its bracket. A bracket that is a factor stays in `items`."""
+        if not items or not items[0].opens("[(") or len(items[0].parts) > 1 or positions(items[0]):
+            return None, None
+        value = self.listing(items[0].parts[0])
+        items[0] = bracket = replace(items[0], value=value)
+        alone = _is_symbol(value) and bracket.is_bare
+        if (value.kind.rank == 1 or value.kind is Kind.STATE) and (alone or bracket.opens("[")):
+            return value, items.popleft()
+        if alone:
+            raise Unreadable(
+                f"{value.kind} cannot be an argument; for a factor use ×", bracket.token
+            )
+        return None, None
+
+    def _at_positions(self, value: Expression, power: Fraction | None, items: Items) -> Expression:
+        if power and value.kind.rank != 1:
+            value, power = _raised(value, power), None
+        if value.kind.rank and items and positions(items[0]):
+            value = value(*positions(items[0]))
+            return self.scripted(_raised(value, power) if power else value, items.popleft())
+        return _raised(value, power) if power else value
+
+    def _bracket(self, item: Item) -> Expression:
+        if item.opens("{") and item.below and (weights := binders.weight_set(self, item)):
+            return weights
+        parts = [item.value] if item.value else [self.listing(part) for part in item.parts]
+        if item.opens("⟨") and len(parts) == 1 and len(item.below) == 1:
+            state = self.listing(item.below[0])
+            parts, item = [state, parts[0], state], replace(item, below=())
+        if item.opens("(⟨") and len(parts) == 2 and (item.opens("(") or parts[0].kind.rank):
+            if parts[0].kind is parts[1].kind and parts[0].kind in (Kind.DENSITY, Kind.POTENTIAL):
+                self.context.clash(f"{parts[0].kind} is paired with another", item.token)
+                parts[1] = algebra.Untyped(parts[1])
+            value: Expression = algebra.Pairing(*parts)
+        elif item.opens("⟨") and len(parts) == 2:
+            value = algebra.Overlap(*parts)
+        elif item.opens("⟨") and len(parts) == 3:
+            value = algebra.MatrixElement(*parts)
+        elif item.opens("⟨") or len(parts) > 1:
+            raise Unreadable("expected ⟨bra|ket⟩, ⟨bra|operator|ket⟩ or (v|n)", item.token)
+        elif item.text == "ket":
+            require(value := parts[0], "a ket", Kind.STATE)
+        else:
+            value = algebra.Absolute(parts[0]) if item.opens("|") else parts[0]
+        return self.scripted(value, item)
+
+    def scripted(self, value: Expression, item: Item) -> Expression:
+        """`value` with the exponent, or the point of evaluation, that `item` carries."""
+        if item.is_bare:
+            return value
+        if item.below and item.opens("[({.") and not positions(item):
+            return binders.evaluated(self, value, item)
+        exponent = constant(terms_of(item.above[0])) if len(item.above) == 1 else None
+        if exponent is None or item.below or item.primes:
+            raise Unreadable(
+                "only a number can be an exponent, and no other script fits", item.token
+            )
+        if isinstance(value, Number) and exponent.denominator == 1 and value.value:
+            size = max(value.value.numerator, value.value.denominator).bit_length()
+            if size * abs(exponent) > 4 * LARGEST_EXPONENT:
+                raise Unreadable(f"a number is past the limit of 10^{LARGEST_EXPONENT}", item.token)
+            return Number(value.value ** int(exponent))
+        return _raised(value, exponent)
+
+
+def _raised(value: Expression, exponent: Fraction) -> Expression:
+    if value.kind is Kind.OPERATOR and exponent in (2, 3, 4):
+        return algebra.Product(*[value] * int(exponent))
+    if abs(exponent) > LARGEST_EXPONENT or exponent.denominator > LARGEST_EXPONENT:
+        raise NotationError(f"an exponent is past the limit of {LARGEST_EXPONENT}")
+    return value**exponent
+
+
+def _split_at_kernels(factors: list[Expression]) -> list[list[Expression]]:
+    """A kernel directly before a kernel or a function of position acts on it, as with ⋆."""
+    rows: list[list[Expression]] = [[]]
+    for factor in factors:
+        if factor.kind.rank and any(x.kind.rank == 2 for x in rows[-1]):
+            rows.append([])
+        rows[-1].append(factor)
+    return rows
+
+
+def _check_neighbours(before: Expression, value: Expression, item: Item) -> None:
+    if (
+        isinstance(before, Number)
+        and isinstance(value, Number)
+        and item.is_bare
+        and not item.opens("(")
+    ):
+        raise Unreadable("two numbers stand side by side; put × or + between them", item.token)
+    if (
+        item.opens("[")
+        and item.is_bare
+        and _is_symbol(value)
+        and not isinstance(value, algebra.Value)
+    ):
+        raise Unreadable("what stands before this takes no argument", item.token)

@@ -1,0 +1,262 @@
+"""A letter with its scripts, such as E^{ξ}_{Hxc,ν}: its name, its parameters and its meaning."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+from derivations.latex.meaning.literals import constant, index_name, integer, lone
+from derivations.latex.syntax.tree import Item, Related, Terms, first_token, items_of, lone_item
+from derivations.latex.tex.tokens import Unreadable
+from derivations.notation import (
+    Expression,
+    Kind,
+    NotationError,
+    Phi,
+    alpha,
+    any_kernel,
+    any_Phi,
+    any_Psi,
+    n,
+    v,
+    v_ext,
+    xi,
+    zeta,
+)
+from derivations.notation.algebra import DensityOf
+from derivations.notation.expression import as_expression
+from derivations.notation.quantities import LETTERS, Quantity
+from derivations.notation.styles import TEXT
+from derivations.notation.variables import Delta, Index, Level, Shifted, Weight, ground
+
+if TYPE_CHECKING:
+    from derivations.latex.meaning.expressions import Meaning
+
+Key = tuple[str, str, str]
+"""A letter, and the tags below and above it."""
+
+HIGHEST_LEVEL = 999
+
+_WEIGHTS = {r"\xi": xi, r"\mathbf{\xi}": xi, r"\zeta": zeta, r"\mathbf{\zeta}": zeta}
+_VARIABLES: dict[Key, Expression] = {
+    **{(head, "", ""): weights for head, weights in _WEIGHTS.items()},
+    (r"\alpha", "", ""): alpha,
+    ("n", "", ""): n,
+    ("v", "", ""): v,
+    ("v", "ext", ""): v_ext,
+    (r"\Psi", "", ""): any_Psi,
+    (r"\Phi", "", ""): any_Phi,
+    ("f", "", ""): any_kernel,
+}
+_NAMES: dict[Key, str] = {
+    **{(x.head, x.tag.lower(), ""): x.name for x in LETTERS.values()},
+    **{(x.head, "ks", ""): x.name for x in LETTERS.values() if x.tag == "s"},
+    ("E", "", "ks-dft"): "E_KSDFT",
+    (r"\hat{W}", "", ""): "W",
+    (r"\hat{V}", "ee", ""): "W",
+}
+_ORDER = {Kind.WEIGHTS: 0, Kind.SCALAR: 1, Kind.ZERO: 1, Kind.INDEX: 2, Kind.STATE: 3}
+
+
+@dataclass
+class Symbol:
+    item: Item
+    below: str = ""
+    above: str = ""
+    parameters: list[Expression] = field(default_factory=list)
+    power: Fraction | None = None
+
+    @property
+    def key(self) -> Key:
+        return self.item.text + "'" * self.item.primes, self.below.lower(), self.above.lower()
+
+    @property
+    def takes_argument(self) -> bool:
+        """False for a weight, the coupling or δ, after which a bracket can only be a factor."""
+        return self.item.text not in (*_WEIGHTS, r"\alpha", r"\delta")
+
+    def unknown(self, argument: Expression | None) -> Unreadable:
+        def script(mark: str, tag: str, *kinds: Kind) -> str:
+            parts = [tag] * bool(tag) + [str(x) for x in self.parameters if x.kind in kinds]
+            return mark + TEXT.script(",".join(parts)) if parts else ""
+
+        shown = (
+            TEXT.spell(self.key[0])
+            + script("^", self.above, Kind.WEIGHTS, Kind.SCALAR, Kind.ZERO)
+            + script("_", self.below, Kind.INDEX, Kind.STATE)
+            + (f"[{argument}]" if argument else "")
+        )
+        lacking = "are its weights, index or argument missing? Otherwise " * (self.key in _NAMES)
+        remedy = "define it with := or in a notation file"
+        return Unreadable(f"unknown symbol {shown}; {lacking}{remedy}", self.item.token)
+
+
+def read_symbol(item: Item, meaning: Meaning) -> Symbol:
+    symbol = Symbol(item)
+    for listing in item.below:
+        for entry in listing:
+            _subscript(symbol, _member(entry), meaning)
+    for listing in item.above:
+        for place, entry in enumerate(listing):
+            if symbol.power is not None:
+                raise Unreadable("nothing can follow an exponent", entry.token)
+            _superscript(symbol, entry, place > 0, meaning)
+    symbol.parameters.sort(key=lambda x: _ORDER[x.kind])
+    return symbol
+
+
+def _member(entry: Related) -> Terms:
+    if entry.relations:
+        raise Unreadable("a relation cannot stand in this script", entry.relations[0].token)
+    return entry.members[0]
+
+
+def _tag(items: tuple[Item, ...]) -> tuple[str, tuple[Item, ...]]:
+    """The upright words or Latin letters at the front, unless they are indices; and the rest."""
+    words = [*takewhile(lambda x: x.is_bare and x.text.startswith(r"\mathrm{"), items)]
+    rest = items[len(words) :]
+    letters = [*takewhile(lambda x: x.is_bare and x.kind == "LETTER" and len(x.text) == 1, rest)]
+    if all(map(index_name, letters)):
+        letters = []
+    tag = "".join(x.text.removeprefix(r"\mathrm{").rstrip("}") for x in (*words, *letters))
+    return tag, rest[len(letters) :]
+
+
+def read_index(terms: Terms, meaning: Meaning) -> Expression | None:
+    """ν, 2 or ν+1; None for anything else."""
+    if (level := integer(terms)) is not None:
+        if not 0 <= level <= HIGHEST_LEVEL:
+            raise Unreadable(f"states are numbered from 0 to {HIGHEST_LEVEL}", first_token(terms))
+        return Level(level)
+    name = index_name(lone_item(terms[:1]))
+    offset = integer(terms[1:]) if terms[1:] else 0
+    if name is None or offset is None or abs(offset) > HIGHEST_LEVEL:
+        return None
+    index = meaning.index(name)
+    return shifted(index, offset)
+
+
+def shifted(index: Expression, offset: int) -> Expression:
+    if isinstance(index, Shifted):
+        index, offset = index.args[0], offset + int(index.args[1])
+    if isinstance(index, Level):
+        return Level(index.number + offset)
+    return Shifted(index, offset) if offset and isinstance(index, Index) else index
+
+
+def _subscript(symbol: Symbol, terms: Terms, meaning: Meaning) -> None:
+    tag, rest = _tag(items_of(terms))
+    entries = [(terms[0]._replace(items=(x,)),) for x in rest] if items_of(terms) else [terms]
+    digits = lone(symbol.item.below[0]) if symbol.item.text == r"\delta" else None
+    if digits and len(digits.text) == 2 and digits.text.isdigit() and digits.is_bare:  # δ_{01}
+        symbol.parameters += [Level(int(digit)) for digit in digits.text]
+        return
+    indices = [read_index(entry, meaning) for entry in entries]
+    if all(indices):
+        symbol.below += "," * bool(symbol.below and tag) + tag
+        symbol.parameters += [index for index in indices if index]
+        return
+    state = meaning.sum(terms)
+    if state.kind is not Kind.STATE:
+        raise Unreadable("a subscript holds tags, indices or a state", first_token(terms))
+    symbol.parameters.append(state)
+
+
+def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning) -> None:
+    terms = entry.members[0]
+    first = lone_item(terms[:1])
+    variable = _VARIABLES.get((first.text, "", "")) if first and first.is_bare else None
+    labels = variable in (xi, zeta, alpha)
+    tag, rest = _tag(items_of(terms))
+    if labels and len(terms) == 1 and [x.text for x in entry.relations] == ["="]:
+        symbol.parameters.append(assigned(variable, entry.members[1], meaning))
+    elif (value := constant(_member(entry))) is not None:
+        if listed and value >= 0:  # F^{ξ,0}
+            symbol.parameters.append(as_expression(value))
+        elif value in (0, 1):
+            raise Unreadable(
+                "is this a power, weights or a coupling? Write ξ=0 or α=1", entry.token
+            )
+        else:
+            symbol.power = value
+    elif variable and labels and (len(terms) == 1 or constant(terms[1:]) == -1):
+        symbol.parameters.append(variable)
+        symbol.power = Fraction(-1) if terms[1:] else None
+    elif tag and not rest:
+        symbol.above += "," * bool(symbol.above) + tag
+    elif first and len(terms) == 1 and first.opens("(") and (order := lone(first.parts[0])):
+        symbol.above += f"({order.text})"
+    else:
+        raise Unreadable(
+            "a superscript holds weights, the coupling, a tag or a number", entry.token
+        )
+
+
+def assigned(variable: Expression | None, terms: Terms, meaning: Meaning) -> Expression:
+    """The right side of `variable = ...`, where ξ = 0 is the ground state alone."""
+    value = meaning.sum(terms)
+    if variable and variable.kind is Kind.WEIGHTS:
+        if value.kind not in (Kind.ZERO, Kind.WEIGHTS):
+            raise Unreadable("weights can be set to 0 or to other weights", first_token(terms))
+        return ground if value.kind is Kind.ZERO else value
+    if variable == alpha and not value.kind.is_scalar:
+        raise Unreadable("the coupling is a number", first_token(terms))
+    return value
+
+
+def known(symbol: Symbol, argument: Expression | None, notes: list[str]) -> Expression | None:
+    """The symbol's meaning in the paper's notation, if it has one."""
+    key, parameters = symbol.key, symbol.parameters
+    kinds = [x.kind for x in parameters]
+    if argument is None:
+        if not kinds and key in _VARIABLES:
+            return _VARIABLES[key]
+        if kinds == [Kind.INDEX] and key[0] in _WEIGHTS and key in _VARIABLES:
+            return Weight(_VARIABLES[key], *parameters)
+        if kinds == [Kind.INDEX] * 2 and key == (r"\delta", "", ""):
+            return Delta(*parameters)
+    if kinds == [Kind.STATE] and key == ("n", "", ""):
+        return _density(parameters[0], argument, symbol, notes)
+    if key not in _NAMES or Kind.STATE in kinds:
+        return None
+    try:
+        quantity = Quantity(_NAMES[key], *parameters, *filter(None, [argument]))
+    except NotationError:
+        return None
+    if quantity == Quantity("chi", Level(0)):
+        notes.append(
+            "χ_0 is read as the interacting ground state's response, not the Kohn-Sham one"
+        )
+    if quantity.name in ("Phi", "E_KS") and quantity.signature == "i":
+        notes.append("Φ and ℰ without weights are the orbital-optimised ones, not the ensemble's")
+    return quantity
+
+
+def kohn_sham_at_coupling(
+    symbol: Symbol, argument: Expression | None, notes: list[str]
+) -> Expression | None:
+    """Φ^{ξ,α}_ν[n], which is what a Φ in the place of a Ψ gives in Appendix A."""
+    kinds = [x.kind for x in symbol.parameters]
+    if symbol.key != (r"\Phi", "", "") or len(kinds) != 3 or not kinds[1].is_scalar:
+        return None
+    if not argument or argument.kind is not Kind.DENSITY:
+        return None
+    notes.append("Φ with a coupling is read as the Kohn-Sham state, which does not depend on it")
+    return Quantity(Phi.name, *symbol.parameters[::2], argument)
+
+
+def _density(
+    state: Expression, argument: Expression | None, symbol: Symbol, notes: list[str]
+) -> Expression | None:
+    if argument is None:
+        return DensityOf(state)
+    if not isinstance(state, Quantity):
+        return None
+    density = DensityOf(state[argument])
+    notes.append(
+        f"line {symbol.item.token.line}: [{argument}] stands outside the subscript that it "
+        f"belongs in; read as {density}"
+    )
+    return density

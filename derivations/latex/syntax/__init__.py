@@ -1,0 +1,1 @@
+"""What the eye sees in a display: spelling, brackets, layout and grammar."""

@@ -1,0 +1,241 @@
+"""Where one statement ends and the next begins, in rows that only the eye would separate."""
+
+from dataclasses import dataclass, field
+from itertools import islice, takewhile
+
+from derivations.latex.syntax.brackets import depths
+from derivations.latex.syntax.vocabulary import INDEX_LETTERS
+from derivations.latex.tex.tokens import Token, Unreadable
+
+_SPACES = ("BREAK", "AMPERSAND", "QUAD")
+_PUNCTUATION = ("COMMA", "STOP", "WORD")
+_RELATIONS = ("RELATION", "IFF", "IMPLIES")
+_BINARY = (*_RELATIONS, "TIMES", "STAR", "SLASH", "COLON", "MAPSTO")
+_RANGE_LETTERS = {*INDEX_LETTERS, r"\alpha", r"\ldots", r"\infty", "M"} - {"n"}
+_CONDITION_LETTERS = _RANGE_LETTERS | {
+    *("n", "v", "N", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}", r"\mathbf{r}", "r")
+}
+_SHARED = "the condition is applied to each statement before it"
+_UNCLEAR = (
+    r"cannot tell whether this continues the formula before it; end that one with a comma, "
+    r"or start this part with &\quad and its operator"
+)
+
+
+@dataclass
+class Piece:
+    """Tokens between two separators that stand outside all brackets."""
+
+    tokens: list[Token]
+    gap: list[Token]
+    column: int
+    """How many & stand before it in its line."""
+    first: bool
+    """Whether it begins its line."""
+    signs: list[str] = field(default_factory=list)
+    aligned: bool = False
+    """Whether it holds an &."""
+
+    def after(self, *kinds: str) -> bool:
+        return any(token.kind in kinds for token in self.gap)
+
+    @property
+    def words(self) -> set[str]:
+        return {token.text for token in self.gap if token.kind == "WORD"}
+
+    @property
+    def starts_with(self) -> str:
+        return self.tokens[0].kind
+
+    @property
+    def is_open(self) -> bool:
+        return self.tokens[-1].kind in (*_BINARY, "SIGN")
+
+    def absorb(self, other: "Piece") -> None:
+        self.tokens += other.tokens
+        self.signs += other.signs
+        self.aligned |= other.after("AMPERSAND")
+
+
+@dataclass
+class Written:
+    """One statement as it was written, not yet parsed."""
+
+    body: Piece
+    conditions: list[list[Token]] = field(default_factory=list)
+    problem: Unreadable | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def explains(self) -> bool:
+        """Whether it defines a symbol of the statement before it: "where X := ..."."""
+        return bool(self.body.words & {"where", "with"})
+
+
+def statements(tokens: list[Token], broken_rows: set[int]) -> list[Written]:
+    """`broken_rows` are those of multline, whose line breaks never end a statement."""
+    found: list[Written] = []
+    leading: list[list[Token]] = []
+    pieces = _joined_within_lines(_pieces(_unbracket_conditions(tokens)))
+    worded = interrupted = in_columns = False
+    for i, piece in enumerate(pieces):
+        last = found[-1] if found else None
+        worded = bool(piece.words - {"and"}) or (worded and piece.words == {"and"})
+        if (worded and ":=" not in piece.signs) or (last and _is_condition(piece, last.body)):
+            for statement in _governed(found):
+                statement.conditions.append(piece.tokens)
+                statement.notes += [] if statement is last else [_SHARED]
+            leading += [] if found else [piece.tokens]
+            interrupted = True
+            continue
+        broken = piece.tokens[0].row in broken_rows
+        related = _reaches_relation(pieces, i)
+        joins = last and _continues(piece, last.body, related, interrupted, broken)
+        if last and joins is not False:
+            last.body.absorb(piece)
+            if joins is None:
+                last.problem = last.problem or Unreadable(_UNCLEAR, piece.tokens[0])
+            if in_columns:
+                raise Unreadable("a formula runs on in one of several columns", piece.tokens[0])
+        else:
+            found.append(Written(piece, list(leading)))
+            in_columns = not piece.first and piece.after("AMPERSAND")
+        worded = interrupted = False
+    if leading and not found:
+        raise Unreadable("a condition stands without a statement", leading[0][0])
+    return found
+
+
+def _unbracket_conditions(tokens: list[Token]) -> list[Token]:
+    """`(ν > 0)` after a statement reads as `for ν > 0`, and a leading ⇒ as "hence"."""
+    out, levels = list(tokens), depths(tokens)
+    start = None
+    for i, (token, level) in enumerate(zip(tokens, levels, strict=True)):
+        if level == 0 and token.text == "(":
+            start = i
+        elif level == 0 and token.text == ")" and start:
+            held = (tokens[j] for j in range(start, i) if levels[j] == 1)
+            inner = {x.text if x.text == "=" else x.kind for x in held}
+            apart = tokens[start - 1].kind in (*_SPACES, *_PUNCTUATION)
+            ends = i + 1 == len(tokens) or tokens[i + 1].kind in ("BREAK", *_PUNCTUATION)
+            if ends and inner & {"WORD", "RELATION", *["="] * apart}:
+                out[start], out[i] = tokens[start].becomes("WORD", "for"), token.becomes("COMMA")
+            start = None
+    lead = len(list(takewhile(lambda x: x.kind in (*_SPACES, "STOP", "IMPLIES"), out)))
+    return [x for i, x in enumerate(out) if i >= lead or x.kind != "IMPLIES"]
+
+
+def _pieces(tokens: list[Token]) -> list[Piece]:
+    pieces: list[Piece] = []
+    gap: list[Token] = []
+    column, first = 0, True
+    for token, level in zip(tokens, depths(tokens), strict=True):
+        if token.kind == "BREAK":
+            column, first = 0, level == 0
+        column += token.kind == "AMPERSAND"
+        if token.kind == "COLON" and pieces and "all" in pieces[-1].words:  # ∀ν: ...
+            token = token.becomes("COMMA")
+        if token.kind in _SPACES or (level == 0 and token.kind in _PUNCTUATION):
+            gap += [token] if level == 0 else []
+            continue
+        if gap or not pieces:
+            pieces.append(Piece([], gap, column, first))
+        gap, first = [], False
+        pieces[-1].tokens.append(token)
+        pieces[-1].signs += [token.text] if level == 0 and token.kind == "RELATION" else []
+    return pieces
+
+
+def _joined_within_lines(pieces: list[Piece]) -> list[Piece]:
+    joined: list[Piece] = []
+    for i, piece in enumerate(pieces):
+        if not joined or piece.first or piece.after(*_PUNCTUATION):
+            joined.append(piece)
+            continue
+        last = joined[-1]
+        new_column = piece.after("AMPERSAND") and piece.column % 2 == 0
+        follows = piece.starts_with in _BINARY or last.is_open
+        if follows and last.signs and piece.column - last.column > 2 and not last.is_open:
+            raise Unreadable("a formula runs on in one of several columns", piece.tokens[0])
+        apart = (
+            not follows
+            and (last.signs or "all" in last.words)
+            and (new_column or piece.after("QUAD"))
+            and _reaches_relation(pieces, i, within_line=True)
+        )
+        if apart and piece.starts_with == "SIGN" and not new_column:
+            if piece.tokens[0].text == "-":
+                raise Unreadable(_UNCLEAR, piece.tokens[0])
+            apart = False
+        if apart:
+            joined.append(piece)
+        else:
+            last.absorb(piece)
+    return joined
+
+
+def _reaches_relation(pieces: list[Piece], i: int, *, within_line: bool = False) -> bool:
+    """Whether piece `i`, with those that plainly continue it, holds a relation."""
+    piece = pieces[i]
+    for after in islice(pieces, i + 1, i + 200):
+        runs_on = piece.is_open or after.starts_with in (*_BINARY, "SIGN")
+        if (
+            piece.signs
+            or not runs_on
+            or after.after(*_PUNCTUATION)
+            or (within_line and after.first)
+        ):
+            break
+        piece = after
+    return bool(piece.signs)
+
+
+def _is_condition(piece: Piece, last: Piece) -> bool:
+    """Whether something after a statement limits that statement, and claims nothing itself."""
+    if not last.signs or last.is_open or piece.starts_with in (*_BINARY, "SIGN") or piece.is_open:
+        return False
+    if not piece.signs and (piece.first or not piece.after("COMMA")):
+        return False
+    letters = {x.text for x in piece.tokens if x.kind in ("LETTER", "BIG")}
+    if piece.tokens[0].row != last.tokens[-1].row:
+        return bool(letters) and letters <= _RANGE_LETTERS
+    bounds = not piece.first and "=" in last.signs and {*piece.signs} <= {*"<>≤≥≠"}
+    return letters <= _CONDITION_LETTERS or (bounds and bool(piece.signs))
+
+
+def _governed(found: list[Written]) -> list[Written]:
+    """The last statement, and those beside it that have no condition of their own."""
+    if not found:
+        return []
+    *earlier, last = found
+    row = last.body.tokens[0].row
+
+    def shares(x: Written) -> bool:
+        own = x.conditions and x.conditions != last.conditions
+        return x.body.tokens[-1].row == row and not own
+
+    return [last, *takewhile(shares, reversed(earlier))]
+
+
+def _continues(
+    piece: Piece, last: Piece, related: bool, interrupted: bool, broken: bool
+) -> bool | None:
+    """Whether `piece` belongs to the statement `last`; None if the layout leaves that open."""
+    if piece.starts_with in _RELATIONS:
+        return True
+    if interrupted or piece.after(*_PUNCTUATION) or not piece.first:
+        return False if related and piece.starts_with not in _BINARY else None
+    if last.is_open or piece.starts_with in _BINARY:
+        return True
+    indented = piece.column > 0
+    set_in = indented and (last.column == 0 or piece.after("QUAD"))
+    if piece.starts_with == "SIGN":
+        plus = piece.tokens[0].text == "+"
+        if not (last.signs and piece.signs) or broken or set_in:
+            return True
+        if piece.aligned and not indented:
+            return None if plus else False
+        return plus or None
+    if not (last.signs and related):
+        return indented or broken or None
+    return None if broken or set_in else False

@@ -1,0 +1,1 @@
+"""What TeX does with a manuscript: files, macros, equation numbers and displays."""

@@ -1,0 +1,1 @@
+"""Numbers of any precision, and arrays of them on which BLAS is exact."""

@@ -1,0 +1,100 @@
+"""Solutions of one eigenproblem, many-body or one-body, in limbs."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from numerics.arithmetic import limbs
+from numerics.arithmetic.limbs import Limbs
+from numerics.arithmetic.precision import Floats, Real, Reals, negligible, real, runs, zeros
+from numerics.eigensolver.sketch import Sketch
+from numerics.hamiltonian.spaces import Hamiltonian
+
+DEGENERATE = 0.8
+"""Energies that agree to this share of the working digits are one level."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """The density that the eigenvectors must give with these weights."""
+
+    density: Reals
+    weights: Reals
+
+    @property
+    def smallest(self) -> Real:
+        return min((abs(n) for n in self.density if n), default=real(1))
+
+
+class Products(NamedTuple):
+    """What the refinement knows of the vectors x, in limbs."""
+
+    unit: float
+    images: Limbs
+    """`Hamiltonian.fixed` times x, in `unit`; carried once."""
+    sums: Limbs
+    """<x|n(r)|x> and then <x|x>."""
+
+
+@dataclass(frozen=True)
+class Eigenpairs:
+    """The lowest eigenpairs of a Hamiltonian at one potential; no cluster is cut."""
+
+    hamiltonian: Hamiltonian
+    potential: Reals
+    energies: Reals
+    vectors: Limbs
+    """[limb, k, basis state]"""
+    sketch: Sketch
+    products: Products | None = None
+    steps: dict[tuple[float, ...], Any] = field(default_factory=dict)
+    """Newton steps built here or close by, kept for the next point."""
+
+    @cached_property
+    def resolution(self) -> Real:
+        """Energies closer than this are degenerate."""
+        return negligible(DEGENERATE) * self.sketch.scale
+
+    @cached_property
+    def levels(self) -> list[range]:
+        """For each eigenpair, those degenerate with it."""
+        return [level for level in runs(self.energies, self.resolution) for _ in level]
+
+    @cached_property
+    def densities(self) -> Reals:
+        """[k, r]"""
+        if self.products:
+            return limbs.to_reals(self.products.sums[:, :, :-1])
+        sums = self.hamiltonian.densities.expectations(self.vectors, self.vectors)
+        return limbs.to_reals(sums[:, :, :-1])
+
+    @cached_property
+    def fixed_expectations(self) -> Reals:
+        """<x|Hamiltonian.fixed|x>"""
+        if not self.products:
+            return self.hamiltonian.fixed.expectations(self.vectors)
+        images = limbs.carry(self.products.images, 1)
+        return limbs.to_reals(limbs.dots(self.vectors, images), self.products.unit)
+
+    @cached_property
+    def rough_densities(self) -> Floats:
+        return self.densities.astype(float)
+
+
+def energy_unit(hamiltonian: Hamiltonian, potential: Floats) -> float:
+    size = hamiltonian.fixed.size + hamiltonian.densities.size * max(map(abs, potential.tolist()))
+    return limbs.unit_for(size)
+
+
+def rough(hamiltonian: Hamiltonian, potential: Reals, sketch: Sketch, count: int) -> Eigenpairs:
+    """The float64 eigenpairs, as a start."""
+    count = sketch.closed(count)
+    _, digits = limbs.from_floats(sketch.vectors[:count].ravel(), 1, 1e-3, 0)
+    vectors = digits.reshape(len(digits), count, -1)
+    return Eigenpairs(hamiltonian, potential, zeros(count) + sketch.values[:count], vectors, sketch)
+
+
+def transitions(hamiltonian: Hamiltonian, vectors: Limbs, pairs: list[tuple[int, int]]) -> Reals:
+    """<a|n(r)|b> for each pair of rows, as [pair, r]."""
+    left, right = (vectors[:, list(rows)] for rows in zip(*pairs, strict=True))
+    return limbs.to_reals(hamiltonian.densities.expectations(left, right)[:, :, :-1])

@@ -1,0 +1,80 @@
+"""The float64 picture of a Hamiltonian: its low eigenpairs, and its resolvent beyond them."""
+
+import numpy as np
+
+from numerics.arithmetic.precision import Floats
+from numerics.errors import singular_response
+from numerics.hamiltonian.densities import Densities, Occupations
+from numerics.hamiltonian.spaces import Hamiltonian
+
+CLUSTER_GAP = 1e-5
+"""States closer than this share of the spectrum's size are refined together."""
+DENSE_STATES = 1000
+"""Above this dimension only the lowest eigenpairs are found, by Lanczos iteration."""
+SINGULAR = 1e-14
+
+
+class Sketch:
+    """`values` ascend, `vectors` are their rows, and `scale` is the size of the spectrum."""
+
+    def __init__(self, matrix: Floats) -> None:
+        self.values, vectors = np.linalg.eigh(matrix)
+        self.vectors = np.ascontiguousarray(vectors.T)
+        self.scale = float(max(-self.values[0], self.values[-1])) or 1.0
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether all eigenpairs are held."""
+        return len(self.values) == self.vectors.shape[1]
+
+    def closed(self, count: int) -> int:
+        """The least number of states, from `count` up, that cuts no cluster; all are then held."""
+        values, gap = self.values, CLUSTER_GAP * self.scale
+        while count < len(values) and values[count] - values[count - 1] <= gap:
+            count += 1
+        return min(count, len(values))
+
+    def beyond(self, count: int, energies: Floats, rows: Floats) -> Floats:
+        """(H - energy)^-1 on each row, in the space above the lowest `count` states."""
+        rest = self.vectors[count:]
+        if len(rows) <= 3 and len(rest) > 300:
+            # BLAS would first copy the large matrix, which costs more than a few products.
+            terms = zip(rows, energies, strict=True)
+            return np.array([(rest @ x / (self.values[count:] - e)) @ rest for x, e in terms])
+        return ((rows @ rest.T) / (self.values[count:] - energies[:, None])) @ rest
+
+
+def sketch(hamiltonian: Hamiltonian, potential: Floats) -> Sketch:
+    if hamiltonian.dimension > DENSE_STATES and isinstance(hamiltonian.densities, Occupations):
+        # SciPy takes longer to import than a small system takes to solve.
+        from numerics.eigensolver.sparse import SparseSketch
+
+        return SparseSketch(hamiltonian, potential)
+    return Sketch(hamiltonian.fixed.dense + hamiltonian.densities.rough_matrix(potential))
+
+
+def first_order(
+    picture: Sketch, densities: Densities, energies: Floats, vectors: Floats
+) -> tuple[Floats, Floats]:
+    """n(r) x_k, and the resolvent beyond `vectors` applied to it; both as [k, r, state]."""
+    images = densities.rough_images(vectors)
+    count, sites, size = images.shape
+    solved = picture.beyond(count, np.repeat(energies, sites), images.reshape(-1, size))
+    return images, solved.reshape(images.shape)
+
+
+def inverse_response(response: Floats, *, strict: bool) -> Floats:
+    """Invert a negative response matrix on the densities that sum to zero.
+
+    Rows and columns are scaled first, so that sites of tiny density cost no accuracy. A further
+    null vector raises NotRepresentable if `strict`; otherwise it gets a large finite inverse.
+    """
+    size = np.sqrt(np.abs(response.diagonal()))
+    size[size == 0] = size.max() or 1.0
+    constant = size / np.linalg.norm(size)
+    outer = np.outer(size, size)
+    values, vectors = np.linalg.eigh(np.outer(constant, constant) - response / outer)
+    if strict and np.abs(values).min() < SINGULAR * len(size):
+        raise singular_response()
+    values = np.where(np.abs(values) < SINGULAR, SINGULAR, values)
+    return (np.outer(constant, constant) - (vectors / values) @ vectors.T) / outer

@@ -1,0 +1,1 @@
+"""The functionals of an ensemble, and its exact solution."""

@@ -1,0 +1,1 @@
+"""A system's operators as matrices in a spin-adapted basis."""

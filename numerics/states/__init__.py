@@ -1,0 +1,1 @@
+"""States from a potential, their response, and the potential that gives a density."""

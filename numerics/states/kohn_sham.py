@@ -1,0 +1,230 @@
+"""Electrons at zero coupling: the states are configurations of the orbitals of T + v.
+
+The spin-adapted basis, with orbitals in place of sites, lists the states. Those of one
+configuration differ in how the open shells are coupled, and are degenerate at every potential.
+"""
+
+from dataclasses import replace
+from functools import cached_property, reduce
+from itertools import combinations
+from operator import add
+from weakref import WeakKeyDictionary
+
+import gmpy2
+import numpy as np
+
+from numerics.arithmetic.precision import (
+    Floats,
+    Indices,
+    Real,
+    Reals,
+    real,
+    reals,
+    runs,
+    small_eigh,
+    working_digits,
+    zeros,
+)
+from numerics.eigensolver.eigenpairs import Eigenpairs
+from numerics.eigensolver.lowest import lowest
+from numerics.eigensolver.sketch import CLUSTER_GAP, Sketch
+from numerics.hamiltonian import two_body
+from numerics.hamiltonian.basis import spin_basis
+from numerics.hamiltonian.densities import Occupations
+from numerics.hamiltonian.operators import Matrix
+from numerics.hamiltonian.spaces import Hamiltonian, Space
+from numerics.states.spectrum import ManyBodySpectrum, Setting, Spectrum, per_state, unequal
+from numerics.systems import ElectronSystem
+
+
+def is_connected(system: ElectronSystem) -> bool:
+    """Whether T links all sites, by more than the rounding errors in a file of integrals."""
+    hopping = np.abs(np.array(system.kinetic, dtype=float))
+    links, reached = hopping > 1e-10 * hopping.max(), np.arange(system.sites) == 0
+    for _ in range(system.sites):
+        reached |= links @ reached
+    return bool(reached.all())
+
+
+class Electrons:
+    """What the spectra of one system share. Each part is built when it is first needed."""
+
+    def __init__(self, system: ElectronSystem) -> None:
+        self._system, self._kinetic = system, reals(system.kinetic)
+        self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
+        self.occupations = Occupations(self.basis.occupations)
+        self._reached = self.occupations.positions.max(axis=1, initial=0) + 1
+        sites = Occupations(np.eye(system.sites, dtype=np.int64))
+        self.orbital_hamiltonian = Hamiltonian(Matrix.from_array(self._kinetic), sites)
+        self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
+        self._orders: WeakKeyDictionary[Sketch, tuple[Indices, Indices]] = WeakKeyDictionary()
+
+    @cached_property
+    def integrals(self) -> two_body.Integrals:
+        return two_body.Integrals(self._system)
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(
+            two_body.one_body(self.basis, self.occupations, self._kinetic),
+            lambda: two_body.interaction(self.basis, self.occupations, self.integrals),
+            self.occupations,
+        )
+
+    def candidates(self, sketch: Sketch, count: int) -> Indices:
+        """The lowest `count` states in float64, and any more that it cannot tell from them."""
+        if sketch not in self._orders:
+            energies = self.occupations.table @ sketch.values
+            order = np.argsort(energies, kind="stable")
+            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * sketch.scale
+            self._orders[sketch] = order, np.flatnonzero(gaps) + 1
+        order, cuts = self._orders[sketch]
+        return order[: cuts[cuts.searchsorted(min(count, len(order)))]]
+
+    def orbitals_in(self, states: Indices) -> int:
+        """How many of the lowest orbitals these states reach."""
+        return max(self._reached[states].tolist())
+
+    def filling(self, sketch: Sketch, count: int) -> Floats:
+        states = self.candidates(sketch, count)
+        return self.occupations.table[states, : sketch.closed(self.orbitals_in(states))]
+
+    @cached_property
+    def _is_connected(self) -> bool:
+        return is_connected(self._system)
+
+    def guesses(self, density: Reals) -> list[Floats]:
+        """The potential whose lowest orbital is sqrt(n): exact for two electrons, and in tails."""
+        if not self._is_connected:
+            return []  # it would make the parts degenerate
+        root = np.array([gmpy2.sqrt(n) for n in density])
+        return [(-(self.orbital_hamiltonian.fixed @ root) / root).astype(float)]
+
+    def exchanges(self, states: Indices) -> dict[tuple[int, int], Reals]:
+        """E_qp E_pq - 1 between the states of one configuration, for its open shells p < q."""
+        key = states.tobytes()
+        if key not in self._exchanges:
+            is_open = self.basis.occupations[states[0]] == 1
+            elements = self.basis.generators(np.outer(is_open, is_open), states)
+            values = elements.roots()[elements.code]
+            matrices = {}
+            for p, q in combinations(np.flatnonzero(is_open).tolist(), 2):
+                here = (elements.p == p) & (elements.q == q)
+                bras, row = np.unique(elements.bra[here], return_inverse=True)
+                generator = zeros(len(bras) + 1, len(states))
+                generator[row, np.searchsorted(states, elements.ket[here])] = values[here]
+                matrices[p, q] = generator.T @ generator - np.eye(len(states), dtype=int)
+            self._exchanges[key] = matrices
+        return self._exchanges[key]
+
+
+class KohnShamSpectrum(Spectrum):
+    """From the one-body problem. The many-body one serves vectors and mixed levels only."""
+
+    def __init__(self, electrons: Electrons, pairs: Eigenpairs, setting: Setting) -> None:
+        super().__init__(pairs, setting)
+        self._electrons = electrons
+        self._states: Indices = np.empty(0, dtype=np.int64)
+        self._energies = zeros(0)
+        self._levels: list[range] = []
+        self._filled: list[list[int]] = []
+        """The orbital of each electron, for each state."""
+
+    def _reach(self, count: int) -> None:
+        """Put the lowest `count` states in order."""
+        if count <= len(self._states):
+            return
+        electrons, positions = self._electrons, self._electrons.occupations.positions
+        states = electrons.candidates(self._pairs.sketch, max(count, 2 * len(self._states)))
+        pairs = self.eigenpairs(electrons.orbitals_in(states))
+        with working_digits(self.digits):
+            energies = pairs.energies[positions[states]].sum(axis=1, initial=zeros(1)[0])
+            order = np.argsort(energies, kind="stable")
+            self._states, self._energies = states[order], energies[order]
+            self._levels = []
+            for level in runs(self._energies, pairs.resolution):
+                self._states[level.start : level.stop].sort()
+                self._levels += [level] * len(level)
+        self._filled = positions[self._states].tolist()
+
+    def _sum(self, k: int, values: Reals) -> Real:
+        """The sum over the state's electrons of the value for their orbitals."""
+        return reduce(add, [values[p] for p in self._filled[k]] or [values[0] * 0])
+
+    @per_state
+    def _integrals(self, last: int) -> tuple[Reals, Reals]:
+        orbitals = self._electrons.orbitals_in(self._states)
+        return self._electrons.integrals.coulomb_and_exchange(self._pairs.vectors[:, :orbitals])
+
+    @per_state
+    def _many_body(self, _: int) -> ManyBodySpectrum:
+        space, free = self._electrons.space, replace(self._setting, coupling=real(0))
+        count = len(self._states) or 1
+        pairs = lowest(free.refine, space.hamiltonian(free.coupling), self.potential, count)
+        return ManyBodySpectrum(space, pairs, free)
+
+    @per_state
+    def energy(self, k: int) -> Real:
+        self._reach(k + 1)
+        return self._energies[k]
+
+    @per_state
+    def level(self, k: int) -> range:
+        self._reach(k + 1)
+        return self._levels[k]
+
+    @per_state
+    def is_unique(self, k: int) -> bool:
+        return all(self._filled[j] == self._filled[k] for j in self.level(k))
+
+    def vector(self, k: int) -> Reals:
+        return self._many_body(0).vector(k)
+
+    @per_state
+    def density(self, k: int) -> Reals:
+        if not self.is_unique(k):
+            return self._many_body(0).density(k)
+        return self._sum(k, self._pairs.densities)
+
+    @per_state
+    def kinetic(self, k: int) -> Real:
+        if not self.is_unique(k):
+            return self._many_body(0).kinetic(k)
+        return self._sum(k, self._pairs.fixed_expectations)
+
+    @per_state
+    def interaction(self, k: int) -> Real:
+        if not self.is_unique(k):
+            return self._many_body(0).interaction(k)
+        first = self.level(k).start
+        return self._level_interactions(first)[k - first]
+
+    @per_state
+    def _level_interactions(self, first: int) -> Reals:
+        """The eigenvalues of W among the spin couplings of one configuration."""
+        level, filled = self.level(first), self._filled[first]
+        coulomb, exchange = self._integrals(len(self._states) - 1)
+        spin = self._electrons.exchanges(self._states[level.start : level.stop])
+        common, matrix = 0, zeros(len(level), len(level))
+        for p, q in combinations(filled, 2):
+            common += coulomb[p, q]
+            if (p, q) in spin:
+                matrix += spin[p, q] * exchange[p, q]
+            elif p != q:
+                common -= exchange[p, q] / 2
+        return (small_eigh(matrix)[0] if len(level) > 1 else matrix[0]) + common
+
+    def occupations(self, weights: Reals) -> Reals:
+        self._reach(len(weights))
+        states = self._electrons.candidates(self._pairs.sketch, len(weights))
+        occupations = zeros(self._electrons.orbitals_in(states))
+        for weight, filled in zip(weights, self._filled, strict=False):
+            for p in filled:
+                occupations[p] += weight
+        return occupations
+
+    def cut_level(self, weights: Reals) -> range | None:
+        self._reach(len(weights))
+        levels = (level for level in self._levels[: len(weights)] if len(level) > 1)
+        cut = (level for level in levels if not self.is_unique(level.start))
+        return next((level for level in cut if unequal(weights, level)), None)

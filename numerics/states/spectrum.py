@@ -1,0 +1,217 @@
+"""The states of T + coupling * W + potential, computed as they are asked for."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+
+from numerics.arithmetic import limbs
+from numerics.arithmetic.limbs import Limbs
+from numerics.arithmetic.precision import (
+    Floats,
+    Real,
+    Reals,
+    negligible,
+    runs,
+    small_eigh,
+    working_digits,
+)
+from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs
+from numerics.eigensolver.lowest import Refine, extended
+from numerics.hamiltonian.spaces import Space
+from numerics.systems import System
+
+T = TypeVar("T")
+
+
+def per_state(method: Callable[[Any, int], T]) -> Callable[[Any, int], T]:
+    """Cache a method of a state's index, and run it at the spectrum's precision."""
+
+    @wraps(method)
+    def cached(self: "Spectrum", k: int) -> T:
+        key = method, k
+        if key not in self._cache:
+            if not 0 <= k < self.dimension:
+                raise IndexError(f"there is no state {k}: the system has {self.dimension}")
+            with working_digits(self.digits):
+                self._cache[key] = method(self, k)
+        return self._cache[key]
+
+    return cached
+
+
+def unequal(weights: Reals, level: range) -> bool:
+    """Whether the states of a level differ in weight; those past `weights` have none."""
+    values = [weights[k] if k < len(weights) else 0 for k in level]
+    return bool(max(values) - min(values) > negligible(DEGENERATE))
+
+
+@lru_cache(maxsize=8)
+def _generic(size: int) -> Floats:
+    """Fixed small integers in which no symmetry of a system is likely to show."""
+    return np.array([pow(48271, k + 7, 2**31 - 1) % 4000 - 1999.5 for k in range(size)]) * 2
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a spectrum is of, and how it finds more states."""
+
+    system: System
+    coupling: Real
+    digits: int
+    refine: Refine
+
+
+class Spectrum(ABC):
+    """States in ascending order of energy, counted from 0. Do not change the arrays returned."""
+
+    def __init__(self, pairs: Eigenpairs, setting: Setting) -> None:
+        self.potential, self.coupling = pairs.potential, setting.coupling
+        self.system, self.digits = setting.system, setting.digits
+        self.dimension = self.system.dimension
+        self._pairs, self._setting = pairs, setting
+        self._cache: dict[tuple[Any, int], Any] = {}
+        self._growth = 1
+
+    def eigenpairs(self, count: int = 0) -> Eigenpairs:
+        """At least `count` solutions of the eigenproblem behind the states."""
+        held = len(self._pairs.energies)
+        if count > held:
+            # Whoever comes back for more is summing over all states.
+            if self._pairs.sketch.is_complete:
+                count, self._growth = max(count, held * self._growth), self._growth * 4
+            with working_digits(self.digits):
+                self._pairs = extended(self._setting.refine, self._pairs, count)
+        return self._pairs
+
+    @abstractmethod
+    def energy(self, k: int, /) -> Real:
+        """The eigenvalue, without the core energy."""
+
+    @abstractmethod
+    def density(self, k: int, /) -> Reals:
+        """The occupation of each site."""
+
+    @abstractmethod
+    def kinetic(self, k: int, /) -> Real:
+        """<T>"""
+
+    @abstractmethod
+    def interaction(self, k: int, /) -> Real:
+        """<W>, without the coupling."""
+
+    @abstractmethod
+    def vector(self, k: int, /) -> Reals:
+        """Coefficients in the spin-adapted basis, with a sign that is smooth in the potential."""
+
+    @abstractmethod
+    def level(self, k: int, /) -> range:
+        """The states degenerate with k. At zero coupling they diagonalise W, in ascending order."""
+
+    @abstractmethod
+    def is_unique(self, k: int, /) -> bool:
+        """Whether the state's density is a smooth function of the potential."""
+
+    @abstractmethod
+    def occupations(self, weights: Reals) -> Reals:
+        """The weight that an ensemble gives to each of the `eigenpairs`."""
+
+    @abstractmethod
+    def cut_level(self, weights: Reals) -> range | None:
+        """The first level whose unequal weights leave the ensemble undefined."""
+
+
+class ManyBodySpectrum(Spectrum):
+    """From the many-body eigenproblem. Each quantity is computed for all states held at once."""
+
+    def __init__(self, space: Space, pairs: Eigenpairs, setting: Setting) -> None:
+        super().__init__(pairs, setting)
+        self._space = space
+
+    def _last(self, k: int) -> int:
+        """The last state held, once k is."""
+        return len(self.eigenpairs(k + 1).energies) - 1
+
+    def _chosen(self, rows: Limbs) -> Limbs:
+        """A level's states, chosen so that they do not depend on the route to this point."""
+
+        def turned(rows: Limbs, matrix: Reals) -> tuple[Reals, Limbs]:
+            values, rotation = small_eigh(matrix)
+            turn = limbs.from_reals(rotation.T, len(rows))
+            return values, limbs.carry(limbs.matmul(turn, rows, len(rows)))
+
+        ties, rows = [range(rows.shape[1])], rows.copy()
+        if self.coupling == 0:
+            values, rows = turned(rows, self._space.interaction.between(rows))
+            ties = runs(values, negligible(DEGENERATE) * self._space.interaction.size)
+        for tie in ties:
+            block = rows[:, tie]
+            matrix = limbs.gram(block, limbs.carry(block * _generic(self.dimension)))
+            rows[:, tie] = turned(block, limbs.to_reals(matrix))[1]
+        return rows
+
+    @per_state
+    def _states(self, last: int) -> Limbs:
+        states = self._pairs.vectors
+        for level in dict.fromkeys(self._pairs.levels):
+            if len(level) > 1:
+                states = states.copy()
+                states[:, level] = self._chosen(states[:, level])
+        return states
+
+    @per_state
+    def _densities(self, last: int) -> Reals:
+        states = self._states(last)
+        if states is self._pairs.vectors:
+            return self._pairs.densities
+        return limbs.to_reals(self._space.densities.expectations(states, states)[:, :, :-1])
+
+    @per_state
+    def _kinetic(self, last: int) -> Reals:
+        if self._states(last) is self._pairs.vectors and 0 < abs(self.coupling) <= 1:
+            # The refinement has already applied T + coupling * W.
+            return self._pairs.fixed_expectations - self._interaction(last) * self.coupling
+        return self._space.kinetic.expectations(self._states(last))
+
+    @per_state
+    def _interaction(self, last: int) -> Reals:
+        return self._space.interaction.expectations(self._states(last))
+
+    @per_state
+    def energy(self, k: int) -> Real:
+        return self.eigenpairs(k + 1).energies[k]
+
+    @per_state
+    def level(self, k: int) -> range:
+        return self.eigenpairs(k + 1).levels[k]
+
+    @per_state
+    def vector(self, k: int) -> Reals:
+        state = self._states(self._last(k))[:, k]
+        overlap = limbs.to_floats(limbs.carry(state @ _generic(self.dimension)[:, None]))
+        return limbs.to_reals(state if overlap[0] > 0 else -state)
+
+    @per_state
+    def density(self, k: int) -> Reals:
+        return self._densities(self._last(k))[k]
+
+    @per_state
+    def kinetic(self, k: int) -> Real:
+        return self._kinetic(self._last(k))[k]
+
+    @per_state
+    def interaction(self, k: int) -> Real:
+        return self._interaction(self._last(k))[k]
+
+    def is_unique(self, k: int) -> bool:
+        return len(self.level(k)) == 1
+
+    def occupations(self, weights: Reals) -> Reals:
+        return weights
+
+    def cut_level(self, weights: Reals) -> range | None:
+        levels = self.eigenpairs(len(weights)).levels[: len(weights)]
+        return next((level for level in levels if len(level) > 1 and unequal(weights, level)), None)

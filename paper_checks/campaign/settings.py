@@ -1,0 +1,39 @@
+"""What decides the result of a run. The number of jobs is not among it."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from numerics.errors import InputError, Unsolved
+from paper_checks.evaluate import Workspace
+from paper_checks.judging.judge import MAX_DIGITS
+from paper_checks.samples import Sample
+from paper_checks.search.sampling import usable_sample
+
+
+@dataclass(frozen=True)
+class Settings:
+    samples: int
+    seed: int
+    digits: int
+    given: Sample | None = None
+    """The user's system; each sample is then another trial density for it."""
+
+    def __post_init__(self) -> None:
+        for name in ("samples", "seed", "digits"):
+            if not isinstance(getattr(self, name), int):
+                raise InputError(f"{name} must be a whole number, not {getattr(self, name)!r}")
+        if self.samples < 1:
+            raise InputError(f"{self.samples} samples would check nothing; use 1 or more")
+        if not 1 <= self.digits <= MAX_DIGITS:
+            raise InputError(f"cannot check to {self.digits} digits; use 1 to {MAX_DIGITS}")
+
+    def workspace(self, slot: int) -> tuple[Workspace | None, Counter[str], str | None]:
+        """A slot's usable sample, what was set aside on the way, and why there is none."""
+        if self.given is None:
+            return *usable_sample(self.seed, slot, self.digits), None
+        workspace = Workspace(replace(self.given, seed=self.seed + slot))
+        try:
+            workspace.require_assumptions(self.digits)
+        except Unsolved as error:
+            return None, Counter([error.status]), str(error)
+        return workspace, Counter(), None

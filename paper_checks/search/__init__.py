@@ -1,0 +1,1 @@
+"""Which samples a claim meets: drawing them, searching against the claim, and shrinking."""

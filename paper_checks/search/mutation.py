@@ -1,0 +1,106 @@
+"""Mutants put to the test: to show that a check can fail, and to find what mends an equation."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import reduce
+from itertools import islice
+
+from derivations.latex import to_text
+from derivations.notation import Equation, Expression, NotationError, at, chain, equation
+from derivations.notation.statements import Link
+from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.judging.judge import Outcome, Status, exact_parts, judge
+from paper_checks.judging.mutants import Mutant, mutants
+from paper_checks.results import MutantResult
+from paper_checks.samples import Sample
+from paper_checks.search.sampling import usable_sample
+
+# Two generic samples, then the special ones: symmetric, zero weights, the whole Hilbert
+# space, attractive, degenerate Kohn-Sham levels, four sites.
+_SLOTS = (0, 1, 3, 4, 22, 5, 2, 6)
+_GENERIC = 2
+_SUGGESTIONS = 3
+
+
+class SmallSamples:
+    """Some small samples of a run, drawn as they are needed."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self._drawn: dict[int, Workspace | None] = {}
+
+    def outcomes(self, claim: Equation, digits: int, known: Equation | None) -> Iterator[Outcome]:
+        for slot in _SLOTS:
+            if slot not in self._drawn:
+                self._drawn[slot] = usable_sample(self.seed, slot, digits)[0]
+            if workspace := self._drawn[slot]:
+                yield judge(claim, workspace, digits, conditions=False, known=known)
+
+    def test(
+        self, claim: Equation, digits: int, *, passes: int, known: Equation | None = None
+    ) -> Outcome:
+        """The first failure; else a pass once it holds that often, or on all where it can."""
+        seen = [Outcome(Status.SET_ASIDE, reason="no usable sample")]
+        for outcome in self.outcomes(claim, digits, known):
+            seen.append(outcome)
+            if outcome.status is Status.FAILS:
+                return outcome
+            if sum(x.status is Status.HOLDS for x in seen) == passes:
+                break
+        preference = [Status.UNDECIDED, Status.HOLDS, Status.SET_ASIDE]
+        return min(reversed(seen), key=lambda x: preference.index(x.status))
+
+
+def _is_identity(claim: Equation) -> bool:
+    """Whether it has only equalities, which a generic sample is enough to break."""
+    return all(isinstance(part, Link) and part.sign == "=" for part, _ in exact_parts(claim))
+
+
+def hunt(
+    claims: Sequence[Equation], seed: int, digits: int = MIN_DIGITS
+) -> list[tuple[MutantResult, ...]]:
+    """Try to refute every mutant of each claim. What few digits refute, more would too."""
+    small = SmallSamples(seed)
+    return [tuple(_try(x, claim, small, digits) for x in mutants(claim)) for claim in claims]
+
+
+def _try(mutant: Mutant, original: Equation, small: SmallSamples, digits: int) -> MutantResult:
+    passes = _GENERIC if _is_identity(original) else len(_SLOTS)
+    outcome = small.test(mutant.equation, digits, passes=passes, known=original)
+    if outcome.status is Status.FAILS:
+        return MutantResult(mutant.description, caught=True)
+    if outcome.status is Status.HOLDS:
+        return MutantResult(mutant.description, False, _why_true(mutant, small, digits))
+    return MutantResult(mutant.description, False, f"not decided: {outcome.reason}")
+
+
+def _why_true(mutant: Mutant, small: SmallSamples, digits: int) -> str:
+    """Found by evaluation: the smallest part around the change that keeps its value."""
+    for trace in mutant.traces:
+        with suppress(NotationError):
+            local = chain(*(reduce(_bound, trace.bindings, side) for side in trace[:2]))
+            outcome = small.test(equation("", "", local), digits, passes=_GENERIC)
+            if outcome.status is Status.HOLDS:
+                return f"still true, since {to_text(local)}"
+    return "the changed statement is another one that holds on every sample tried"
+
+
+def _bound(body: Expression, binding: tuple[Expression, Expression]) -> Expression:
+    return at(body, *binding) if binding[0] in body.free else body
+
+
+def repairs(claim: Equation, counterexample: Sample, seed: int, digits: int) -> tuple[str, ...]:
+    """Single changes after which the claim holds on its counterexample and on random samples."""
+    workspace, small = Workspace(counterexample), SmallSamples(seed)
+    candidates = {
+        x.equation: x for k in (2, Fraction(1, 2)) for x in mutants(claim, factor=Fraction(k))
+    }
+    found = (
+        mutant.description
+        for changed, mutant in candidates.items()
+        if judge(changed, workspace, digits, conditions=False).status is Status.HOLDS
+        and small.test(changed, digits, passes=len(_SLOTS)).status is Status.HOLDS
+    )
+    return tuple(islice(found, _SUGGESTIONS))

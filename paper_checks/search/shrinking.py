@@ -1,0 +1,66 @@
+"""The smallest counterexample that Hypothesis can shrink to."""
+
+from random import Random
+
+from hypothesis import HealthCheck, Phase, find, settings
+from hypothesis.errors import NoSuchExample
+
+from derivations.notation import Equation
+from numerics.errors import Unsolved
+from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.judging.judge import Status, judge
+from paper_checks.samples import Sample
+from paper_checks.strategies import lattices, samples
+
+_SIZES = ((2, 2), (2, 3), (3, 2), (3, 3), (3, 4), (4, 2), (4, 3))  # sites, states
+_BUDGET = 40  # evaluations at each size
+_SEARCH = settings(
+    max_examples=6,
+    database=None,
+    deadline=None,
+    phases=(Phase.generate, Phase.shrink),
+    suppress_health_check=list(HealthCheck),
+)
+
+
+def shrink(claim: Equation, found: Sample, seed: int, digits: int) -> Sample:
+    """A lattice no larger than `found` on which the claim fails too, or else `found`."""
+    for sites, states in _SIZES:
+        if (sites, states) > (found.system.sites, found.states):
+            break
+        strategy = samples(lattices(sites=sites, min_dimension=states), states=states)
+        try:
+            smallest = find(
+                strategy, _Failure(claim, digits), settings=_SEARCH, random=Random(seed)
+            )
+        except NoSuchExample:
+            continue
+        if fails(claim, smallest, digits):
+            return smallest
+    return found
+
+
+class _Failure:
+    """Whether the claim fails on a sample. Past the budget no new sample does."""
+
+    __name__ = "fails"
+
+    def __init__(self, claim: Equation, digits: int) -> None:
+        self.claim, self.digits = claim, digits
+        self.seen: dict[Sample, bool] = {}
+
+    def __call__(self, sample: Sample) -> bool:
+        if sample not in self.seen and len(self.seen) < _BUDGET:
+            self.seen[sample] = fails(self.claim, sample, min(self.digits, MIN_DIGITS))
+        return self.seen.get(sample, False)
+
+
+def fails(claim: Equation, sample: Sample, digits: int) -> bool:
+    """Whether the sample is within the theory's assumptions and refutes the claim."""
+    workspace = Workspace(sample)
+    try:
+        workspace.require_assumptions(digits)
+    except Unsolved:
+        return False
+    return judge(claim, workspace, digits, conditions=False).status is Status.FAILS
