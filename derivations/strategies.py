@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from derivations.notation import algebra, calculus
 from derivations.notation.expression import Expression, Number
 from derivations.notation.kinds import Kind, dual
-from derivations.notation.quantities import LETTERS, Quantity, identity, n_ens
+from derivations.notation.letters import LETTERS, Quantity
+from derivations.notation.quantities.interacting import identity, n_ens
 from derivations.notation.statements import INEQUALITIES, Chain, Equivalence, Statement, chain
 from derivations.notation.variables import (
     Delta,

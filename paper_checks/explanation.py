@@ -37,7 +37,6 @@ EXAMPLE = Sample(
 )
 _DIGITS = 50
 _EXIT_CODES = {Status.HOLDS: 0, Status.FAILS: 1, Status.SET_ASIDE: 3, Status.UNDECIDED: 3}
-_GREEK = {"nu": "ν", "lambda": "λ", "kappa": "κ", "mu": "μ", "alpha": "α", "zeta": "ζ"}
 
 
 def explain(equation: Equation, sample: Sample) -> tuple[str, int]:
@@ -78,7 +77,7 @@ def _values(chain: Chain, workspace: Workspace) -> list[str]:
         if any(relation.at_solution for relation in chain.relations):
             env = value.bind(env, "n", value.trial.physical_density)
         given = [
-            f"{_GREEK.get(x.name, x.name)} = "
+            f"{to_text(x)} = "
             + (str(env[key(x)]) if x.kind is Kind.INDEX else _format(value(x, env)))
             for x in sorted(chain.free, key=key)
             if key(x) in env and x.name not in ("xi", "v_ext") and x.kind is not Kind.STATE

@@ -31,9 +31,9 @@ from derivations.dimer.field import (
     with_density,
 )
 from derivations.notation import Expression, Kind, T, W, algebra, calculus, n_ens, variables
-from derivations.notation.definitions import definition, labels_a_weight_derivative
 from derivations.notation.expression import Number
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
+from derivations.notation.ranges import labels_a_weight_derivative
 
 Labels = frozenset[tuple[Expression, int]]
 """Values of the free indices and positions."""
@@ -263,7 +263,7 @@ class _Evaluator:
         body, coordinate = x.args
         if coordinate in (variables.v, variables.v_ext) and body.kind is not Kind.DENSITY:
             raise OutOfReach("only a density can be differentiated in a potential with its mean")
-        moved = calculus.COORDINATES[coordinate]
+        moved = x.varied
         symbol = {variables.n: model.n, variables.v: ARBITRARY.dv}.get(moved, EXTERNAL.dv)
         first, second = self(coordinate).values()
         rate = derivative(second - first, symbol, self.states)

@@ -8,49 +8,51 @@ Traceback (most recent call last):
 derivations.notation.kinds.NotationError: cannot add a potential and a density
 """
 
+from derivations.notation import printing, substitution  # noqa: F401  (for str() and subs())
 from derivations.notation.expression import Expression
 from derivations.notation.kinds import Kind, NotationError
-from derivations.notation.quantities import (
-    E_KS,
-    E_KSDFT,
-    Delta_n_s,
-    E,
+from derivations.notation.quantities.hxc import (
     E_c,
-    E_check,
     E_Hx,
     E_Hxc,
-    E_KS_check,
-    E_KS_tilde,
-    F,
-    H,
-    N,
-    Phi,
-    Phi_tilde,
-    Psi,
-    T,
-    T_s,
-    V_ext,
     V_Hx,
     V_Hxc,
-    V_int,
-    V_s,
-    W,
-    chi,
-    chi_s,
     f_Hx,
     f_Hxc,
-    identity,
-    n_ens,
-    n_s,
     v_c,
     v_Hx,
     v_Hxc,
+)
+from derivations.notation.quantities.interacting import (
+    E,
+    E_check,
+    F,
+    H,
+    N,
+    Psi,
+    T,
+    V_ext,
+    V_int,
+    W,
+    at_solution,
+    chi,
+    identity,
+    n_ens,
     v_int,
+)
+from derivations.notation.quantities.kohn_sham import (
+    E_KS,
+    E_KS_check,
+    Phi,
+    T_s,
+    V_s,
+    chi_s,
+    n_s,
     v_s,
 )
+from derivations.notation.quantities.single_state import E_KSDFT, Delta_n_s, E_KS_tilde, Phi_tilde
 from derivations.notation.shorthand import (
     at,
-    at_solution,
     braket,
     delta,
     density,

@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any, Self
-
-from sympy.core.symbol import Str
 
 from derivations.notation.algebra import Value, linear_kind
 from derivations.notation.expression import Expression, as_expression, require
 from derivations.notation.kinds import Kind, NotationError, common, dual, with_slots
-from derivations.notation.quantities import n_ens, n_s, v_int, v_s
+from derivations.notation.letters import Quantity
+from derivations.notation.node import FACTOR, binder, literal, part
+from derivations.notation.sympy_tools import Name
 from derivations.notation.variables import Index, Level, Variable, Weight, alpha, n, v, v_ext, xi
 
-COORDINATES: dict[Expression, Variable] = {
-    n: n,
-    v: v,
-    v_ext: v_ext,
-    v_int(xi)[n]: n,
-    v_s(xi)[n]: n,
-    v_s(xi): v_ext,
-    n_ens(xi): v_ext,
-    n_s(xi): v_ext,
+_COORDINATES = {
+    ("v_int", (xi, n)): n,
+    ("v_s", (xi, n)): n,
+    ("v_s", (xi,)): v_ext,
+    ("n_ens", (xi,)): v_ext,
+    ("n_s", (xi,)): v_ext,
 }
-"""What one can differentiate with respect to, and the variable that then moves with it.
+"""The quantities that one can differentiate with respect to, and the variable that then moves.
 
 At fixed weights, the density and the interacting and Kohn-Sham potentials determine one
 another, so each can serve as the coordinate.
 """
+
+
+def moved_with(coordinate: Expression) -> Variable:
+    """The variable that moves when one differentiates with respect to `coordinate`."""
+    if isinstance(coordinate, Variable) and coordinate in (n, v, v_ext):
+        return coordinate
+    if (
+        isinstance(coordinate, Quantity)
+        and (coordinate.name, coordinate.parameters) in _COORDINATES
+    ):
+        return _COORDINATES[coordinate.name, coordinate.parameters]
+    raise NotationError("δ/δ differentiates with respect to a density or a potential")
 
 
 class Partial(Expression):
@@ -36,16 +44,23 @@ class Partial(Expression):
     The trial density n is a variable, while n^ξ follows the weights.
     """
 
+    body: Expression = part(FACTOR)
+    variable: Expression = part()
+
     def __new__(cls, body: Expression, variable: Expression) -> Any:
-        if isinstance(variable, Weight) and isinstance(variable.args[0], Variable):
-            index = variable.args[1]
+        if isinstance(variable, Weight) and isinstance(variable.weights, Variable):
+            index = variable.index
             if index == Level(0) or (isinstance(index, Index) and index.lowest == 0):
                 raise NotationError("the ground state's weight is not an independent variable")
         elif variable != alpha:
             raise NotationError("∂ differentiates with respect to a weight or the coupling")
         if isinstance(body, Value):
-            return Value(cls(body.args[0], variable), *body.args[1:])
+            return Value(cls(body.body, variable), *body.positions)
         return cls._make(body, variable, kind=linear_kind(body))
+
+    @property
+    def varied(self) -> Expression:
+        return self.variable.weights if isinstance(self.variable, Weight) else self.variable
 
 
 class FunctionalDerivative(Expression):
@@ -55,15 +70,20 @@ class FunctionalDerivative(Expression):
     Any other kernel has the slots (r, r') = δx(r)/δy(r') of Eq. 56a.
     """
 
+    body: Expression = part(FACTOR)
+    coordinate: Expression = part()
+
     def __new__(cls, body: Expression, coordinate: Expression) -> Self:
-        if coordinate not in COORDINATES:
-            raise NotationError("δ/δ differentiates with respect to a density or a potential")
+        moved = moved_with(coordinate)
         require(body, "what δ/δ acts on", Kind.SCALAR, Kind.DENSITY, Kind.POTENTIAL, Kind.FIELD)
-        moved = COORDINATES[coordinate]
         if moved != v_ext and moved not in body.free:
             raise NotationError(f"δ/δ acts on something that has no argument [{moved.name}]")
         kind = with_slots(body.kind.slots + dual(coordinate.kind.slots))
         return cls._make(body, coordinate, kind=kind)
+
+    @property
+    def varied(self) -> Variable:
+        return moved_with(self.coordinate)
 
     @property
     def variable_first(self) -> bool:
@@ -74,17 +94,27 @@ class FunctionalDerivative(Expression):
 class Variation(Expression):
     """δbody: the first-order change under n → n + δn, where δn sums to zero."""
 
+    body: Expression = part(FACTOR)
+
     def __new__(cls, body: Expression) -> Any:
         kind = linear_kind(body)
         if n not in body.free:
             raise NotationError("δ acts on something that has no argument [n]")
         if isinstance(body, Value):
-            return Value(cls(body.args[0]), *body.args[1:])
+            return Value(cls(body.body), *body.positions)
         return cls._make(body, kind=kind)
+
+    @property
+    def varied(self) -> Variable:
+        return n
 
 
 class At(Expression):
     """body|_{variable = value}: substitute after all derivatives inside have been taken."""
+
+    body: Expression = part(FACTOR, in_scope=True)
+    variable: Variable = binder()
+    value: Expression = part()
 
     def __new__(cls, body: Expression, variable: Variable, value: Expression | int) -> Self:
         if not isinstance(variable, Variable):
@@ -95,35 +125,29 @@ class At(Expression):
         common(variable.kind, value.kind, "equate")
         return cls._make(body, variable, value, kind=linear_kind(body))
 
-    @cached_property
-    def free(self) -> frozenset[Expression]:
-        body, variable, value = self.args
-        return (body.free - {variable}) | value.free
-
 
 class Extremum(Expression):
     """The `min` or `max` of a scalar over all densities n or all potentials v."""
+
+    sense: str = literal(str)
+    body: Expression = part(in_scope=True)
+    variable: Variable = binder()
 
     def __new__(cls, sense: Any, body: Expression, variable: Variable) -> Self:
         require(body, f"what {sense} acts on", Kind.SCALAR)
         if str(sense) not in ("min", "max") or variable not in (n, v):
             raise NotationError("an extremum is a min or a max, over n or v")
-        return cls._make(Str(str(sense)), body, variable, kind=Kind.SCALAR)
-
-    @cached_property
-    def free(self) -> frozenset[Expression]:
-        return self.args[1].free - {self.args[2]}
+        return cls._make(Name(str(sense)), body, variable, kind=Kind.SCALAR)
 
 
 class StationaryState(Expression):
     """arg stat: any normalised state at which `body` is stationary."""
+
+    body: Expression = part(in_scope=True)
+    variable: Variable = binder()
 
     def __new__(cls, body: Expression, variable: Variable) -> Self:
         require(body, "what arg stat acts on", Kind.SCALAR)
         if not isinstance(variable, Variable) or variable.kind is not Kind.STATE:
             raise NotationError("arg stat runs over an arbitrary state")
         return cls._make(body, variable, kind=Kind.STATE)
-
-    @cached_property
-    def free(self) -> frozenset[Expression]:
-        return self.args[0].free - {self.args[1]}

@@ -11,8 +11,7 @@ from derivations.notation.algebra import (
 )
 from derivations.notation.calculus import At, Extremum, FunctionalDerivative, Partial, Variation
 from derivations.notation.expression import Expression
-from derivations.notation.quantities import n_ens
-from derivations.notation.variables import Delta, Index, Position, Variable, n, r, xi
+from derivations.notation.variables import Delta, Index, Position, Variable, r
 
 delta = Delta
 density = DensityOf
@@ -41,11 +40,6 @@ def derivative(body: Expression, variable: Expression) -> Expression:
 def braket(bra: Expression, operator: Expression, ket: Expression | None = None) -> Expression:
     """⟨bra|operator|ket⟩; without a ket, the expectation value."""
     return MatrixElement(bra, operator, bra if ket is None else ket)
-
-
-def at_solution(body: Expression) -> Expression:
-    """body|_{n = n^ξ}."""
-    return At(body, n, n_ens(xi))
 
 
 def local(potential: Expression) -> Expression:

@@ -5,37 +5,36 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, Self
 
 from sympy import Integer
-from sympy.core.symbol import Str
 
-from derivations.notation.expression import Expression, Node, Operand, as_expression, printing
+from derivations.notation.expression import Expression, Operand, as_expression
 from derivations.notation.kinds import Kind, NotationError, common
-from derivations.notation.shorthand import at_solution
+from derivations.notation.node import Node, literal, part, parts
+from derivations.notation.quantities.interacting import at_solution
+from derivations.notation.ranges import over_the_same_states
+from derivations.notation.sympy_tools import Name, Printed
 from derivations.notation.variables import Index, n
 
 EQUALITIES = ("=", ":=", "=:", "≡")
 INEQUALITIES = ("≤", "≥", "<", ">")
 APPROXIMATELY = "≈"
+QUADRATIC_FORMS = (Kind.OPERATOR, Kind.RESPONSE, Kind.KERNEL, Kind.MATRIX)
+"""A ≤ B between these means ⟨x|A|x⟩ ≤ ⟨x|B|x⟩ for every state or function of position x."""
 
 
 class Relation(Node):
     """A relation sign; `at_solution` if n = n^ξ is written under it."""
 
+    sign: str = literal(str)
+    at_solution: bool = literal(bool)
+
     def __new__(cls, sign: Any, at_solution: Any = False) -> Self:
         if str(sign) not in (*EQUALITIES, *INEQUALITIES, APPROXIMATELY):
             raise NotationError(f"{sign} is not a relation sign")
-        return cls._make(Str(str(sign)), Integer(bool(at_solution)))
-
-    @property
-    def sign(self) -> str:
-        return self.args[0].name
-
-    @property
-    def at_solution(self) -> bool:
-        return bool(self.args[1])
+        return cls._make(Name(str(sign)), Integer(bool(at_solution)))
 
 
 class Link(NamedTuple):
@@ -51,8 +50,10 @@ class Chain(Node):
 
     kind: Kind
 
-    def __new__(cls, *parts: Any) -> Self:
-        members, relations = parts[::2], parts[1::2]
+    sequence: tuple[Node, ...] = parts()
+
+    def __new__(cls, *sequence: Any) -> Self:
+        members, relations = sequence[::2], sequence[1::2]
         if (
             len(members) != len(relations) + 1
             or not relations
@@ -63,24 +64,24 @@ class Chain(Node):
         kind = reduce(lambda a, b: common(a, b, "compare"), (member.kind for member in members))
         if kind in (Kind.INDEX, Kind.POSITION):
             raise NotationError(f"an equation cannot be about {kind}")
-        if not kind.is_scalar and any(relation.sign in INEQUALITIES for relation in relations):
-            raise NotationError(f"an inequality compares scalars, not {kind}")
-        return cls._make(*parts, kind=kind)
+        is_ordered = kind.is_scalar or kind in QUADRATIC_FORMS
+        if not is_ordered and any(relation.sign in INEQUALITIES for relation in relations):
+            raise NotationError(f"an inequality compares scalars, operators or kernels, not {kind}")
+        return cls._make(*sequence, kind=kind)
 
     @property
     def members(self) -> tuple[Expression, ...]:
-        return self.args[::2]
+        return self.sequence[::2]
 
     @property
     def relations(self) -> tuple[Relation, ...]:
-        return self.args[1::2]
+        return self.sequence[1::2]
 
-    @property
+    @cached_property
     def links(self) -> tuple[Link, ...]:
-        links = []
-        for left, relation, right in zip(
-            self.members, self.relations, self.members[1:], strict=False
-        ):
+        """What is claimed, with each n = n^ξ and each sum's range made explicit."""
+        links, members = [], over_the_same_states(self.members)
+        for left, relation, right in zip(members, self.relations, members[1:], strict=False):
             if relation.at_solution:
                 left, right = (at_solution(x) if n in x.free else x for x in (left, right))
             links.append(Link(left, "=" if relation.sign in EQUALITIES else relation.sign, right))
@@ -90,11 +91,18 @@ class Chain(Node):
 class Equivalence(Node):
     """One chain holds if and only if the other does."""
 
+    left: Chain = part()
+    right: Chain = part()
+
     def __new__(cls, left: Chain, right: Chain) -> Self:
         for side in (left, right):
             if not isinstance(side, Chain) or any(x.sign == APPROXIMATELY for x in side.links):
                 raise NotationError("⇔ joins two exact statements")
         return cls._make(left, right)
+
+    @property
+    def sides(self) -> tuple[Chain, Chain]:
+        return self.left, self.right
 
 
 Statement = Chain | Equivalence
@@ -103,13 +111,13 @@ Statement = Chain | Equivalence
 def chain(*parts: Operand | Relation | str) -> Chain:
     """`chain(a, b, "≤", c)` is a = b ≤ c: neighbours are equal unless a sign stands between."""
     built: list[Node] = []
-    for part in parts:
-        if isinstance(part, str | Relation):
-            built.append(Relation(part) if isinstance(part, str) else part)
+    for item in parts:
+        if isinstance(item, str | Relation):
+            built.append(Relation(item) if isinstance(item, str) else item)
             continue
         if built and not isinstance(built[-1], Relation):
             built.append(Relation("="))
-        built.append(as_expression(part))
+        built.append(as_expression(item))
     return Chain(*built)
 
 
@@ -120,7 +128,7 @@ class Role(StrEnum):
 
 
 @dataclass(frozen=True)
-class Equation:
+class Equation(Printed):
     """A numbered equation. It is claimed for all values of its free variables and indices."""
 
     number: str
@@ -143,15 +151,6 @@ class Equation:
     def walk(self) -> Iterator[Node]:
         for statement in self.statements:
             yield from statement.walk()
-
-    def __str__(self) -> str:
-        return printing().to_text(self)
-
-    def _latex(self, printer: Any) -> str:
-        return printing().to_latex(self)
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {printing().to_latex(self)}$"
 
 
 def equation(

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import Any, Self
 
 from sympy import Integer
-from sympy.core.symbol import Str
 
 from derivations.notation.expression import Expression, require
 from derivations.notation.kinds import Kind, NotationError
+from derivations.notation.node import binder, literal, part
+from derivations.notation.sympy_tools import Name
 
 _VARIABLE_KINDS = {
     "xi": Kind.WEIGHTS,
@@ -24,12 +25,10 @@ _VARIABLE_KINDS = {
 }
 
 
-class Named(Expression):
+class Named(Expression, abstract=True):
     """A leaf that can be free or bound."""
 
-    @cached_property
-    def name(self) -> str:
-        return self.args[0].name
+    name: str = literal(str)
 
     @cached_property
     def free(self) -> frozenset[Expression]:
@@ -42,7 +41,7 @@ class Variable(Named):
     def __new__(cls, name: Any) -> Self:
         if str(name) not in _VARIABLE_KINDS:
             raise NotationError(f"no variable {name}; there are {', '.join(_VARIABLE_KINDS)}")
-        return cls._make(Str(str(name)), kind=_VARIABLE_KINDS[str(name)])
+        return cls._make(Name(str(name)), kind=_VARIABLE_KINDS[str(name)])
 
     def __getitem__(self, state: Expression | int) -> Weight:
         return Weight(self, as_index(state))
@@ -53,12 +52,10 @@ class Variable(Named):
 class Index(Named):
     """A state index that runs from `lowest` upwards: 0 for all states, 1 for the excited ones."""
 
-    def __new__(cls, name: Any, lowest: Any = 0) -> Self:
-        return cls._make(Str(str(name)), Integer(lowest), kind=Kind.INDEX)
+    lowest: int = literal(int)
 
-    @cached_property
-    def lowest(self) -> int:
-        return int(self.args[1])
+    def __new__(cls, name: Any, lowest: Any = 0) -> Self:
+        return cls._make(Name(str(name)), Integer(lowest), kind=Kind.INDEX)
 
     def __add__(self, offset: Any) -> Expression:
         return Shifted(self, offset)
@@ -67,18 +64,19 @@ class Index(Named):
 class Level(Expression):
     """A concrete state index."""
 
+    number: int = literal(int)
+
     def __new__(cls, number: Any) -> Self:
         if number < 0:
             raise NotationError("states count from 0")
         return cls._make(Integer(number), kind=Kind.INDEX)
 
-    @cached_property
-    def number(self) -> int:
-        return int(self.args[0])
-
 
 class Shifted(Expression):
     """The index `index + offset`."""
+
+    index: Index = part()
+    offset: int = literal(int)
 
     def __new__(cls, index: Index, offset: Any) -> Self:
         if not isinstance(index, Index) or index.lowest + offset < 0:
@@ -90,7 +88,7 @@ class Position(Named):
     """A site, orbital or grid point: r, r' or r''."""
 
     def __new__(cls, name: Any) -> Self:
-        return cls._make(Str(str(name)), kind=Kind.POSITION)
+        return cls._make(Name(str(name)), kind=Kind.POSITION)
 
 
 class GroundStateWeights(Expression):
@@ -103,6 +101,9 @@ class GroundStateWeights(Expression):
 class Weight(Expression):
     """One weight, ξ_ν. It is zero beyond the ensemble."""
 
+    weights: Expression = part()
+    index: Expression = part()
+
     def __new__(cls, weights: Expression, index: Expression) -> Self:
         require(weights, "what is indexed", Kind.WEIGHTS)
         require(index, "a weight's subscript", Kind.INDEX)
@@ -112,22 +113,62 @@ class Weight(Expression):
 class WeightSet(Expression):
     """The collection {ξ_λ} over an index."""
 
+    body: Expression = part(in_scope=True)
+    index: Index = binder()
+
     def __new__(cls, body: Expression, index: Index) -> Self:
         require(body, "a member of a set of weights", Kind.SCALAR)
         if not isinstance(index, Index) or index.lowest != 1:
             raise NotationError("a set of weights runs over the excited states")
         return cls._make(body, index, kind=Kind.WEIGHTS)
 
-    @cached_property
-    def free(self) -> frozenset[Expression]:
-        return self.args[0].free - {self.args[1]}
-
 
 class Delta(Expression):
     """Kronecker's delta."""
 
+    first: Expression = part()
+    second: Expression = part()
+
     def __new__(cls, first: Expression | int, second: Expression | int) -> Self:
         return cls._make(as_index(first), as_index(second), kind=Kind.SCALAR)
+
+
+class Step(Expression):
+    """1 if state `lower` comes before state `upper`, or is that state unless `strict`; else 0.
+
+    Σ_{μ<ν} x is `IndexSum(Step(mu, nu) * x, mu)`, and Σ_{μ=ν}^{3} x has the factors
+    `Step(nu, mu, False)` and `Step(mu, 3, False)`.
+    """
+
+    lower: Expression = part()
+    upper: Expression = part()
+    strict: bool = literal(bool)
+
+    def __new__(cls, lower: Expression | int, upper: Expression | int, strict: Any = True) -> Self:
+        return cls._make(as_index(lower), as_index(upper), Integer(bool(strict)), kind=Kind.SCALAR)
+
+
+class Member(Expression):
+    """1 if the state belongs to the ensemble, even with zero weight; else 0."""
+
+    index: Expression = part()
+
+    def __new__(cls, index: Expression | int) -> Self:
+        return cls._make(as_index(index), kind=Kind.SCALAR)
+
+
+def usual_lowest(name: str) -> int:
+    """The paper keeps λ for the excited states; any other index includes the ground state."""
+    return int(name.rstrip("'") == "lambda")
+
+
+def shifted(index: Expression, offset: int) -> Expression:
+    """`index + offset`, for an index of any kind."""
+    if isinstance(index, Shifted):
+        index, offset = index.index, offset + index.offset
+    if isinstance(index, Level):
+        return Level(index.number + offset)
+    return Shifted(index, offset) if offset and isinstance(index, Index) else index
 
 
 def as_index(value: Expression | int) -> Expression:

@@ -7,7 +7,7 @@ when a potential is the coordinate or v_ext is replaced, so that v[n^ξ] = v_ext
 from collections.abc import Callable
 
 from derivations.notation import Expression, Kind, n, v, v_ext, v_int, v_s, xi
-from derivations.notation.calculus import COORDINATES
+from derivations.notation.calculus import moved_with
 from derivations.proof import atoms
 from derivations.proof.algebra import ONE, Algebra
 from derivations.proof.atoms import R0, R1
@@ -22,7 +22,7 @@ def directions(
     algebra: Algebra, coordinate: Expression, value: Callable[[Expression], Polynomial]
 ) -> list[Direction]:
     """How the variables must move for the coordinate to move at the position `ALONG`."""
-    variable, lift = COORDINATES[coordinate], algebra.atom("g", R1)
+    variable, lift = moved_with(coordinate), algebra.atom("g", R1)
     lifts = coordinate.kind is Kind.POTENTIAL and coordinate != v
     rate = algebra.atom("delta", R0, R1)
     if coordinate == n:

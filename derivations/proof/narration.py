@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from derivations.latex import to_text
 from derivations.notation import Expression, Kind, n, n_ens, xi
 from derivations.notation.algebra import (
     DensityOf,
@@ -21,9 +20,9 @@ from derivations.notation.calculus import (
     StationaryState,
     Variation,
 )
-from derivations.notation.definitions import definition
-from derivations.notation.expression import Node
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
+from derivations.notation.node import Node
+from derivations.notation.printing import to_text
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index
 from derivations.proof import axioms

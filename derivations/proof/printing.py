@@ -5,16 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
+from derivations.notation.greek import GREEK
 from derivations.proof import atoms
 from derivations.proof.algebra import ONE, Algebra
 from derivations.proof.atoms import H0, H1, R0, R1
 from derivations.proof.terms import Coefficient, Factor, Label, Polynomial, Term, is_summed
 
 _MOST_TERMS, _DEEPEST, _LONGEST = 12, 4, 400
-_SPELLINGS = {
-    **{"xi": "ξ", "zeta": "ζ", "alpha": "α", "Psi": "Ψ", "Phi": "Φ", "ground": "0"},
-    **{"nu": "ν", "kappa": "κ", "mu": "μ", "lambda": "λ", "_k": "k", "_l": "l"},
-}
+_SPELLINGS = GREEK | {"ground": "0", "_k": "k", "_l": "l"}
 _PLAIN = {"dn": "δn", "fixed v_ext": "v_ext", "delta": "δ", "unit": "1", "density operator": "n̂"}
 
 

@@ -13,9 +13,10 @@ from derivations.notation.calculus import (
     StationaryState,
     Variation,
 )
-from derivations.notation.definitions import definition, labels_a_weight_derivative
-from derivations.notation.expression import Node, Number
-from derivations.notation.quantities import Quantity
+from derivations.notation.expression import Number
+from derivations.notation.letters import Quantity, definition
+from derivations.notation.node import Node
+from derivations.notation.ranges import labels_a_weight_derivative
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,

@@ -6,10 +6,9 @@ from functools import cache
 
 from derivations.notation import Expression, Kind
 from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
-from derivations.notation.definitions import definition
-from derivations.notation.expression import Node
 from derivations.notation.kinds import common
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
+from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Link
 from derivations.proof import axioms
 from derivations.proof.algebra import Algebra

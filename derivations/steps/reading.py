@@ -9,9 +9,9 @@ from functools import cache, reduce
 from typing import Any
 
 from derivations.notation import Expression, Kind, calculus, variables
-from derivations.notation.definitions import labels_a_weight_derivative
 from derivations.notation.expression import Number
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity
+from derivations.notation.ranges import labels_a_weight_derivative
 from derivations.steps.calculus import (
     COUPLING,
     INVERSE,

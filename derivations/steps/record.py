@@ -5,8 +5,7 @@ step fails without it and follows with it.
 """
 
 from derivations.notation import E_KS, E, E_Hx, E_Hxc, chain, n, n_s, nu, xi
-from derivations.notation.definitions import definition
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
 from derivations.notation.statements import Chain
 
 UNCITED: dict[str, tuple[str, ...]] = {

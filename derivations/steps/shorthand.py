@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from derivations.notation import Expression, F, chi, derivative, n, n_ens, v_int, v_s
-from derivations.notation.definitions import definition
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
 from derivations.notation.variables import ground
 
 # Forms whose definition only gives a name to something.

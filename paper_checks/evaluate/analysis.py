@@ -5,7 +5,6 @@ from functools import cache
 
 from derivations.notation import Expression, Kind, NotationError
 from derivations.notation.algebra import (
-    Absolute,
     IndexSum,
     Integral,
     MatrixElement,
@@ -21,7 +20,6 @@ from derivations.notation.algebra import (
     Value,
 )
 from derivations.notation.calculus import (
-    COORDINATES,
     At,
     Extremum,
     FunctionalDerivative,
@@ -29,11 +27,12 @@ from derivations.notation.calculus import (
     StationaryState,
     Variation,
 )
-from derivations.notation.definitions import definition, labels_a_weight_derivative
-from derivations.notation.expression import Node, Number
-from derivations.notation.quantities import Quantity
+from derivations.notation.expression import Number
+from derivations.notation.letters import Quantity, definition
+from derivations.notation.node import Node
+from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain
-from derivations.notation.variables import Delta, Index, Level, Named, Shifted, Weight, WeightSet, n
+from derivations.notation.variables import Index, Level, Named, Shifted, WeightSet, n
 
 GAUGE, LEVEL = "<gauge>", "<level>"
 """Hidden variables: the rule that fixes the constant of a potential, and the value it sets."""
@@ -72,7 +71,7 @@ def dependencies(node: Node) -> frozenset[str]:
         body, bound, *excluded = node.args
         return (dependencies(body) - {key(bound)}).union(*map(dependencies, excluded))
     if isinstance(node, FunctionalDerivative):
-        moved = key(COORDINATES[node.args[1]])
+        moved = key(node.varied)
         return inner if node.args[1].free == {node.args[1]} != {n} else inner | {GAUGE, "xi", moved}
     if isinstance(node, Extremum):  # its starting points use the trial values
         return inner | {"xi", "n", "v", "v_ext"}
@@ -130,32 +129,7 @@ def common_slot(slots: list[str | None]) -> str | None:
     return None if len(known) > 1 else next(iter(known), "?")
 
 
-@cache
-def stays_in_ensemble(total: IndexSum) -> bool:
-    """Whether the states beyond the ensemble are absent from this sum."""
-    body, index = total.args[:2]
-    return labels_a_weight_derivative(index, body) or _vanishes_beyond(body, index, total.free)
-
-
-def _vanishes_beyond(node: Expression, index: Index, outer: frozenset[Expression]) -> bool:
-    if isinstance(node, Weight):
-        return node.args[1] == index
-    if isinstance(node, Delta):
-        return any(
-            this == index and (isinstance(other, Level) or other in outer - {index})
-            for this, other in (node.args, node.args[::-1])
-        )
-    if isinstance(node, Sum):
-        return all(_vanishes_beyond(term, index, outer) for term in node.args)
-    if isinstance(node, Product | Star | Pairing | Overlap | MatrixElement):
-        return any(_vanishes_beyond(factor, index, outer) for factor in node.args)
-    if isinstance(node, IndexSum):
-        bound = node.args[1]
-        return bound != index and _vanishes_beyond(node.args[0], index, outer - {bound})
-    if isinstance(node, Power):
-        return bool(node.args[1] > 0) and _vanishes_beyond(node.args[0], index, outer)
-    linear = (Negative, Quotient, Untyped, Value, Integral, At, Absolute, *_DERIVATIVES)
-    return isinstance(node, linear) and _vanishes_beyond(node.args[0], index, outer)
+stays_in_ensemble = ends_with_the_ensemble
 
 
 def terms(node: Expression) -> list[Expression]:

@@ -10,9 +10,8 @@ import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, xi
-from derivations.notation.calculus import COORDINATES, At, FunctionalDerivative, Partial, Variation
-from derivations.notation.definitions import definition
-from derivations.notation.quantities import Quantity
+from derivations.notation.calculus import At, FunctionalDerivative, Partial, Variation, moved_with
+from derivations.notation.letters import Quantity, definition
 from numerics.arithmetic.precision import Reals, zeros
 from numerics.errors import Degenerate
 from paper_checks.evaluate.analysis import GAUGE, LEVEL, key
@@ -81,7 +80,7 @@ def _displaced(
 ) -> Environment:
     """Move the coordinate by t × direction, and let the rest follow at fixed weights."""
     points, g, weights = value.points, value.trial.gauges.g, env["xi"].value
-    moved = COORDINATES[coordinate]
+    moved = moved_with(coordinate)
     is_potential = coordinate.kind is Kind.POTENTIAL
     start = value(n_ens(xi) if moved == v_ext and not is_potential else coordinate, env)
     target, lift = start + direction * t, mpfr(0)

@@ -40,7 +40,8 @@ class Evaluator:
     """Values on one sample at one precision. Use it inside `working_digits(precision.working)`."""
 
     def __init__(self, sample: Sample, precision: Precision) -> None:
-        self.sample, self.system, self.precision = sample, sample.system, precision
+        self.sample: Sample = sample
+        self.system, self.precision = sample.system, precision
         self.solver = Solver(sample.system, digits=precision.working)
         self.points = Points(self.solver, sample.states)
         self.trial = Trial(sample, self.points)

@@ -19,8 +19,7 @@ from derivations.notation.algebra import (
     Product,
     Sum,
 )
-from derivations.notation.definitions import definition
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
 from numerics.arithmetic.precision import Reals, identity
 from numerics.states.solver import Spectrum
 from paper_checks.evaluate.analysis import GAUGE, LEVEL, is_inverted_state, key

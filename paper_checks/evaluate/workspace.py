@@ -8,7 +8,7 @@ from functools import cached_property
 
 from gmpy2 import log10, mpfr
 
-from derivations.notation.expression import Node
+from derivations.notation.node import Node
 from numerics.arithmetic.precision import working_digits
 from numerics.states.solver import Solver
 from numerics.systems import ElectronSystem

@@ -14,7 +14,7 @@ from gmpy2 import log10, mpfr
 
 from derivations.latex import to_text
 from derivations.notation import Equation, Equivalence
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity
 from derivations.notation.statements import APPROXIMATELY, Chain, Link, Statement, chain
 from numerics.arithmetic.precision import decimal
 from numerics.errors import Unsolved

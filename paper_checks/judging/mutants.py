@@ -4,35 +4,39 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
 
 from derivations.latex import to_text
-from derivations.notation import Equation, Expression, Kind, NotationError, n, xi
+from derivations.notation import (
+    Equation,
+    Expression,
+    Kind,
+    NotationError,
+    algebra,
+    calculus,
+    n,
+    variables,
+    xi,
+)
 from derivations.notation.algebra import Inverse, Negative, Product, Star, Sum, Untyped
 from derivations.notation.calculus import At, Extremum, StationaryState
-from derivations.notation.expression import Node, Number, as_expression
-from derivations.notation.quantities import Quantity
-from derivations.notation.statements import Chain, Relation
+from derivations.notation.expression import Number, as_expression
+from derivations.notation.letters import LETTERS, Quantity, Slot
+from derivations.notation.node import Node, Place
+from derivations.notation.statements import Chain, Equivalence, Relation
+from derivations.notation.variables import Step
+from derivations.notation.walker import Rules, Walker
+
+RULES = Rules("the generator of mutants", NotationError)
+"""The changes that a node offers itself. Those of its parts are found from its places."""
+
+MOST_CHANGES = 1000
+"""Of one expression. Only one with a much shared part has more."""
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
 _RESCALED = {Fraction(-1): "changes sign", Fraction(2): "is doubled", Fraction(1, 2): "is halved"}
 _REVERSED = {"≤": "≥", "≥": "≤", "<": ">", ">": "<"}
-_PAIRS = [
-    ("Psi", "Phi"),
-    ("F", "T_s"),
-    ("E", "E_KS"),
-    ("E_check", "E_KS_check"),
-    ("n_ens", "n_s"),
-    ("v_int", "v_s"),
-    ("V_int", "V_s"),
-    ("chi", "chi_s"),
-    ("E_Hxc", "E_Hx"),
-    ("v_Hxc", "v_Hx"),
-    ("f_Hxc", "f_Hx"),
-]
-_COUNTERPART = dict(_PAIRS) | {second: first for first, second in _PAIRS}
-
 
 Bindings = tuple[tuple[Expression, Expression], ...]
 
@@ -55,11 +59,17 @@ class Mutant:
     """The changed part and each expression around it, from the inside out."""
 
 
-@dataclass(frozen=True)
-class _Change:
+class _Change(NamedTuple):
     node: Node
-    description: str
+    what: str
     traces: tuple[Trace, ...] = ()
+    side: str = ""
+    term: str = ""
+
+    @property
+    def description(self) -> str:
+        where = ": ".join(filter(None, (self.side, self.term)))
+        return f"{self.what} ({where})" if where else self.what
 
 
 def mutants(equation: Equation, *, factor: Fraction = Fraction(2)) -> list[Mutant]:
@@ -68,13 +78,54 @@ def mutants(equation: Equation, *, factor: Fraction = Fraction(2)) -> list[Mutan
     A term that is rescaled is multiplied by -1 or by `factor`, which is 2 or 1/2.
     """
     found: dict[tuple[Node, ...], Mutant] = {}
+    changes = _Changes((Fraction(-1), factor))
     for place, statement in enumerate(equation.statements):
-        for change in _changes(statement, "", (Fraction(-1), factor)):
+        for change in changes(statement, False):
             statements = _with(equation.statements, place, change.node)
             if statements != equation.statements and statements not in found:
                 changed = replace(equation, statements=statements)
                 found[statements] = Mutant(changed, change.description, change.traces)
     return list(found.values())
+
+
+class _Changes(Walker[list[_Change]]):
+    """The changes at and below a node, each with the node rebuilt around it.
+
+    The context says whether the node is a whole side, whose terms are named by their order alone.
+    """
+
+    rules = RULES
+
+    def __init__(self, factors: tuple[Fraction, ...]) -> None:
+        super().__init__()
+        self.factors = factors
+
+    def visit(self, node: Node, *context: Any) -> list[_Change]:
+        return list(islice(self._all(node, *context), MOST_CHANGES))
+
+    def _all(self, node: Node, is_side: bool) -> Iterator[_Change]:
+        with suppress(NotationError):  # a node without a rule still has its parts changed
+            yield from RULES[type(node)](self, node, is_side)
+        # The value in `|_{n = n^ξ}` marks a place, and is no term.
+        for place in (x for x in node.places if x.bound or not isinstance(node, At)):
+            for change in self._of_child(node, place, is_side):
+                with suppress(NotationError):
+                    rebuilt = node.replaced(place, change.node)
+                    traces = _widened(change.traces, node, rebuilt)
+                    yield change._replace(node=rebuilt, traces=traces)
+
+    def _of_child(self, node: Node, place: Place, is_side: bool) -> Iterator[_Change]:
+        if not (isinstance(node, Chain) and isinstance(place.child, Expression)):
+            yield from self(place.child, is_side and isinstance(node, At))
+            return
+        member, side = place.child, _side(node, place.number // 2)
+        yield from (change._replace(side=side) for change in self(member, True))
+        if member.kind is Kind.ZERO:
+            yield _Change(Number(1), f"the {side} is 1")
+        elif member.kind is not Kind.WEIGHTS and not any(map(_ignores_scale, node.members)):
+            for factor in self.factors:
+                text = f"the {side} {_RESCALED[factor]}"
+                yield _Change(_scaled(member, factor), text, (Trace(member, Number(0)),))
 
 
 def _with(items: tuple, place: int, *new: Node) -> tuple:
@@ -86,32 +137,10 @@ def _ordinal(place: int) -> str:
     return words[place] if place < len(words) else f"number {place + 1}"
 
 
-def _changes(
-    node: Node, where: str, factors: tuple[Fraction, ...], outermost: bool = False
-) -> Iterator[_Change]:
-    """The changes at and below `node`, each with the node rebuilt around it."""
-    if isinstance(node, Sum):
-        yield from _term_changes(node, where, factors, outermost)
-    yield from _local_changes(node, where)
-    # The value in `|_{n = n^ξ}` marks a place, and is no term.
-    for place, child in enumerate(node.args[:1] if isinstance(node, At) else node.args):
-        if not isinstance(child, Node):
-            continue
-        is_member = isinstance(node, Chain) and isinstance(child, Expression)
-        side = _side(node, place // 2) if is_member else where
-        on_top = is_member or (outermost and isinstance(node, At))
-        changes = list(_changes(child, side, factors, on_top))
-        if is_member:
-            changes += _member_changes(node, child, side, factors)
-        for change in changes:
-            with suppress(NotationError):
-                rebuilt = type(node)(*_with(node.args, place, change.node))
-                yield _Change(rebuilt, change.description, _widened(change.traces, node, rebuilt))
-
-
 def _widened(traces: tuple[Trace, ...], node: Node, rebuilt: Node) -> tuple[Trace, ...]:
     if isinstance(node, At):
-        traces = tuple(x._replace(bindings=(*x.bindings, node.args[1:])) for x in traces)
+        binding = node.variable, node.value
+        traces = tuple(x._replace(bindings=(*x.bindings, binding)) for x in traces)
     if isinstance(node, Expression) and isinstance(rebuilt, Expression):
         return (*traces, Trace(node, rebuilt))
     return traces
@@ -123,17 +152,6 @@ def _side(chain: Chain, place: int) -> str:
     return f"{_ordinal(place)} member"
 
 
-def _member_changes(
-    chain: Chain, member: Expression, side: str, factors: tuple[Fraction, ...]
-) -> Iterator[_Change]:
-    if member.kind is Kind.ZERO:
-        yield _Change(Number(1), f"the {side} is 1")
-    elif member.kind is not Kind.WEIGHTS and not any(map(_ignores_scale, chain.members)):
-        for factor in factors:
-            text = f"the {side} {_RESCALED[factor]}"
-            yield _Change(_scaled(member, factor), text, (Trace(member, Number(0)),))
-
-
 def _ignores_scale(member: Expression) -> bool:
     """0 and arg stat, against which a rescaled side says nothing new."""
     return member.kind is Kind.ZERO or isinstance(member, StationaryState)
@@ -143,73 +161,104 @@ def _scaled(term: Expression, factor: Fraction) -> Expression:
     return -term if factor == -1 else as_expression(factor) * term
 
 
-def _local_changes(node: Node, where: str) -> Iterator[_Change]:
-    if isinstance(node, Product | Star):
-        yield from _factor_changes(node, where)
-    elif isinstance(node, Quantity):
-        for other in _counterparts(node):
-            yield _swap(node, other, where)
-    elif isinstance(node, Inverse):
-        yield _swap(node, Untyped(node.args[0]), where)
-    elif isinstance(node, At) and node.args[1] == n and n in node.args[0].free:
-        body = node.args[0]
-        text = f"{to_text(body)} is taken at any density ({where})"
-        yield _Change(body, text, (Trace(node, body),))
-    elif isinstance(node, Extremum):
-        sense = "max" if node.args[0].name == "min" else "min"
-        text = f"the {node.args[0].name} is a {sense} ({where})"
-        yield _Change(Extremum(sense, *node.args[1:]), text)
-    elif isinstance(node, Relation) and node.sign in _REVERSED:
+def _swap(old: Expression, new: Expression) -> _Change:
+    return _Change(new, f"{to_text(old)} becomes {to_text(new)}", (Trace(old, new),))
+
+
+@RULES.on(Sum)
+def _terms(changes: _Changes, total: Sum, is_side: bool) -> Iterator[_Change]:
+    for place, term in enumerate(total.terms):
+        unsigned = term.body if isinstance(term, Negative) else term
+        name = f"the {_ordinal(place)} term" + ("" if is_side else f" of {to_text(total)}")
+        variants = [(_RESCALED[x], [_scaled(term, x)]) for x in changes.factors]
+        for verb, replacement in [*variants, ("is dropped", [])]:
+            changed, trace = (
+                Sum(*_with(total.terms, place, *replacement)),
+                Trace(unsigned, Number(0)),
+            )
+            shown = to_text(unsigned) if is_side else ""
+            yield _Change(changed, f"{name} {verb}", (trace,), term=shown)
+
+
+@RULES.on(Product, Star)
+def _factors(changes: _Changes, product: Product | Star, is_side: bool) -> Iterator[_Change]:
+    build, factors = type(product), product.factors
+    for place, factor in enumerate(factors):
+        with suppress(NotationError):
+            rest = build(*_with(factors, place))
+            if rest.kind.rank == product.kind.rank:
+                rest = rest if rest.kind is product.kind else Untyped(rest)
+                text = f"the factor {to_text(factor)} is dropped from {to_text(product)}"
+                yield _Change(rest, text, (Trace(product, rest),))
+    for place, (first, second) in enumerate(pairwise(factors)):
+        if first.kind.rank == second.kind.rank == 2:
+            swapped = Star(*factors[:place], second, first, *factors[place + 2 :])
+            swapped = swapped if swapped.kind is product.kind else Untyped(swapped)
+            text = f"{to_text(first)} and {to_text(second)} change places"
+            yield _Change(swapped, text, (Trace(product, swapped),))
+
+
+@RULES.on(Quantity)
+def _counterparts(changes: _Changes, quantity: Quantity, is_side: bool) -> Iterator[_Change]:
+    """Kohn-Sham for interacting, Hx for Hxc, and the reverse.
+
+    The Kohn-Sham partner of a physical state has weights, and none has a coupling.
+    """
+    parameters, letter = quantity.parameters, quantity.letter
+    if letter.counterpart:
+        others = [letter.counterpart]
+        is_physical = quantity.form == (Slot.WEIGHTS, Slot.INDEX)
+        if is_physical and (Slot.INDEX,) in LETTERS[letter.counterpart].forms:
+            parameters = (quantity.index,)
+    else:
+        others = [x.name for x in LETTERS.values() if x.counterpart == letter.name]
+        if quantity.form == (Slot.INDEX,):
+            parameters = (xi, quantity.index)
+        elif quantity.weights is not None:
+            parameters = tuple(x for x in parameters if x is not quantity.coupling)
+    for name in others:
+        with suppress(NotationError):
+            yield _swap(quantity, Quantity(name, *parameters))
+
+
+@RULES.on(Inverse)
+def _not_inverted(changes: _Changes, node: Inverse, is_side: bool) -> Iterator[_Change]:
+    yield _swap(node, Untyped(node.body))
+
+
+@RULES.on(At)
+def _released(changes: _Changes, node: At, is_side: bool) -> Iterator[_Change]:
+    if node.variable == n and n in node.body.free:
+        text = f"{to_text(node.body)} is taken at any density"
+        yield _Change(node.body, text, (Trace(node, node.body),))
+
+
+@RULES.on(Extremum)
+def _other_sense(changes: _Changes, node: Extremum, is_side: bool) -> Iterator[_Change]:
+    sense = "max" if node.sense == "min" else "min"
+    yield _Change(Extremum(sense, node.body, node.variable), f"the {node.sense} is a {sense}")
+
+
+@RULES.on(Step)
+def _other_end(changes: _Changes, node: Step, is_side: bool) -> Iterator[_Change]:
+    yield _swap(node, Step(node.lower, node.upper, not node.strict))
+
+
+@RULES.on(Relation)
+def _reversed(changes: _Changes, node: Relation, is_side: bool) -> Iterator[_Change]:
+    if node.sign in _REVERSED:
         sign = Relation(_REVERSED[node.sign], node.at_solution)
         yield _Change(sign, f"{node.sign} becomes {sign.sign}")
 
 
-def _swap(old: Expression, new: Expression, where: str) -> _Change:
-    return _Change(new, f"{to_text(old)} becomes {to_text(new)} ({where})", (Trace(old, new),))
-
-
-def _term_changes(
-    total: Sum, where: str, factors: tuple[Fraction, ...], outermost: bool
-) -> Iterator[_Change]:
-    for place, term in enumerate(total.args):
-        unsigned = term.args[0] if isinstance(term, Negative) else term
-        name = f"the {_ordinal(place)} term" + ("" if outermost else f" of {to_text(total)}")
-        detail = f"({where}: {to_text(unsigned)})" if outermost else f"({where})"
-        variants = [(_RESCALED[x], [_scaled(term, x)]) for x in factors]
-        for verb, replacement in [*variants, ("is dropped", [])]:
-            changed = Sum(*_with(total.args, place, *replacement))
-            yield _Change(changed, f"{name} {verb} {detail}", (Trace(unsigned, Number(0)),))
-
-
-def _factor_changes(product: Product | Star, where: str) -> Iterator[_Change]:
-    build, factors = type(product), product.args
-    for place, factor in enumerate(factors):
-        with suppress(NotationError):
-            rest = build(*_with(factors, place))
-            if rest.kind.rank == product.kind.rank and rest.kind is not product.kind:
-                rest = Untyped(rest)
-            text = f"the factor {to_text(factor)} is dropped from {to_text(product)} ({where})"
-            if rest.kind.rank == product.kind.rank:
-                yield _Change(rest, text, (Trace(product, rest),))
-    for place, (first, second) in enumerate(pairwise(factors)):
-        if first.kind.rank == second.kind.rank == 2:
-            swapped = Untyped(Star(*factors[:place], second, first, *factors[place + 2 :]))
-            if isinstance(swapped, Untyped) and swapped.args[0].kind is product.kind:
-                swapped = swapped.args[0]
-            text = f"{to_text(first)} and {to_text(second)} change places ({where})"
-            yield _Change(swapped, text, (Trace(product, swapped),))
-
-
-def _counterparts(quantity: Quantity) -> Iterator[Quantity]:
-    """Kohn-Sham for interacting, Hx for Hxc, and the reverse."""
-    name, signature, parameters = quantity.name, quantity.signature, quantity.parameters
-    if name not in _COUNTERPART:
-        return
-    if name in ("Psi", "E", "chi") and signature == "i":
-        parameters = (xi, *parameters)
-    elif name in ("Phi", "E_KS", "chi_s") and signature == "wi":
-        parameters = parameters[1:]
-    elif signature.startswith("wa"):
-        parameters = (parameters[0], *parameters[2:])
-    with suppress(NotationError):
-        yield Quantity(_COUNTERPART[name], *parameters)
+@RULES.on(
+    *(Number, variables.Variable, variables.Index, variables.Level, variables.Shifted),
+    *(variables.Position, variables.GroundStateWeights, variables.Weight, variables.WeightSet),
+    *(variables.Delta, variables.Member, Negative, algebra.Quotient, algebra.Power),
+    *(algebra.Absolute, algebra.LeftStar, Untyped, algebra.Pairing, algebra.Overlap),
+    *(algebra.MatrixElement, algebra.DensityOf, algebra.DensityOperator, algebra.Value),
+    *(algebra.Integral, algebra.IndexSum, calculus.Partial, calculus.FunctionalDerivative),
+    *(calculus.Variation, StationaryState, Chain, Equivalence),
+)
+def _only_in_its_parts(changes: _Changes, node: Node, is_side: bool) -> Iterator[_Change]:
+    return iter(())

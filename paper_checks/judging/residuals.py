@@ -11,8 +11,8 @@ from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind
 from derivations.notation.calculus import Extremum, StationaryState
-from derivations.notation.expression import Node
 from derivations.notation.kinds import common
+from derivations.notation.node import Node
 from derivations.notation.statements import INEQUALITIES, Link
 from derivations.notation.variables import Index, Position, Shifted
 from numerics.errors import Unsolved

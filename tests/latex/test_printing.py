@@ -26,9 +26,8 @@ from derivations.notation import (
     xi,
 )
 from derivations.notation.calculus import Extremum
-from derivations.notation.definitions import definition
 from derivations.notation.expression import Number
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
 from derivations.notation.variables import Index
 
 

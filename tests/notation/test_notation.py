@@ -29,8 +29,7 @@ from derivations.notation import (
     variation,
     xi,
 )
-from derivations.notation.definitions import PRIMITIVES, definition
-from derivations.notation.quantities import LETTERS, Quantity
+from derivations.notation.letters import LETTERS, Quantity, definition
 
 
 @pytest.mark.parametrize(
@@ -88,7 +87,10 @@ def test_every_form_of_every_letter_unfolds_to_primitives():
     for letter in LETTERS.values():
         for signature in letter.signatures:
             reached |= primitives(Quantity(letter.name, *(parameters[code] for code in signature)))
-    assert reached == PRIMITIVES
+    assert reached == {
+        *((name, "") for name in ("T", "W", "N", "identity")),
+        *(("E", "aiv"), ("Psi", "aiv"), ("v_int", "wan"), ("Phi", "i")),
+    }
 
 
 def test_only_the_papers_definitions_escape_a_verdict():

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 from derivations import notation as x
 from derivations.notation import Kind, NotationError, chain, equation
 from derivations.notation.algebra import Absolute, IndexSum, Untyped
-from derivations.notation.calculus import COORDINATES
+from derivations.notation.calculus import moved_with
 from derivations.notation.variables import Level, ground
 from derivations.proof import prove
 from derivations.proof.algebra import OverBudget
@@ -45,6 +45,10 @@ BUDGET = 100_000
 @cache
 def workspace(slot):
     return usable_sample(SEED, slot, 20)[0]
+
+
+_POTENTIALS = (x.v, x.v_ext, x.v_int(x.xi)[x.n], x.v_s(x.xi)[x.n], x.v_s(x.xi))
+COORDINATES = {c: moved_with(c) for c in (x.n, *_POTENTIALS, x.n_ens(x.xi), x.n_s(x.xi))}
 
 
 def floats(values):

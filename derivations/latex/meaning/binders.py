@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 
 from derivations.latex.meaning.literals import index_name, integer, lone, position
 from derivations.latex.meaning.ranges import Range, read_ranges
-from derivations.latex.meaning.substitution import substituted
 from derivations.latex.meaning.symbols import assigned, read_index
 from derivations.latex.syntax.tree import Item, Related, lone_item, terms_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, Kind, NotationError, n, n_ens, v_ext, xi
-from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
+from derivations.notation.algebra import IndexSum, Integral, Product, Sum
 from derivations.notation.calculus import At, Extremum, Partial, StationaryState
-from derivations.notation.printing import usual_lowest
-from derivations.notation.variables import Index, Level, Position, Variable, WeightSet
+from derivations.notation.substitution import substituted
+from derivations.notation.variables import Index, Level, Position, Variable, WeightSet, usual_lowest
 
 if TYPE_CHECKING:
     from derivations.latex.meaning.expressions import Items, Left, Meaning
@@ -102,8 +101,8 @@ def _excludes_ground_state(body: Expression, index: Index) -> bool:
         term = substituted(body, {index: Level(0)})
     except NotationError:
         return True
-    factors = term.args if isinstance(term, Product) else (term,)
-    return any(isinstance(x, Sum) and x.args[1:] == (Negative(x.args[0]),) for x in factors)
+    factors = term.factors if isinstance(term, Product) else (term,)
+    return any(isinstance(x, Sum) and x.terms[1:] == (-x.terms[0],) for x in factors)
 
 
 def _differentials(items: list[Item], start: int) -> list[Position]:

@@ -10,7 +10,6 @@ from derivations.latex.meaning.expressions import Meaning
 from derivations.latex.meaning.literals import constant, integer, lone, position, positions
 from derivations.latex.meaning.ranges import read_ranges
 from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, blamed
-from derivations.latex.meaning.substitution import measure
 from derivations.latex.syntax.tree import (
     Formula,
     Item,
@@ -24,10 +23,9 @@ from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Equivalence, Expression, at_solution, n, n_ens, xi
 from derivations.notation.algebra import IndexSum
 from derivations.notation.calculus import At
-from derivations.notation.expression import Node
-from derivations.notation.printing import usual_lowest
+from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Relation, Statement
-from derivations.notation.variables import Index, Level, Variable
+from derivations.notation.variables import Index, Level, Variable, usual_lowest
 
 DEEPEST_EXPRESSION = 60
 
@@ -85,10 +83,9 @@ def _too_deep(token: Token) -> Unreadable:
 
 
 def _within_limits(node: _Result, token: Token) -> _Result:
-    size, depth = measure(node, {})
-    if depth > DEEPEST_EXPRESSION:
+    if node.height > DEEPEST_EXPRESSION:
         raise _too_deep(token)
-    if size > MOST_STEPS:
+    if node.size > MOST_STEPS:
         raise Unreadable(f"written out, it is past the limit of {MOST_STEPS:,} symbols", token)
     return node
 
@@ -96,7 +93,7 @@ def _within_limits(node: _Result, token: Token) -> _Result:
 def _free_outside_exclusions(node: Node) -> frozenset[Expression]:
     """What is free in `node`, other than the ν of a Σ_{μ≠ν} and within that sum."""
     if isinstance(node, IndexSum):
-        return node.free.difference(*(x.free for x in node.args[2:]))
+        return node.free.difference(*(x.free for x in node.excluded))
     if not node.children:
         return node.free
     return node.free & frozenset().union(*map(_free_outside_exclusions, node.children))

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from derivations.latex.meaning.literals import positions
-from derivations.latex.meaning.substitution import as_function, instantiated, measure
+from derivations.latex.meaning.pointwise import as_function
 from derivations.latex.meaning.symbols import Key, Symbol, known, read_symbol
 from derivations.latex.syntax.tree import Terms, items_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, Kind, NotationError, any_kernel, any_Phi, any_Psi, v
+from derivations.notation.substitution import instantiated
 from derivations.notation.variables import Index, Level, Named, Position
 
 if TYPE_CHECKING:
@@ -118,7 +119,7 @@ class DefinedSymbols:
         points = positions(items[0]) if items and pattern.points else ()
         if len(points) != len(pattern.points) or (points and not items.popleft().is_bare):
             raise Unreadable("this symbol needs the positions that its definition has", token)
-        meaning.context.spend(measure(body, {})[0], token)
+        meaning.context.spend(body.size, token)
         pairs = zip((*pattern.parameters, *pattern.points), (*given, *points), strict=True)
         mapping: dict[Expression, Expression] = {a: b for a, b in pairs if isinstance(a, Named)}
         try:

@@ -12,14 +12,14 @@ from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, derivative, n
 from derivations.notation.algebra import Power, Value
 from derivations.notation.calculus import At
-from derivations.notation.printing import argument_moves
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, Slot
+from derivations.notation.printing.calculus import argument_moves
 from derivations.notation.variables import Weight
 
 if TYPE_CHECKING:
     from derivations.latex.meaning.expressions import Items, Left, Meaning
 
-HIGHEST_ORDER = 4
+HIGHEST_ORDER = 12
 
 
 def _is_mark(item: Item) -> bool:
@@ -98,9 +98,9 @@ def read(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression |
 
 def functional_and_argument(x: Expression) -> tuple[Expression, Expression] | None:
     """F[n^ξ] as F[n] and n^ξ: δF[n^ξ]/δn is the derivative at that density."""
-    if isinstance(x, Value) and (split := functional_and_argument(x.args[0])):
-        return split[0](*x.args[1:]), split[1]
-    if isinstance(x, Quantity) and x.signature.endswith("n") and n not in x.free:
+    if isinstance(x, Value) and (split := functional_and_argument(x.body)):
+        return split[0](*x.positions), split[1]
+    if isinstance(x, Quantity) and x.parameter(Slot.DENSITY) is not None and n not in x.free:
         return Quantity(x.name, *x.parameters[:-1], n), x.parameters[-1]
     return None
 
@@ -108,10 +108,10 @@ def functional_and_argument(x: Expression) -> tuple[Expression, Expression] | No
 def _differentiated(meaning: Meaning, body: Expression, variables: list[Expression]) -> Expression:
     for variable in reversed(variables):
         if isinstance(variable, Value):
-            body = derivative(body, variable.args[0])(*variable.args[1:])
+            body = derivative(body, variable.body)(*variable.positions)
             continue
         if isinstance(variable, Weight):
-            meaning.needs_excited(variable.args[1])
+            meaning.needs_excited(variable.index)
         body = derivative(body, variable)
     return body
 
@@ -127,8 +127,8 @@ def _variables(meaning: Meaning, below: Items, left: Left) -> list[Expression]:
             order *= _order(below[0])  # δn²
             below[0] = replace(below[0], above=())
         variable = meaning.factor(below, left)
-        if isinstance(variable, Power) and variable.args[1] in range(2, HIGHEST_ORDER + 1):
-            variable, order = variable.args[0], order * int(variable.args[1])
+        if isinstance(variable, Power) and variable.exponent in range(2, HIGHEST_ORDER + 1):
+            variable, order = variable.base, order * int(variable.exponent)
         variables += [variable] * order
     return variables
 

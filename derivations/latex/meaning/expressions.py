@@ -21,10 +21,9 @@ from derivations.latex.syntax.tree import Item, Listing, Terms, first_token, lon
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, NotationError, algebra, identity, n
 from derivations.notation.calculus import At, Variation
-from derivations.notation.definitions import definition
 from derivations.notation.expression import Number, require
 from derivations.notation.kinds import common, dual
-from derivations.notation.quantities import Quantity
+from derivations.notation.letters import Quantity, definition
 from derivations.notation.variables import Index, Named, Variable, Weight
 
 Items = deque[Item]
@@ -111,9 +110,10 @@ class Meaning:
             juxtaposed = True
         if not rows[-1]:
             raise Unreadable("a factor is missing", start)
-        last, points = rows[-1][-1], ()
+        last = rows[-1][-1]
+        points: tuple[Expression, ...] = ()
         if rows[1:] and isinstance(last, algebra.Value) and not any(x.kind.rank for x in rows[-1]):
-            rows[-1][-1], points = last.args[0], last.args[1:]  # χ ⋆ v(r) is (χ ⋆ v)(r)
+            rows[-1][-1], points = last.body, last.positions  # χ ⋆ v(r) is (χ ⋆ v)(r)
         with blamed(start):
             value = self._star([part for row in rows for part in _split_at_kernels(row)], start)
             return value(*points) if points else value

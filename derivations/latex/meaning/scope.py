@@ -11,8 +11,8 @@ from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, N, NotationError, identity, integral, n_hat, r
 from derivations.notation.algebra import Negative, Untyped
 from derivations.notation.expression import Number
-from derivations.notation.printing import to_text, usual_lowest
-from derivations.notation.variables import Index
+from derivations.notation.printing import to_text
+from derivations.notation.variables import Index, usual_lowest
 
 if TYPE_CHECKING:
     from derivations.latex.meaning.defined import DefinedSymbols
@@ -76,7 +76,7 @@ class Context:
 def _as_kernel(x: Expression) -> Expression:
     """A number beside a kernel is that multiple of the identity."""
     if isinstance(x, Negative):
-        return -_as_kernel(x.args[0])
+        return -_as_kernel(x.body)
     if isinstance(x, Number) and x.value:
         return identity if x.value == 1 else x * identity
     return x

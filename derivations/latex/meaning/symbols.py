@@ -27,9 +27,9 @@ from derivations.notation import (
 )
 from derivations.notation.algebra import DensityOf
 from derivations.notation.expression import as_expression
-from derivations.notation.quantities import LETTERS, Quantity
-from derivations.notation.styles import TEXT
-from derivations.notation.variables import Delta, Index, Level, Shifted, Weight, ground
+from derivations.notation.letters import LETTERS, Quantity
+from derivations.notation.printing.styles import TEXT
+from derivations.notation.variables import Delta, Level, Weight, ground, shifted
 
 if TYPE_CHECKING:
     from derivations.latex.meaning.expressions import Meaning
@@ -138,14 +138,6 @@ def read_index(terms: Terms, meaning: Meaning) -> Expression | None:
     return shifted(index, offset)
 
 
-def shifted(index: Expression, offset: int) -> Expression:
-    if isinstance(index, Shifted):
-        index, offset = index.args[0], offset + int(index.args[1])
-    if isinstance(index, Level):
-        return Level(index.number + offset)
-    return Shifted(index, offset) if offset and isinstance(index, Index) else index
-
-
 def _subscript(symbol: Symbol, terms: Terms, meaning: Meaning) -> None:
     tag, rest = _tag(items_of(terms))
     entries = [(terms[0]._replace(items=(x,)),) for x in rest] if items_of(terms) else [terms]
@@ -229,7 +221,7 @@ def known(symbol: Symbol, argument: Expression | None, notes: list[str]) -> Expr
         notes.append(
             "χ_0 is read as the interacting ground state's response, not the Kohn-Sham one"
         )
-    if quantity.name in ("Phi", "E_KS") and quantity.signature == "i":
+    if quantity.name in ("Phi", "E_KS") and quantity.weights is None:
         notes.append("Φ and ℰ without weights are the orbital-optimised ones, not the ensemble's")
     return quantity
 

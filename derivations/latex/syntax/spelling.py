@@ -17,7 +17,7 @@ from derivations.latex.tex.tokens import (
     tokenize,
     unbraced,
 )
-from derivations.notation.styles import GREEK
+from derivations.notation.greek import GREEK
 
 DEEPEST_NESTING = 40
 MOST_TOKENS_PER_ROW = 20_000

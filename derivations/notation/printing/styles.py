@@ -5,16 +5,8 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
-_LOWER_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega"
-)
-_UPPER_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-GREEK = {
-    name: unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
-    for case, names in (("SMALL", _LOWER_GREEK), ("CAPITAL", _UPPER_GREEK))
-    for name in names.split()
-}
+from derivations.notation.greek import GREEK
+
 _ACCENTS = {
     "hat": "\u0302",
     "tilde": "\u0303",
@@ -61,6 +53,7 @@ _FORMS = {
     "under": (r"\underset{%s}{%s}", "[%s]%s"),
     "space": (r"\,", " "),
     "gap": (r",\qquad ", ",   "),
+    "…": (r"\cdots ", "…"),
     "×": (r" \times ", " × "),
     "⋆": (r" \star ", " ⋆ "),
     "∂": (r"\partial ", "∂"),

@@ -1,0 +1,133 @@
+"""How numbers, variables, indices and named quantities are printed."""
+
+import re
+from fractions import Fraction
+
+from derivations.notation.algebra import DensityOf, DensityOperator
+from derivations.notation.calculus import At
+from derivations.notation.expression import Number
+from derivations.notation.greek import GREEK
+from derivations.notation.letters import Quantity, Slot
+from derivations.notation.printing.printer import RULES, Binds, Printer, Text
+from derivations.notation.variables import (
+    Delta,
+    GroundStateWeights,
+    Index,
+    Level,
+    Member,
+    Named,
+    Position,
+    Shifted,
+    Step,
+    Variable,
+    Weight,
+    WeightSet,
+    alpha,
+    v_ext,
+    xi,
+    zeta,
+)
+
+_MOST_ZEROS = 4  # 0.00001 is written as a power of ten
+
+
+@RULES.on(Number)
+def _number(p: Printer, x: Number) -> Text | str:
+    above, below = x.value.numerator, x.value.denominator
+    if below == 1:
+        return str(above)
+    places = next((k for k in range(1, below.bit_length() + 1) if 10**k % below == 0), 0)
+    if places > _MOST_ZEROS and x.value == Fraction(1, 10**places):
+        return Text(p.symbol("10", above=str(-places)), Binds.FACTOR)
+    if places and below >= 10:
+        digits = str(above * 10**places // below).zfill(places + 1)
+        return f"{digits[:-places]}.{digits[-places:]}"
+    return p.fraction(str(above), str(below))
+
+
+@RULES.on(Variable, Index)
+def _named(p: Printer, x: Named) -> str:
+    if x == v_ext:
+        return p.symbol("v", p.upright("ext"))
+    if x in (xi, zeta):
+        return p.symbol(rf"\boldsymbol{{\{x.name}}}")
+    stem, primes = re.fullmatch(r"_?(.*?)('*)", x.name).groups()  # type: ignore[union-attr]
+    if stem in GREEK:
+        return p.symbol("\\" + stem) + primes
+    return (stem if len(stem) == 1 else p.symbol(rf"\mathit{{{stem}}}")) + primes
+
+
+@RULES.on(Level)
+def _level(p: Printer, x: Level) -> str:
+    return str(x.number)
+
+
+@RULES.on(Shifted)
+def _shifted(p: Printer, x: Shifted) -> str:
+    return f"{p.text(x.index)}{x.offset:+d}"
+
+
+@RULES.on(Position)
+def _position(p: Printer, x: Position) -> str:
+    stem, _, below = x.name.strip("_'").partition("_")
+    return p.symbol(rf"\mathbf{{{stem}}}", below) + "'" * x.name.count("'")
+
+
+@RULES.on(GroundStateWeights)
+def _ground_state_weights(p: Printer, x: GroundStateWeights) -> str:
+    return p.symbol(r"\mathbf{0}")
+
+
+@RULES.on(Weight)
+def _weight(p: Printer, x: Weight) -> Text | str:
+    if isinstance(x.weights, Variable):
+        return p.symbol("\\" + x.weights.name, p.text(x.index))
+    return p(At(Weight(xi, x.index), xi, x.weights))
+
+
+@RULES.on(WeightSet)
+def _weight_set(p: Printer, x: WeightSet) -> str:
+    return f"{p.form('{}', p.text(x.body))}_{p.style.script(p.range(x.index))}"
+
+
+@RULES.on(Delta)
+def _delta(p: Printer, x: Delta) -> str:
+    plain = all(isinstance(index, Index) and index.name in GREEK for index in x.children)
+    return p.symbol(r"\delta", ("" if plain else ",").join(map(p.text, x.children)))
+
+
+def condition(p: Printer, x: Step | Member) -> str:
+    """When the factor is 1. M is the ensemble's last state."""
+    if isinstance(x, Member):
+        return f"{p.text(x.index)}{p.form('≤')}M"
+    return p.text(x.lower) + p.form("<" if x.strict else "≤") + p.text(x.upper)
+
+
+@RULES.on(Step, Member)
+def _indicator(p: Printer, x: Step | Member) -> str:
+    return p.symbol(r"\theta", condition(p, x))
+
+
+@RULES.on(Quantity)
+def _quantity(p: Printer, x: Quantity) -> str:
+    below, above = [p.upright(x.letter.tag)] if x.letter.tag else [], []
+    for slot, parameter in zip(x.form, x.parameters, strict=True):
+        text = p.text(parameter)
+        if slot is Slot.INDEX:
+            below.append(text)
+        elif slot is Slot.WEIGHTS:
+            above.append(text if isinstance(parameter, Variable) else f"{p.text(xi)}={text}")
+        elif slot is Slot.COUPLING:
+            above.append(text if parameter == alpha else f"{p.text(alpha)}={text}")
+    argument = "" if x.argument is None else f"[{p.text(x.argument)}]"
+    return p.symbol(x.letter.head, ",".join(below), ",".join(above)) + argument
+
+
+@RULES.on(DensityOf)
+def _density_of(p: Printer, x: DensityOf) -> str:
+    return p.symbol("n", p.text(x.state))
+
+
+@RULES.on(DensityOperator)
+def _density_operator(p: Printer, x: DensityOperator) -> str:
+    return p.symbol(r"\hat{n}") + p.positions(x.position)
