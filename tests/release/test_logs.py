@@ -1,0 +1,60 @@
+"""The release's campaign logs resume whole."""
+
+import json
+
+import pytest
+
+import paper_checks
+
+from .released import released
+
+CAMPAIGNS = released("campaigns")
+
+
+def resume(name, log, **changes):
+    campaign = CAMPAIGNS[name]
+    function = getattr(paper_checks, campaign["function"])
+    return function(campaign["claims"], log=log, **campaign["options"] | changes)
+
+
+def records(log):
+    return [json.loads(line) for line in log.read_text().splitlines()[1:]]
+
+
+def findings(report):
+    keys = ("number", "samples", "set_aside", "residual", "order", "approximations")
+    return json.dumps([{key: item[key] for key in keys} for item in report["equations"]])
+
+
+@pytest.mark.parametrize("name", ["paper", "system"])
+def test_a_finished_log_gives_the_report_that_it_gave(folder, name):
+    log = folder / f"{name}.whole.jsonl"
+    before = log.read_bytes()
+    assert findings(resume(name, log).to_json()) == findings(CAMPAIGNS[name]["json"])
+    assert log.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "state"), [("paper", "half"), ("claims", "cut"), ("system", "half")]
+)
+def test_an_unfinished_log_keeps_its_samples_and_gains_the_rest(folder, name, state):
+    log, was = folder / f"{name}.{state}.jsonl", CAMPAIGNS[name]["json"]
+    finished = (folder / f"{name}.half.jsonl").read_bytes()
+    report = resume(name, log)
+    assert log.read_bytes().startswith(finished)
+    assert [x["sample"] for x in records(log)] == list(range(CAMPAIGNS[name]["options"]["samples"]))
+    assert report.samples == was["samples"]
+    assert [x.verdict == "refuted" for x in report] == [
+        x["verdict"] == "refuted" for x in was["equations"]
+    ]
+
+
+def test_claims_with_every_operator_are_known_again_by_their_digests(folder):
+    class Resumed(Exception):
+        pass
+
+    def stop(done, total):
+        raise Resumed
+
+    with pytest.raises(Resumed):
+        paper_checks.check(released("operators"), log="operators.jsonl", progress=stop)
