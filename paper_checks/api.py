@@ -17,14 +17,15 @@ from numerics.errors import InputError, Unsolved
 from numerics.readers import load_system
 from numerics.systems import System
 from numerics.weights import ensemble_weights
+from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.run import Progress, run
-from paper_checks.campaign.settings import Settings
+from paper_checks.characters import visible_lines
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.judge import Status, exact_parts, judge
 from paper_checks.results import Counterexample, Report, Result, Verdict
+from paper_checks.results.evidence import counterexample_lines
 from paper_checks.samples import Sample
 from paper_checks.search.sampling import STRATA
-from paper_checks.wording import counterexample_lines
 
 Claim = str | Statement | Equation
 PathLike = str | os.PathLike[str]
@@ -117,7 +118,9 @@ def assert_holds(claim: Claim, sample: Sample | None = None, *, digits: int = 50
         status, reason = outcome.status, str(outcome.reason)
     if status is Status.FAILS:
         found = Counterexample(sample, **outcome.witness)
-        raise AssertionError("\n".join([f"refuted: {found.link}", *counterexample_lines(found)]))
+        raise AssertionError(
+            visible_lines([f"refuted: {found.link}", *counterexample_lines(found)])
+        )
     if status is Status.SET_ASIDE and hypothesis.currently_in_test_context():
         hypothesis.reject()
     if status is not Status.HOLDS:
@@ -157,13 +160,13 @@ def _run(equations: list[Equation], options: Options) -> Report:
         options.get("samples"),
     )
     default = len(STRATA) if system is None else 1
-    settings = Settings(
+    chosen = RunOptions(
         default if samples is None else samples, options.get("seed", 0), options.get("digits", 50)
     )
     if system is not None:
         if not isinstance(system, System):
-            system = load_system(system, digits=settings.digits)
-        settings = replace(settings, given=Sample(system, ensemble_weights(weights, system)[1:]))
+            system = load_system(system, digits=chosen.digits)
+        chosen = replace(chosen, given=Sample(system, ensemble_weights(weights, system)[1:]))
     elif weights is not None:
         raise InputError(
             "weights belong to a system, and random ones bring their own; add --system"
@@ -171,7 +174,7 @@ def _run(equations: list[Equation], options: Options) -> Report:
     log = options.get("log")
     return run(
         equations,
-        settings,
+        chosen,
         jobs=options.get("jobs", 1),
         scheduler=options.get("scheduler"),
         log=None if log is None else Path(log),

@@ -5,7 +5,7 @@ import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from numerics.errors import InputError
@@ -77,7 +77,7 @@ def write_atomically(path: Target, content: str | bytes) -> None:
     with _writing(path):
         real = _destination(path)
         if _is_stream(path):
-            with open(path, "ab") as stream:
+            with suppress(BrokenPipeError), open(path, "ab") as stream:  # its reader has enough
                 stream.write(data)
             return
         with _draft(real) as draft:

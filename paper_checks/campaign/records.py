@@ -11,7 +11,7 @@ from typing import Any
 
 from derivations.notation import Equation
 from numerics.readers import system_to_toml
-from paper_checks.campaign.settings import Settings
+from paper_checks.campaign.options import RunOptions
 from paper_checks.judging.approximations import errors
 from paper_checks.judging.judge import Outcome, Status, judge, largest
 
@@ -20,20 +20,20 @@ Record = dict[str, Any]
 _IN_DEPTH = 7  # these first samples also find the conditions and the approximations' errors
 
 
-def record(claims: Mapping[str, Equation], settings: Settings, slot: int) -> Record:
+def record(claims: Mapping[str, Equation], options: RunOptions, slot: int) -> Record:
     """Judge the claims on the sample of one slot."""
-    workspace, set_aside, reason = settings.workspace(slot)
+    workspace, set_aside, reason = options.workspace(slot)
     found: Record = {"sample": slot, "set_aside": dict(set_aside), "reason": reason}
     if workspace is None:
         return found | {"outcomes": None}
     outcomes = {}
     for name, claim in claims.items():
-        outcome = asdict(judge(claim, workspace, settings.digits, conditions=slot < _IN_DEPTH))
-        outcome["errors"] = errors(claim, workspace, settings.digits) if slot < _IN_DEPTH else []
+        outcome = asdict(judge(claim, workspace, options.digits, conditions=slot < _IN_DEPTH))
+        outcome["errors"] = errors(claim, workspace, options.digits) if slot < _IN_DEPTH else []
         outcomes[name] = {key: value for key, value in outcome.items() if value}
     sample = workspace.sample
     return found | {
-        "system": None if settings.given else system_to_toml(sample.system),
+        "system": None if options.given else system_to_toml(sample.system),
         "weights": sample.weights_text,
         "seed": sample.seed,
         "general": sample.is_general,

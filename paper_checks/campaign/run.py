@@ -15,8 +15,8 @@ from derivations.proof import Proof, prove
 from derivations.steps import Step, check_step
 from numerics.readers import system_to_toml
 from paper_checks.campaign.log import open_log
+from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record
-from paper_checks.campaign.settings import Settings
 from paper_checks.campaign.verdicts import Evidence, conclude
 from paper_checks.campaign.workers import Task, workers
 from paper_checks.evaluate import Workspace
@@ -38,17 +38,17 @@ _BATCH = 42  # equations in one task of proofs or mutants
 
 def run(
     equations: Sequence[Equation],
-    settings: Settings,
+    options: RunOptions,
     *,
     jobs: int = 1,
     scheduler: str | None = None,
     log: Path | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    plan = _Plan(equations, settings, progress or (lambda done, total: None))
+    plan = _Plan(equations, options, progress or (lambda done, total: None))
     with workers(jobs, scheduler) as perform, open_log(log, plan.identity(), plan.totals) as append:
-        screen = range(min(_SCREEN, settings.samples) if equations else 0)
-        others = range(len(screen), settings.samples if equations else 0)
+        screen = range(min(_SCREEN, options.samples) if equations else 0)
+        others = range(len(screen), options.samples if equations else 0)
         plan.expect(len(screen) + len(others) - len(plan.totals))
         perform(chain(plan.sample_tasks(screen, append), plan.order_tasks(), plan.proof_tasks()))
         plan.spare_refuted()
@@ -71,14 +71,14 @@ def _symbolic(equations: list[Equation]) -> list[tuple[Proof | None, Step | None
     return [(prove(x) if x.role is Role.CLAIM else None, check_step(x)) for x in equations]
 
 
-def _slopes(equations: list[Equation], settings: Settings, slot: int) -> list[Any] | None:
-    workspace = settings.workspace(slot)[0]
+def _slopes(equations: list[Equation], options: RunOptions, slot: int) -> list[Any] | None:
+    workspace = options.workspace(slot)[0]
     return slopes(equations, workspace.sample) if workspace else None
 
 
 class _Plan:
-    def __init__(self, equations: Sequence[Equation], settings: Settings, progress: Progress):
-        self.settings, self.progress = settings, progress
+    def __init__(self, equations: Sequence[Equation], options: RunOptions, progress: Progress):
+        self.options, self.progress = options, progress
         self.equations: dict[str, Equation] = {}
         for place, equation in enumerate(equations):  # a manuscript may use a number twice
             repeated = equation.number in self.equations
@@ -90,11 +90,11 @@ class _Plan:
 
     def identity(self) -> dict[str, Any]:
         """What a log must agree in."""
-        given = self.settings.given
+        given = self.options.given
         return {
-            "samples": self.settings.samples,
-            "seed": self.settings.seed,
-            "digits": self.settings.digits,
+            "samples": self.options.samples,
+            "seed": self.options.seed,
+            "digits": self.options.digits,
             "system": given and _digest(system_to_toml(given.system)),
             "weights": given and given.weights_text,
             "equations": [
@@ -134,7 +134,7 @@ class _Plan:
 
         for slot in slots:
             if slot not in self.totals and self.open:
-                yield self._task(partial(record, self.open, self.settings, slot), store)
+                yield self._task(partial(record, self.open, self.options, slot), store)
 
     def spare_refuted(self) -> None:
         self.open = {
@@ -154,10 +154,10 @@ class _Plan:
             evidence.slopes[slot] = item
 
         names = [name for name, x in self.equations.items() if approximate_links(x)]
-        slots = () if not names else (0,) if self.settings.given else _ORDER_SLOTS
+        slots = () if not names else (0,) if self.options.given else _ORDER_SLOTS
         return [
             self._for_each(
-                names, partial(_slopes, settings=self.settings, slot=slot), partial(store, slot)
+                names, partial(_slopes, options=self.options, slot=slot), partial(store, slot)
             )
             for slot in slots
         ]
@@ -167,7 +167,7 @@ class _Plan:
             evidence.mutants = item
 
         names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
-        work = partial(hunt, seed=self.settings.seed)
+        work = partial(hunt, seed=self.options.seed)
         return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
 
     def stress_tasks(self) -> list[Task]:
@@ -179,23 +179,23 @@ class _Plan:
             for name, x in self.open.items()
             if x.role is Role.CLAIM and needs_search(x) and not self.evidence[name].proved
         ]
-        work = partial(search, seed=self.settings.seed, digits=self.settings.digits)
-        return [self._for_each([name], work, store) for name in names if not self.settings.given]
+        work = partial(search, seed=self.options.seed, digits=self.options.digits)
+        return [self._for_each([name], work, store) for name in names if not self.options.given]
 
     def _failing_sample(self, name: str) -> Sample | None:
         if failure := self.totals.equations[name].first.get(Status.FAILS):
-            workspace = self.settings.workspace(failure[0])[0]
+            workspace = self.options.workspace(failure[0])[0]
             return workspace.sample if workspace else None
         return self.evidence[name].outlier
 
     def repair_tasks(self) -> Iterator[Task]:
         """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
-        seed, digits = self.settings.seed, self.settings.digits
+        seed, digits = self.options.seed, self.options.digits
         failing = {name: x for name in self.equations if (x := self._failing_sample(name))}
         self.total = self.done + len(failing)
         for name, found in failing.items():
             equation, evidence = self.equations[name], self.evidence[name]
-            sample = found if self.settings.given else shrink(equation, found, seed, digits)
+            sample = found if self.options.given else shrink(equation, found, seed, digits)
             first = self.totals.equations[name].first.get(Status.FAILS)
             if first and sample is found:
                 outcome = first[1]
@@ -206,15 +206,15 @@ class _Plan:
             yield self._task(partial(repairs, equation, sample, seed, digits), store)
 
     def report(self) -> Report:
-        totals, settings = self.totals, self.settings
+        totals, options = self.totals, self.options
         return Report(
             results=tuple(
-                conclude(equation, totals.equations[name], self.evidence[name], totals, settings)
+                conclude(equation, totals.equations[name], self.evidence[name], totals, options)
                 for name, equation in self.equations.items()
             ),
-            seed=settings.seed,
-            digits=settings.digits,
+            seed=options.seed,
+            digits=options.digits,
             samples=totals.usable,
             set_aside=dict(sorted(totals.set_aside.items())),
-            system=str(settings.given) if settings.given else None,
+            system=str(options.given) if options.given else None,
         )

@@ -11,8 +11,8 @@ from derivations.notation.statements import Link
 from derivations.notation.variables import Index, Level
 from derivations.proof import Proof
 from derivations.steps import Step
+from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.campaign.settings import Settings
 from paper_checks.evaluate.analysis import dependencies, stays_in_ensemble
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status, exact_parts
@@ -44,7 +44,7 @@ class Evidence:
 
 
 def conclude(
-    equation: Equation, tally: Tally, evidence: Evidence, totals: Totals, settings: Settings
+    equation: Equation, tally: Tally, evidence: Evidence, totals: Totals, options: RunOptions
 ) -> Result:
     approximations = _approximations(equation, tally, evidence)
     common: dict[str, Any] = {
@@ -69,8 +69,8 @@ def conclude(
             suggestions=evidence.suggestions,
             **common | {"notes": common["notes"] + _range_notes(equation)},
         )
-    doubt = _doubt(tally, totals, settings)
-    if not (doubt or settings.given or evidence.proved or _defines_without_numerics(equation)):
+    doubt = _doubt(tally, totals, options)
+    if not (doubt or options.given or evidence.proved or _defines_without_numerics(equation)):
         doubt = _beyond_the_samples(equation, tally)
     if equation.role is Role.DEFINITION and (not doubt or _defines_without_numerics(equation)):
         verdict, reason = Verdict.DEFINED, doubt and f"not checked against the numerics: {doubt}"
@@ -81,7 +81,7 @@ def conclude(
     else:
         verdict, reason = _claim_verdict(evidence)
     conditions = sorted(tally.conditions)
-    if settings.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
+    if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
     if evidence.searched_widely:
         conditions.append(f"as far as {DRAWS} more systems show; it can still fail elsewhere")
@@ -103,7 +103,7 @@ def _defines_without_numerics(equation: Equation) -> bool:
     )
 
 
-def _doubt(tally: Tally, totals: Totals, settings: Settings) -> str | None:
+def _doubt(tally: Tally, totals: Totals, options: RunOptions) -> str | None:
     """Why the samples do not show that the equation holds, though none refutes it."""
     if not totals.usable:
         return totals.reason or f"no usable sample: {causes(totals.set_aside)}"
@@ -114,9 +114,9 @@ def _doubt(tally: Tally, totals: Totals, settings: Settings) -> str | None:
         why = tally.first[Status.SET_ASIDE][1].reason
         if not tally.counts[Status.HOLDS]:
             return f"it has a value on no sample: {why}"
-        if not (tally.general or settings.given):
+        if not (tally.general or options.given):
             return f"it has no value on any sample with three sites and three states: {why}"
-    if tally.vacuous == tally.counts[Status.HOLDS] and not settings.given:
+    if tally.vacuous == tally.counts[Status.HOLDS] and not options.given:
         return "neither side of the equivalence holds on any sample, so it was not put to the test"
     return None
 

@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from numerics.errors import InputError, Unsolved
+from paper_checks.characters import visible
 from paper_checks.cli.checking import check, verify
 from paper_checks.cli.show import show
 from paper_checks.cli.solve import solve
 from paper_checks.cli.tables import tables
+from paper_checks.cli.terminal import guarded_streams, say
 
 __all__ = ["main"]
 
@@ -40,19 +42,17 @@ def _edftcheck(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a terminal without Greek letters
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="edftcheck")
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
-    except Unsolved as error:
-        print(f"{error.status}: {error}", file=sys.stderr)
-        sys.exit(3)
-    except Exception:
-        # Python's own exit code, 1, would read as "refuted".
-        traceback.print_exc()
-        print("edftcheck failed on a fault of its own; nothing was decided", file=sys.stderr)
-        sys.exit(3)
+    with guarded_streams():
+        try:
+            app(prog_name="edftcheck")
+        except InputError as error:
+            say(error)
+            sys.exit(2)
+        except Unsolved as error:
+            say(f"{error.status}: {error}")
+            sys.exit(3)
+        except Exception:
+            # Python's own exit code, 1, would read as "refuted".
+            sys.stderr.write(visible(traceback.format_exc()))
+            say("edftcheck failed on a fault of its own; nothing was decided")
+            sys.exit(3)

@@ -5,8 +5,10 @@ from rich.table import Table
 from rich.text import Text
 
 from derivations.equations import SECTIONS
+from paper_checks.characters import visible_line
 from paper_checks.results import Report, Result, Verdict
-from paper_checks.wording import details, headline, summary
+from paper_checks.results.report import summary
+from paper_checks.results.result import details, headline
 
 _STYLES = {
     Verdict.PROVED: "bold green",
@@ -21,8 +23,7 @@ _STYLES = {
 
 def _line(console: Console, text: str, style: str | None = None) -> None:
     """Unwrapped, so that a command can be copied, and with no control character of the user's."""
-    printable = "".join(x if x.isprintable() else " " for x in text)
-    console.print(Text(printable, style=style or ""), soft_wrap=True)
+    console.print(Text(visible_line(text), style=style or ""), soft_wrap=True)
 
 
 def _remarks(result: Result) -> str:
@@ -65,7 +66,8 @@ def print_sections(report: Report, console: Console) -> None:
         elif result.reason and result.verdict is not Verdict.DEFINED:
             alike.setdefault(f"{result.verdict}; {result.reason}", []).append(result.number)
     for reason, group in alike.items():
-        _line(console, f"Eq{'s' * (len(group) > 1)}. {', '.join(group)}: {reason}")
+        name = "Eqs." if len(group) > 1 else "Eq."
+        _line(console, f"{name} {', '.join(group)}: {reason}")
     _print_summary(report, console, gap=bool(alike) or report.exit_code == 1)
 
 
@@ -83,5 +85,7 @@ def _print_result(prefix: str, result: Result, console: Console) -> None:
 
 
 def _print_summary(report: Report, console: Console, *, gap: bool) -> None:
-    for line in [""] * gap + summary(report):
+    if gap:
+        console.print()
+    for line in summary(report):
         _line(console, line)

@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
@@ -21,8 +20,9 @@ from derivations.equations import UnknownEquation
 from derivations.latex import ManuscriptError
 from numerics.errors import InputError
 from numerics.readers import load_system
-from paper_checks.campaign.settings import Settings
+from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
+from paper_checks.cli.terminal import say
 from paper_checks.files import check_writable, emit, write_atomically
 from paper_checks.results import Report, Result
 
@@ -86,13 +86,10 @@ class Invocation:
     def _report(self, work: Callable[..., Report]) -> Report:
         if self.sites not in ("localised", "as-given"):
             raise InputError(f"unknown --sites {self.sites!r}; use localised or as-given")
-        Settings(1, self.seed, self.digits)  # before a file is read to that many digits
+        RunOptions(1, self.seed, self.digits)  # before a file is read to that many digits
         system = self.system and load_system(self.system, digits=self.digits, sites=self.sites)
         if getattr(system, "rotation", ()):
-            print(
-                "The sites are localised orbitals; --sites as-given keeps the file's.",
-                file=sys.stderr,
-            )
+            say("The sites are localised orbitals; --sites as-given keeps the file's.")
         limit_later_blas()
         resume = f"; the same command resumes from {self.log}" if self.log else ""
         try:
@@ -112,10 +109,10 @@ class Invocation:
         except (UnknownEquation, ManuscriptError) as error:
             raise InputError(str(error)) from None
         except WorkerLost as error:
-            print(f"{error}{resume}", file=sys.stderr)
+            say(f"{error}{resume}")
             raise typer.Exit(3) from None
         except KeyboardInterrupt:
-            print(f"interrupted{resume}", file=sys.stderr)
+            say(f"interrupted{resume}")
             raise typer.Exit(130) from None
 
     def _command(self, words: list[str], **changes: Any) -> str:
@@ -175,6 +172,6 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         nonlocal shown
         if total >= 10 and (fifths := 5 * done // total) > shown:
             shown = fifths
-            print(f"checking: {done} of {total} tasks done", file=sys.stderr, flush=True)
+            say(f"checking: {done} of {total} tasks done")
 
     yield line

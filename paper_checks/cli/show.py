@@ -30,6 +30,8 @@ def show(
     codes = set()
     for place, entry in enumerate(entries):
         text, code = explain(entry, sample)
-        print("\n" * (place > 0) + text)
+        if place:
+            print()
+        print(text)
         codes.add(code)
     raise typer.Exit(1 if 1 in codes else max(codes))

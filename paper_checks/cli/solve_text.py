@@ -12,10 +12,12 @@ from numerics.ensemble.solution import Solution
 from numerics.readers.numbers import spell
 from numerics.schemes import Comparison
 from numerics.systems import AbstractSystem, System
+from paper_checks.characters import visible_line
 
 Column = tuple[str, Sequence[str]]
 
 LARGEST_MATRIX = 12
+_GUARD_DIGITS = 20  # for the differences and quotients that only the tables hold
 _SCALARS = ("ensemble_energy", "F", "T_s", "E_Hxc", "E_Hx", "E_c")
 _KERNELS = {
     "chi": "Response chi",
@@ -32,7 +34,7 @@ _SCHEMES = {
 def render(name: str, system: System, result: Solution | Comparison, shown: int) -> str:
     """The whole report, with `shown` digits in its tables."""
     page = _Page(system, result, shown)
-    with working_digits(result.digits + 20):
+    with working_digits(result.digits + _GUARD_DIGITS):
         body = page.exact(result) if isinstance(result, Solution) else page.scheme(result)
         blocks = [_heading(name, system, result), *body, status(system, result)]
     return "\n\n".join(filter(None, blocks)) + "\n"
@@ -62,7 +64,7 @@ def _paragraph(text: str) -> str:
 
 
 def _heading(name: str, system: System, result: Solution | Comparison) -> str:
-    name = "".join(x if x.isprintable() else "?" for x in name)
+    name = visible_line(name)
     if isinstance(system, AbstractSystem):
         lines = [f"{name}: abstract space of {system.dimension} states, {system.sites} sites"]
     else:
@@ -82,7 +84,7 @@ def _heading(name: str, system: System, result: Solution | Comparison) -> str:
 
 
 def _some(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
+    return f"{count} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _table(title: str, labels: Column, columns: Sequence[Column]) -> str:

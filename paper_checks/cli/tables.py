@@ -1,12 +1,12 @@
 """The `tables` command."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from paper_checks.cli import options
+from paper_checks.cli.terminal import say
 
 
 def tables(
@@ -24,9 +24,6 @@ def tables(
     """Make the tables and figures, and recompute the values that others have published."""
     from paper_checks.campaign.workers import WorkerLost, all_cores
     from paper_checks.tables import write_tables
-
-    def say(message: object) -> None:
-        print(message, file=sys.stderr, flush=True)
 
     try:
         findings = write_tables(

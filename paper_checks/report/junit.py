@@ -1,12 +1,13 @@
-"""JUnit XML: one test case for each equation."""
+"""JUnit XML with one test case for each equation, valid under Jenkins xUnit's junit-10.xsd."""
 
 from collections import Counter
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from derivations.latex import to_text
-from paper_checks.report.characters import visible
+from paper_checks.characters import visible
 from paper_checks.results import Report, Result, Verdict
-from paper_checks.wording import headline, summary
+from paper_checks.results.report import summary
+from paper_checks.results.result import headline
 
 # What is undecided is an error, not a skip: a CI system would show a skip as a success.
 _OUTCOMES = {
@@ -27,7 +28,8 @@ def junit_report(report: Report) -> str:
     counts = {name: outcomes.count(outcome) for name, outcome in _COUNTERS.items()}
     totals = {"name": "edftcheck", "tests": len(outcomes), **counts}
 
-    root = Element("testsuites", {name: str(value) for name, value in totals.items()})
+    # The schema counts skipped cases for a suite only.
+    root = Element("testsuites", {key: str(x) for key, x in totals.items() if key != "skipped"})
     suite = _child(root, "testsuite", **totals)
     properties = _child(suite, "properties")
     for name in ("version", "seed", "digits", "samples", "system", "command"):
@@ -37,17 +39,17 @@ def junit_report(report: Report) -> str:
     for result, outcome in zip(report, outcomes, strict=True):
         name = f"({result.number}) {result.title or result.label or ''}".strip()
         seen[name] += 1  # CI systems merge cases of one name
-        _case(suite, result, name + f" #{seen[name]}" * (seen[name] > 1), outcome)
+        _case(suite, result, f"{name} #{seen[name]}" if seen[name] > 1 else name, outcome)
     _child(suite, "system-out", "\n".join(summary(report)))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
 def _case(suite: Element, result: Result, name: str, outcome: str | None) -> None:
-    group = result.file or "edftcheck"
-    case = _child(suite, "testcase", name=name, classname=group, file=result.file, line=result.line)
+    case = _child(suite, "testcase", name=name, classname=result.file or "edftcheck")
+    place = "" if result.line is None else f"{result.file}:{result.line}"
     written = result.source or (to_text(result.equation) if result.equation else "")
-    text = "\n".join(filter(None, (written, str(result))))
+    text = "\n".join(filter(None, (place, written, str(result))))
     if outcome in ("failure", "error"):
         _child(case, outcome, text, message=headline(result), type=result.verdict)
         return

@@ -13,10 +13,12 @@ from derivations.equations import EQUATIONS, SECTIONS
 from derivations.latex import to_latex, to_text
 from derivations.proof import AXIOMS
 from paper_checks import wording
-from paper_checks.report.characters import visible
+from paper_checks.characters import visible
 from paper_checks.report.mathml import typeset
 from paper_checks.report.scripts import scripted
 from paper_checks.results import Report, Result, Verdict
+from paper_checks.results.evidence import approximation_line
+from paper_checks.results.report import summary
 
 _MEANINGS = {
     Verdict.REFUTED: "A counterexample stands when the precision is doubled.",
@@ -84,6 +86,8 @@ def html_report(report: Report) -> str:
     environment.filters["scripted"] = scripted
     environment.globals |= {
         "wording": wording,
+        "summary": summary,
+        "approximation_line": approximation_line,
         "typeset": typeset,
         "to_latex": to_latex,
         "to_text": to_text,
@@ -109,7 +113,7 @@ def _cards(report: Report) -> list[_Card]:
     for result in report:
         stem = "eq-" + re.sub(r"[^A-Za-z0-9.]+", "-", result.number)[:40]
         counts[stem] = counts.get(stem, 0) + 1
-        cards.append(_Card(result, stem + f"_{counts[stem]}" * (counts[stem] > 1)))
+        cards.append(_Card(result, f"{stem}_{counts[stem]}" if counts[stem] > 1 else stem))
     return cards
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from numerics.errors import InputError
 from numerics.readers.text import quote, suggest
 from paper_checks.api import verify
-from paper_checks.campaign.settings import Settings
+from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.workers import Task, workers
 from paper_checks.figures.canvas import render
 from paper_checks.files import check_writable, write_atomically
@@ -58,7 +58,7 @@ def write_tables(
     if unknown := names.difference(everything):
         name = min(unknown)
         raise InputError(f"{quote(name)} is no table or figure; {suggest(name, everything)}")
-    Settings(1 if samples is None else samples, seed, digits=1)  # fail before the long part
+    RunOptions(1 if samples is None else samples, seed, digits=1)  # fail before the long part
     found: dict[str, Findings] = {}
 
     def store(name: str, made: _Made) -> None:

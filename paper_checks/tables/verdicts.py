@@ -6,8 +6,9 @@ from string import ascii_lowercase
 
 from derivations.equations import SECTIONS
 from paper_checks.results import Report, Result, Verdict
+from paper_checks.results.result import headline
 from paper_checks.tables.table import Cell, Column, Findings, Marked, Panel, Table
-from paper_checks.wording import causes, headline, plural
+from paper_checks.wording import causes, plural
 
 _PAPER = "Numbers are those of E. Fromager, arXiv:2409.17000."
 

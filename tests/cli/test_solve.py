@@ -204,7 +204,7 @@ def test_bad_input_exits_2_and_writes_nothing(solve, tmp_path, monkeypatch, argu
 
 def test_a_files_name_stays_text(solve, tmp_path):
     shutil.copy(DIMER, odd := tmp_path / "[bold]\x1b[31m.toml")
-    assert "[bold]?[31m.toml" in solve(odd)[1]
+    assert r"[bold]\x1b[31m.toml" in solve(odd)[1]
 
 
 @pytest.mark.parametrize(

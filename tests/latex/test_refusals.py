@@ -111,10 +111,6 @@ def test_the_reason_gives_line_and_token():
     assert read_equation("E_0 =\n\nE_1 + \\foo").reason.startswith(r"line 3, at `\foo`")
 
 
-def test_control_characters_do_not_reach_the_terminal():
-    assert "\x1b" not in read_equation("E_0 = \x1b[2J").reason
-
-
 @pytest.mark.parametrize("function", [parse, parse_expression])
 def test_parse_raises(function):
     with pytest.raises(ManuscriptError, match=r"^<equation>:1: .*\\foo"):

@@ -104,8 +104,8 @@ def written(tokens: Iterable[Token]) -> str:
 
 
 def excerpt(text: str) -> str:
-    """Text for a message: one short line, without control characters."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text[:200].split()))
+    """Text for a message: one short line."""
+    text = " ".join(text[:200].split())
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -11,7 +11,7 @@ from paper_checks.search.sampling import usable_sample
 
 
 @dataclass(frozen=True)
-class Settings:
+class RunOptions:
     samples: int
     seed: int
     digits: int

@@ -1,0 +1,142 @@
+"""The verdict on one equation."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+from derivations.latex import to_latex
+from derivations.notation import Equation
+from paper_checks.characters import visible_lines
+from paper_checks.results.evidence import (
+    Approximation,
+    Counterexample,
+    MutantResult,
+    approximation_line,
+    counterexample_lines,
+)
+from paper_checks.wording import plural
+
+if TYPE_CHECKING:
+    from derivations.proof import Proof
+    from derivations.steps import Step
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    VERIFIED = "verified"
+    APPROXIMATE = "approximate"
+    DEFINED = "defined"
+    REFUTED = "refuted"
+    INCONCLUSIVE = "inconclusive"
+    UNREAD = "unread"
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one equation, and the evidence for it."""
+
+    number: str
+    verdict: Verdict
+    equation: Equation | None = None
+    label: str | None = None
+    reason: str | None = None
+    samples: int = 0
+    """The number of samples on which it had a value."""
+    set_aside: dict[str, int] = field(default_factory=dict)
+    """Usable samples on which this equation had none, by cause."""
+    residual: str | None = None
+    conditions: tuple[str, ...] = ()
+    mutants: tuple[MutantResult, ...] = ()
+    approximations: tuple[Approximation, ...] = ()
+    proof: Proof | None = None
+    step: Step | None = None
+    counterexample: Counterexample | None = None
+    suggestions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    file: str | None = None
+    line: int | None = None
+    source: str | None = None
+    """For a manuscript: where the equation stands, and its LaTeX as written."""
+
+    @property
+    def title(self) -> str:
+        return self.equation.title if self.equation else ""
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict in (Verdict.PROVED, Verdict.VERIFIED)
+
+    @property
+    def caught(self) -> int:
+        return sum(mutant.caught for mutant in self.mutants)
+
+    @property
+    def order(self) -> int | None:
+        return min((x.order for x in self.approximations if x.order is not None), default=None)
+
+    @property
+    def judges_disagree(self) -> bool:
+        """Proved and refuted at once: a fault in edftcheck itself."""
+        return self.verdict is Verdict.REFUTED and self.proof is not None and self.proof.proved
+
+    def to_json(self) -> dict[str, Any]:
+        survivors = [x for x in self.mutants if not x.caught]
+        place = {"file": self.file, "line": self.line} if self.line is not None else {}
+        return {
+            "number": self.number,
+            "label": self.label,
+            **place,
+            "title": self.title,
+            "verdict": str(self.verdict),
+            "samples": self.samples,
+            "set_aside": self.set_aside,
+            "residual": self.residual,
+            "mutants": {
+                "tried": len(self.mutants),
+                "caught": self.caught,
+                "survivors": [{"change": x.description, "reason": x.reason} for x in survivors],
+            },
+            "conditions": list(self.conditions),
+            "order": self.order,
+            "reason": self.reason,
+            "counterexample": self.counterexample and self.counterexample.to_json(),
+            "suggestions": list(self.suggestions),
+            "approximations": [asdict(x) for x in self.approximations],
+            "proof": self.proof and asdict(self.proof),
+            "premises": list(self.equation.premises) if self.equation else [],
+            "step": self.step and asdict(self.step),
+            "notes": list(self.notes),
+            "latex": self.equation and to_latex(self.equation),
+        }
+
+    def __str__(self) -> str:
+        indented = (f"    {line}" for line in details(self))
+        return visible_lines([f"({self.number}) {headline(self)}", *indented])
+
+    def _repr_markdown_(self) -> str:
+        """For Jupyter: the equation typeset, and the verdict as preformatted text."""
+        typeset = f"$${to_latex(self.equation)}$$\n\n" if self.equation else ""
+        return typeset + "\n".join(f"    {line}" for line in str(self).splitlines())
+
+
+def headline(result: Result) -> str:
+    """The verdict and the main thing to know about it."""
+    if result.holds:
+        evidence = f"residual {result.residual} on {plural(result.samples, 'sample')}"
+        return "; ".join([f"{result.verdict}: {evidence}", *result.conditions])
+    if result.verdict is Verdict.APPROXIMATE and result.order is not None:
+        return f"{result.verdict}: the error is of order {result.order} in the interaction"
+    return f"{result.verdict}: {result.reason}" if result.reason else str(result.verdict)
+
+
+def details(result: Result) -> list[str]:
+    """What a reader needs beyond the headline."""
+    lines = []
+    if result.counterexample:
+        lines += [f"fails: {result.counterexample.link}"]
+        lines += counterexample_lines(result.counterexample)
+    lines += [f"holds if {suggestion}" for suggestion in result.suggestions]
+    lines += map(approximation_line, result.approximations)
+    return lines + [f"note: {note}" for note in result.notes]
