@@ -19,8 +19,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of outside material beside the checkout; tests that need it skip without it."""
+    """The folder of outside material beside the checkout. Only CI is required to have it."""
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not folder.is_dir():
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            pytest.fail(f"CI must have the shared folder, and {folder} is missing")
         pytest.skip("the shared folder is absent")
     return folder

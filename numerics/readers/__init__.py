@@ -14,7 +14,7 @@ from numerics.readers.integrals import from_integrals, wants_localised
 from numerics.readers.lattices import lattice, read_lattice
 from numerics.readers.matrices import read_abstract, read_orbitals
 from numerics.readers.numbers import places_for, whole
-from numerics.readers.text import read_lines
+from numerics.readers.text import read_lines, tidy
 from numerics.readers.writer import FORMAT, system_to_toml
 from numerics.systems import System
 
@@ -48,6 +48,11 @@ def load_system(
                 )
             lines.append(line)
     return _read_toml(Fields.from_toml(name, lines), places, multiplicity)
+
+
+def system_from_toml(text: str, name: str) -> System:
+    """The inverse of `system_to_toml`. Errors cite `name` as the file."""
+    return _read_toml(Fields.from_toml(name, tidy(text).splitlines()), places_for(50), None)
 
 
 def _read_toml(fields: Fields, places: int, multiplicity: int | None) -> System:

@@ -10,6 +10,7 @@ from typing import IO, Any
 
 from numerics.errors import InputError
 from paper_checks.campaign.records import Record, Totals
+from paper_checks.wording import plural
 
 FORMAT = 1
 _KIND = "edftcheck campaign"
@@ -20,7 +21,10 @@ _LONGEST_HEADER = 1 << 20
 def open_log(
     path: Path | None, settings: dict[str, Any], totals: Totals
 ) -> Iterator[Callable[[Record], None]]:
-    """Add what the log already holds to `totals`, and give the function that appends to it."""
+    """Add what the log already holds to `totals`, and give the function that appends to it.
+
+    The log must agree in all the settings but the number of samples, which may grow.
+    """
     if path is None:
         yield lambda _: None
         return
@@ -88,7 +92,7 @@ def _check_header(line: bytes, settings: dict[str, Any], path: Path) -> None:
     differences = [
         f"{name} {theirs.get(name)}, not {ours}" if isinstance(ours, int) else f"other {name}"
         for name, ours in settings.items()
-        if theirs.get(name) != ours
+        if name != "samples" and theirs.get(name) != ours
     ]
     if differences:
         raise InputError(
@@ -98,18 +102,25 @@ def _check_header(line: bytes, settings: dict[str, Any], path: Path) -> None:
 
 
 def _resume(file: IO[bytes], path: Path, samples: int, totals: Totals) -> None:
-    end = file.tell()
+    end, highest = file.tell(), -1
     for number, line in enumerate(file, start=2):
-        if not line.endswith(b"\n"):  # half written when the run was killed
-            file.truncate(end)
-            return
+        if not line.endswith(b"\n"):
+            break
         end += len(line)
         try:
             found = json.loads(line)
-            if found["sample"] not in range(samples):
+            if type(found["sample"]) is not int or found["sample"] < 0:
                 raise ValueError
-            totals.add(found)
+            highest = max(highest, found["sample"])
+            totals.restore(found)
         except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError):
             raise InputError(
                 f"{path}:{number}: this line is damaged; delete it, and its sample is run again"
             ) from None
+    if highest >= samples:  # to leave those samples out could hide a counterexample
+        raise InputError(
+            f"{path}: the log has gone beyond {plural(samples, 'sample')}. It is left as it is; "
+            f"use --samples {highest + 1} or more, or name another file with --log"
+        )
+    if file.tell() > end:  # a line was half written when the run was killed
+        file.truncate(end)

@@ -1,4 +1,4 @@
-"""What decides the result of a run. The number of jobs is not among it."""
+"""The options that decide the result of a run. The number of jobs is not among them."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -27,11 +27,16 @@ class RunOptions:
         if not 1 <= self.digits <= MAX_DIGITS:
             raise InputError(f"cannot check to {self.digits} digits; use 1 to {MAX_DIGITS}")
 
+    def trial(self, slot: int) -> Sample:
+        """The user's system, with the seed of this slot's trial density."""
+        assert self.given
+        return replace(self.given, seed=self.seed + slot)
+
     def workspace(self, slot: int) -> tuple[Workspace | None, Counter[str], str | None]:
         """A slot's usable sample, what was set aside on the way, and why there is none."""
         if self.given is None:
             return *usable_sample(self.seed, slot, self.digits), None
-        workspace = Workspace(replace(self.given, seed=self.seed + slot))
+        workspace = Workspace(self.trial(slot))
         try:
             workspace.require_assumptions(self.digits)
         except Unsolved as error:

@@ -10,10 +10,13 @@ from math import log10
 from typing import Any
 
 from derivations.notation import Equation
-from numerics.readers import system_to_toml
+from numerics.readers import system_from_toml, system_to_toml
+from numerics.weights import ensemble_weights
 from paper_checks.campaign.options import RunOptions
 from paper_checks.judging.approximations import errors
 from paper_checks.judging.judge import Outcome, Status, judge, largest
+from paper_checks.samples import Sample
+from paper_checks.search.sampling import STRATA
 
 Record = dict[str, Any]
 
@@ -40,6 +43,17 @@ def record(claims: Mapping[str, Equation], options: RunOptions, slot: int) -> Re
         "weighted_states": sample.weighted_states,
         "outcomes": outcomes,
     }
+
+
+def random_sample(found: Record) -> Sample | None:
+    """The sample as the record gives it, since another release may draw another for its slot.
+
+    None for a run on the user's system, which the record does not repeat.
+    """
+    if found.get("system") is None:
+        return None
+    system = system_from_toml(found["system"], f"sample {found['sample']}")
+    return Sample(system, ensemble_weights(found["weights"], system)[1:], int(found["seed"]))
 
 
 @dataclass
@@ -70,6 +84,8 @@ class Tally:
     counts: Counter[Status] = field(default_factory=Counter)
     first: dict[Status, tuple[int, Outcome]] = field(default_factory=dict)
     """The lowest slot with each status."""
+    failing: Sample | None = None
+    """The random sample of the lowest slot that fails."""
     general: int = 0
     widest: int = 0
     """The most states with a weight among the samples on which it holds."""
@@ -86,6 +102,8 @@ class Tally:
         self.counts[outcome.status] += 1
         if outcome.status not in self.first or slot < self.first[outcome.status][0]:
             self.first[outcome.status] = slot, outcome
+            if outcome.status is Status.FAILS:
+                self.failing = random_sample(found)
         if outcome.status is Status.HOLDS:
             self.general += found["general"]
             self.widest = max(self.widest, found["weighted_states"])
@@ -108,6 +126,8 @@ class Totals:
     set_aside: Counter[str] = field(default_factory=Counter)
     reason: str | None = None
     """Why the user's system is not usable."""
+    logged: dict[int, Sample] = field(default_factory=dict)
+    """The first samples of a resumed log, on which mutants, orders and repairs are tried."""
     _below: int = 0  # every slot below this one is done
     _done: set[int] = field(default_factory=set)
 
@@ -116,6 +136,13 @@ class Totals:
 
     def __len__(self) -> int:
         return self._below + len(self._done)
+
+    def restore(self, found: Record) -> None:
+        """Add a record of an earlier run."""
+        slot = found["sample"]
+        if slot < len(STRATA) and slot not in self and (sample := random_sample(found)):
+            self.logged[slot] = sample
+        self.add(found)
 
     def add(self, found: Record) -> None:
         slot = found["sample"]

@@ -71,8 +71,10 @@ def _symbolic(equations: list[Equation]) -> list[tuple[Proof | None, Step | None
     return [(prove(x) if x.role is Role.CLAIM else None, check_step(x)) for x in equations]
 
 
-def _slopes(equations: list[Equation], options: RunOptions, slot: int) -> list[Any] | None:
-    workspace = options.workspace(slot)[0]
+def _slopes(
+    equations: list[Equation], options: RunOptions, slot: int, logged: Sample | None
+) -> list[Any] | None:
+    workspace = Workspace(logged) if logged else options.workspace(slot)[0]
     return slopes(equations, workspace.sample) if workspace else None
 
 
@@ -81,15 +83,15 @@ class _Plan:
         self.options, self.progress = options, progress
         self.equations: dict[str, Equation] = {}
         for place, equation in enumerate(equations):  # a manuscript may use a number twice
-            repeated = equation.number in self.equations
-            self.equations[equation.number + f" #{place}" * repeated] = equation
+            name = equation.number
+            self.equations[f"{name} #{place}" if name in self.equations else name] = equation
         self.open = dict(self.equations)
         self.totals = Totals()
         self.evidence = {name: Evidence() for name in self.equations}
         self.done = self.total = 0
 
     def identity(self) -> dict[str, Any]:
-        """What a log must agree in."""
+        """The header of the log. Stored logs are recognised by it, so its texts cannot change."""
         given = self.options.given
         return {
             "samples": self.options.samples,
@@ -155,9 +157,11 @@ class _Plan:
 
         names = [name for name, x in self.equations.items() if approximate_links(x)]
         slots = () if not names else (0,) if self.options.given else _ORDER_SLOTS
+        work = partial(_slopes, options=self.options)
+        logged = self.totals.logged
         return [
             self._for_each(
-                names, partial(_slopes, options=self.options, slot=slot), partial(store, slot)
+                names, partial(work, slot=slot, logged=logged.get(slot)), partial(store, slot)
             )
             for slot in slots
         ]
@@ -167,7 +171,7 @@ class _Plan:
             evidence.mutants = item
 
         names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
-        work = partial(hunt, seed=self.options.seed)
+        work = partial(hunt, seed=self.options.seed, logged=self.totals.logged)
         return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
 
     def stress_tasks(self) -> list[Task]:
@@ -183,10 +187,11 @@ class _Plan:
         return [self._for_each([name], work, store) for name in names if not self.options.given]
 
     def _failing_sample(self, name: str) -> Sample | None:
-        if failure := self.totals.equations[name].first.get(Status.FAILS):
-            workspace = self.options.workspace(failure[0])[0]
-            return workspace.sample if workspace else None
-        return self.evidence[name].outlier
+        tally = self.totals.equations[name]
+        if Status.FAILS not in tally.first:
+            return self.evidence[name].outlier
+        slot, _ = tally.first[Status.FAILS]
+        return self.options.trial(slot) if self.options.given else tally.failing
 
     def repair_tasks(self) -> Iterator[Task]:
         """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
@@ -203,7 +208,8 @@ class _Plan:
                 outcome = judge(equation, Workspace(sample), digits, conditions=False)
             evidence.failure = sample, outcome
             store = partial(setattr, evidence, "suggestions")
-            yield self._task(partial(repairs, equation, sample, seed, digits), store)
+            work = partial(repairs, equation, sample, seed, digits, self.totals.logged)
+            yield self._task(work, store)
 
     def report(self) -> Report:
         totals, options = self.totals, self.options

@@ -17,6 +17,9 @@ from typing import Any, NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from numerics.errors import InputError
+from paper_checks.campaign import cluster
+
+_WINDOWS_WORKERS = 61  # the most that a ProcessPoolExecutor accepts there
 
 
 class Task(NamedTuple):
@@ -115,6 +118,8 @@ def _start_worker() -> None:
 
 @contextmanager
 def _pool(jobs: int) -> Iterator[Run]:
+    if sys.platform == "win32":
+        jobs = min(jobs, _WINDOWS_WORKERS)
     others = set(multiprocessing.active_children())
     # A fork spares each worker the imports, and is safe only without other threads.
     can_fork = sys.platform == "linux" and threading.active_count() == 1
@@ -138,29 +143,16 @@ def _pool(jobs: int) -> Iterator[Run]:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Run]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; install edftcheck with its extra: pip install '.[dask]'"
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {address} ({error}); give its address as tcp://HOST:PORT"
-        ) from None
+    with cluster.connect(address) as client:
+        from distributed import KilledWorker
 
-    def finished(futures: list[Any]) -> list[Any]:
-        return [next(distributed.as_completed(futures, loop=client.loop))]
-
-    with client:
+        watch = cluster.Watch(client, address)
         try:
             yield partial(
                 _run_window,
-                partial(client.submit, pure=False),
-                finished,
-                lambda: 2 * max(1, sum(client.nthreads().values())),
+                client.get_executor(pure=False).submit,
+                watch.finished,
+                lambda: 2 * max(1, watch.threads()),
             )
-        except (distributed.KilledWorker, CancelledError, OSError) as error:
+        except (KilledWorker, CancelledError, OSError) as error:
             raise WorkerLost(f"the Dask cluster lost a task: {error}") from None

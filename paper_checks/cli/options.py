@@ -30,7 +30,7 @@ Html = Annotated[str | None, Option(metavar="OUT", help="Write a self-contained 
 Junit = Annotated[str | None, Option(metavar="OUT", help="Write JUnit XML for a CI system.")]
 Log = Annotated[
     Path | None,
-    Option(metavar="FILE", help="Append each sample to this log; the same command resumes."),
+    Option(metavar="FILE", help="Append each sample to this log, which a later run resumes."),
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")

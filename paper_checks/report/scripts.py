@@ -20,10 +20,12 @@ def scripted(formula: str) -> Markup:
         if len(token) > 1:
             tag, is_group = _TAGS[token[0]], token[1] == "{"
             parts.append(f"<{tag}>" if is_group else f"<{tag}>{escape(token[1:])}</{tag}>")
-            closers += [f"</{tag}>"] * is_group
+            if is_group:
+                closers.append(f"</{tag}>")
         elif token == "}" and closers:
             parts.append(closers.pop())
         else:
             parts.append(escape(token))
-            closers += ["}"] * (token == "{")
+            if token == "{":
+                closers.append("}")
     return Markup("".join(parts + [x for x in reversed(closers) if x != "}"]))

@@ -1,6 +1,6 @@
 """Mutants put to the test: to show that a check can fail, and to find what mends an equation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
@@ -23,13 +23,17 @@ _SLOTS = (0, 1, 3, 4, 22, 5, 2, 6)
 _GENERIC = 2
 _SUGGESTIONS = 3
 
+Logged = Mapping[int, Sample] | None
+
 
 class SmallSamples:
-    """Some small samples of a run, drawn as they are needed."""
+    """Some small samples of a run: those that its log holds, and others drawn when needed."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, logged: Logged = None) -> None:
         self.seed = seed
-        self._drawn: dict[int, Workspace | None] = {}
+        self._drawn: dict[int, Workspace | None] = {
+            slot: Workspace(sample) for slot, sample in (logged or {}).items()
+        }
 
     def outcomes(self, claim: Equation, digits: int, known: Equation | None) -> Iterator[Outcome]:
         for slot in _SLOTS:
@@ -59,10 +63,10 @@ def _is_identity(claim: Equation) -> bool:
 
 
 def hunt(
-    claims: Sequence[Equation], seed: int, digits: int = MIN_DIGITS
+    claims: Sequence[Equation], seed: int, digits: int = MIN_DIGITS, logged: Logged = None
 ) -> list[tuple[MutantResult, ...]]:
     """Try to refute every mutant of each claim. What few digits refute, more would too."""
-    small = SmallSamples(seed)
+    small = SmallSamples(seed, logged)
     return [tuple(_try(x, claim, small, digits) for x in mutants(claim)) for claim in claims]
 
 
@@ -91,9 +95,11 @@ def _bound(body: Expression, binding: tuple[Expression, Expression]) -> Expressi
     return at(body, *binding) if binding[0] in body.free else body
 
 
-def repairs(claim: Equation, counterexample: Sample, seed: int, digits: int) -> tuple[str, ...]:
+def repairs(
+    claim: Equation, counterexample: Sample, seed: int, digits: int, logged: Logged = None
+) -> tuple[str, ...]:
     """Single changes after which the claim holds on its counterexample and on random samples."""
-    workspace, small = Workspace(counterexample), SmallSamples(seed)
+    workspace, small = Workspace(counterexample), SmallSamples(seed, logged)
     candidates = {
         x.equation: x for k in (2, Fraction(1, 2)) for x in mutants(claim, factor=Fraction(k))
     }

@@ -1,15 +1,16 @@
 """The samples of a run: which are drawn, and which are set aside."""
 
 from collections import Counter
-from random import Random
-
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from collections.abc import Callable
+from functools import partial
 
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.samples import Sample
-from paper_checks.strategies import Interaction, Pattern, abstract_systems, lattices, samples
+from paper_checks.search.builders import Interaction, Pattern, abstract_system, lattice, sample
+from paper_checks.search.choices import Choose, KeyedChoices
+
+Stratum = Callable[[Choose], Sample]
 
 _ATTEMPTS = 60
 
@@ -21,25 +22,34 @@ def _lattice(
     states: int,
     interaction: Interaction = "moderate",
     pattern: Pattern = "distinct",
-) -> st.SearchStrategy[Sample]:
-    systems = lattices(
-        sites=sites, electrons=electrons, multiplicity=multiplicity, interaction=interaction
+) -> Stratum:
+    build = partial(
+        lattice,
+        sites=sites,
+        electrons=electrons,
+        multiplicity=multiplicity,
+        interaction=interaction,
     )
-    return samples(systems, states=states, pattern=pattern)
+    return partial(sample, build=build, states=states, pattern=pattern)
 
 
-def _abstract(sites: int, states: int, pattern: Pattern = "distinct") -> st.SearchStrategy[Sample]:
-    systems = abstract_systems(sites=sites, min_dimension=states)
-    return samples(systems, states=states, pattern=pattern)
+def _abstract(sites: int, states: int, pattern: Pattern = "distinct") -> Stratum:
+    build = partial(abstract_system, sites=sites, min_dimension=states)
+    return partial(sample, build=build, states=states, pattern=pattern)
 
 
 # The first samples cover every kind of system whatever the seed, the small ones first.
 # Later samples are drawn without constraint.
-STRATA = (
+STRATA: tuple[Stratum, ...] = (
     _lattice(3, 2, 1, 3),
     _abstract(3, 3),
     _lattice(3, 3, 2, 5, "weak"),  # reaches the permanently degenerate Kohn-Sham level
-    samples(lattices(sites=2, electrons=2, mirror=True), states=2, pattern="distinct"),
+    partial(
+        sample,
+        build=partial(lattice, sites=2, electrons=2, mirror=True),
+        states=2,
+        pattern="distinct",
+    ),
     _lattice(3, 2, 1, 3, pattern="all zero"),
     _lattice(3, 4, 1, 3, "attractive"),
     _lattice(4, 2, 1, 4),
@@ -63,29 +73,17 @@ STRATA = (
 )
 
 
-def draw(strategy: st.SearchStrategy[Sample], key: str) -> Sample:
-    """The example that `key` stands for.
-
-    Hypothesis's fuzzing entry turns bytes into an example. Unlike its search, that depends
-    on no state and does not favour the simplest values.
-    """
-    drawn: list[Sample] = []
-
-    @settings(database=None)
-    @given(strategy)
-    def take(sample: Sample) -> None:
-        drawn.append(sample)
-
-    take.hypothesis.fuzz_one_input(Random(key).randbytes(8192))  # type: ignore[attr-defined]
-    return drawn[0]
+def draw(seed: int, slot: int, attempt: int = 0) -> Sample:
+    """A slot's candidate, which depends on these three numbers alone."""
+    stratum = STRATA[slot] if slot < len(STRATA) else sample
+    return stratum(KeyedChoices(f"{seed}/{slot}/{attempt}"))
 
 
 def usable_sample(seed: int, slot: int, digits: int) -> tuple[Workspace | None, Counter[str]]:
     """The first sample of a slot within the theory's assumptions, and those set aside by cause."""
-    strategy = STRATA[slot] if slot < len(STRATA) else samples()
     set_aside: Counter[str] = Counter()
     for attempt in range(_ATTEMPTS):
-        workspace = Workspace(draw(strategy, f"{seed}/{slot}/{attempt}"))
+        workspace = Workspace(draw(seed, slot, attempt))
         try:
             workspace.require_assumptions(digits)
         except Unsolved as error:

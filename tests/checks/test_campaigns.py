@@ -6,11 +6,14 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import pytest
 
 from numerics import InputError
 from paper_checks import verify
+from paper_checks.campaign import workers
 from paper_checks.campaign.log import open_log
 from paper_checks.campaign.records import Totals
 
@@ -39,6 +42,21 @@ def test_a_log_cut_anywhere_resumes(unbroken, tmp_path, cut):
     assert log.read_bytes() == unbroken[1]
 
 
+def test_a_log_grows_with_more_samples(unbroken, tmp_path):
+    log = tmp_path / "log.jsonl"
+    verify(NUMBERS, log=log, **OPTIONS | {"samples": 1})
+    assert verify(NUMBERS, log=log, **OPTIONS).to_json() == unbroken[0]
+    assert log.read_bytes().splitlines()[1:] == unbroken[1].splitlines()[1:]
+    assert verify(NUMBERS, log=log, **OPTIONS).to_json() == unbroken[0]
+
+
+def test_fewer_samples_end_a_campaign_that_has_not_passed_them(unbroken, tmp_path):
+    log = tmp_path / "log.jsonl"
+    log.write_bytes(b"".join(unbroken[1].splitlines(keepends=True)[:3]))
+    assert verify(NUMBERS, log=log, **OPTIONS | {"samples": 3}).samples == 3
+    assert slots(log) == [0, 1, 2]
+
+
 def test_a_repeated_line_counts_once(unbroken, tmp_path):
     log = tmp_path / "log.jsonl"
     log.write_bytes(unbroken[1] + unbroken[1].splitlines(keepends=True)[3])
@@ -53,6 +71,9 @@ def test_a_repeated_line_counts_once(unbroken, tmp_path):
         (lambda x: x.replace(b'"35"]', b'"36"]'), {}, "other equations"),
         (lambda x: x.replace(b'"format":1', b'"format":9'), {}, "format 1, not 9"),
         (lambda x: x.replace(b'{"sample":2,', b"{oops"), {}, ":4: this line is damaged"),
+        (lambda x: x.replace(b'{"sample":2,', b'{"sample":-2,'), {}, ":4: this line is damaged"),
+        (lambda x: x.replace(b"sites = ", b"places = ", 1), {}, ":2: this line is damaged"),
+        (lambda x: x[:-9], {"samples": 5}, "beyond 5 samples.*--samples 29 or more"),
         (lambda x: b"my notes", {}, "not a campaign log"),
     ],
 )
@@ -89,6 +110,15 @@ def test_an_interrupted_command_resumes(unbroken, tmp_path, sent, code):
     assert process.returncode == code
     assert verify(NUMBERS, log=log, **OPTIONS).to_json() == unbroken[0]
     assert slots(log) == list(range(OPTIONS["samples"]))
+
+
+@pytest.mark.parametrize(("platform", "size"), [("win32", 61), ("darwin", 64)])
+def test_the_pool_keeps_to_the_limit_of_windows(monkeypatch, platform, size):
+    pool = MagicMock()
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    with workers.workers(64, None):
+        assert pool.call_args.args[0] == size
 
 
 def test_dask_survives_a_killed_worker(unbroken, tmp_path):

@@ -34,7 +34,7 @@ from paper_checks.explanation import EXAMPLE
 from paper_checks.judging.approximations import slopes
 from paper_checks.judging.mutants import mutants
 from paper_checks.search.mutation import hunt
-from paper_checks.search.sampling import STRATA, draw, usable_sample
+from paper_checks.search.sampling import STRATA, usable_sample
 from paper_checks.strategies import abstract_systems, lattices, samples
 
 CROSSING = lattice(
@@ -56,10 +56,6 @@ def test_the_default_samples_cover_the_theory():
     assert {x.multiplicity for x in lattice_systems} == {1, 2, 3}
     assert min(x.pair[0][0] for x in lattice_systems) < 0
     assert any(0 in x.weights for x in drawn)
-
-
-def test_a_draw_depends_on_its_key_alone():
-    assert draw(samples(), "a") == draw(samples(), "a") != draw(samples(), "b")
 
 
 @settings(max_examples=30)

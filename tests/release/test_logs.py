@@ -5,6 +5,8 @@ import json
 import pytest
 
 import paper_checks
+from paper_checks.campaign import options, run
+from paper_checks.search import mutation
 
 from .released import released
 
@@ -47,6 +49,33 @@ def test_an_unfinished_log_keeps_its_samples_and_gains_the_rest(folder, name, st
     assert [x.verdict == "refuted" for x in report] == [
         x["verdict"] == "refuted" for x in was["equations"]
     ]
+
+
+def test_a_logged_failure_is_reported_on_the_logged_system(folder, monkeypatch):
+    monkeypatch.setattr(run, "shrink", lambda claim, found, seed, digits: found)
+    log = folder / "claims.half.jsonl"
+    logged = records(log)
+    _, early, late = (x.counterexample for x in resume("claims", log, samples=len(logged)))
+    for found, record, name in ((early, logged[0], "1 #1"), (late, logged[5], "1 #2")):
+        item = found.to_json()
+        assert all(item[key] == record[key] for key in ("system", "weights", "seed"))
+        assert item["left"] == record["outcomes"][name]["witness"]["left"]
+
+
+def test_no_logged_sample_is_drawn_again_for_mutants_or_orders(folder, monkeypatch):
+    log, drawn, usable = folder / "paper.half.jsonl", set(), mutation.usable_sample
+    finished = {x["sample"] for x in records(log)}
+
+    def spy(seed, slot, digits):
+        drawn.add(slot)
+        return usable(seed, slot, digits)
+
+    for module in (mutation, options):
+        monkeypatch.setattr(module, "usable_sample", spy)
+    report = resume("paper", log, samples=6)
+    assert (finished, drawn) == ({0, 1, 2}, {3, 4, 5})
+    assert report["16"].caught and len(report["94"].approximations[0].slopes) == 3
+    assert report.samples == 6
 
 
 def test_claims_with_every_operator_are_known_again_by_their_digests(folder):

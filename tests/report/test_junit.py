@@ -3,6 +3,18 @@ from xml.etree.ElementTree import fromstring
 
 from paper_checks.report import junit_report
 
+# What junit-10.xsd, of Jenkins' xUnit plugin, demands of the elements that we write: the required
+# attributes, some optional ones, and the content, in any order. These attributes take any text.
+JUNIT_10 = {
+    "testsuites": ("", "name tests failures errors", "testsuite"),
+    "testsuite": ("name tests failures errors", "skipped", "properties testcase system-out"),
+    "properties": ("", "", "property"),
+    "property": ("name value", "", ""),
+    "testcase": ("name", "classname", "failure error skipped system-out"),
+    **dict.fromkeys(("failure", "error", "skipped"), ("", "type message", "text")),
+    "system-out": ("", "", "text"),
+}
+
 
 def parsed(report):
     return fromstring(junit_report(report).encode())
@@ -28,5 +40,17 @@ def test_a_run_without_a_usable_sample_is_no_success(report):
 def test_user_text_stays_text_and_names_stay_distinct(marked_up):
     cases = list(parsed(marked_up).iter("testcase"))
     assert len({case.get("name") for case in cases}) == len(marked_up.results)
-    assert cases[0].get("file").endswith(r"</script> &amp; ]]> \x00\x1b\udc80")
-    assert cases[0].get("line") == "7"
+    assert cases[0].get("classname").endswith(r"</script> &amp; ]]> \x00\x1b\udc80")
+    assert cases[0].find("system-out").text.startswith(cases[0].get("classname") + ":7\n")
+
+
+def test_the_document_keeps_to_the_schema(report, marked_up):
+    for root in map(parsed, (report, marked_up)):
+        assert root.tag == "testsuites"
+        assert {element.tag for element in root.iter()} == JUNIT_10.keys()
+        for element in root.iter():
+            required, optional, children = (set(x.split()) for x in JUNIT_10[element.tag])
+            assert required <= element.attrib.keys() <= required | optional, element.tag
+            assert {child.tag for child in element} <= children, element.tag
+            assert "text" in children or not (element.text or "").strip(), element.tag
+            assert element.tag != "property" or not element.text
