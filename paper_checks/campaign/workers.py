@@ -155,4 +155,5 @@ def _cluster(address: str) -> Iterator[Run]:
                 lambda: 2 * max(1, watch.threads()),
             )
         except (KilledWorker, CancelledError, OSError) as error:
-            raise WorkerLost(f"the Dask cluster lost a task: {error}") from None
+            cause = str(error) or "its scheduler has gone"
+            raise WorkerLost(f"the Dask cluster lost a task: {cause}") from None

@@ -12,11 +12,13 @@ from paper_checks.cli.checking import check, verify
 from paper_checks.cli.show import show
 from paper_checks.cli.solve import solve
 from paper_checks.cli.tables import tables
-from paper_checks.cli.terminal import guarded_streams, say
+from paper_checks.cli.terminal import Commands, guarded_streams, say
 
 __all__ = ["main"]
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 for command in (verify, show, check, solve, tables):
     app.command()(command)
 

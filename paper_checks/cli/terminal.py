@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO
 
+from typer.core import TyperGroup
+
 from numerics.errors import InputError
-from paper_checks.characters import visible_line
+from paper_checks.characters import visible, visible_line
 
 # Windows reports a pipe without a reader as an invalid argument.
 _NO_READER = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
@@ -17,6 +19,25 @@ _NO_READER = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.
 def say(message: object) -> None:
     """Print one line on standard error."""
     print(visible_line(str(message)), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _visible_usage_errors() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        # Their class is Click's or Typer's own, depending on Typer's version.
+        usage: Any = error
+        if hasattr(usage, "format_message"):
+            usage.message = visible(usage.message)
+        raise
+
+
+class Commands(TyperGroup):
+    """Typer's commands, with the user's words spelled out in its complaints about them."""
+
+    parse_args = _visible_usage_errors()(TyperGroup.parse_args)
+    invoke = _visible_usage_errors()(TyperGroup.invoke)
 
 
 class _Stream:
