@@ -75,8 +75,8 @@ def lattice(
     if not sectors:
         raise NoSuchLattice(f"no such lattice has {min_dimension} states; allow more sites")
     size, count, spin = choose(sectors)
-    regime: Interaction = interaction or choose(list(_STRENGTHS))
-    simplest, lowest, highest = _STRENGTHS[regime]
+    strength = _STRENGTHS[interaction] if interaction else choose(list(_STRENGTHS.values()))
+    simplest, lowest, highest = strength
     on_site = _twentieths(simplest, lowest, highest)
     kinetic, pair = {}, {(i, i): choose(on_site) for i in range(size)}
     for i, j in combinations(range(size), 2):

@@ -155,7 +155,7 @@ FALSE = {
 
 @pytest.fixture(scope="module")
 def workspaces():
-    return [usable_sample(0, slot, 20)[0] for slot in (1, 0, 6)]
+    return [usable_sample(0, slot, 20)[0] for slot in (12, 0, 6, 2)]
 
 
 @pytest.mark.parametrize("name", TRUE)
