@@ -23,7 +23,8 @@ from derivations.latex import Reading, read_manuscript
 from derivations.notation import Role
 from derivations.proof import prove
 from paper_checks.evaluate import Workspace
-from paper_checks.judging.judge import Status, exact_parts, judge
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.measures import exact_parts
 from paper_checks.search.sampling import usable_sample
 
 _NOT_MATHEMATICS = re.compile(r"\\label\{.*?\}|\^\{-1\}|KS-DFT")

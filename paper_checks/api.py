@@ -21,7 +21,8 @@ from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.run import Progress, run
 from paper_checks.characters import visible_lines
 from paper_checks.evaluate import Workspace
-from paper_checks.judging.judge import Status, exact_parts, judge
+from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Counterexample, Report, Result, Verdict
 from paper_checks.results.evidence import counterexample_lines
 from paper_checks.samples import Sample

@@ -17,11 +17,11 @@ from derivations.steps import check_step
 from numerics.errors import Unsolved
 from numerics.readers import lattice
 from paper_checks.evaluate import Evaluator, Undecided, Workspace
-from paper_checks.evaluate.analysis import key, terms
-from paper_checks.evaluate.trial import Environment
+from paper_checks.evaluate.analysis import terms
+from paper_checks.evaluate.environment import Environment, key
 from paper_checks.judging.approximations import errors
+from paper_checks.judging.instances import free_positions, instances, tabulate
 from paper_checks.judging.judge import Status, judge
-from paper_checks.judging.residuals import free_positions, instances, tabulate
 from paper_checks.samples import Sample
 from paper_checks.wording import parameters, short_value
 
@@ -51,7 +51,7 @@ def explain(equation: Equation, sample: Sample) -> tuple[str, int]:
     try:
         workspace.require_assumptions(_DIGITS)
         for statement in equation.statements:
-            for chain in statement.args if isinstance(statement, Equivalence) else [statement]:
+            for chain in statement.sides if isinstance(statement, Equivalence) else [statement]:
                 lines += ["", *_values(chain, workspace)]
     except (Unsolved, Undecided) as error:
         lines.append(f"  No value on this example: {error}")

@@ -1,6 +1,6 @@
 """One case on which to test an equation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from numerics.systems import AbstractSystem, System
@@ -14,6 +14,8 @@ class Sample:
     system: System
     weights: tuple[Fraction, ...] = ()
     seed: int = 0
+    at: tuple[tuple[str, tuple[Fraction, ...]], ...] = ()
+    """Trial values by name, such as those that a search found; the seed gives the others."""
 
     @property
     def states(self) -> int:
@@ -32,6 +34,10 @@ class Sample:
     def weights_text(self) -> str:
         """The weights as `--weights` takes them."""
         return format_weights(self.weights)
+
+    def with_states(self, states: int) -> "Sample":
+        """The same ensemble with further states of zero weight."""
+        return replace(self, weights=self.weights + (Fraction(0),) * (states - self.states))
 
     def __str__(self) -> str:
         system = self.system

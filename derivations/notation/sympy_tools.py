@@ -15,7 +15,8 @@ from derivations.notation.kinds import NotationError
 
 _REMEDIES = {
     "simplify expand factor together cancel collect apart as_poly as_numer_denom as_expr "
-    "as_independent as_coeff_Mul as_coeff_Add getO is_constant _eval_simplify _eval_nsimplify _eval_trigsimp": (
+    "as_independent as_coeff_Mul as_coeff_Add getO is_constant "
+    "_eval_simplify _eval_nsimplify _eval_trigsimp": (
         "rearrange",
         "they keep their printed form, and derivations.proof.prove reduces a claim",
     ),

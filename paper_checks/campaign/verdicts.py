@@ -7,15 +7,17 @@ from derivations.equations import EQUATIONS
 from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain
 from derivations.notation.algebra import IndexSum
+from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index, Level
 from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.evaluate.analysis import dependencies, stays_in_ensemble
+from paper_checks.evaluate.environment import dependencies
 from paper_checks.judging.approximations import approximate_links
-from paper_checks.judging.judge import Outcome, Status, exact_parts
+from paper_checks.judging.judge import Outcome, Status
+from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Approximation, Counterexample, MutantResult, Result, Verdict
 from paper_checks.samples import Sample
 from paper_checks.search.stress import DRAWS
@@ -135,7 +137,7 @@ def _beyond_the_samples(equation: Equation, tally: Tally) -> str | None:
 
 
 def _range_notes(equation: Equation) -> tuple[str, ...]:
-    sums = (x for x in equation.walk() if isinstance(x, IndexSum) and not stays_in_ensemble(x))
+    sums = (x for x in equation.walk() if isinstance(x, IndexSum) and not ends_with_the_ensemble(x))
     return tuple(
         f"{to_text(x)} runs over all states, not the ensemble's" for x in dict.fromkeys(sums)
     )

@@ -1,16 +1,12 @@
 """Values of variables, sums, products and contractions."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from functools import reduce
+from functools import cache, reduce
 from operator import add
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind, v_ext
+from derivations.notation import Expression, Kind, alpha, n, v_ext, xi, zeta
 from derivations.notation.algebra import (
     Absolute,
     IndexSum,
@@ -30,12 +26,14 @@ from derivations.notation.algebra import (
 from derivations.notation.calculus import At
 from derivations.notation.expression import Number
 from derivations.notation.pointfree import contraction
+from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
     Index,
     Level,
     Member,
+    Named,
     Position,
     Shifted,
     Step,
@@ -44,35 +42,110 @@ from derivations.notation.variables import (
     WeightSet,
 )
 from numerics.arithmetic.precision import Reals, real, reals
-from paper_checks.evaluate import differences, states
-from paper_checks.evaluate.analysis import LEVEL, key, stays_in_ensemble
-from paper_checks.evaluate.errors import Indeterminate, NoValue, Undecided
+from paper_checks.evaluate.analysis import divisor
+from paper_checks.evaluate.differences import hessian_times
+from paper_checks.evaluate.environment import (
+    FIXED_N,
+    GAUGE,
+    INVERSE,
+    LEVEL,
+    Environment,
+    dependencies,
+    key,
+)
+from paper_checks.evaluate.errors import Indeterminate, NotReal, NoValue, Undecided
+from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.precision import norm
-from paper_checks.evaluate.trial import Environment
-
-if TYPE_CHECKING:
-    from paper_checks.evaluate.evaluator import Evaluator
+from paper_checks.evaluate.states import act
 
 
+@RULES.on(Number)
+def _number(value: Evaluator, node: Number, env: Environment) -> mpfr:
+    return real(node.value)
+
+
+@RULES.on(Variable)
+def _variable(value: Evaluator, node: Variable, env: Environment) -> Any:
+    return env[node.name].value
+
+
+@RULES.on(Index, Position)
+def _label(value: Evaluator, node: Named, env: Environment) -> int:
+    return env[key(node)]
+
+
+@RULES.on(Level)
+def _level(value: Evaluator, node: Level, env: Environment) -> int:
+    return node.number
+
+
+@RULES.on(Shifted)
+def _shifted(value: Evaluator, node: Shifted, env: Environment) -> int:
+    return value(node.index, env) + node.offset
+
+
+@RULES.on(Delta)
+def _delta(value: Evaluator, node: Delta, env: Environment) -> mpfr:
+    return mpfr(int(value(node.first, env) == value(node.second, env)))
+
+
+@RULES.on(Step)
+def _step(value: Evaluator, node: Step, env: Environment) -> mpfr:
+    return mpfr(int(value(node.lower, env) + node.strict <= value(node.upper, env)))
+
+
+@RULES.on(Member)
+def _member(value: Evaluator, node: Member, env: Environment) -> mpfr:
+    return mpfr(int(value(node.index, env) < value.sample.states))
+
+
+@RULES.on(GroundStateWeights)
+def _ground_state_weights(value: Evaluator, node: GroundStateWeights, env: Environment) -> Reals:
+    return reals([1])
+
+
+@RULES.on(Weight)
 def _weight(value: Evaluator, node: Weight, env: Environment) -> mpfr:
-    weights, state = value(node.args[0], env), value(node.args[1], env)
+    weights, state = value(node.weights, env), value(node.index, env)
     return weights[state] if state < len(weights) else mpfr(0)
 
 
+@RULES.on(WeightSet)
 def _weight_set(value: Evaluator, node: WeightSet, env: Environment) -> Reals:
-    body, index = node.args
-    excited = [value(body, {**env, key(index): k}) for k in range(1, value.sample.states)]
+    name = key(node.index)
+    excited = [value(node.body, {**env, name: k}) for k in range(1, value.sample.states)]
     return reals([1 - sum(excited), *excited])
 
 
+@RULES.on(Sum)
+def _sum(value: Evaluator, node: Sum, env: Environment) -> Any:
+    return reduce(add, (value.dense(term, env) for term in node.terms))
+
+
+@RULES.on(Negative)
+def _negative(value: Evaluator, node: Negative, env: Environment) -> Any:
+    return -value.dense(node.body, env)
+
+
+@cache
+def _poles_at_a_boundary(product: Product) -> list[Expression]:
+    """The factors that divide by something with a weight or the coupling in it."""
+    divisors = {factor: divisor(factor) for factor in product.factors}
+    return [x for x, below in divisors.items() if below and below.free & {xi, zeta, alpha}]
+
+
+@RULES.on(Product)
 def _product(value: Evaluator, node: Product, env: Environment) -> Any:
     coefficient, objects = mpfr(1), []
-    for factor in node.args:
+    for factor in node.factors:
         if not factor.kind.is_scalar:
             objects.append(factor)
             continue
         coefficient *= value(factor, env)
-        if not coefficient:  # a state without weight need not exist
+        if not coefficient:  # a state without weight, or outside a sum's bounds, need not exist
+            if factor.free & {xi, zeta, alpha}:
+                for pole in _poles_at_a_boundary(node):
+                    value(pole, env)  # but 0 × 1/0 is not 0
             return value.zero(node.kind)
     if not objects:
         return coefficient
@@ -80,12 +153,13 @@ def _product(value: Evaluator, node: Product, env: Environment) -> Any:
         raise Undecided("a product of operators has a value only where it acts on a state")
     result = value.dense(objects[-1], env)
     for operator in reversed(objects[:-1]):
-        result = states.act(value, operator, result, env)
+        result = act(value, operator, result, env)
     return result * coefficient
 
 
+@RULES.on(Quotient)
 def _quotient(value: Evaluator, node: Quotient, env: Environment) -> Any:
-    numerator, denominator = (value.dense(part, env) for part in node.args)
+    numerator, denominator = value.dense(node.numerator, env), value(node.denominator, env)
     if abs(denominator) > value.negligible:
         return numerator / denominator
     if norm(numerator) > value.negligible:
@@ -93,48 +167,76 @@ def _quotient(value: Evaluator, node: Quotient, env: Environment) -> Any:
     raise Indeterminate("a quotient reads 0/0")
 
 
+@RULES.on(Power)
 def _power(value: Evaluator, node: Power, env: Environment) -> mpfr:
-    base, exponent = value(node.args[0], env), node.args[1]
-    if (exponent < 0 and abs(base) <= value.negligible) or (base < 0 and exponent.q > 1):
-        raise NoValue("a power is infinite or not real")
-    return base ** (exponent.p if exponent.q == 1 else mpfr(exponent.p) / exponent.q)
+    base, exponent = value(node.base, env), node.exponent
+    if exponent < 0 and abs(base) <= value.negligible:
+        raise NoValue("a power is infinite")
+    if exponent.denominator == 1:
+        return base**exponent.numerator
+    if base < -value.negligible:
+        raise NotReal("a root is not real")
+    return abs(base) ** real(exponent)
 
 
+@RULES.on(Absolute)
+def _absolute(value: Evaluator, node: Absolute, env: Environment) -> mpfr:
+    return abs(value(node.body, env))
+
+
+@RULES.on(Star)
 def _star(value: Evaluator, node: Star, env: Environment) -> Reals:
-    result = value(node.args[-1], env)
-    for kernel in reversed(node.args[:-1]):
-        product = differences.hessian_times(value, kernel, result, env)
+    *kernels, last = node.factors
+    result = value(last, env)
+    for kernel in reversed(kernels):
+        product = hessian_times(value, kernel, result, env)
         result = value(kernel, env) @ result if product is None else product
     return result
 
 
+@RULES.on(LeftStar, Pairing)
+def _contraction(value: Evaluator, node: LeftStar | Pairing, env: Environment) -> Any:
+    left, right = node.children
+    return value(left, env) @ value(right, env)
+
+
+@RULES.on(Inverse)
 def _inverse(value: Evaluator, node: Inverse, env: Environment) -> Reals:
-    body, precision = node.args[0], value.precision
-    digits = precision.digits // 2 + 2 * precision.tails + 5
-    return value.trial.gauges.invert(value(body, env), body.kind.slots, digits)
+    kernel, digits = value(node.body, env), value.precision.singular_digits
+    return value.trial.gauges.invert(env[INVERSE], kernel, node.body.kind.slots, digits)
 
 
+@RULES.on(Untyped)
+def _untyped(value: Evaluator, node: Untyped, env: Environment) -> Any:
+    return value(node.body, env)
+
+
+@RULES.on(Value)
+def _pointwise(value: Evaluator, node: Value, env: Environment) -> mpfr:
+    return value(node.body, env)[tuple(env[key(position)] for position in node.positions)]
+
+
+@RULES.on(Integral)
 def _integral(value: Evaluator, node: Integral, env: Environment) -> Any:
     if (contracted := contraction(node)) is not None:
         return value(contracted, env)
-    body, position = node.args
-    sites = range(value.system.sites)
-    return reduce(add, (value.dense(body, {**env, key(position): site}) for site in sites))
+    name, sites = key(node.position), range(value.system.sites)
+    return reduce(add, (value.dense(node.body, {**env, name: site}) for site in sites))
 
 
+@RULES.on(IndexSum)
 def _index_sum(value: Evaluator, node: IndexSum, env: Environment) -> Any:
-    body, index, *excluded = node.args
-    skipped = {value(other, env) for other in excluded}
+    skipped = {value(other, env) for other in node.excluded}
     stop = value.system.dimension
-    if confined := stays_in_ensemble(node):
+    if confined := ends_with_the_ensemble(node):
         outer = [env[key(other)] + 1 for other in node.free if isinstance(other, Index)]
         stop = max([value.sample.states, *outer])
-    total, name = value.zero(node.kind), key(index)
-    for state in range(index.lowest, stop):
+    total, name = value.zero(node.kind), key(node.index)
+    for state in range(node.index.lowest, stop):
         if state in skipped:
             continue
         try:
-            total = total + value.dense(body, {**env, name: state})
+            total = total + value.dense(node.body, {**env, name: state})
         except Indeterminate:
             if confined:
                 raise
@@ -142,54 +244,26 @@ def _index_sum(value: Evaluator, node: IndexSum, env: Environment) -> Any:
     return total
 
 
+@RULES.on(At)
 def _at(value: Evaluator, node: At, env: Environment) -> Any:
-    body, variable, expression = node.args
-    given = value.dense(expression, env)
-    if expression.kind is Kind.ZERO:
-        given = value.zero(variable.kind)
-    if variable.kind is Kind.DENSITY:
-        excess = sum(given) - value.system.electrons
-        if abs(excess) > value.negligible:
-            raise NoValue("a functional is taken at a density that does not sum to N")
-        given = given - excess / len(given)  # the error of any differences in it
+    variable = node.variable
+    is_zero = node.value.kind is Kind.ZERO
+    given = value.zero(variable.kind) if is_zero else value.dense(node.value, env)
+    if variable == n:
+        return value(node.body, _at_density(value, node, given, env))
     if variable == v_ext:
-        env = value.bind(env, LEVEL, given @ value.trial.gauges.g)
-    return value(body, value.bind(env, key(variable), given))
+        env = value.bind(env, LEVEL, given @ value.trial.gauges.g(env[GAUGE]))
+    return value(node.body, value.bind(env, key(variable), given))
 
 
-def _pointwise(value: Evaluator, node: Expression, env: Environment) -> mpfr:
-    body, *positions = node.args
-    return value(body, env)[tuple(env[key(position)] for position in positions)]
-
-
-RULES: dict[type, Callable[[Evaluator, Any, Environment], Any]] = {
-    Number: lambda value, node, env: real(node.value),
-    Variable: lambda value, node, env: env[node.name].value,
-    Index: lambda value, node, env: env[key(node)],
-    Position: lambda value, node, env: env[key(node)],
-    Level: lambda value, node, env: node.number,
-    Shifted: lambda value, node, env: value(node.args[0], env) + int(node.args[1]),
-    GroundStateWeights: lambda value, node, env: np.array([mpfr(1)], dtype=object),
-    Weight: _weight,
-    WeightSet: _weight_set,
-    Delta: lambda value, node, env: mpfr(int(value(node.args[0], env) == value(node.args[1], env))),
-    Step: lambda value, node, env: mpfr(
-        int(value(node.lower, env) + node.strict <= value(node.upper, env))
-    ),
-    Member: lambda value, node, env: mpfr(int(value(node.index, env) < value.sample.states)),
-    LeftStar: lambda value, node, env: value(node.function, env) @ value(node.kernel, env),
-    Sum: lambda value, node, env: reduce(add, (value.dense(term, env) for term in node.args)),
-    Negative: lambda value, node, env: -value.dense(node.args[0], env),
-    Product: _product,
-    Quotient: _quotient,
-    Power: _power,
-    Absolute: lambda value, node, env: abs(value(node.args[0], env)),
-    Star: _star,
-    Inverse: _inverse,
-    Untyped: lambda value, node, env: value(node.args[0], env),
-    Pairing: lambda value, node, env: value(node.args[0], env) @ value(node.args[1], env),
-    Value: _pointwise,
-    Integral: _integral,
-    IndexSum: _index_sum,
-    At: _at,
-}
+def _at_density(value: Evaluator, node: At, given: Reals, env: Environment) -> Environment:
+    """An explicit functional takes any density; the inversions need one that sums to N."""
+    if FIXED_N not in dependencies(node.body):
+        return value.bind(env, "n", given)
+    follows = "n" in dependencies(node.value) and env["n"] is not env[FIXED_N]
+    inverted = value(node.value, {**env, "n": env[FIXED_N]}) if follows else given
+    excess = sum(inverted) - value.system.electrons
+    if abs(excess) > value.negligible:
+        raise NoValue("a functional is taken at a density that does not sum to N")
+    inner = value.bind(env, "n", inverted - excess / len(given))  # the error of any differences
+    return {**inner, "n": value.points.intern(given)} if follows else inner

@@ -1,62 +1,75 @@
 """Every derivative, as a difference of re-solved problems. No response formula is used."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, xi
-from derivations.notation.calculus import At, FunctionalDerivative, Partial, Variation, moved_with
+from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, v_int, xi
+from derivations.notation.calculus import At, FunctionalDerivative, Partial, Variation
 from derivations.notation.letters import Quantity, definition
 from numerics.arithmetic.precision import Reals, zeros
 from numerics.errors import Degenerate
-from paper_checks.evaluate.analysis import GAUGE, LEVEL, key
+from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, dependencies, key
 from paper_checks.evaluate.errors import NotSmooth, NoValue
-from paper_checks.evaluate.gauge import Gauge
+from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.precision import norm, power_of_ten, unit
-from paper_checks.evaluate.trial import Environment
-
-if TYPE_CHECKING:
-    from paper_checks.evaluate.evaluator import Evaluator
 
 Path = Callable[[mpfr], Environment]
 
 SMALL_SYSTEM = 8
 """Up to this many sites a kernel is built whole; it takes 2 (sites - 1)² inversions."""
 
+_BOUNDARY_STEPS = 997.5
+"""A coupling within so many steps of zero is differentiated from above, like zero itself.
 
-def slope(value: Evaluator, body: Expression, env: Environment, path: Path) -> Any:
-    """The derivative of `body` along a path through `env`."""
+The error of a difference must be a smooth function for an outer difference not to amplify it, so
+all the points of a nested stencil need one rule. No stencil reaches as far as this.
+"""
+_KINK = 10**4  # a function bends this many times less than it changes, unless it has a kink
+
+
+def slope(
+    value: Evaluator, body: Expression, env: Environment, path: Path, *, from_above: bool = False
+) -> Any:
+    """The derivative of `body` along a path through `env`, with an error of order h²."""
     h = value.step
-    centre = value.dense(body, env)  # first, so that the displaced problems start from it
-    ahead, behind = value.dense(body, path(h)), value.dense(body, path(-h))
-    change = ahead - behind
+    here = value.dense(body, env)  # first, so that the displaced problems start from it
+    ahead = value.dense(body, path(h))
+    if from_above:
+        first, middle, last = here, ahead, value.dense(body, path(2 * h))
+    else:
+        first, middle, last = value.dense(body, path(-h)), here, ahead
+    change, bend = last - first, first + last - middle * 2
     # A smooth function bends by h², a kink by h and a jump by 1.
-    bend = norm(ahead + behind - centre * 2)
-    allowed = power_of_ten(-5 * value.precision.step_digits // 4) * max(1, norm(centre))
-    if bend > allowed and bend > norm(change) / 10**4:
+    allowed = power_of_ten(-5 * value.precision.step_digits // 4) * max(1, norm(here))
+    if (size := norm(bend)) > allowed and size > norm(change) / _KINK:
         raise NotSmooth("a derivative does not exist, as for one state of a degenerate level")
-    return change / (2 * h)
+    return (change - bend * 2 if from_above else change) / (2 * h)
 
 
 def line(value: Evaluator, env: Environment, name: str, direction: Any) -> Path:
-    return lambda t: value.bind(env, name, env[name].value + direction * t)
+    """The path on which one variable moves. With the density, that of the inversions moves too."""
+
+    def path(t: mpfr) -> Environment:
+        moved = value.bind(env, name, env[name].value + direction * t)
+        if name == "n" and env[FIXED_N] is not env["n"]:
+            moved[FIXED_N] = value.points.intern(env[FIXED_N].value + direction * t)
+        return moved
+
+    return path
 
 
+@RULES.on(Partial)
 def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
-    body, variable = node.args
+    body, variable = node.body, node.variable
     if variable == alpha:
-        path = line(value, env, "alpha", mpfr(1))
-        if env["alpha"].value:
-            return slope(value, body, env, path)
         # From above only: below zero, the states of a degenerate level change order.
-        here, near, far = (value.dense(body, path(k * value.step)) for k in range(3))
-        return (near * 4 - here * 3 - far) / (2 * value.step)
-    name, state = key(variable.args[0]), value(variable.args[1], env)
+        at_zero = abs(env["alpha"].value) < _BOUNDARY_STEPS * value.step
+        return slope(value, body, env, line(value, env, "alpha", mpfr(1)), from_above=at_zero)
+    name, state = key(variable.weights), value(variable.index, env)
     weights, size = env[name].value, value.sample.states
     if not 0 < state < size:
         raise NoValue(f"the weight of state {state} is not a variable of this ensemble")
@@ -69,18 +82,21 @@ def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
         raise NotSmooth("a change in one weight alone would cut a multiplet") from error
 
 
+@RULES.on(Variation)
 def _variation(value: Evaluator, node: Variation, env: Environment) -> Any:
-    if node.args[0] == n:
+    if node.body == n:
         return value.trial.dn
-    return slope(value, node.args[0], env, line(value, env, "n", value.trial.dn))
+    return slope(value, node.body, env, line(value, env, "n", value.trial.dn))
 
 
 def _displaced(
-    value: Evaluator, coordinate: Expression, direction: Reals, env: Environment, t: mpfr
+    value: Evaluator, node: FunctionalDerivative, direction: Reals, env: Environment, t: mpfr
 ) -> Environment:
     """Move the coordinate by t × direction, and let the rest follow at fixed weights."""
-    points, g, weights = value.points, value.trial.gauges.g, env["xi"].value
-    moved = moved_with(coordinate)
+    coordinate, moved = node.coordinate, node.varied
+    if coordinate == n:
+        return line(value, env, "n", direction)(t)
+    points, g, weights = value.points, value.trial.gauges.g(env[GAUGE]), env["xi"].value
     is_potential = coordinate.kind is Kind.POTENTIAL
     start = value(n_ens(xi) if moved == v_ext and not is_potential else coordinate, env)
     target, lift = start + direction * t, mpfr(0)
@@ -91,34 +107,48 @@ def _displaced(
     if coordinate == moved:
         return value.bind(env, key(moved), target)
     if is_potential:
-        target = points.ensemble_density(target, weights, mpfr(int(coordinate.name == "v_int")))
+        target = points.ensemble_density(target, weights, mpfr(int(coordinate.letter is v_int)))
     if moved == n:
-        return value.bind(env, "n", target)
+        return line(value, env, "n", target - env[FIXED_N].value)(mpfr(1))
     external = env["v_ext"].value
     change = points.invert(target, weights, mpfr(1)).potential - external
     return value.bind(env, "v_ext", external + change + (lift - change @ g))
 
 
+@RULES.on(FunctionalDerivative)
 def _functional_derivative(value: Evaluator, node: FunctionalDerivative, env: Environment) -> Reals:
-    body, coordinate = node.args
+    body, coordinate = node.body, node.coordinate
     gauges, sites = value.trial.gauges, range(value.system.sites)
-    value(coordinate, env)  # the centre of the displaced problems
+    centre = env[FIXED_N].value if coordinate == n else value(coordinate, env)
 
     def along(direction: Reals) -> Any:
-        return slope(value, body, env, partial(_displaced, value, coordinate, direction, env))
+        return slope(value, body, env, partial(_displaced, value, node, direction, env))
 
     if coordinate.kind is Kind.POTENTIAL:
         rows = np.array([along(unit(len(sites), site)) for site in sites])
-    else:
-        # A density can move only along directions that sum to zero; the gauge supplies the rest.
-        rows = np.array(
-            [
-                value.zero(body.kind) if site == gauges.pivot else along(gauges.tangent(site))
-                for site in sites
-            ]
-        )
-        rows = rows - gauges.vector(env[GAUGE], value(coordinate, env), env["xi"].value) @ rows
+        return rows if node.variable_first else rows.T
+    # δ/δn(r) is along e_r = (e_r - g) + g, and only an explicit n can move along g.
+    zero = value.zero(body.kind)
+    rows = np.array([zero if x == gauges.pivot else along(gauges.tangent(x)) for x in sites])
+    g = unit(len(sites), gauges.pivot)
+    if GAUGE in dependencies(node):
+        g = gauges.vector(env[GAUGE], centre, env["xi"].value)
+        rows = rows - g @ rows
+    if coordinate == n and "n" in dependencies(body):
+        rows = rows + _with_the_electron_number(value, body, g, env)
     return rows if node.variable_first else rows.T
+
+
+def _with_the_electron_number(
+    value: Evaluator, body: Expression, g: Reals, env: Environment
+) -> Any:
+    """The derivative along g of the explicit n alone."""
+    size = norm(g)
+
+    def path(t: mpfr) -> Environment:
+        return {**env, "n": value.points.intern(env["n"].value + g * (t / size))}
+
+    return slope(value, body, env, path) * size
 
 
 def _unfolded(expression: Expression) -> Expression:
@@ -135,24 +165,20 @@ def hessian_times(
     That takes inversions in proportion to the number of sites, not to its square. None if the
     kernel is not such a second derivative, or is better built whole.
     """
-    if value.system.sites <= SMALL_SYSTEM or vector.ndim > 1 or env[GAUGE] is not Gauge.FIXED:
+    if value.system.sites <= SMALL_SYSTEM or vector.ndim > 1:
         return None
     kernel = _unfolded(kernel)
-    while isinstance(kernel, At) and kernel.args[1] == n:
-        env = value.bind(env, "n", value(kernel.args[2], env))
-        kernel = _unfolded(kernel.args[0])
-    if not (isinstance(kernel, FunctionalDerivative) and kernel.args[1] == n):
+    while isinstance(kernel, At) and kernel.variable == n and "n" not in dependencies(kernel.value):
+        env = value.bind(env, "n", value(kernel.value, env))
+        kernel = _unfolded(kernel.body)
+    if not (isinstance(kernel, FunctionalDerivative) and kernel.coordinate == n):
         return None
-    gradient = _unfolded(kernel.args[0])
-    if not (isinstance(gradient, FunctionalDerivative) and gradient.args[1] == n):
+    gradient = _unfolded(kernel.body)
+    is_gradient = isinstance(gradient, FunctionalDerivative) and gradient.coordinate == n
+    if not is_gradient or "n" in dependencies(gradient):
         return None
-    direction = vector - value.trial.gauges.g * sum(vector)
+    gauges = value.trial.gauges
+    g = gauges.vector(env[GAUGE], env[FIXED_N].value, env["xi"].value)
+    direction = vector - g * sum(vector)
     size = norm(direction) or mpfr(1)
-    return slope(value, gradient, env, line(value, env, "n", direction / size)) * size
-
-
-RULES: dict[type, Callable[[Evaluator, Any, Environment], Any]] = {
-    Partial: _partial,
-    Variation: _variation,
-    FunctionalDerivative: _functional_derivative,
-}
+    return slope(value, kernel.body, env, line(value, env, "n", direction / size)) * size

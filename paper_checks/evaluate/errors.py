@@ -13,6 +13,12 @@ class Indeterminate(NoValue):
     """A quotient reads 0/0."""
 
 
+class NotReal(NoValue):
+    """A root of a negative number."""
+
+    status = "not_real"
+
+
 class NotSmooth(NoValue):
     """A derivative does not exist, as for one state of a multiplet."""
 

@@ -1,81 +1,133 @@
 """One evaluator for all expressions.
 
 A scalar is an mpfr; a density, potential or kernel is an array over the sites; a state is an
-`Eigenstate` or a vector; an operator aT + bW + v is the array (a, b, v_0, v_1, ...).
+`Eigenstate` or a vector; an operator aT + bW + v is the array (a, b, v_0, v_1, ...). The rules are
+in the modules above this one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind
+from derivations.notation import Kind
+from derivations.notation.node import Node
+from derivations.notation.statements import Chain, Equivalence, Relation
+from derivations.notation.walker import Rules, Walker
 from numerics.arithmetic.precision import zeros
 from numerics.states.solver import Solver
-from paper_checks.evaluate import algebra, differences, extrema, states
-from paper_checks.evaluate.analysis import dependencies
+from numerics.states.spectrum import Spectrum
+from paper_checks.evaluate.environment import (
+    FIXED_N,
+    GAUGE,
+    INVERSE,
+    LEVEL,
+    Environment,
+    dependencies,
+)
 from paper_checks.evaluate.errors import Undecided
+from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.points import Points
 from paper_checks.evaluate.precision import Precision, power_of_ten
-from paper_checks.evaluate.trial import Environment, Trial
+from paper_checks.evaluate.trial import VARIABLES, Trial
 from paper_checks.samples import Sample
 
-_RULES = algebra.RULES | states.RULES | differences.RULES | extrema.RULES
+RULES = Rules("the evaluator", Undecided)
+RULES.refuse(Relation, Chain, Equivalence, hint="a statement is judged, and has no value")
 
 ALLOWANCE = 2_000_000
 """The sub-expressions that one link may evaluate, which caps its time and memory."""
 
 
+class Eigenstate(NamedTuple):
+    """A state whose many-body vector is built only if it is needed."""
+
+    spectrum: Spectrum
+    number: int
+
+
 @dataclass(slots=True)
 class _Memo:
-    expression: Expression  # kept alive, since the memo is found by its id
+    node: Node  # kept alive, since the memo is found by its id
     rule: Callable[..., Any]
     arguments: Callable[[Environment], Any]
     values: dict[Any, Any] = field(default_factory=dict)
 
 
-class Evaluator:
+class Evaluator(Walker[Any]):
     """Values on one sample at one precision. Use it inside `working_digits(precision.working)`."""
 
-    def __init__(self, sample: Sample, precision: Precision) -> None:
-        self.sample: Sample = sample
-        self.system, self.precision = sample.system, precision
-        self.solver = Solver(sample.system, digits=precision.working)
+    rules = RULES
+
+    def __init__(
+        self,
+        sample: Sample,
+        precision: Precision,
+        *,
+        gauge: Gauge = Gauge.FIXED,
+        solver: Any = None,
+    ) -> None:
+        self.sample, self.system, self.precision = sample, sample.system, precision
+        self.gauge = gauge
+        self.solver = solver or Solver(sample.system, digits=precision.working)
         self.points = Points(self.solver, sample.states)
         self.trial = Trial(sample, self.points)
         self.step = power_of_ten(-precision.step_digits)
-        self.negligible = power_of_ten(-precision.digits - 5)
+        self.negligible = power_of_ten(-precision.negligible_digits)
         self.allowance = ALLOWANCE
         self.met_multiplet = False
         """Whether a state of the ensemble was an arbitrary choice within a degenerate level."""
-        self.incomplete_sums: set[Expression] = set()
+        self.turns_multiplets = False
+        self.incomplete_sums: set[Node] = set()
         """The sums from which a term that reads 0/0 was left out."""
         self._memos: dict[int, _Memo] = {}
 
-    def __call__(self, expression: Expression, environment: Environment) -> Any:
-        memo = self._memos.get(id(expression))
+    def __call__(self, node: Node, env: Environment) -> Any:
+        """Each node is evaluated once for each value of the variables that it depends on."""
+        memo = self._memos.get(id(node))
         if memo is None:
-            names = sorted(dependencies(expression))
+            names = sorted(dependencies(node))
             arguments = itemgetter(*names) if names else lambda _: None
-            memo = _Memo(expression, _RULES[type(expression)], arguments)
-            self._memos[id(expression)] = memo
-        key = memo.arguments(environment)
+            memo = self._memos[id(node)] = _Memo(node, RULES[type(node)], arguments)
+        key = memo.arguments(env)
         value = memo.values.get(key)
         if value is None:
-            self.allowance -= 1
-            if self.allowance < 0:
-                raise Undecided(f"it takes over {ALLOWANCE:,} evaluations on one system")
-            value = memo.values[key] = memo.rule(self, expression, environment)
+            self.spend()
+            value = memo.values[key] = memo.rule(self, node, env)
         return value
 
-    def dense(self, expression: Expression, environment: Environment) -> Any:
-        """The value as a number or an array, for arithmetic."""
-        return states.as_array(self(expression, environment))
+    def spend(self) -> None:
+        self.allowance -= 1
+        if self.allowance < 0:
+            raise Undecided(f"it takes over {ALLOWANCE:,} evaluations on one system")
 
-    def bind(self, environment: Environment, name: str, value: Any) -> Environment:
-        return {**environment, name: self.points.intern(value)}
+    def dense(self, node: Node, env: Environment) -> Any:
+        """The value as a number or an array, for arithmetic."""
+        value = self(node, env)
+        return value.spectrum.vector(value.number) if isinstance(value, Eigenstate) else value
+
+    def environment(self, nodes: Iterable[Node]) -> Environment:
+        """The trial values of the variables that these nodes depend on."""
+        wanted = {"xi", "v_ext"}.union(*map(dependencies, nodes))
+        env = self.in_gauge({}, self.gauge)
+        for name in VARIABLES:
+            if name in wanted or (name == "n" and FIXED_N in wanted):
+                env = self.bind(env, name, getattr(self.trial, name))
+        return env
+
+    def in_gauge(self, env: Environment, gauge: Gauge) -> Environment:
+        # What a gauge leaves as in FIXED is not evaluated again.
+        potentials = Gauge.FIXED if gauge is Gauge.OTHER_INVERSE else gauge
+        inverses = Gauge.FIXED if gauge in (Gauge.MOVING, Gauge.SHIFTED) else gauge
+        level = self.points.intern(self.trial.gauges.level(gauge))
+        return {**env, GAUGE: potentials, INVERSE: inverses, LEVEL: level}
+
+    def bind(self, env: Environment, name: str, value: Any) -> Environment:
+        point = self.points.intern(value)
+        return {**env, name: point, FIXED_N: point} if name == "n" else {**env, name: point}
 
     def zero(self, kind: Kind) -> Any:
         sites = self.system.sites
@@ -84,3 +136,9 @@ class Evaluator:
         if kind is Kind.OPERATOR:
             return zeros(sites + 2)
         return zeros(*[sites] * kind.rank) if kind.rank else mpfr(0)
+
+    def with_other_states(self) -> Self:
+        """An evaluator that makes another choice of states within each degenerate level."""
+        other = copy(self)
+        other.turns_multiplets, other._memos = True, {}
+        return other

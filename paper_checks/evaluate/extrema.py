@@ -1,12 +1,9 @@
 """Minima and maxima by Newton's method on differences, and the test of `arg stat`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from gmpy2 import mpfr, sqrt
@@ -15,17 +12,17 @@ from derivations.notation import n
 from derivations.notation.calculus import Extremum, StationaryState
 from numerics.arithmetic.precision import Reals, reals, solve_linear, zeros
 from numerics.errors import Unsolved
-from paper_checks.evaluate.analysis import key
 from paper_checks.evaluate.differences import slope
+from paper_checks.evaluate.environment import Environment, key
 from paper_checks.evaluate.errors import NoValue, Undecided
+from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.precision import norm
-from paper_checks.evaluate.trial import Environment
-
-if TYPE_CHECKING:
-    from paper_checks.evaluate.evaluator import Evaluator
 
 _STEPS = 20
 _SETBACKS = 3  # steps that are not Newton's, or are cut short, before the search gives up
+_FAR = 1000  # a constant that shows whether a potential can lower the height without bound
+_SETTLED = 10**6  # a gain this much smaller than the lead over the rival cannot close it
+_FLAT, _UNRESOLVED = 1e-12, 1e-9  # the least scaled curvature, and root of one, that float64 sees
 
 
 @dataclass
@@ -39,20 +36,19 @@ class _Search:
 
     @property
     def sign(self) -> int:
-        return 1 if self.node.args[0].name == "min" else -1
+        return 1 if self.node.sense == "min" else -1
 
     def height(self, point: Reals) -> mpfr:
-        _, body, variable = self.node.args
-        return self.sign * self.value(body, self.value.bind(self.env, key(variable), point))
+        there = self.value.bind(self.env, key(self.node.variable), point)
+        return self.sign * self.value(self.node.body, there)
 
     def starts(self) -> Iterator[Callable[[], Reals]]:
         """Points far apart. The best is the first guess, and the others must not beat the end."""
         points, weights = self.value.points, self.env["xi"].value
         density, potential, external = (self.env[name].value for name in ("n", "v", "v_ext"))
-        body = self.node.args[1]
-        free = {key(x) for x in body.free}
+        free = {key(x) for x in self.node.body.free}
         couplings = [self.env["alpha"].value] if "alpha" in free else [mpfr(1), mpfr(0)]
-        if self.node.args[2] == n:
+        if self.node.variable == n:
             yield lambda: density
             yield partial(points.ensemble_density, external, weights, mpfr(1))
             for coupling in couplings if "v" in free else ():
@@ -99,7 +95,7 @@ class _Search:
         gauges, tiny = self.value.trial.gauges, self.value.negligible
         directions = [gauges.tangent(site) for site in range(gauges.size) if site != gauges.pivot]
         height, point = self.lowest_start()
-        if self.node.args[2] != n:  # a potential can also move by a constant
+        if self.node.variable != n:  # a potential can also move by a constant
             with_constant = min(self.height(point + 1), self.height(point - 1))
             if with_constant < height - tiny * max(1, abs(height)):
                 return self.unbounded(point, rival)
@@ -110,14 +106,14 @@ class _Search:
             gradient, hessian = self.expansion(point, directions)
             step, convex = _newton_step(gradient, hessian)
             gain = -(gradient @ step)
-            if convex and (gain <= tiny * max(1, abs(height)) or (lead and gain < lead / 10**6)):
+            if convex and (gain <= tiny * max(1, abs(height)) or (lead and gain < lead / _SETTLED)):
                 return self.sign * height
             height, point = self.descend(point, height, step @ np.array(directions))
             self.setbacks += not convex
         raise Undecided("the search for a minimum or maximum did not converge")
 
     def unbounded(self, point: Reals, rival: mpfr | None) -> mpfr:
-        height = min(self.height(point + 1000), self.height(point - 1000))
+        height = min(self.height(point + _FAR), self.height(point - _FAR))
         if rival is None or height >= self.sign * rival:
             raise Undecided("the expression under min or max depends on the potential's constant")
         return self.sign * height
@@ -127,12 +123,13 @@ def _newton_step(gradient: Reals, hessian: Reals) -> tuple[Reals, bool]:
     """A step downhill, and whether the Hessian is positive definite."""
     diagonal = np.array([sqrt(abs(x)) or mpfr(1) for x in hessian.diagonal()])
     curvatures, axes = np.linalg.eigh((hessian / np.outer(diagonal, diagonal)).astype(float))
-    if curvatures[0] > 1e-12 and min(diagonal) > 1e-9:
+    if curvatures[0] > _FLAT and min(diagonal) > _UNRESOLVED:
         return -solve_linear(hessian, gradient), True
     axis = reals(np.round(axes[:, 0] * 1024).astype(int).tolist()) / diagonal
     return axis / (norm(axis) * (-8 if axis @ gradient > 0 else 8)), False
 
 
+@RULES.on(Extremum)
 def extremum(value: Evaluator, node: Extremum, env: Environment, rival: mpfr | None = None) -> mpfr:
     """The extremum, or a value that already lies beyond `rival`, the other side of the link."""
     return _Search(value, node, env).run(rival)
@@ -142,7 +139,7 @@ def stationarity(
     value: Evaluator, node: StationaryState, state: Reals, env: Environment
 ) -> tuple[mpfr, mpfr]:
     """How far `state` is from being a normalised stationary point, and the scale of that."""
-    body, variable = node.args
+    body, variable = node.body, node.variable
     length = sqrt(state @ state)
     if abs(length - 1) > value.negligible:
         return abs(length - 1), mpfr(1)
@@ -156,11 +153,4 @@ def stationarity(
     return abs(slope(value, body, here, path)), abs(value(body, here))
 
 
-def _no_single_value(value: Evaluator, node: StationaryState, env: Environment) -> Any:
-    raise Undecided("arg stat can be checked only as one whole side of an equation")
-
-
-RULES: dict[type, Callable[[Evaluator, Any, Environment], Any]] = {
-    Extremum: extremum,
-    StationaryState: _no_single_value,
-}
+RULES.refuse(StationaryState, hint="arg stat can be checked only as one whole side of an equation")

@@ -10,16 +10,29 @@ from numerics.arithmetic.precision import Reals, identity, inverse, reals
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.evaluate.precision import norm, power_of_ten, unit
 
+_NEARLY_UNIFORM = 20
+"""Beyond this ratio of v_ext's mean to its spread, only a huge g is orthogonal to it, or none."""
+
 
 class Gauge(Enum):
-    """A rule for the constants. FIXED decides what is true; the others find the conditions."""
+    """A rule for the constants, through a vector g with Σg = 1.
+
+    Every potential has (v|g) = (v_ext|g), and what is defined at fixed N is differentiated along
+    e_r - g. FIXED decides what is true; the last four find the conditions.
+    """
 
     FIXED = auto()
-    """(v|g) = 0 and δ/δn(r) along e_r - g, for a random g with Σg = 1 and (v_ext|g) = 0."""
+    """A random g with (v_ext|g) = 0, so that Eqs. 19 and 32 both hold exactly."""
+    UNIFORM = auto()
+    """The same g on every site: every potential has the mean of v_ext."""
     MOVING = auto()
-    """The same, with a g that depends on the density and the weights."""
+    """FIXED, with a g that depends on the density and the weights."""
     SHIFTED = auto()
     """FIXED, with a function of density, weights and coupling added to each potential."""
+    OTHER_INVERSE = auto()
+    """FIXED, with inverses that are built from two further vectors in place of g."""
+    OTHER_ZERO = auto()
+    """A random g that is unrelated to v_ext."""
 
 
 def random_reals(random: Random, size: int) -> Reals:
@@ -31,18 +44,22 @@ class Gauges:
     """The gauges of one sample. `pivot` is the site against which the others' density moves."""
 
     def __init__(self, external: Reals, pivot: int, random: Random) -> None:
-        self.size, self.pivot = len(external), pivot
+        self.size, self.pivot, self._external = len(external), pivot, external
         mean = sum(external) / self.size
         self._tilt = external - mean
-        self.g = (1 + self._neutral(random_reals(random, self.size))) / self.size
-        self.level = mpfr(0)
-        """(v_ext|g). For a nearly uniform v_ext only a huge g would make it zero, or none."""
-        if 20 * norm(self._tilt) > abs(mean):
-            self.g = self.g - self._tilt * (mean / (self._tilt @ self._tilt))
-        else:
-            self.level = mean
+        fixed = (1 + self._neutral(random_reals(random, self.size))) / self.size
+        self.meets_both_equations = not mean or _NEARLY_UNIFORM * norm(self._tilt) > abs(mean)
+        """Whether FIXED has (v_ext|g) = 0; if not, Eq. 19 holds only up to a constant."""
+        if mean and self.meets_both_equations:
+            fixed = fixed - self._tilt * (mean / (self._tilt @ self._tilt))
         self._drift = self._neutral(random_reals(random, self.size))
         self._probe = random_reals(random, self.size)
+        other, *self._for_inverses = (
+            (1 + (x := random_reals(random, self.size)) - sum(x) / self.size) / self.size
+            for _ in range(3)
+        )
+        uniform = reals([1] * self.size) / self.size
+        self._g = dict.fromkeys(Gauge, fixed) | {Gauge.UNIFORM: uniform, Gauge.OTHER_ZERO: other}
 
     def _neutral(self, vector: Reals) -> Reals:
         """The part that sums to zero and is orthogonal to v_ext."""
@@ -52,12 +69,23 @@ class Gauges:
         return vector
 
     def _wander(self, density: Reals, weights: Reals) -> mpfr:
+        """A generic function of the density and the weights."""
         return (2 + self._probe @ density) ** 2 * sum(w / (k + 2) for k, w in enumerate(weights))
 
+    def g(self, gauge: Gauge) -> Reals:
+        """The part of g that is the same at every density."""
+        return self._g[gauge]
+
+    def level(self, gauge: Gauge) -> mpfr:
+        """(v_ext|g)"""
+        is_zero = self.meets_both_equations and self._g[gauge] is self._g[Gauge.FIXED]
+        return mpfr(0) if is_zero else self._external @ self._g[gauge]
+
     def vector(self, gauge: Gauge, density: Reals, weights: Reals) -> Reals:
+        """g at one density."""
         if gauge is Gauge.MOVING:
-            return self.g + self._drift * self._wander(density, weights)
-        return self.g
+            return self._g[gauge] + self._drift * self._wander(density, weights)
+        return self._g[gauge]
 
     def shift(self, gauge: Gauge, density: Reals, weights: Reals, coupling: mpfr) -> mpfr:
         if gauge is Gauge.SHIFTED:
@@ -67,7 +95,7 @@ class Gauges:
     def tangent(self, site: int) -> Reals:
         return unit(self.size, site) - unit(self.size, self.pivot)
 
-    def invert(self, kernel: Reals, slots: str, digits: int) -> Reals:
+    def invert(self, gauge: Gauge, kernel: Reals, slots: str, digits: int) -> Reals:
         """The inverse, or else the inverse between zero-sum densities and gauged potentials.
 
         A condition number above 10^digits counts as singular.
@@ -75,15 +103,18 @@ class Gauges:
         if slots != "nn" and (full := _regular_inverse(kernel, digits)) is not None:
             return full
         if "?" not in slots:
-            others = [site for site in range(self.size) if site != self.pivot]
-            frames = {
-                "v": np.array([self.tangent(site) for site in others]).T,
-                "n": (identity(self.size) - self.g)[:, others],
-            }
-            left, right = frames[slots[0]].T, frames[slots[1]]
-            if (reduced := _regular_inverse(left @ kernel @ right, digits)) is not None:
-                return right @ reduced @ left
+            vectors = self._for_inverses if gauge is Gauge.OTHER_INVERSE else [self._g[gauge]] * 2
+            left, right = map(self._frame, slots, vectors)
+            if (reduced := _regular_inverse(left.T @ kernel @ right, digits)) is not None:
+                return right @ reduced @ left.T
         raise NoValue("a kernel has no inverse, even on densities that sum to zero")
+
+    def _frame(self, slot: str, g: Reals) -> Reals:
+        """Columns that span what a slot acts on: zero-sum densities, or gauged potentials."""
+        others = [site for site in range(self.size) if site != self.pivot]
+        if slot == "v":
+            return np.array([self.tangent(site) for site in others]).T
+        return (identity(self.size) - g)[:, others]
 
 
 def _regular_inverse(matrix: Reals, digits: int) -> Reals | None:

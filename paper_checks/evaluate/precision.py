@@ -10,6 +10,8 @@ from numerics.arithmetic.precision import Reals, largest, zeros
 
 MIN_DIGITS = 20
 _GUARD = 12  # for the large derivatives near a small gap
+_MARGIN = 5
+_FLOAT_DIGITS = 16
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,28 @@ class Precision:
     @property
     def working(self) -> int:
         return self.digits + _GUARD // 2 + self.depth * self.step_digits + self.tails
+
+    @property
+    def negligible_digits(self) -> int:
+        """A number below 10 to minus this is zero."""
+        return self.digits + _MARGIN
+
+    @property
+    def singular_digits(self) -> int:
+        """A kernel with a condition number above 10 to this is singular."""
+        return self.digits // 2 + 2 * self.tails + _MARGIN
+
+
+class RoughPrecision(Precision):
+    """What is left of float64 after the differences: enough to steer a search, not to judge."""
+
+    @property
+    def step_digits(self) -> int:
+        return max(2, _FLOAT_DIGITS // (self.depth + 2))
+
+    @property
+    def working(self) -> int:
+        return _FLOAT_DIGITS
 
 
 def power_of_ten(exponent: int) -> mpfr:

@@ -1,45 +1,29 @@
 """Values of the named quantities, and of states and operators."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
 from functools import cache, reduce
 from operator import add
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind, n
+from derivations.notation import Expression, Kind, n, v_Hx, v_Hxc
 from derivations.notation.algebra import (
     DensityOf,
     DensityOperator,
+    Integral,
     MatrixElement,
     Negative,
     Overlap,
     Product,
-    Sum,
+    Quotient,
 )
 from derivations.notation.letters import Quantity, definition
 from numerics.arithmetic.precision import Reals, identity
-from numerics.states.solver import Spectrum
-from paper_checks.evaluate.analysis import GAUGE, LEVEL, is_inverted_state, key
-from paper_checks.evaluate.errors import NoValue
+from numerics.states.spectrum import Spectrum
+from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
+from paper_checks.evaluate.errors import NoValue, Undecided
+from paper_checks.evaluate.evaluator import RULES, Eigenstate, Evaluator
 from paper_checks.evaluate.precision import unit
-from paper_checks.evaluate.trial import Environment
-
-if TYPE_CHECKING:
-    from paper_checks.evaluate.evaluator import Evaluator
-
-
-class Eigenstate(NamedTuple):
-    """A state whose many-body vector is built only if it is needed."""
-
-    spectrum: Spectrum
-    number: int
-
-
-def as_array(value: Any) -> Any:
-    return value.spectrum.vector(value.number) if isinstance(value, Eigenstate) else value
 
 
 def _existing(value: Evaluator, state: int) -> int:
@@ -48,60 +32,84 @@ def _existing(value: Evaluator, state: int) -> int:
     return state
 
 
-def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate:
+def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate | Reals:
     if _existing(value, state) < value.sample.states and not spectrum.is_unique(state):
         value.met_multiplet = True
+    if value.turns_multiplets and not spectrum.is_unique(state):
+        # A reflection of the level in the plane normal to (1, 2, 3, ...).
+        normal = {k: place for place, k in enumerate(spectrum.level(state), start=1)}
+        along = sum(spectrum.vector(k) * size for k, size in normal.items())
+        length = sum(size**2 for size in normal.values())
+        return spectrum.vector(state) - along * (2 * normal[state]) / length
     return Eigenstate(spectrum, state)
 
 
+@cache
+def _route(node: Quantity) -> Any:
+    if is_inverted(node):
+        return _inverted
+    if definition(node) is None:
+        return _primitive
+    has_a_constant = node.letter in (v_Hxc, v_Hx) and node.weights and node.argument == n
+    return _shifted_with_the_potentials if has_a_constant else _defined
+
+
+@RULES.on(Quantity)
 def _quantity(value: Evaluator, node: Quantity, env: Environment) -> Any:
-    if is_inverted_state(node):
-        weights, coupling, state, density = (value(x, env) for x in node.parameters)
-        return _eigenstate(value, value.points.invert(density, weights, coupling), state)
-    meaning = definition(node)
-    if meaning is None:
-        return _primitive(value, node.name, [value(x, env) for x in node.parameters], env)
-    if node.name in ("v_Hxc", "v_Hx") and node.signature == "wn" and node.args[-1] == n:
-        # These carry the constant of v_s - v.
-        where = env[GAUGE], env["n"].value, value(node.args[1], env)
-        shift = value.trial.gauges.shift
-        return value(meaning, env) + (shift(*where, mpfr(0)) - shift(*where, mpfr(1)))
+    return _route(node)(value, node, env)
+
+
+def _defined(value: Evaluator, node: Quantity, env: Environment) -> Any:
+    meaning: Any = definition(node)
     return value(meaning, env)
 
 
-def _primitive(value: Evaluator, name: str, parameters: list[Any], env: Environment) -> Any:
+def _inverted(value: Evaluator, node: Quantity, env: Environment) -> Any:
+    weights, coupling, *state = (value(x, env) for x in node.parameters[:-1])
+    density = env[FIXED_N].value
+    spectrum = value.points.invert(density, weights, coupling)
+    if state:
+        return _eigenstate(value, spectrum, *state)
+    gauges, where = value.trial.gauges, (env[GAUGE], density, weights)
+    level = env[LEVEL].value + gauges.shift(*where, coupling)
+    return spectrum.potential + (level - spectrum.potential @ gauges.vector(*where))
+
+
+def _shifted_with_the_potentials(value: Evaluator, node: Quantity, env: Environment) -> Reals:
+    """v_Hxc and v_Hx carry the constant of v_s - v."""
+    where, shift = (
+        (env[GAUGE], env[FIXED_N].value, value(node.weights, env)),
+        value.trial.gauges.shift,
+    )
+    return _defined(value, node, env) + (shift(*where, mpfr(0)) - shift(*where, mpfr(1)))
+
+
+def _primitive(value: Evaluator, node: Quantity, env: Environment) -> Any:
     system = value.system
-    match name, parameters:
+    match node.name, [value(x, env) for x in node.parameters]:
         case "N", []:
             return mpfr(system.electrons)
         case "identity", []:
             return identity(system.sites)
         case (("T" | "W"), []):
-            return unit(system.sites + 2, "TW".index(name))
+            return unit(system.sites + 2, "TW".index(node.name))
         case "E", [coupling, state, potential]:
             spectrum, mean = value.points.diagonalise(potential, coupling)
             return spectrum.energy(_existing(value, state)) + mean * system.electrons
         case "Psi", [coupling, state, potential]:
             return _eigenstate(value, value.points.diagonalise(potential, coupling)[0], state)
-        case "v_int", [weights, coupling, density]:
-            gauges, where = value.trial.gauges, (env[GAUGE], density, weights)
-            potential = value.points.invert(density, weights, coupling).potential
-            level = env[LEVEL].value + gauges.shift(*where, coupling)
-            return potential + (level - potential @ gauges.vector(*where))
         case "Phi", [state]:
             spectrum = value.points.orbital_optimised(env["v_ext"].value, _existing(value, state))
             return _eigenstate(value, spectrum, state)
-    raise AssertionError(f"{name} is primitive and has no rule")
+    raise Undecided(f"the evaluator has no rule for the primitive {node.name}")
 
 
 @cache
 def _is_linear(operator: Expression) -> bool:
     """Whether it has the form aT + bW + v, with no product of operators."""
-    if isinstance(operator, Product):
-        return sum(factor.kind is Kind.OPERATOR for factor in operator.args) == 1 and all(
-            map(_is_linear, operator.args)
-        )
-    return not isinstance(operator, Sum | Negative) or all(map(_is_linear, operator.args))
+    if isinstance(operator, Product) and sum(x.kind is Kind.OPERATOR for x in operator.factors) > 1:
+        return False
+    return all(_is_linear(x) for x in operator.children if x.kind is Kind.OPERATOR)
 
 
 def act(value: Evaluator, operator: Expression, vector: Reals, env: Environment) -> Reals:
@@ -116,45 +124,47 @@ def act(value: Evaluator, operator: Expression, vector: Reals, env: Environment)
         if parts[1]:
             result = result + solver.apply_interaction(vector) * parts[1]
         return result
+    value.spend()
     if isinstance(operator, Product):
-        return reduce(lambda x, factor: act(value, factor, x, env), operator.args[::-1], vector)
-    total = reduce(add, (act(value, term, vector, env) for term in operator.args))
+        return reduce(lambda x, factor: act(value, factor, x, env), operator.factors[::-1], vector)
+    if isinstance(operator, Quotient):
+        return act(value, operator.denominator**-1 * operator.numerator, vector, env)
+    if isinstance(operator, Integral):
+        envs = ({**env, key(operator.position): site} for site in range(value.system.sites))
+        return reduce(add, (act(value, operator.body, vector, inner) for inner in envs))
+    if not operator.is_sum:
+        raise Undecided(f"a product of operators has no value inside {type(operator).__name__}")
+    total = reduce(add, (act(value, term, vector, env) for term in operator.children))
     return -total if isinstance(operator, Negative) else total
 
 
+@RULES.on(MatrixElement)
 def _matrix_element(value: Evaluator, node: MatrixElement, env: Environment) -> mpfr:
-    bra, operator, ket = node.args
-    state = value(ket, env)
-    if bra is ket and isinstance(state, Eigenstate) and _is_linear(operator):
-        (spectrum, k), parts = state, value(operator, env)
+    state = value(node.ket, env)
+    if node.bra is node.ket and isinstance(state, Eigenstate) and _is_linear(node.operator):
+        (spectrum, k), parts = state, value(node.operator, env)
         total = parts[2:] @ spectrum.density(k) if any(parts[2:]) else mpfr(0)
         if parts[0]:
             total += parts[0] * spectrum.kinetic(k)
         if parts[1]:
             total += parts[1] * spectrum.interaction(k)
         return total
-    return value.dense(bra, env) @ value(Product(operator, ket), env)
+    return value.dense(node.bra, env) @ value(Product(node.operator, node.ket), env)
 
 
+@RULES.on(DensityOf)
 def _density(value: Evaluator, node: DensityOf, env: Environment) -> Reals:
-    state = value(node.args[0], env)
+    state = value(node.state, env)
     if isinstance(state, Eigenstate):
         return state.spectrum.density(state.number)
     return value.solver.transition_density(state, state)
 
 
+@RULES.on(Overlap)
 def _overlap(value: Evaluator, node: Overlap, env: Environment) -> mpfr:
-    return value.dense(node.args[0], env) @ value.dense(node.args[1], env)
+    return value.dense(node.bra, env) @ value.dense(node.ket, env)
 
 
+@RULES.on(DensityOperator)
 def _density_operator(value: Evaluator, node: DensityOperator, env: Environment) -> Reals:
-    return unit(value.system.sites + 2, 2 + env[key(node.args[0])])
-
-
-RULES: dict[type, Callable[[Evaluator, Any, Environment], Any]] = {
-    Quantity: _quantity,
-    MatrixElement: _matrix_element,
-    Overlap: _overlap,
-    DensityOf: _density,
-    DensityOperator: _density_operator,
-}
+    return unit(value.system.sites + 2, 2 + env[key(node.position)])

@@ -1,6 +1,6 @@
 """The values that the free variables take on one sample: away from the solution, and generic."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -14,13 +14,13 @@ from numerics.arithmetic.precision import Reals, real, reals
 from numerics.errors import Unsolved
 from numerics.states.solver import Spectrum
 from numerics.systems import ElectronSystem, System
-from paper_checks.evaluate.analysis import GAUGE, LEVEL
-from paper_checks.evaluate.gauge import Gauge, Gauges, random_reals
+from paper_checks.evaluate.gauge import Gauges, random_reals
 from paper_checks.evaluate.points import Points
 from paper_checks.samples import Sample
 
-Environment = dict[str, Any]
-"""Variable name → Point; index or position → int; GAUGE → Gauge."""
+VARIABLES = ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f")
+_ATTEMPTS = 5
+_DEGENERATE = 1e-15  # levels this close give no unit of energy
 
 
 def external_potential(system: System) -> Reals:
@@ -37,17 +37,21 @@ class Trial:
         self.sites = sample.system.sites
         self.xi = reals([1 - sum(sample.weights), *sample.weights])
         self.v_ext = external_potential(sample.system)
+        for name, values in sample.at:
+            setattr(self, name, self._given(name, reals(values)))
+
+    def _given(self, name: str, values: Reals) -> Any:
+        """A value that the sample names, in place of the one that its seed would give."""
+        if name == "alpha":
+            return values[0]
+        if name == "zeta":
+            return reals([1 - sum(values), *values, *[0] * (len(self.xi) - len(values) - 1)])
+        if name in ("Psi", "Phi"):
+            return values / sqrt(values @ values)
+        return values.reshape(self.sites, self.sites) if name == "f" else values
 
     def _random(self, purpose: str, size: int) -> Reals:
         return random_reals(Random(f"{self.sample.seed}/{purpose}"), size)
-
-    def environment(self, names: Iterable[str]) -> Environment:
-        environment = {GAUGE: Gauge.FIXED, LEVEL: self.points.intern(self.gauges.level)}
-        wanted = {"xi", "v_ext", *names}
-        for name in ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f"):
-            if name in wanted:
-                environment[name] = self.points.intern(getattr(self, name))
-        return environment
 
     @cached_property
     def physical(self) -> Spectrum:
@@ -72,12 +76,14 @@ class Trial:
         """The mean level spacing, to two digits: the size of a potential that matters."""
         top = min(len(self.xi), self.sample.system.dimension - 1)
         width = self.physical.energy(top) - self.physical.energy(0)
-        return real(Fraction(f"{float(width) / max(top, 1):.1e}")) if width > 1e-15 else mpfr(1)
+        return (
+            real(Fraction(f"{float(width) / max(top, 1):.1e}")) if width > _DEGENERATE else mpfr(1)
+        )
 
     @staticmethod
     def _first(candidate: Callable[[int], Any], require: Callable[[Any], object]) -> Any:
         """The first candidate within the theory's assumptions; later ones lie closer in."""
-        for attempt in range(5):
+        for attempt in range(_ATTEMPTS):
             with suppress(Unsolved):
                 require(value := candidate(attempt))
                 return value

@@ -2,25 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 
 from gmpy2 import log10, mpfr
 
 from derivations.notation.node import Node
-from numerics.arithmetic.precision import working_digits
+from numerics.arithmetic.precision import reals, working_digits
 from numerics.states.solver import Solver
 from numerics.systems import ElectronSystem
+from paper_checks.evaluate import algebra, extrema  # noqa: F401  (their rules)
 from paper_checks.evaluate.analysis import depth, states_needed
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import ALLOWANCE, Evaluator
+from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.points import Points
-from paper_checks.evaluate.precision import MIN_DIGITS, Precision
+from paper_checks.evaluate.precision import MIN_DIGITS, Precision, power_of_ten
 from paper_checks.evaluate.trial import Trial
 from paper_checks.samples import Sample
 
-MAX_DEPTH = 4
+MAX_DEPTH = 12
+_TAIL_DIGITS = 60  # enough to see how close an occupation comes to its bounds
 
 
 class Workspace:
@@ -28,7 +29,7 @@ class Workspace:
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self._evaluators: dict[tuple[Precision, int], Evaluator] = {}
+        self._evaluators: dict[tuple[Precision, int, Gauge], Evaluator] = {}
 
     @cached_property
     def _tails(self) -> int:
@@ -36,15 +37,18 @@ class Workspace:
         system = self.sample.system
         if not isinstance(system, ElectronSystem):
             return 0
-        with working_digits(60):
-            points = Points(Solver(system, digits=60), self.sample.states)
-            density = Trial(self.sample, points).physical_density
+        with working_digits(_TAIL_DIGITS):
+            points = Points(Solver(system, digits=_TAIL_DIGITS), self.sample.states)
+            physical = Trial(self.sample, points).physical_density
+            density = [*physical, *reals(dict(self.sample.at).get("n", ()))]
             full = 1 if system.multiplicity > system.electrons else 2
-            room = max(min(min(density), full - max(density)), mpfr("1e-50"))
+            room = max(min(min(density), full - max(density)), power_of_ten(10 - _TAIL_DIGITS))
             return max(0, int(-log10(room)) - 2)
 
     @contextmanager
-    def evaluator(self, digits: int, nodes: Sequence[Node] = ()) -> Iterator[Evaluator]:
+    def evaluator(
+        self, digits: int, nodes: Sequence[Node] = (), *, gauge: Gauge = Gauge.FIXED
+    ) -> Iterator[Evaluator]:
         """An evaluator fit for these nodes, with its precision in force.
 
         States that they name beyond the ensemble join it with zero weight.
@@ -56,16 +60,18 @@ class Workspace:
         if precision.depth > MAX_DEPTH:
             raise Undecided(f"its derivatives nest more than {MAX_DEPTH} deep")
         with working_digits(precision.working):
-            if (precision, states) not in self._evaluators:
-                padding = (Fraction(0),) * (states - self.sample.states)
-                sample = replace(self.sample, weights=self.sample.weights + padding)
-                self._evaluators[precision, states] = Evaluator(sample, precision)
-            self._evaluators[precision, states].allowance = ALLOWANCE
-            yield self._evaluators[precision, states]
+            key = precision, states, gauge
+            if key not in self._evaluators:
+                self._evaluators[key] = Evaluator(
+                    self.sample.with_states(states), precision, gauge=gauge
+                )
+            self._evaluators[key].allowance = ALLOWANCE
+            yield self._evaluators[key]
 
-    def require_assumptions(self, digits: int) -> None:
-        """Raise `Unsolved` unless both ensembles exist at the physical density."""
+    def require_assumptions(self, digits: int, *, kohn_sham: bool = True) -> None:
+        """Raise `Unsolved` unless the physical ensemble exists, and its Kohn-Sham ensemble."""
         with self.evaluator(digits) as value:
             trial = value.trial
             value.solver.invert(trial.physical_density, trial.xi, mpfr(1), near=trial.physical)
-            trial.require_assumptions(trial.physical_density, trial.xi)
+            if kohn_sham:
+                trial.require_assumptions(trial.physical_density, trial.xi)

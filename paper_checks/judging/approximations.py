@@ -10,11 +10,14 @@ from derivations.notation import Equation
 from derivations.notation.statements import APPROXIMATELY, Chain, Link
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Undecided, Workspace
-from paper_checks.judging.residuals import instances, residual
+from paper_checks.evaluate.precision import power_of_ten
+from paper_checks.judging.instances import instances
+from paper_checks.judging.residuals import residual
 from paper_checks.samples import Sample
 
 COUPLINGS = (Fraction(1, 10**4), Fraction(1, 10**5), Fraction(1, 10**6))
-_DIGITS = 22
+_DIGITS = (22, 60, 160)
+"""An error of order k is 10^-6k at the smallest coupling, so a high order takes more digits."""
 _SLACK = 0.15  # how far a slope may lie from a whole number
 
 
@@ -29,8 +32,13 @@ def errors(equation: Equation, workspace: Workspace, digits: int) -> list[float 
     for link, statement in approximate_links(equation):
         try:
             with workspace.evaluator(digits, (statement,)) as value:
-                error = residual(value, link, instances(value, (link.left, link.right))).difference
-                found.append(float(error) if error > value.negligible * 10**5 else 0.0)
+                measured = residual(value, link, instances(value, (link.left, link.right)))
+                error = (
+                    float(measured.difference)
+                    if measured.difference > power_of_ten(-digits)
+                    else 0.0
+                )
+                found.append(None if measured.gap else error)
         except (Unsolved, Undecided):
             found.append(None)
     return found
@@ -42,10 +50,20 @@ def slopes(equations: Sequence[Equation], sample: Sample) -> list[list[float | N
     None unless neighbouring pairs of couplings give the same whole number.
     """
     scaled = [Workspace(replace(sample, system=sample.system.scaled(c))) for c in COUPLINGS]
-    return [
-        [_slope(series) for series in zip(*(errors(x, w, _DIGITS) for w in scaled), strict=True)]
-        for x in equations
-    ]
+    full = Workspace(sample)
+    return [[_slope(series) for series in _resolved_errors(x, scaled, full)] for x in equations]
+
+
+def _resolved_errors(
+    equation: Equation, scaled: Sequence[Workspace], full: Workspace
+) -> list[tuple[float | None, ...]]:
+    """For each link, its errors at the small couplings, with digits enough to see them."""
+    for digits in _DIGITS:
+        series = list(zip(*(errors(equation, x, digits) for x in scaled), strict=True))
+        unseen = [place for place, found in enumerate(series) if 0.0 in found]
+        if not unseen or not any(errors(equation, full, digits)[place] for place in unseen):
+            break
+    return series
 
 
 def _slope(series: Sequence[float | None]) -> float | None:

@@ -1,40 +1,30 @@
 """How far the two sides of a link are apart, on one sample at one precision."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind
 from derivations.notation.calculus import Extremum, StationaryState
+from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
-from derivations.notation.node import Node
-from derivations.notation.statements import INEQUALITIES, Link
-from derivations.notation.variables import Index, Position, Shifted
+from derivations.notation.statements import INEQUALITIES, QUADRATIC_FORMS, Link
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator, Undecided
-from paper_checks.evaluate.analysis import (
-    GAUGE,
-    common_slot,
-    dependencies,
-    expanded_terms,
-    key,
-    released,
-    slot_of,
-    terms,
-)
+from paper_checks.evaluate.analysis import CONSTANT, expanded_terms, released, slots_in, terms
+from paper_checks.evaluate.environment import Environment, dependencies, has_a_convention, key
 from paper_checks.evaluate.extrema import extremum, stationarity
-from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.precision import norm, power_of_ten
-from paper_checks.evaluate.states import act
-from paper_checks.evaluate.trial import Environment
+from paper_checks.judging.instances import free_positions, tabulate
+from paper_checks.judging.quadratic_forms import closest_sides
 
-UP_TO_A_CONSTANT = "up to a constant"
-ON_ZERO_SUM = "on densities that sum to zero"
+_REPEATED = 1000
 
 
 @dataclass(frozen=True)
@@ -48,54 +38,41 @@ class Residual:
     right: Any = None
     environment: Environment | None = None
     """Where the difference is largest; `left` and `right` are the sides there."""
+    gap: Unsolved | Undecided | None = None
+    """Why some instance has no value. The others can still refute the link."""
 
     def within(self, digits: int) -> bool:
         return self.difference <= self.scale * power_of_ten(-digits)
 
-
-def _free(nodes: Sequence[Node], kind: type) -> list[Any]:
-    return sorted({x for node in nodes for x in node.free if isinstance(x, kind)}, key=key)
-
-
-def instances(value: Evaluator, nodes: Sequence[Node]) -> list[Environment]:
-    """The trial values of the variables, with each assignment of the free indices."""
-    base = value.trial.environment(name for node in nodes for name in dependencies(node))
-    shifts = [x for node in nodes for x in node.walk() if isinstance(x, Shifted)]
-    indices = _free(nodes, Index)
-    ranges = [
-        range(i.lowest, value.sample.states - max([0, *(x.args[1] for x in shifts if i in x.free)]))
-        for i in indices
-    ]
-    return [base | dict(zip(map(key, indices), states, strict=True)) for states in product(*ranges)]
+    def is_repeated_by(self, other: "Residual") -> bool:
+        """Whether another evaluation gives the same difference, which noise would not."""
+        return abs(self.difference - other.difference) < self.difference / _REPEATED
 
 
-def tabulate(
-    value: Evaluator, expression: Expression, env: Environment, positions: Sequence[Position]
-) -> Any:
-    """The value, with one leading axis per free position. An operator acts on a generic state."""
-    if positions:
-        first, *rest = positions
-        sites = range(value.system.sites)
-        return np.array([tabulate(value, expression, {**env, key(first): r}, rest) for r in sites])
-    if expression.kind is Kind.OPERATOR:
-        return act(value, expression, value.trial.Psi, env)
-    return value.dense(expression, env)
+class Comparison(NamedTuple):
+    """A link at one point."""
+
+    left: Any
+    right: Any
+    scale: mpfr
+    strict: Any
+    """By how much it fails as written: left - right, or for an inequality the excess."""
+    relaxed: Any
+    """The same without what a potential's constant can change."""
+    env: Environment
 
 
-def free_positions(*nodes: Node) -> list[Position]:
-    return _free(nodes, Position)
+@cache
+def _slots(link: Link, any_potential: bool) -> str:
+    """One character for each axis of the sides' values; constants drop out of a `v`.
 
-
-def _tight_points(value: Evaluator, env: Environment) -> Iterator[Environment]:
-    """Where a variational bound is reached, and a wrong one is most likely to fail."""
-    yield env
-    trial = value.trial
-    physical = {"n": trial.physical_density, "v": trial.v_ext, "alpha": mpfr(1), "zeta": trial.xi}
-    physical |= {name: trial.physical.vector(0) for name in ("Psi", "Phi") if name in env}
-    yield env | {name: value.points.intern(x) for name, x in physical.items() if name in env}
-    if "n" in env and "v" in env:
-        coupling = env["alpha"].value if "alpha" in env else mpfr(1)
-        yield value.bind(env, "v", value.points.invert(trial.n, trial.xi, coupling).potential)
+    Only a convention leaves a constant free, and not if the link writes a constant out.
+    """
+    sides, kind = (link.left, link.right), common(link.left.kind, link.right.kind)
+    found = (slots_in(link.left, r) | slots_in(link.right, r) for r in free_positions(*sides))
+    pointwise = "".join("v" if "v" in x and CONSTANT not in x else "?" for x in found)
+    slots = pointwise + ("" if kind.is_scalar else kind.slots or "?")
+    return slots if any_potential or any(map(has_a_convention, sides)) else "?" * len(slots)
 
 
 def _sides(value: Evaluator, link: Link, env: Environment) -> tuple[Any, Any]:
@@ -112,14 +89,6 @@ def _sides(value: Evaluator, link: Link, env: Environment) -> tuple[Any, Any]:
     return first, second
 
 
-def _violation(sign: str, left: Any, right: Any, digits: int) -> mpfr:
-    excess = np.max(left - right if sign in "≤<" else right - left)
-    size = max(norm(left), norm(right))
-    if sign in "<>" and abs(excess) <= size * power_of_ten(-digits):
-        return size or mpfr(1)  # equal sides break a strict inequality outright
-    return max(excess, mpfr(0))
-
-
 def _without_constants(difference: Any, slots: str) -> Any:
     for axis, slot in enumerate(slots, start=-len(slots)):
         if slot == "v":
@@ -128,23 +97,50 @@ def _without_constants(difference: Any, slots: str) -> Any:
     return difference
 
 
-def _slots(link: Link) -> str:
-    """One character for each axis of the sides' values; constants drop out of a `v`."""
-    sides = link.left, link.right
-    pointwise = (common_slot([slot_of(x, r) for x in sides]) or "?" for r in free_positions(*sides))
-    kind = common(link.left.kind, link.right.kind)
-    return "".join(pointwise) + (kind.slots or "?" * (not kind.is_scalar))
+def compare(
+    value: Evaluator, link: Link, env: Environment, *, any_potential: bool = False
+) -> Comparison:
+    """With `any_potential`, potentials are equal up to a constant even where none is free."""
+    left, sign, right = link
+    if isinstance(left, StationaryState) != isinstance(right, StationaryState):
+        points, state = (left, right) if isinstance(left, StationaryState) else (right, left)
+        distance, scale = stationarity(value, points, value.dense(state, env), env)
+        return Comparison(distance, mpfr(0), scale, distance, distance, env)
+    slots = _slots(link, any_potential)
+    if sign in INEQUALITIES and common(left.kind, right.kind) in QUADRATIC_FORMS:
+        a, b, scale = closest_sides(value, link, env)
+        strict = _excess(sign, a, b)
+        if slots.endswith("vv"):
+            a, b, _ = closest_sides(value, link, env, zero_sum=True)
+        return Comparison(a, b, scale, strict, _excess(sign, a, b), env)
+    a, b = _sides(value, link, env)
+    scale = max(norm(a), norm(b))
+    if sign in INEQUALITIES:
+        return Comparison(a, b, scale, excess := _excess(sign, a, b), excess, env)
+    return Comparison(a, b, scale, difference := a - b, _without_constants(difference, slots), env)
 
 
-def _largest(
-    value: Evaluator, parts: Sequence[Expression], envs: Sequence[Environment], link: Link
+def _excess(sign: str, left: Any, right: Any) -> mpfr:
+    return np.max(left - right if sign in "≤<" else right - left)
+
+
+def _violation(sign: str, failure: Any, scale: mpfr, digits: int) -> mpfr:
+    if sign not in INEQUALITIES:
+        return norm(failure)
+    if sign in "<>" and abs(failure) <= max(scale, 1) * power_of_ten(-digits):
+        return max(scale, mpfr(1))  # equal sides break a strict inequality outright
+    return max(failure, mpfr(0))
+
+
+def largest_term(
+    value: Evaluator, parts: Sequence[Expression], envs: Sequence[Environment]
 ) -> mpfr:
     """The largest of the parts that have a value here."""
     sizes = [mpfr(0)]
     for part, env in product(parts, envs):
         if not isinstance(part, Extremum | StationaryState):
             with suppress(Unsolved, Undecided):
-                wanted = value.trial.environment(dependencies(part)) | env
+                wanted = value.environment([part]) | env
                 if dependencies(part) <= wanted.keys() | set(map(key, free_positions(part))):
                     sizes.append(norm(tabulate(value, part, wanted, free_positions(part))))
     return max(sizes)
@@ -156,30 +152,25 @@ def residual(
     envs: Sequence[Environment],
     *,
     context: Sequence[Expression] = (),
-    gauge: Gauge = Gauge.FIXED,
+    any_potential: bool = False,
 ) -> Residual:
     """`context` is the rest of the chain, which gives the scale where the link reads 0 = 0."""
     left, sign, right = link
     digits = value.precision.digits
-    envs = [{**env, GAUGE: gauge} for env in envs]
-    if isinstance(left, StationaryState) != isinstance(right, StationaryState):
-        points, state = (left, right) if isinstance(left, StationaryState) else (right, left)
-        found = [(*stationarity(value, points, value.dense(state, e), e), e) for e in envs]
-        distance, scale, where = max(found, key=lambda x: x[0])
-        return Residual(distance, scale, left=distance, right=mpfr(0), environment=where)
-    if sign in INEQUALITIES:
-        envs = [point for env in envs for point in _tight_points(value, env)]
-    sides = [_sides(value, link, env) for env in envs]
-    if sign in INEQUALITIES:
-        strict = relaxed = [_violation(sign, a, b, digits) for a, b in sides]
-    else:
-        strict = relaxed = [norm(a - b) for a, b in sides]
-    slots = _slots(link)
-    if "v" in slots and sign not in INEQUALITIES:
-        relaxed = [norm(_without_constants(a - b, slots)) for a, b in sides]
-    difference = max(relaxed)
+    found: list[Comparison] = []
+    gaps: list[Unsolved | Undecided] = []
+    for env in envs:
+        try:
+            found.append(compare(value, link, env, any_potential=any_potential))
+        except (Unsolved, Undecided) as error:
+            gaps.append(error)
+    gap = min(gaps, key=lambda error: isinstance(error, Unsolved), default=None)
+    if not found:
+        raise gap or Undecided("no state of the ensemble lies in the range of its indices")
+    strict = max(_violation(sign, x.strict, x.scale, digits) for x in found)
+    relaxed = [_violation(sign, x.relaxed, x.scale, digits) for x in found]
+    difference, scale = max(relaxed), max(x.scale for x in found)
 
-    scale = max(norm(side) for pair in sides for side in pair)
     small, rough = power_of_ten(-digits), power_of_ten(-digits // 2)
     for parts in (
         lambda: terms(left) + terms(right),
@@ -188,12 +179,15 @@ def residual(
     ):
         # Look for a larger term only while one could change the answer.
         if scale * small < difference < rough * max(scale, 1):
-            scale = max(scale, _largest(value, parts(), envs, link))
+            scale = max(scale, largest_term(value, parts(), [x.env for x in found]))
 
-    conditions: tuple[str, ...] = ()
-    if max(strict) > max(rough * scale, small, difference / rough):
-        conditions = (ON_ZERO_SUM,) * ("v" in slots[1:]) + (UP_TO_A_CONSTANT,) * (slots[0] == "v")
+    slots, conditions = _slots(link, any_potential), []
+    if strict > max(rough * scale, small, difference / rough):
+        if "v" in slots[1:]:
+            conditions.append(ON_ZERO_SUM)
+        if slots[0] == "v" and sign not in INEQUALITIES:
+            conditions.append(UP_TO_A_CONSTANT)
     elif slots == "v" and Kind.ZERO in (left.kind, right.kind) and sign == "=":
-        conditions = (UP_TO_A_CONSTANT,)  # a gauge is all that tells a constant from zero
-    worst = relaxed.index(difference)
-    return Residual(difference, scale, conditions, *sides[worst], envs[worst])
+        conditions.append(UP_TO_A_CONSTANT)  # a gauge is all that tells a constant from zero
+    worst = found[relaxed.index(difference)]
+    return Residual(difference, scale, tuple(conditions), worst.left, worst.right, worst.env, gap)

@@ -11,7 +11,8 @@ from derivations.notation import Equation, Expression, NotationError, at, chain,
 from derivations.notation.statements import Link
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.precision import MIN_DIGITS
-from paper_checks.judging.judge import Outcome, Status, exact_parts, judge
+from paper_checks.judging.judge import Outcome, Status, judge
+from paper_checks.judging.measures import exact_parts
 from paper_checks.judging.mutants import Mutant, mutants
 from paper_checks.results import MutantResult
 from paper_checks.samples import Sample

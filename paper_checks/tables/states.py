@@ -13,11 +13,12 @@ from derivations.equations.patterns import extracted
 from derivations.latex import to_latex, to_text
 from derivations.notation import E, Expression, Phi, Psi, chi, density, n_ens, nu, r, xi
 from derivations.notation.algebra import Negative
-from numerics.arithmetic.precision import real, reals
+from numerics.arithmetic.precision import real
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.analysis import terms
-from paper_checks.judging.residuals import free_positions, instances, tabulate
+from paper_checks.evaluate.gauge import Gauge
+from paper_checks.judging.instances import free_positions, instances, tabulate
 from paper_checks.tables.systems import Case
 from paper_checks.tables.table import (
     Cell,
@@ -38,18 +39,18 @@ _ENERGY_PLACES, _DENSITY_PLACES = 10, 8
 
 def _sides(number: str) -> tuple[Expression, ...]:
     [statement] = EQUATIONS[number].statements
-    return statement.args[::2]
+    return statement.members
 
 
 @contextmanager
 def _values(case: Case, parts: Sequence[Expression], digits: int) -> Iterator[list[Any]]:
     """Each part at the physical density as an array over ν, with potentials of zero mean."""
     system = case.sample.system
-    assert sum(system.potential) == 0, "the evaluator's gauge needs (v_ext|g) = 0"
+    assert sum(system.potential) == 0, "every potential takes the mean of v_ext"
     if isinstance(system, ElectronSystem):  # the table gives this constant a row of its own
         system = replace(system, core_energy=Fraction(0))
-    with Workspace(replace(case.sample, system=system)).evaluator(digits, parts) as value:
-        value.trial.gauges.g = reals([1] * system.sites) / system.sites
+    workspace = Workspace(replace(case.sample, system=system))
+    with workspace.evaluator(digits, parts, gauge=Gauge.UNIFORM) as value:
         physical = value.trial.physical_density
         states = [value.bind(env, "n", physical) for env in instances(value, parts)]
         yield [
@@ -60,7 +61,7 @@ def _values(case: Case, parts: Sequence[Expression], digits: int) -> Iterator[li
 
 def _formula(part: Expression) -> Marked:
     typeset = to_latex(part).replace(r"\boldsymbol{\xi}", r"\xi")  # which would need amsmath
-    plain = f"minus {to_text(part.args[0])}" if isinstance(part, Negative) else to_text(part)
+    plain = f"minus {to_text(part.body)}" if isinstance(part, Negative) else to_text(part)
     return Marked(plain, f"${typeset}$")
 
 

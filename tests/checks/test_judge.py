@@ -48,13 +48,14 @@ from derivations.notation import (
     xi,
 )
 from derivations.notation.calculus import FunctionalDerivative
+from derivations.notation.conditions import ONE_INVERSE
 from numerics import lattice, load_system
 from numerics.states import kohn_sham, solver
 from paper_checks import Sample
 from paper_checks.evaluate import Workspace, differences, evaluator
 from paper_checks.explanation import EXAMPLE
+from paper_checks.judging.instances import instances
 from paper_checks.judging.judge import Status, judge
-from paper_checks.judging.residuals import instances
 
 TRIMER = Workspace(EXAMPLE)
 DIMER = Sample(
@@ -84,7 +85,7 @@ def status(number, workspace, digits=30):
         ("51", []),
         ("57", []),
         ("72", ["on densities that sum to zero"]),
-        ("B3", ["with the potentials' constants independent of density and weights"]),
+        ("B3", [ONE_INVERSE, "with the potentials' constants independent of density and weights"]),
     ],
 )
 def test_conditions_are_found(number, conditions):
@@ -194,11 +195,13 @@ def test_a_large_system_applies_the_kernel_without_building_it(monkeypatch):
 
 
 def test_a_fault_in_one_response_function_refutes(monkeypatch):
-    def faulty(value, node, env):
-        error = mpfr("1e-20") * (node.args[1] == v_ext)
-        return differences.RULES[FunctionalDerivative](value, node, env) * (1 + error)
+    sound = evaluator.RULES[FunctionalDerivative]
 
-    monkeypatch.setitem(evaluator._RULES, FunctionalDerivative, faulty)
+    def faulty(value, node, env):
+        error = mpfr("1e-20") * (node.coordinate == v_ext)
+        return sound(value, node, env) * (1 + error)
+
+    monkeypatch.setitem(evaluator.RULES.handled, FunctionalDerivative, faulty)
     workspace = Workspace(EXAMPLE)
     assert [status(x, workspace) for x in ("71", "73", "75")] == [Status.FAILS] * 3
     assert status("57", workspace) is Status.HOLDS

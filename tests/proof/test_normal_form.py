@@ -31,10 +31,11 @@ from derivations.strategies import KINDS, expressions
 from numerics.arithmetic.precision import identity, reals
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Undecided
-from paper_checks.evaluate.analysis import depth, key
+from paper_checks.evaluate.analysis import depth
+from paper_checks.evaluate.environment import key
+from paper_checks.judging.instances import free_positions, instances, tabulate
 from paper_checks.judging.judge import Status, judge
 from paper_checks.judging.mutants import mutants
-from paper_checks.judging.residuals import free_positions, instances, tabulate
 from paper_checks.search.sampling import usable_sample
 
 EXAMPLES = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 60))
@@ -69,7 +70,7 @@ class Numbers:
         self.n_hat = floats(
             [[solver.apply_potential(site, e) for e in basis] for site in identity(system.sites)]
         )
-        self.g = floats(self.trial.gauges.g)
+        self.g = floats(self.trial.gauges.g(self.gauge))
         self.tensor, self.eigenpairs = cache(self.tensor), cache(self.eigenpairs)
 
     def polynomial(self, value, axes, fixed):

@@ -21,9 +21,9 @@ from derivations.proof import AXIOMS, DEFAULT, prove
 from derivations.proof.links import Judge
 from derivations.proof.reduction import Reducer
 from derivations.proof.terms import Unsupported
+from paper_checks.judging.instances import instances
 from paper_checks.judging.judge import Status, judge
 from paper_checks.judging.mutants import mutants
-from paper_checks.judging.residuals import instances
 from paper_checks.search.sampling import usable_sample
 
 CLAIMS = {number: e for number, e in EQUATIONS.items() if e.role is Role.CLAIM}
@@ -173,7 +173,7 @@ def test_the_gauge_axiom_holds_numerically(workspaces):
     gauged = (x.v_ext, x.v_int(x.xi, x.alpha)[x.n], x.chi(x.xi)[x.n] ** -1)
     for workspace in workspaces[:2]:
         with workspace.evaluator(20, gauged) as value:
-            [environment], g = instances(value, gauged), value.trial.gauges.g
+            [environment], g = instances(value, gauged), value.trial.gauges.g(value.gauge)
             assert abs(sum(g) - 1) < 1e-20
             for expression in gauged:
                 assert np.max(np.abs(value(expression, environment) @ g)) < 1e-20

@@ -1,0 +1,66 @@
+"""The points at which a statement is tested on one sample."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpfr
+
+from derivations.notation import Expression, Kind
+from derivations.notation.node import Node
+from derivations.notation.variables import Index, Position, Shifted
+from numerics.errors import Unsolved
+from paper_checks.evaluate import Evaluator
+from paper_checks.evaluate.environment import Environment, key
+from paper_checks.evaluate.states import act
+
+
+def _free(nodes: Sequence[Node], kind: type) -> list[Any]:
+    return sorted({x for node in nodes for x in node.free if isinstance(x, kind)}, key=key)
+
+
+def free_positions(*nodes: Node) -> list[Position]:
+    return _free(nodes, Position)
+
+
+def instances(value: Evaluator, nodes: Sequence[Node]) -> list[Environment]:
+    """The trial values of the variables, with each assignment of the free indices."""
+    base, indices = value.environment(nodes), _free(nodes, Index)
+    shifts = [x for node in nodes for x in node.walk() if isinstance(x, Shifted)]
+    reach = [max([0, *(x.offset for x in shifts if x.index == i)]) for i in indices]
+    ranges = [range(i.lowest, value.sample.states - k) for i, k in zip(indices, reach, strict=True)]
+    return [base | dict(zip(map(key, indices), states, strict=True)) for states in product(*ranges)]
+
+
+def tight_points(value: Evaluator, env: Environment) -> Iterator[Environment]:
+    """The point itself, and those where a variational bound is reached or a density is matched.
+
+    There a wrong inequality is most likely to fail, and one side of an equivalence to hold.
+    """
+    yield env
+    trial, solution = value.trial, env
+    physical = {"n": trial.physical_density, "v": trial.v_ext, "alpha": mpfr(1), "zeta": trial.xi}
+    physical |= {name: trial.physical.vector(0) for name in ("Psi", "Phi") if name in env}
+    for name in physical.keys() & env.keys():
+        solution = value.bind(solution, name, physical[name])
+    if solution is not env:
+        yield solution
+    if "n" in env and "v" in env:
+        coupling = env["alpha"].value if "alpha" in env else mpfr(1)
+        with suppress(Unsolved):
+            yield value.bind(env, "v", value.points.invert(trial.n, trial.xi, coupling).potential)
+
+
+def tabulate(
+    value: Evaluator, expression: Expression, env: Environment, positions: Sequence[Position]
+) -> Any:
+    """The value, with one leading axis per free position. An operator acts on a generic state."""
+    if positions:
+        first, *rest = positions
+        sites = range(value.system.sites)
+        return np.array([tabulate(value, expression, {**env, key(first): r}, rest) for r in sites])
+    if expression.kind is Kind.OPERATOR:
+        return act(value, expression, value.trial.Psi, env)
+    return value.dense(expression, env)

@@ -1,0 +1,39 @@
+"""A failure written down: the link, the values of its variables, and both sides."""
+
+from typing import Any
+
+import numpy as np
+from gmpy2 import log10, mpfr
+
+from derivations.latex import to_text
+from derivations.notation import Kind, v_ext, xi
+from derivations.notation.statements import Statement
+from numerics.arithmetic.precision import decimal
+from paper_checks.evaluate.environment import key
+from paper_checks.judging.residuals import Residual
+
+_SHOWN = 12  # digits
+
+
+def as_text(value: Any, digits: int) -> Any:
+    """A number as a decimal string, or an array as nested lists of them."""
+    if isinstance(value, np.ndarray):
+        return [as_text(entry, digits) for entry in value]
+    return decimal(value, digits)
+
+
+def witness(claimed: Statement, measured: Residual) -> dict[str, Any]:
+    size = measured.scale / measured.difference if measured.scale else mpfr(1)
+    shown = _SHOWN + max(0, int(log10(size)))  # enough for the two sides to differ visibly
+    env = measured.environment or {}
+    variables = {
+        x.name: env[key(x)] if x.kind is Kind.INDEX else as_text(env[key(x)].value, _SHOWN)
+        for x in sorted(claimed.free - {xi, v_ext}, key=key)
+        if key(x) in env
+    }
+    return {
+        "link": to_text(claimed),
+        "variables": variables,
+        "left": as_text(measured.left, shown),
+        "right": as_text(measured.right, shown),
+    }
