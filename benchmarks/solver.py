@@ -31,8 +31,8 @@ from numerics.eigensolver import plain
 from numerics.eigensolver.lowest import lowest
 from numerics.eigensolver.refine import refine
 from numerics.hamiltonian.densities import Occupations
-from numerics.hamiltonian.operators import Matrix
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
+from numerics.hamiltonian.operators import SymmetricMatrix
 
 ROOT = Path(__file__).resolve().parents[1]
 IDEA = "idea-latest==1.1.0"
@@ -106,7 +106,9 @@ def _eigenpairs(size: int, mpmath_target: int, flint_target: int) -> None:
 
     def three_lowest() -> Any:
         no_sites = Occupations(np.ones((size, 1), dtype=np.int64))
-        pairs = lowest(refine, Hamiltonian(Matrix.from_array(matrix), no_sites), zeros(1), 3)
+        pairs = lowest(
+            refine, Hamiltonian(SymmetricMatrix.from_array(matrix), no_sites), zeros(1), 3
+        )
         return pairs.energies[:3], limbs.to_reals(pairs.vectors[:, :3])
 
     ours, (energies, vectors) = timed(three_lowest, 30)

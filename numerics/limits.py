@@ -1,5 +1,7 @@
 """The largest problems that are accepted; docs/performance.md has the measurements behind them."""
 
+from math import log10
+
 from numerics.errors import InputError
 from numerics.systems import spin_dimension
 
@@ -18,7 +20,7 @@ def check_size(sites: int, electrons: int, multiplicity: int, *, eri: bool = Fal
     states = spin_dimension(sites, electrons, multiplicity) if sites <= 10_000 else 0
     limit = min(MAX_STATES, MAX_ENTRIES // max(sites * (sites + 1) // 2 if eri else sites, 1))
     if states > (limit if sites <= MAX_SITES else MAX_STATES):
-        size = f"{states:,}" if states < 10**15 else f"about 1e{int(states.bit_length() * 0.30103)}"
+        size = f"{states:,}" if states < 10**15 else f"about 1e{int(log10(states))}"
         where = f"in {sites} orbitals" if eri else f"on {sites} sites"
         bound = (
             f"{limit:,} {where}" if limit < MAX_STATES and sites <= MAX_SITES else f"{MAX_STATES:,}"

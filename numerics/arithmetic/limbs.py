@@ -10,19 +10,25 @@ given number of limbs, the last two of which are then inexact.
 """
 
 from functools import lru_cache
+from itertools import repeat
 from math import floor, frexp, log2
 
 import gmpy2
 import numpy as np
 
-from numerics.arithmetic.precision import Floats, Real, Reals
+from numerics.arithmetic.precision import GUARD_BITS, Floats, Real, Reals
 
 Limbs = Floats
 
 BITS = 20
 BASE = float(2**BITS)
+PAIR_BYTES = 2 * BITS // 8
 EXACT_TERMS = 2**15 - 2**10
+"""So many products of limbs add up exactly, with room for limbs a little above 2^19."""
 SMALL_PRODUCT = 8_000
+"""Below so many entries, the number of NumPy calls costs more than the arithmetic."""
+FLOOR = 1e-30
+"""Added to a size in units of its leading limb, so that an exact zero has a logarithm."""
 _UP, _DOWN = np.array(BASE), np.array(1 / BASE)
 _POWERS = BASE ** -np.arange(50)
 
@@ -61,32 +67,30 @@ def _scale(exponent: int, unit: float) -> Real:
 
 
 @lru_cache(maxsize=256)
-def _offset(pairs: int, unit: float) -> tuple[gmpy2.context, Real]:
-    """Adding this, in this context, leaves a number's limbs at the end of the mantissa.
+def _to_integer(pairs: int, unit: float) -> tuple[gmpy2.context, Real, Real]:
+    """A context in which x * factor + offset, as an integer, has the limbs of x as its digits.
 
-    It has half a base in every limb. Taken off again, that balances the limbs about zero.
+    The offset is half a base in every limb. Taken off again, it balances the limbs about zero.
     """
-    context = gmpy2.context(precision=64 * (2 * BITS * pairs // 64 + 1))
-    halves = (2 ** (2 * BITS * pairs) - 1) // (2**BITS - 1) << (BITS - 1)
-    last_place = _scale(-BITS * (2 * pairs - 1), unit)
-    return context, context.mul(last_place, halves + 2 ** (context.precision - 1))
+    context = gmpy2.context(precision=2 * BITS * pairs + GUARD_BITS)
+    offset = (2 ** (2 * BITS * pairs) - 1) // (2**BITS - 1) << (BITS - 1)
+    factor = _scale(BITS * (2 * pairs - 1), 1 / unit)
+    return context, factor, context.add(gmpy2.mpfr(0), offset)
 
 
 def from_reals(values: Reals, length: int, unit: float = 1.0) -> Limbs:
+    """The first `length` limbs of each value. OverflowError if one is too large for `unit`."""
     pairs, count = (length + 1) // 2, values.size
     limbs = np.empty((pairs, 2, count))
     if count:
-        context, offset = _offset(pairs, unit)
-        with gmpy2.context(context):
-            data = b"".join(map(gmpy2.to_binary, (values + offset).flat))
-        # Each record ends with its mantissa, lowest byte first. Two limbs fill five bytes.
-        size = len(data) // count
-        top = size - context.precision // 8 + 5 * pairs
-        spare = np.ndarray((count, size - top), np.uint8, data, top, (size, 1))
-        if spare.tobytes() != gmpy2.to_binary(offset)[top:] * count:
-            raise OverflowError("a number is too large for its unit")
-        high, low = (np.ndarray((pairs, count), "<u4", data, top - k, (-5, size)) for k in (4, 5))
-        limbs[:, 0], limbs[:, 1] = high >> 12, low & (2**BITS - 1)
+        size = PAIR_BYTES * pairs
+        context, factor, offset = _to_integer(pairs, unit)
+        integers = map(gmpy2.mpz, map(context.fma, values.flat, repeat(factor), repeat(offset)))
+        data = b"".join([integer.to_bytes(size, "little") for integer in integers])
+        # Four of a pair's five bytes hold its higher limb, and four its lower one.
+        strides = -PAIR_BYTES, size
+        high, low = (np.ndarray((pairs, count), "<u4", data, size - k, strides) for k in (4, 5))
+        limbs[:, 0], limbs[:, 1] = high >> (32 - BITS), low & (2**BITS - 1)
     return (limbs - BASE / 2).reshape(2 * pairs, *values.shape)[:length]
 
 

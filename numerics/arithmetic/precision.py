@@ -20,7 +20,14 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 GUARD_BITS = 24
+"""Carried beyond the working digits, for the rounding errors of long sums."""
+TINY, HUGE = 1e-300, 1e300
+"""Near the ends of float64's range: they keep a quotient or a logarithm finite."""
+QUADRATIC = 0.55
+"""A Newton step below this share of the working digits is the last: its square is negligible."""
 MAX_JACOBI_SWEEPS = 60
+JACOBI_MARGIN = 2.0**-10
+"""Off-diagonal entries are removed down to this share of a negligible number."""
 _ZERO, _ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
 
 
@@ -31,17 +38,19 @@ def bits(digits: int) -> int:
 
 
 class working_digits:
-    """Compute with `digits` decimal digits inside a `with` block."""
+    """Compute with `digits` decimal digits inside a `with` block. One instance may be nested."""
 
     def __init__(self, digits: int) -> None:
         self._bits = bits(digits)
+        self._outside: list[int] = []
 
     def __enter__(self) -> None:
         context = gmpy2.get_context()
-        self._outside, context.precision = context.precision, self._bits
+        self._outside.append(context.precision)
+        context.precision = self._bits
 
     def __exit__(self, *_: object) -> None:
-        gmpy2.get_context().precision = self._outside
+        gmpy2.get_context().precision = self._outside.pop()
 
 
 def negligible(share: float = 1.0) -> Real:
@@ -143,7 +152,7 @@ def small_eigh(matrix: Reals) -> tuple[Reals, Reals]:
     """
     size = len(matrix)
     a, vectors = (matrix + matrix.T) / 2, identity(size)
-    noise = largest(a) * negligible() / 1024
+    noise = largest(a) * negligible() * JACOBI_MARGIN
     for _ in range(MAX_JACOBI_SWEEPS):
         diagonal = True
         for p in range(size):

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import Limbs
-from numerics.arithmetic.precision import Floats, Real, Reals, negligible, real, runs, zeros
-from numerics.eigensolver.sketch import Sketch
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.arithmetic.precision import Floats, Real, Reals, negligible, real, runs
+from numerics.eigensolver.rough_dense import RoughSpectrum
+from numerics.hamiltonian.many_body import Hamiltonian
 
 DEGENERATE = 0.8
 """Energies that agree to this share of the working digits are one level."""
 
 
 @dataclass(frozen=True)
-class Target:
+class DensityTarget:
     """The density that the eigenvectors must give with these weights."""
 
     density: Reals
@@ -45,7 +45,7 @@ class Eigenpairs:
     energies: Reals
     vectors: Limbs
     """[limb, k, basis state]"""
-    sketch: Sketch
+    rough: RoughSpectrum
     products: Products | None = None
     steps: dict[tuple[float, ...], Any] = field(default_factory=dict)
     """Newton steps built here or close by, kept for the next point."""
@@ -53,7 +53,7 @@ class Eigenpairs:
     @cached_property
     def resolution(self) -> Real:
         """Energies closer than this are degenerate."""
-        return negligible(DEGENERATE) * self.sketch.scale
+        return negligible(DEGENERATE) * self.rough.scale
 
     @cached_property
     def levels(self) -> list[range]:
@@ -84,14 +84,6 @@ class Eigenpairs:
 def energy_unit(hamiltonian: Hamiltonian, potential: Floats) -> float:
     size = hamiltonian.fixed.size + hamiltonian.densities.size * max(map(abs, potential.tolist()))
     return limbs.unit_for(size)
-
-
-def rough(hamiltonian: Hamiltonian, potential: Reals, sketch: Sketch, count: int) -> Eigenpairs:
-    """The float64 eigenpairs, as a start."""
-    count = sketch.closed(count)
-    _, digits = limbs.from_floats(sketch.vectors[:count].ravel(), 1, 1e-3, 0)
-    vectors = digits.reshape(len(digits), count, -1)
-    return Eigenpairs(hamiltonian, potential, zeros(count) + sketch.values[:count], vectors, sketch)
 
 
 def transitions(hamiltonian: Hamiltonian, vectors: Limbs, pairs: list[tuple[int, int]]) -> Reals:

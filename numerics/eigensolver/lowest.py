@@ -7,15 +7,15 @@ import numpy as np
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.precision import Reals
-from numerics.eigensolver.eigenpairs import Eigenpairs, Target, rough
-from numerics.eigensolver.sketch import sketch
+from numerics.eigensolver.eigenpairs import DensityTarget, Eigenpairs
+from numerics.eigensolver.rough import rough_eigenpairs, rough_spectrum
 from numerics.errors import NotConverged
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
 
-Refine = Callable[[Hamiltonian, Reals, Eigenpairs, int, Target | None], Eigenpairs]
+Refine = Callable[[Hamiltonian, Reals, Eigenpairs, int, DensityTarget | None], Eigenpairs]
 
 CLOSE = 1e-11
-"""A point within this relative distance of another can use its float64 sketch."""
+"""A point within this relative distance of another can use its rough spectrum."""
 
 
 def lowest(
@@ -28,17 +28,19 @@ def lowest(
     """At least the lowest `count` eigenpairs; `neighbour` is of all but the same Hamiltonian."""
     if neighbour and len(neighbour.energies) >= count:
         change = (potential - neighbour.potential).astype(float)
-        if np.abs(change).max() < CLOSE * neighbour.sketch.scale:
+        if np.abs(change).max() < CLOSE * neighbour.rough.scale:
             with suppress(NotConverged):
                 return refine(hamiltonian, potential, neighbour, count, None)
-    start = rough(hamiltonian, potential, sketch(hamiltonian, potential.astype(float)), count)
+    start = rough_eigenpairs(
+        hamiltonian, potential, rough_spectrum(hamiltonian, potential.astype(float)), count
+    )
     return refine(hamiltonian, potential, start, count, None)
 
 
 def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
     """`pairs` unchanged, followed by more up to `count`."""
-    start = rough(pairs.hamiltonian, pairs.potential, pairs.sketch, count)
-    # The sketch may have been made with another constant in the potential.
+    start = rough_eigenpairs(pairs.hamiltonian, pairs.potential, pairs.rough, count)
+    # The rough spectrum may have been made with another constant in the potential.
     start.energies[:] += pairs.energies[0] - start.energies[0]
     more = refine(pairs.hamiltonian, pairs.potential, start, count, None)
     held = len(pairs.energies)
@@ -46,5 +48,5 @@ def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
     vectors[:, :held] = limbs.resized(pairs.vectors, len(vectors))
     energies = np.concatenate([pairs.energies, more.energies[held:]])
     return Eigenpairs(
-        pairs.hamiltonian, pairs.potential, energies, vectors, pairs.sketch, steps=pairs.steps
+        pairs.hamiltonian, pairs.potential, energies, vectors, pairs.rough, steps=pairs.steps
     )

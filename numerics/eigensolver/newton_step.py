@@ -3,16 +3,18 @@
 import numpy as np
 
 from numerics.arithmetic.precision import Floats
-from numerics.eigensolver.sketch import Sketch, first_order, inverse_response
+from numerics.eigensolver.rough_dense import RoughSpectrum, first_order, inverse_response
 from numerics.errors import singular_response
 from numerics.hamiltonian.densities import Densities
 
 TABULATED = 350
 """Up to this many residuals, a step that is used often is turned into one matrix."""
+RESPONSE_NOISE = 1e-26
+"""What the squared rounding error of float64 vectors leaves of a response that vanishes."""
 
 
 class NewtonStep:
-    """Maps residuals to changes; `numerics.eigensolver.iterate.Iterate` gives the layout of both.
+    """Maps residuals to changes; `numerics.eigensolver.unknowns.Unknowns` gives the layout of both.
 
     By first-order perturbation theory, a residual r of state k changes it by -(H - E_k)^-1 r
     outside its cluster, and a change of potential acts as a further residual.
@@ -20,7 +22,7 @@ class NewtonStep:
 
     def __init__(
         self,
-        sketch: Sketch,
+        rough: RoughSpectrum,
         densities: Densities,
         energies: Floats,
         vectors: Floats,
@@ -29,9 +31,9 @@ class NewtonStep:
         unit: float,
     ) -> None:
         self.vectors = vectors
-        self._sketch, self._operators, self._unit = sketch, densities, unit
-        # The resolvent takes the sketch's own energies: the potential's constant may have changed.
-        self._energies = sketch.values[: len(vectors)]
+        self._rough, self._operators, self._unit = rough, densities, unit
+        # The resolvent takes its own energies: the potential's constant may have changed.
+        self._energies = rough.values[: len(vectors)]
         gaps = energies - energies[:, None]
         for group in groups:
             gaps[group.start : group.stop, group.start : group.stop] = np.inf
@@ -43,14 +45,14 @@ class NewtonStep:
     def allow_potential(self, weights: Floats, inside: Floats) -> None:
         """Let the potential change; `inside` is the response within the clusters."""
         vectors, self._weights = self.vectors, weights
-        images, solved = first_order(self._sketch, self._operators, self._energies, vectors)
+        images, solved = first_order(self._rough, self._operators, self._energies, vectors)
         couplings = images @ vectors.T
         self._densities = np.einsum("krk->kr", couplings)
         # Differences of weights, so that terms that cancel leave no rounding error.
         factors = (weights[:, None] - weights) * self._inverse_gaps
         terms = 2 * weights[:, None, None] * (images @ solved.mT)
         response = inside - (terms + (couplings * factors[:, None]) @ couplings.mT).sum(axis=0)
-        noise = 1e-26 * (np.abs(weights) @ np.abs(self._densities)) / self._sketch.scale
+        noise = RESPONSE_NOISE * (np.abs(weights) @ np.abs(self._densities)) / self._rough.scale
         if np.any(np.abs(response.diagonal()) <= noise):
             raise singular_response()
         self._inverse = inverse_response((response + response.T) / 2, strict=True)
@@ -73,7 +75,7 @@ class NewtonStep:
         overlaps = states @ vectors.T
         inside = overlaps * self._inverse_gaps
         inside.flat[:: count + 1] = sums[:, -1] / 2
-        change = -(self._sketch.beyond(count, self._energies, states) + inside @ vectors)
+        change = -(self._rough.beyond(count, self._energies, states) + inside @ vectors)
         energies, potential = overlaps.diagonal(), np.zeros(sites)
         densities = sums + 2 * self._operators.rough_expectations(vectors, change)
         if self._weights is not None:

@@ -5,10 +5,10 @@ import mpmath
 import numpy as np
 
 from numerics.arithmetic import limbs
-from numerics.arithmetic.precision import Real, Reals, identity, largest, negligible
-from numerics.eigensolver.eigenpairs import Eigenpairs, Target
+from numerics.arithmetic.precision import QUADRATIC, Real, Reals, identity, largest, negligible
+from numerics.eigensolver.eigenpairs import DensityTarget, Eigenpairs
 from numerics.errors import NotConverged, NotRepresentable
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
 
 MAX_STEPS = 30
 
@@ -34,7 +34,11 @@ def _diagonalise(hamiltonian: Hamiltonian, potential: Reals) -> tuple[Reals, Rea
 
 
 def _newton_step(
-    hamiltonian: Hamiltonian, energies: Reals, vectors: Reals, target: Target, resolution: Real
+    hamiltonian: Hamiltonian,
+    energies: Reals,
+    vectors: Reals,
+    target: DensityTarget,
+    resolution: Real,
 ) -> Reals:
     missing, response = target.density, 0
     for k, weight in enumerate(target.weights):
@@ -57,7 +61,7 @@ def refine(
     potential: Reals,
     start: Eigenpairs,
     count: int,
-    target: Target | None = None,
+    target: DensityTarget | None = None,
 ) -> Eigenpairs:
     """As `numerics.eigensolver.refine.refine`, but with all eigenpairs."""
     with mpmath.workprec(gmpy2.get_context().precision):
@@ -66,9 +70,9 @@ def refine(
             if target:
                 step = _newton_step(hamiltonian, energies, vectors, target, start.resolution)
                 potential = potential + step
-                if largest(step) > negligible(0.55) * start.sketch.scale:
+                if largest(step) > negligible(QUADRATIC) * start.rough.scale:
                     continue
                 energies, vectors = _diagonalise(hamiltonian, potential)
             rows = limbs.from_reals(vectors, limbs.working_length())
-            return Eigenpairs(hamiltonian, potential, energies, rows, start.sketch)
+            return Eigenpairs(hamiltonian, potential, energies, rows, start.rough)
     raise NotConverged(f"Newton's method did not converge in {MAX_STEPS} steps")

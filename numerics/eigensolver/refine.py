@@ -14,15 +14,23 @@ import numpy as np
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import BITS
 from numerics.arithmetic.precision import GUARD_BITS, Reals, negligible, runs, zeros
-from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs, Target
-from numerics.eigensolver.iterate import Iterate
+from numerics.eigensolver.eigenpairs import DEGENERATE, DensityTarget, Eigenpairs
 from numerics.eigensolver.newton_step import NewtonStep
-from numerics.eigensolver.sketch import CLUSTER_GAP
+from numerics.eigensolver.rough_dense import CLUSTER_GAP
+from numerics.eigensolver.unknowns import Unknowns
 from numerics.errors import NotConverged
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
 
 MAX_STALLS = 4
 FLOAT_BITS = 53
+SAME_STEP = 1e-13
+"""A Newton step serves for as long as the weights and vectors stay this close to its own."""
+STALL_BITS = 7
+"""A step that gains fewer bits has stalled."""
+NOISE_BITS, NOISE_SHARE = 2, 0.6
+"""A step that gains fewer bits, with this share of the precision reached, is rounding error."""
+GAIN_MARGIN, BEST_GAIN = 3, 46
+"""The next step is trusted to gain this many bits less than the last, and at most so many."""
 
 
 def refine(
@@ -30,15 +38,15 @@ def refine(
     potential: Reals,
     start: Eigenpairs,
     count: int,
-    target: Target | None = None,
+    target: DensityTarget | None = None,
 ) -> Eigenpairs:
     """The lowest `count` eigenpairs at `potential`, or at the one near it that meets `target`.
 
     `start` must hold that many states and be close enough for Newton's method.
     """
-    sketch = start.sketch
-    count = sketch.closed(count)
-    groups = runs(sketch.values[:count].tolist(), CLUSTER_GAP * sketch.scale)
+    rough = start.rough
+    count = rough.closed(count)
+    groups = runs(rough.values[:count].tolist(), CLUSTER_GAP * rough.scale)
     clusters = [group for group in groups if len(group) > 1]
     weights = zeros(count)
     if target:
@@ -46,61 +54,62 @@ def refine(
     inside = (pair for group in clusters for pair in combinations(group, 2))
     split = [(a, b) for a, b in inside if abs(weights[a] - weights[b]) > negligible(DEGENERATE)]
 
-    iterate = Iterate(hamiltonian, potential, start, count, target)
-    key = iterate.unit, *[round(float(weight) * 1e13) for weight in weights]
+    unknowns = Unknowns(hamiltonian, potential, start, count, target)
+    key = unknowns.unit, *[round(float(weight) / SAME_STEP) for weight in weights]
     step: NewtonStep | None = start.steps.get(key)
 
     def new_step() -> NewtonStep:
-        iterate.tidy()
-        energies, vectors = limbs.to_floats(iterate.energies), limbs.to_floats(iterate.vectors)
+        unknowns.tidy()
+        energies, vectors = limbs.to_floats(unknowns.energies), limbs.to_floats(unknowns.vectors)
         step = NewtonStep(
-            sketch,
+            rough,
             hamiltonian.densities,
-            energies * iterate.unit,
+            energies * unknowns.unit,
             vectors,
             groups=groups,
-            unit=iterate.unit,
+            unit=unknowns.unit,
         )
         if target:
-            step.allow_potential(weights.astype(float), iterate.response_inside(split, weights))
+            step.allow_potential(weights.astype(float), unknowns.response_inside(split, weights))
         start.steps.setdefault(key, step)
         return step
 
     # Sizes are in bits below 1.
     goal, previous, stalls = gmpy2.get_context().precision - GUARD_BITS, -inf, 0
-    length = iterate.length
+    length = unknowns.length
     for _ in range(goal):
         if clusters:
-            iterate.diagonalise(clusters)
-            if step and np.abs(limbs.to_floats(iterate.vectors) - step.vectors).max() > 1e-13:
+            unknowns.diagonalise(clusters)
+            if step and np.abs(limbs.to_floats(unknowns.vectors) - step.vectors).max() > SAME_STEP:
                 step = None
         if step is None or split:
             step = new_step()
 
-        residuals = iterate.residuals(length)
+        residuals = unknowns.residuals(length)
         position = limbs.leading(residuals)
         change = step(limbs.to_floats(residuals[position:]))
-        states = change[: iterate.size]
-        largest = sqrt(change.dot(change)) + 1e-30
+        states = change[: unknowns.size]
+        largest = sqrt(change.dot(change)) + limbs.FLOOR
         smallest = min(max(sqrt(states.dot(states)), 2.0**-BITS), largest)
         size = BITS * position - log2(largest)
         if not size > 0:
             break
-        iterate.move(change, position, largest, smallest * 2.0 ** (-BITS * min(iterate.extra, 8)))
+        unknowns.move(change, position, largest, smallest * 2.0 ** (-BITS * min(unknowns.extra, 8)))
 
         gain = 0 if previous == -inf else size - previous
         # A step is the last if what it leaves is below the tolerance, or is rounding error.
-        at_noise = size - previous < 2 and size > 0.6 * goal
-        if length == iterate.length and (at_noise or size + min(max(gain - 3, 0), 46) > goal):
+        at_noise = size - previous < NOISE_BITS and size > NOISE_SHARE * goal
+        expected = size + min(max(gain - GAIN_MARGIN, 0), BEST_GAIN)
+        if length == unknowns.length and (at_noise or expected > goal):
             if clusters:
-                iterate.diagonalise(clusters)
-            return iterate.result()
-        if size - previous < 7:
+                unknowns.diagonalise(clusters)
+            return unknowns.result()
+        if size - previous < STALL_BITS:
             step, stalls = None, stalls + 1
             if stalls > MAX_STALLS:
                 break
         # The next residual is a float's precision below this step, and is needed to as much again.
-        reach = position + int(2 * FLOAT_BITS - log2(smallest)) // BITS + 3 + iterate.extra
+        reach = position + int(2 * FLOAT_BITS - log2(smallest)) // BITS + 3 + unknowns.extra
         last = size + 2 * FLOAT_BITS > goal
-        previous, length = size, iterate.length if last else min(reach, iterate.length)
+        previous, length = size, unknowns.length if last else min(reach, unknowns.length)
     raise NotConverged("the refinement from float64 stalled: the problem is too ill-conditioned")

@@ -12,6 +12,7 @@ from numerics.states.spectrum import Spectrum
 
 
 def _central(function: Callable[[Real], Any]) -> Any:
+    """[f(h) - f(-h)] / 2h; at a third of the digits, truncation and rounding errors are equal."""
     step = negligible(1 / 3)
     return (function(step) - function(-step)) / (2 * step)
 

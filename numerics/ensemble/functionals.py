@@ -23,6 +23,9 @@ from numerics.states.spectrum import Spectrum
 
 T = TypeVar("T")
 
+SINGULAR_INVERSE = 0.7
+"""A response whose inverse takes this share of the working digits is singular."""
+
 
 def quantity(method: Callable[[Any], T]) -> "cached_property[T]":
     """A property computed once, at the solver's precision."""
@@ -150,13 +153,13 @@ class Functionals:
 
     def _inverse(self, chi: Reals, spectrum: Spectrum) -> Reals:
         """On the densities that sum to zero."""
-        scale, sites = spectrum.eigenpairs().sketch.scale, len(chi)
+        scale, sites = spectrum.eigenpairs().rough.scale, len(chi)
         constant = real(1) / sites
         try:
             result = inverse(chi * scale - constant) + constant
         except ZeroDivisionError:
             raise singular_response() from None
-        if largest(result) * negligible(0.7) > 1:
+        if largest(result) * negligible(SINGULAR_INVERSE) > 1:
             raise singular_response()
         return result * scale
 

@@ -16,6 +16,8 @@ MAX_TRIALS = 8
 MAX_ADDED_STATES = 24
 ROUNDED_GAP = 1e-10
 """A molecule's integrals are floats, which split multiplets by up to this share of the spectrum."""
+ROUNDED_DENSITY = 1e-7
+"""What that rounding may do to the densities inside a multiplet."""
 Weights = tuple[Fraction, ...]
 
 
@@ -25,7 +27,7 @@ def _is_rounded(spectrum: Spectrum) -> bool:
 
 def _multiplets(spectrum: Spectrum, count: int) -> list[range]:
     """The levels of the first `count` states, joined where only rounded integrals split them."""
-    levels, gap = [spectrum.level(0)], ROUNDED_GAP * spectrum.eigenpairs().sketch.scale
+    levels, gap = [spectrum.level(0)], ROUNDED_GAP * spectrum.eigenpairs().rough.scale
     while (k := levels[-1].stop) < spectrum.dimension:
         if _is_rounded(spectrum) and spectrum.energy(k) - spectrum.energy(k - 1) < gap:
             levels[-1] = range(levels[-1].start, spectrum.level(k).stop)
@@ -53,14 +55,14 @@ def open_choices(solver: Solver, spectrum: Spectrum, count: int) -> tuple[set[in
         exact = level == spectrum.level(level.start)
         if exact and spectrum.is_unique(level.start):
             continue
-        noise = negligible(DEGENERATE) if exact else 1000 * ROUNDED_GAP
+        noise = negligible(DEGENERATE) if exact else ROUNDED_DENSITY
         for j, k in combinations_with_replacement(level, 2):
             change: Reals = solver.transition_density(spectrum.vector(j), spectrum.vector(k))
             if j == k:
                 change = change - spectrum.density(level.start)
             if largest(change) > noise:
                 densities.update(level)
-            if abs(change @ spectrum.potential) > noise * spectrum.eigenpairs().sketch.scale:
+            if abs(change @ spectrum.potential) > noise * spectrum.eigenpairs().rough.scale:
                 energies.update(level)
     return densities & set(range(count)), energies & set(range(count))
 

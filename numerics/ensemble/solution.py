@@ -256,11 +256,11 @@ class _Attempt:
         """A state is less accurate than its energy by the ratio of the spectrum to its gap."""
         pairs = spectrum.eigenpairs()
         gaps = [gap for gap in np.diff(pairs.energies) if gap > pairs.resolution]
-        return _decades(pairs.sketch.scale / min(gaps)) if gaps else 0
+        return _decades(pairs.rough.scale / min(gaps)) if gaps else 0
 
     def _lost_digits(self, solution: Solution) -> int:
         """An error in the density reaches the potential through chi^-1, and f_Hxc through two."""
-        scale = real(self.physical.eigenpairs().sketch.scale)
+        scale = real(self.physical.eigenpairs().rough.scale)
         gaps, inverses = self._gap_digits(self.physical), 0
         if solution.ks_potential is not None:
             gaps = max(gaps, self._gap_digits(self.at.ks_states))

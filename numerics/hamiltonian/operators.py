@@ -38,7 +38,7 @@ class Operator(ABC):
         """The product with each row, to `length` limbs in `unit`; not carried."""
 
     @abstractmethod
-    def added_to(self, other: "Matrix", factor: Real) -> "Operator":
+    def added_to(self, other: "SymmetricMatrix", factor: Real) -> "Operator":
         """other + factor * self"""
 
     @cached_property
@@ -68,7 +68,7 @@ class Operator(ABC):
         return limbs.to_reals(limbs.carry(self.times(row, unit, length)), unit)[0] * scale
 
 
-class Sparse:
+class RectangularMatrix:
     """A rectangular matrix with `values[code]` at (`rows`, `columns`), each place once."""
 
     def __init__(
@@ -126,7 +126,7 @@ class Sparse:
         return int(np.bincount(self.rows, minlength=1).max())
 
 
-class Matrix(Operator):
+class SymmetricMatrix(Operator):
     """From its diagonal and one entry, `values[code]`, of each symmetric pair off it."""
 
     def __init__(
@@ -135,7 +135,7 @@ class Matrix(Operator):
         self.dimension = len(diagonal)
         self._diagonal, self._triangle = diagonal, (rows, columns, code, values)
         states = np.arange(self.dimension)
-        self._entries = Sparse(
+        self._entries = RectangularMatrix(
             (self.dimension, self.dimension),
             np.concatenate([rows, columns, states]),
             np.concatenate([columns, rows, states]),
@@ -162,10 +162,10 @@ class Matrix(Operator):
         matrix[entries.rows, entries.columns] = entries.values[entries.code]
         return matrix
 
-    def added_to(self, other: "Matrix", factor: Real) -> "Matrix":
+    def added_to(self, other: "SymmetricMatrix", factor: Real) -> "SymmetricMatrix":
         diagonal = other._diagonal + self._diagonal * factor
         if not len(self._triangle[0]):
-            return Matrix(diagonal, *other._triangle)
+            return SymmetricMatrix(diagonal, *other._triangle)
         (rows, columns, code, values), (i, j, own, scaled) = other._triangle, self._triangle
         rows, columns = np.concatenate([rows, i]), np.concatenate([columns, j])
         places = np.maximum(rows, columns) * self.dimension + np.minimum(rows, columns)
@@ -173,7 +173,9 @@ class Matrix(Operator):
         sums = zeros(len(places))
         sums[place[len(code) :]] = (scaled * factor)[own]
         sums[place[: len(code)]] += values[code]
-        return Matrix(diagonal, *np.divmod(places, self.dimension), np.arange(len(sums)), sums)
+        return SymmetricMatrix(
+            diagonal, *np.divmod(places, self.dimension), np.arange(len(sums)), sums
+        )
 
     @property
     def floats(self) -> Any:

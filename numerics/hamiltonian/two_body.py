@@ -16,7 +16,7 @@ from numerics.arithmetic.limbs import Limbs
 from numerics.arithmetic.precision import Floats, Indices, Real, Reals, reals, zeros
 from numerics.hamiltonian.basis import Basis
 from numerics.hamiltonian.densities import Occupations
-from numerics.hamiltonian.operators import Matrix, Operator, Sparse
+from numerics.hamiltonian.operators import Operator, RectangularMatrix, SymmetricMatrix
 from numerics.systems import ElectronSystem
 
 EXPLICIT_STATES = 1000
@@ -48,8 +48,8 @@ class Integrals:
             self.g[np.ix_(self.index.diagonal(), self.index.diagonal())] += reals(system.pair)
 
     @cached_property
-    def _operator(self) -> Matrix:
-        return Matrix.from_array(self.g)
+    def _operator(self) -> SymmetricMatrix:
+        return SymmetricMatrix.from_array(self.g)
 
     def coulomb_and_exchange(self, orbitals: Limbs) -> tuple[Reals, Reals]:
         """The matrices (pp|qq) and (pq|qp) of the orbitals in the rows."""
@@ -72,7 +72,7 @@ class Integrals:
         return coulomb, exchange
 
 
-def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> Matrix:
+def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> SymmetricMatrix:
     """sum_pq matrix[p, q] E_pq"""
     elements = basis.generators(matrix.astype(bool))
     roots = elements.roots()
@@ -83,25 +83,27 @@ def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> Matrix:
     keys, code = np.unique(label * len(roots) + elements.code, return_inverse=True)
     label, root = np.divmod(keys, max(len(roots), 1))
     values = np.array(list(distinct), dtype=object)[label] * roots[root]
-    return Matrix(occupations.total(matrix.diagonal()), elements.bra, elements.ket, code, values)
+    return SymmetricMatrix(
+        occupations.total(matrix.diagonal()), elements.bra, elements.ket, code, values
+    )
 
 
 @dataclass
-class Factorised(Operator):
+class FactorisedOperator(Operator):
     """`one_body` + sum_ab g_ab F_a F_b. `spread` stacks the F_a; `gather` is its transpose."""
 
-    one_body: Matrix
+    one_body: SymmetricMatrix
     g: Reals
-    spread: Sparse
-    gather: Sparse
+    spread: RectangularMatrix
+    gather: RectangularMatrix
 
     def __post_init__(self) -> None:
         self.dimension = self.one_body.dimension
         self._floats = self.g.astype(float)
 
-    def added_to(self, other: Matrix, factor: Real) -> "Factorised":
+    def added_to(self, other: SymmetricMatrix, factor: Real) -> "FactorisedOperator":
         one_body = self.one_body.added_to(other, factor)
-        return Factorised(one_body, self.g * factor, self.spread, self.gather)
+        return FactorisedOperator(one_body, self.g * factor, self.spread, self.gather)
 
     @cached_property
     def size(self) -> float:
@@ -136,7 +138,7 @@ class Factorised(Operator):
         return result
 
 
-def _pair_interaction(occupations: Occupations, pair: Reals) -> Matrix:
+def _pair_interaction(occupations: Occupations, pair: Reals) -> SymmetricMatrix:
     """The sum of `pair` over all pairs of electrons."""
     first, second = np.tril_indices(occupations.positions.shape[1], -1)
     energies = zeros(len(occupations.positions))
@@ -144,7 +146,7 @@ def _pair_interaction(occupations: Occupations, pair: Reals) -> Matrix:
     for a, b in zip(occupations.positions.T[first], occupations.positions.T[second], strict=True):
         states = np.flatnonzero(non_zero[a, b])
         energies[states] += pair[a[states], b[states]]
-    return Matrix.from_diagonal(energies)
+    return SymmetricMatrix.from_diagonal(energies)
 
 
 def interaction(basis: Basis, occupations: Occupations, integrals: Integrals) -> Operator:
@@ -163,9 +165,9 @@ def interaction(basis: Basis, occupations: Occupations, integrals: Integrals) ->
     code = np.concatenate([*[elements.code] * 2, len(values) - 3 + basis.occupations[state, site]])
     if size > max(EXPLICIT_STATES, 2 * len(half)):
         stacked = pair * size + middle
-        spread = Sparse((len(half) * size, size), stacked, outer, code, values)
-        return Factorised(
-            rest, half, spread, Sparse(spread.shape[::-1], outer, stacked, code, values)
+        spread = RectangularMatrix((len(half) * size, size), stacked, outer, code, values)
+        return FactorisedOperator(
+            rest, half, spread, RectangularMatrix(spread.shape[::-1], outer, stacked, code, values)
         )
 
     matrix, value = rest.matrix(), values[code]
@@ -173,4 +175,4 @@ def interaction(basis: Basis, occupations: Occupations, integrals: Integrals) ->
     for entries in np.split(order, np.flatnonzero(np.diff(middle[order])) + 1):
         a, b = (entries[k] for k in np.nonzero(outer[entries, None] >= outer[entries]))
         np.add.at(matrix, (outer[a], outer[b]), value[a] * value[b] * half[pair[a], pair[b]])
-    return Matrix.from_array(matrix)
+    return SymmetricMatrix.from_array(matrix)

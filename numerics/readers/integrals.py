@@ -18,6 +18,7 @@ from numerics.systems import ElectronSystem, Matrix
 Indices = tuple[int, int, int, int]
 
 ROUNDING = 1e-8
+"""Copies of one integral may differ by this much: programs write as few as eight decimals."""
 """Copies of one integral may differ by this much, relative to max(1, its size)."""
 
 

@@ -22,6 +22,12 @@ MOST_ORBITALS = 60
 _STARTS = 6
 _ITERATIONS = 300
 _FLAT = 1e-8  # a curvature this small, against the largest integral, is a continuous symmetry
+_CONVERGED = 1e-12  # an angle at which Newton's method has reached float64's noise
+_LEVEL = 1e-14  # a slope that is rounding error
+_HEIGHT_NOISE = 1e-13  # the rounding error of the sum that is maximised
+_HIGHER = 1e-7  # another start wins only by more than this, so that noise does not choose
+_TIE = 1e-6  # values this close are equal by symmetry
+_UNMOVED = 0.9  # an orbital with such a coefficient is still the one that was given
 _GUARD = 20
 
 
@@ -112,7 +118,7 @@ def _climb(eri: np.ndarray, rotation: np.ndarray) -> tuple[float, np.ndarray]:
         slopes = gradient @ modes
         damping = np.linalg.norm(slopes) / 4
         steps = slopes / (np.maximum(abs(curvatures), _FLAT) + damping)
-        if np.linalg.norm(steps[abs(curvatures) > _FLAT]) < 1e-12 or damping < 1e-14:
+        if np.linalg.norm(steps[abs(curvatures) > _FLAT]) < _CONVERGED or damping < _LEVEL:
             if curvatures[-1] < 100 * _FLAT:
                 break
             steps[-1] = 0.1
@@ -120,7 +126,7 @@ def _climb(eri: np.ndarray, rotation: np.ndarray) -> tuple[float, np.ndarray]:
         for shrink in 0.5 ** np.arange(20):
             trial = rotation @ _turn(shrink * modes @ steps, size)
             rotated = _rotate(eri, trial)
-            if np.einsum("iiii", rotated) > height - 1e-13:
+            if np.einsum("iiii", rotated) > height - _HEIGHT_NOISE:
                 break
         rotation, current, height = trial, rotated, np.einsum("iiii", rotated)
     return height, rotation
@@ -133,7 +139,7 @@ def _best_rotation(eri: np.ndarray) -> np.ndarray:
     for start in range(_STARTS if size <= 30 else 1):
         angles = np.array([draw() - 0.5 for _ in range(size * (size - 1) // 2)])
         height, rotation = _climb(eri, _turn(angles * (2 if start else 0.1), size))
-        if height > best_height + 1e-7:
+        if height > best_height + _HIGHER:
             best_height, best = height, rotation
     best = best[:, _order(best, np.einsum("iijj->ij", _rotate(eri, best)))]
     return best * [np.sign(column[_first_largest(abs(column))]) for column in best.T]
@@ -141,12 +147,12 @@ def _best_rotation(eri: np.ndarray) -> np.ndarray:
 
 def _first_largest(values: np.ndarray) -> int:
     """An argmax whose ties, common in symmetric molecules, are not broken by noise."""
-    return int(np.argmax(values > values.max() - 1e-6))
+    return int(np.argmax(values > values.max() - _TIE))
 
 
 def _order(rotation: np.ndarray, repulsion: np.ndarray) -> list[int]:
     """The given order if the orbitals hardly moved; else from the outermost site to its nearest."""
-    if (abs(rotation).max(axis=1) > 0.9).all():
+    if (abs(rotation).max(axis=1) > _UNMOVED).all():
         return abs(rotation).argmax(axis=1).tolist()
     order = [_first_largest(repulsion.diagonal() - repulsion.sum(axis=1))]
     for _ in range(len(rotation) - 1):

@@ -60,7 +60,7 @@ def compare_scheme(
                     states = run.hartree_exchange(method, self_consistent)
             lost = run.lost_digits()
             error = (
-                negligible() * 10**lost * max(run.exact.eigenpairs().sketch.scale, abs(run.core), 1)
+                negligible() * 10**lost * max(run.exact.eigenpairs().rough.scale, abs(run.core), 1)
             )
         if lost + 3 <= spare:
             break
@@ -81,7 +81,7 @@ class _Run:
         spectra = [self.exact, *([self.hx_ensemble.spectrum] if self.hx_ensemble else [])]
         narrowest = max(
             (
-                decades(spectrum.eigenpairs().sketch.scale, gap)
+                decades(spectrum.eigenpairs().rough.scale, gap)
                 for spectrum in spectra
                 for _, gap in gaps(spectrum, len(self.weights))
             ),

@@ -7,6 +7,9 @@ import gmpy2
 from numerics.arithmetic.precision import Real, Reals, largest, negligible
 from numerics.states.spectrum import Spectrum
 
+DENSITY_NOISE = 1.8
+"""A density is a square, so its noise lies at nearly twice the working digits."""
+
 
 def decades(large: Real, small: Real) -> int:
     """The digits lost in dividing by `small` where `large` is the scale."""
@@ -15,7 +18,7 @@ def decades(large: Real, small: Real) -> int:
 
 def spread(density: Reals) -> int:
     """The decades between the largest and the smallest entry that is more than noise."""
-    return decades(largest(density), min(n for n in abs(density) if n > negligible(1.8)))
+    return decades(largest(density), min(n for n in abs(density) if n > negligible(DENSITY_NOISE)))
 
 
 def gaps(spectrum: Spectrum, states: int) -> list[tuple[int, Real]]:

@@ -45,6 +45,10 @@ from numerics.states.spectrum import Spectrum, unequal
 
 GUARD_DIGITS = 6
 MAX_HALVINGS = 25
+PROGRESS = 0.9
+"""A step that raises the energy is kept if it shrinks the least residual so far by this factor."""
+CLOSING_GAP = 1e-5
+"""An iteration that sticks at a gap below this share of the spectrum has run into a crossing."""
 
 
 class HartreeExchange:
@@ -106,7 +110,7 @@ class HartreeExchange:
             for k in self._states:
                 if not spectrum.is_unique(k) and unequal(self.weights, spectrum.level(k)):
                     raise _levels_cross(spectrum.level(k))
-            scale = real(spectrum.eigenpairs().sketch.scale)
+            scale = real(spectrum.eigenpairs().rough.scale)
             gap = min([scale, *(gap for _, gap in gaps(spectrum, len(self._states)))])
             # Each chi_s^-1 magnifies errors by the spread of the density.
             tails = spread(self.density)
@@ -231,12 +235,12 @@ def self_consistent_hx(
         inverse_jacobian, residual = identity(sites), _residual(point)
         best = largest(residual)
         for _ in range(100 + solver.digits * min(sites, 10)):
-            scale = point.spectrum.eigenpairs().sketch.scale
+            scale = point.spectrum.eigenpairs().rough.scale
             if largest(residual) < scale * gmpy2.exp10(-solver.digits):
                 return point
             step = inverse_jacobian @ residual
             trial = point.at(point.spectrum.potential + step * min(1, scale / largest(step)))
-            if not (_is_lower(trial, point) or largest(_residual(trial)) < 0.9 * best):
+            if not (_is_lower(trial, point) or largest(_residual(trial)) < PROGRESS * best):
                 trial = _descend(point, step, residual)
             new = _residual(trial)
             moved = trial.spectrum.potential - point.spectrum.potential
@@ -253,7 +257,7 @@ def _residual(point: HartreeExchange) -> Reals:
 
 
 def _is_lower(trial: HartreeExchange, point: HartreeExchange) -> bool:
-    noise = point.spectrum.eigenpairs().sketch.scale * gmpy2.exp10(-point.solver.digits)
+    noise = point.spectrum.eigenpairs().rough.scale * gmpy2.exp10(-point.solver.digits)
     return bool(trial.ensemble_energy < point.ensemble_energy + noise)
 
 
@@ -269,9 +273,9 @@ def _descend(point: HartreeExchange, step: Reals, residual: Reals) -> HartreeExc
 
 
 def _stuck(point: HartreeExchange) -> Unsolved:
-    scale = point.spectrum.eigenpairs().sketch.scale
+    scale = point.spectrum.eigenpairs().rough.scale
     for k, gap in gaps(point.spectrum, len(point.weights)):
-        if gap < 1e-5 * scale and unequal(point.weights, range(k, k + 2)):
+        if gap < CLOSING_GAP * scale and unequal(point.weights, range(k, k + 2)):
             return _levels_cross((k, k + 1))
     return NotConverged(
         "the Hx-only equations did not become self-consistent: the potential still changes by "

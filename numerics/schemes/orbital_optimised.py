@@ -42,6 +42,16 @@ SMALLEST_STEP = 1 / 256
 ON_THE_PATH = 1e-3
 """How closely the path is held before its end, relative to the size of the spectrum."""
 FOUND = 1e-10
+"""The relative step at which the search hands a solution to the refinement."""
+SAME_POTENTIAL = 1e-7
+"""Two solutions that the search found this close together are one."""
+TILT, LIFTED = 1e-2, 1e-4
+"""A tilt is this share of the spectrum; a gap of this share of the tilt needs none."""
+CONTRACTION = 0.7
+"""Newton's method is given up when a step is more than this share of the last."""
+SMALLEST_DAMPING = 0.01
+NOISE_FLOOR = 0.7
+"""Steps that stop shrinking below this share of the working digits are rounding error."""
 FAILED_INVERSION = 5
 """Its cost, in trial potentials."""
 
@@ -177,11 +187,11 @@ class OrbitalOptimised:
         """The states at s = 0. If `state` is degenerate, a tilt that fades with s picks one."""
         sites = np.arange(len(self._external))
         start = self._search.diagonalise(self._anchor, 0, states=state + 1)
-        size = start.eigenpairs().sketch.scale / 100
+        size = start.eigenpairs().rough.scale * TILT
         # One raised site comes first, since it keeps the mirror planes through that site.
         for tilt in (sites == 0, np.cos(sites**2)):
             beside = [gap for k, gap in gaps(start, start.level(state).stop) if k >= state - 1]
-            if start.is_unique(state) and min(beside, default=size) > 1e-4 * size:
+            if start.is_unique(state) and min(beside, default=size) > LIFTED * size:
                 break
             tilted = centred(self._anchor + reals(tilt * size))
             start = self._search.diagonalise(tilted, 0, states=state + 1)
@@ -224,7 +234,7 @@ class OrbitalOptimised:
     ) -> Stationary:
         """Newton's method, for as long as it contracts and the state keeps its character."""
         near = last
-        scale = last.spectrum.eigenpairs().sketch.scale
+        scale = last.spectrum.eigenpairs().rough.scale
         previous = np.inf
         for _ in range(12):
             self._left -= 1
@@ -237,7 +247,7 @@ class OrbitalOptimised:
             size = largest(step) / scale
             if size < (FOUND if coupling == 1 else ON_THE_PATH):
                 return near
-            if size > 0.7 * previous:
+            if size > CONTRACTION * previous:
                 break
             potential, previous = potential + step, size
         raise NoSolution("Newton's method stops converging, as it does where a solution ends")
@@ -251,7 +261,7 @@ class OrbitalOptimised:
 
         point, damping = at(potential, None), 1.0
         for _ in range(20):
-            scale = point.spectrum.eigenpairs().sketch.scale
+            scale = point.spectrum.eigenpairs().rough.scale
             step = point.newton_step(point.residual)
             if largest(step) < FOUND * scale:
                 return point
@@ -259,7 +269,7 @@ class OrbitalOptimised:
             trial = at(point.spectrum.potential + step, point)
             if trial.residual @ trial.residual < point.residual @ point.residual:
                 point, damping = trial, min(1.0, 4 * damping)
-            elif (damping := damping / 4) < 0.01:
+            elif (damping := damping / 4) < SMALLEST_DAMPING:
                 break
         raise NoSolution("Newton's method did not converge")
 
@@ -270,12 +280,12 @@ class OrbitalOptimised:
             rough = self._moved(self._search, found, found.newton_step(found.residual))
             step = rough.newton_step(rough.residual)
         with working_digits(self.solver.digits):
-            point, scale, previous = rough, rough.spectrum.eigenpairs().sketch.scale, np.inf
+            point, scale, previous = rough, rough.spectrum.eigenpairs().rough.scale, np.inf
             for _ in range(self.solver.digits):
                 point = self._moved(self.solver, point, step)
                 step = rough.newton_step(point.residual)
                 size = largest(step) / scale
-                if size < negligible() or previous / 10 < size < negligible(0.7):
+                if size < negligible() or previous / 10 < size < negligible(NOISE_FLOOR):
                     return point
                 if size > previous:
                     break
@@ -290,7 +300,10 @@ class OrbitalOptimised:
 
 def is_same(first: Stationary, second: Stationary) -> bool:
     apart = largest(first.spectrum.potential - second.spectrum.potential)
-    return first.index == second.index and apart < 1e-7 * first.spectrum.eigenpairs().sketch.scale
+    return (
+        first.index == second.index
+        and apart < SAME_POTENTIAL * first.spectrum.eigenpairs().rough.scale
+    )
 
 
 def orbital_optimised_state(solver: Solver, potential: Iterable[Any], state: int) -> Spectrum:

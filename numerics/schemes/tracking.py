@@ -14,6 +14,8 @@ from numerics.states.spectrum import Spectrum
 SPARE_STATES = 8
 SAME_CHARACTER = 1.0
 """The squared distance below which a state is recognisably the same."""
+NEAREST = 0.5
+"""Within this squared distance, half the way to any other state, none can be nearer."""
 
 
 def alone(state: int) -> list[int]:
@@ -34,7 +36,7 @@ def most_alike(spectrum: Spectrum, reference: Spectrum, state: int) -> tuple[int
     distances = {}
     for k in (state, *range(min(2 * state + SPARE_STATES, spectrum.dimension))):
         distances[k] = float(np.sum((_gamma(spectrum, k) - wanted) ** 2))
-        if distances[k] < 0.5:  # no other state can be nearer
+        if distances[k] < NEAREST:
             break
     best = min(distances, key=distances.__getitem__)
     # The spin couplings of one configuration share gamma; they keep their order in W.

@@ -24,17 +24,23 @@ from numerics.arithmetic.precision import (
     solve_linear,
     working_digits,
 )
-from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs, Target, rough
+from numerics.eigensolver.eigenpairs import DEGENERATE, DensityTarget, Eigenpairs
 from numerics.eigensolver.lowest import CLOSE, Refine, lowest
-from numerics.eigensolver.sketch import sketch
+from numerics.eigensolver.rough import rough_eigenpairs, rough_spectrum
 from numerics.errors import NotConverged, NotRepresentable, Unsolved, levels_meet, singular_response
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
 from numerics.states import lieb
 from numerics.states.response import response
 from numerics.states.spectrum import Spectrum, unequal
 
 MAX_NEWTON_STEPS = 60
 MAX_HALVINGS = 12
+EXTRA_DIGITS = 20
+"""Newton's method in high precision carries these, besides the decades of the faintest density."""
+LARGEST_STEP = 0.4
+"""A step that exceeds the error by this share of the working digits shows a singular response."""
+ROUGH_GAP = 1e-10
+"""Float64 levels closer than this share of the spectrum may be one."""
 
 
 def ensemble_density(spectrum: Spectrum, weights: Reals) -> Reals:
@@ -55,7 +61,7 @@ class Inversion:
     """One density and set of weights, and the eigenproblem that is to give it."""
 
     hamiltonian: Hamiltonian
-    target: Target
+    target: DensityTarget
     digits: int
     interacting: bool
     particles: int
@@ -82,7 +88,7 @@ class Inversion:
         density, weights = self.target.density, self.target.weights
         # Configurations that float64 could not order may have to change places.
         for _ in range(3):
-            first, goal = start.eigenpairs(len(occupations)), Target(density, occupations)
+            first, goal = start.eigenpairs(len(occupations)), DensityTarget(density, occupations)
             pairs = self.refine(self.hamiltonian, first.potential, first, len(occupations), goal)
             start = self._centred(pairs)
             check_levels(start, weights)
@@ -103,11 +109,11 @@ class Inversion:
     def search(self, guesses: list[Floats]) -> Spectrum:
         """The solution, from the best of some rough potentials."""
         density, weights = self.target.density.astype(float), self.target.weights
-        problem = lieb.Lieb(self.hamiltonian, self.filling, density, weights.astype(float))
+        problem = lieb.LiebProblem(self.hamiltonian, self.filling, density, weights.astype(float))
         potential = problem.maximise(guesses, interacting=self.interacting)
-        picture = sketch(self.hamiltonian, potential)
-        filled = self.filling(picture, len(weights))
-        start = rough(self.hamiltonian, reals(potential), picture, filled.shape[1])
+        rough = rough_spectrum(self.hamiltonian, potential)
+        filled = self.filling(rough, len(weights))
+        start = rough_eigenpairs(self.hamiltonian, reals(potential), rough, filled.shape[1])
         if problem.sees_every_site:
             with suppress(NotConverged, NotRepresentable):
                 first = self.spectrum(start, self.digits)
@@ -116,7 +122,7 @@ class Inversion:
             return self._newton(start.potential)
         except (NotConverged, NotRepresentable) as failure:
             error: Unsolved = failure
-        for level in runs(filled @ picture.values[: filled.shape[1]], 1e-10 * picture.scale):
+        for level in runs(filled @ rough.values[: filled.shape[1]], ROUGH_GAP * rough.scale):
             if unequal(weights, level) and np.ptp(filled[level], axis=0).any():
                 error = levels_meet(level, interacting=self.interacting)
         raise error
@@ -135,13 +141,13 @@ class Inversion:
         """Damped Newton steps on the logarithm of the density, which is nearly linear in tails."""
         weights, tolerance = self.target.weights, negligible()
         smallest = self.target.smallest
-        digits = self.digits + 20 + max(0, -int(gmpy2.get_exp(smallest) * log10(2)))
+        digits = self.digits + EXTRA_DIGITS + max(0, -int(gmpy2.get_exp(smallest) * log10(2)))
         with working_digits(digits):
             spectrum, density, errors = self._errors(potential, digits)
             for _ in range(MAX_NEWTON_STEPS):
                 check_levels(spectrum, weights)
                 step = self._newton_step(spectrum, density, errors)
-                scale = spectrum.eigenpairs().sketch.scale
+                scale = spectrum.eigenpairs().rough.scale
                 if largest(step) < tolerance * scale:
                     break
                 step = step * min(1, scale / largest(step))
@@ -161,11 +167,11 @@ class Inversion:
         occupations = spectrum.occupations(self.target.weights)
         pairs = spectrum.eigenpairs(len(occupations))
         # Each row is relative to its density; the second term fixes the constant in the potential.
-        relative = response(pairs, occupations) / density[:, None] * pairs.sketch.scale
+        relative = response(pairs, occupations) / density[:, None] * pairs.rough.scale
         try:
             step = solve_linear(relative - density, errors - density @ errors / density.sum())
-            if largest(step) * negligible(0.4) <= largest(errors):
-                return step * pairs.sketch.scale
+            if largest(step) * negligible(LARGEST_STEP) <= largest(errors):
+                return step * pairs.rough.scale
         except ZeroDivisionError:
             pass
         raise singular_response()

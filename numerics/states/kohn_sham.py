@@ -27,26 +27,29 @@ from numerics.arithmetic.precision import (
 )
 from numerics.eigensolver.eigenpairs import Eigenpairs
 from numerics.eigensolver.lowest import lowest
-from numerics.eigensolver.sketch import CLUSTER_GAP, Sketch
+from numerics.eigensolver.rough_dense import CLUSTER_GAP, RoughSpectrum
 from numerics.hamiltonian import two_body
 from numerics.hamiltonian.basis import spin_basis
 from numerics.hamiltonian.densities import Occupations
-from numerics.hamiltonian.operators import Matrix
-from numerics.hamiltonian.spaces import Hamiltonian, Space
-from numerics.states.spectrum import ManyBodySpectrum, Setting, Spectrum, per_state, unequal
+from numerics.hamiltonian.many_body import Hamiltonian, ManyBodyOperators
+from numerics.hamiltonian.operators import SymmetricMatrix
+from numerics.states.spectrum import Eigenproblem, ManyBodySpectrum, Spectrum, per_state, unequal
 from numerics.systems import ElectronSystem
+
+ROUNDED_HOPPING = 1e-10
+"""Below this share of the largest, a hopping may be the rounding error of an integral."""
 
 
 def is_connected(system: ElectronSystem) -> bool:
     """Whether T links all sites, by more than the rounding errors in a file of integrals."""
     hopping = np.abs(np.array(system.kinetic, dtype=float))
-    links, reached = hopping > 1e-10 * hopping.max(), np.arange(system.sites) == 0
+    links, reached = hopping > ROUNDED_HOPPING * hopping.max(), np.arange(system.sites) == 0
     for _ in range(system.sites):
         reached |= links @ reached
     return bool(reached.all())
 
 
-class Electrons:
+class ElectronOperators:
     """What the spectra of one system share. Each part is built when it is first needed."""
 
     def __init__(self, system: ElectronSystem) -> None:
@@ -55,39 +58,41 @@ class Electrons:
         self.occupations = Occupations(self.basis.occupations)
         self._reached = self.occupations.positions.max(axis=1, initial=0) + 1
         sites = Occupations(np.eye(system.sites, dtype=np.int64))
-        self.orbital_hamiltonian = Hamiltonian(Matrix.from_array(self._kinetic), sites)
+        self.orbital_hamiltonian = Hamiltonian(SymmetricMatrix.from_array(self._kinetic), sites)
         self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
-        self._orders: WeakKeyDictionary[Sketch, tuple[Indices, Indices]] = WeakKeyDictionary()
+        self._orders: WeakKeyDictionary[RoughSpectrum, tuple[Indices, Indices]] = (
+            WeakKeyDictionary()
+        )
 
     @cached_property
     def integrals(self) -> two_body.Integrals:
         return two_body.Integrals(self._system)
 
     @cached_property
-    def space(self) -> Space:
-        return Space(
+    def space(self) -> ManyBodyOperators:
+        return ManyBodyOperators(
             two_body.one_body(self.basis, self.occupations, self._kinetic),
             lambda: two_body.interaction(self.basis, self.occupations, self.integrals),
             self.occupations,
         )
 
-    def candidates(self, sketch: Sketch, count: int) -> Indices:
+    def candidates(self, rough: RoughSpectrum, count: int) -> Indices:
         """The lowest `count` states in float64, and any more that it cannot tell from them."""
-        if sketch not in self._orders:
-            energies = self.occupations.table @ sketch.values
+        if rough not in self._orders:
+            energies = self.occupations.table @ rough.values
             order = np.argsort(energies, kind="stable")
-            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * sketch.scale
-            self._orders[sketch] = order, np.flatnonzero(gaps) + 1
-        order, cuts = self._orders[sketch]
+            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * rough.scale
+            self._orders[rough] = order, np.flatnonzero(gaps) + 1
+        order, cuts = self._orders[rough]
         return order[: cuts[cuts.searchsorted(min(count, len(order)))]]
 
     def orbitals_in(self, states: Indices) -> int:
         """How many of the lowest orbitals these states reach."""
         return max(self._reached[states].tolist())
 
-    def filling(self, sketch: Sketch, count: int) -> Floats:
-        states = self.candidates(sketch, count)
-        return self.occupations.table[states, : sketch.closed(self.orbitals_in(states))]
+    def filling(self, rough: RoughSpectrum, count: int) -> Floats:
+        states = self.candidates(rough, count)
+        return self.occupations.table[states, : rough.closed(self.orbitals_in(states))]
 
     @cached_property
     def _is_connected(self) -> bool:
@@ -121,8 +126,10 @@ class Electrons:
 class KohnShamSpectrum(Spectrum):
     """From the one-body problem. The many-body one serves vectors and mixed levels only."""
 
-    def __init__(self, electrons: Electrons, pairs: Eigenpairs, setting: Setting) -> None:
-        super().__init__(pairs, setting)
+    def __init__(
+        self, electrons: ElectronOperators, pairs: Eigenpairs, problem: Eigenproblem
+    ) -> None:
+        super().__init__(pairs, problem)
         self._electrons = electrons
         self._states: Indices = np.empty(0, dtype=np.int64)
         self._energies = zeros(0)
@@ -135,7 +142,7 @@ class KohnShamSpectrum(Spectrum):
         if count <= len(self._states):
             return
         electrons, positions = self._electrons, self._electrons.occupations.positions
-        states = electrons.candidates(self._pairs.sketch, max(count, 2 * len(self._states)))
+        states = electrons.candidates(self._pairs.rough, max(count, 2 * len(self._states)))
         pairs = self.eigenpairs(electrons.orbitals_in(states))
         with working_digits(self.digits):
             energies = pairs.energies[positions[states]].sum(axis=1, initial=zeros(1)[0])
@@ -158,7 +165,7 @@ class KohnShamSpectrum(Spectrum):
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:
-        space, free = self._electrons.space, replace(self._setting, coupling=real(0))
+        space, free = self._electrons.space, replace(self._problem, coupling=real(0))
         count = len(self._states) or 1
         pairs = lowest(free.refine, space.hamiltonian(free.coupling), self.potential, count)
         return ManyBodySpectrum(space, pairs, free)
@@ -216,7 +223,7 @@ class KohnShamSpectrum(Spectrum):
 
     def occupations(self, weights: Reals) -> Reals:
         self._reach(len(weights))
-        states = self._electrons.candidates(self._pairs.sketch, len(weights))
+        states = self._electrons.candidates(self._pairs.rough, len(weights))
         occupations = zeros(self._electrons.orbitals_in(states))
         for weight, filled in zip(weights, self._filled, strict=False):
             for p in filled:

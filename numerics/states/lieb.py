@@ -15,29 +15,47 @@ from functools import cached_property
 import numpy as np
 
 from numerics.arithmetic.precision import Floats
-from numerics.eigensolver.sketch import Sketch, first_order, inverse_response, sketch
+from numerics.eigensolver.rough import rough_spectrum
+from numerics.eigensolver.rough_dense import RoughSpectrum, first_order, inverse_response
 from numerics.errors import NotConverged, NotRepresentable, levels_meet
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
 
-Filling = Callable[[Sketch, int], Floats]
-"""How the lowest so many states occupy the eigenvectors of a sketch, as [state, eigenvector]."""
+Filling = Callable[[RoughSpectrum, int], Floats]
+"""How the lowest so many states occupy the float64 eigenvectors, as [state, eigenvector]."""
 
 SPARE_STATES = 6
 MAX_STEPS = 80
 RUNAWAY = 1e7
+"""A potential that has grown by this factor is on its way to infinity."""
+NOISE = 1e-14
+"""The relative rounding error of an energy or a density."""
 FAINT = 1e-13
+"""The smallest density, and the smallest relative gap, that stands clear of that noise."""
 TEMPERATURES = 10.0 ** -np.arange(2, 13)
+"""As shares of the spectrum."""
+FROZEN = 80
+"""Across a gap of so many temperatures, the occupations are 0 and 1 to float64."""
+NEAR, CONVERGED = 1e-3, 1e-10
+"""Errors in the density: Newton's method is worth a try, and one more step reaches the noise."""
+LAST_STEP = 1e-9
+"""The square of a relative step of this size is noise."""
+SUFFICIENT_GAIN = 0.1
+"""The share of the predicted gain that a step must reach (Armijo's condition)."""
+MAX_SETBACKS = 20
+"""After so many halvings, Newton's method is taken to be stuck on a ridge."""
+MOVED = 1e-9
+"""A weight that the temperature changes by more than this is shared with another level."""
 
 
-def one_each(picture: Sketch, count: int) -> Floats:
+def one_each(rough: RoughSpectrum, count: int) -> Floats:
     """The filling of a many-body problem, whose eigenvectors are the states."""
-    return np.eye(picture.closed(count))
+    return np.eye(rough.closed(count))
 
 
 def _fermi(levels: Floats, filled: int, temperature: float) -> tuple[Floats, float]:
     """Fermi-Dirac occupations that add up to `filled`, and their free energy."""
     sharp = (np.arange(len(levels)) < filled).astype(float)
-    if filled == len(levels) or levels[filled] - levels[filled - 1] >= 80 * temperature:
+    if filled == len(levels) or levels[filled] - levels[filled - 1] >= FROZEN * temperature:
         return sharp, sharp @ levels
     middle = (levels[filled] + levels[filled - 1]) / 2
     x = (levels - middle) / temperature
@@ -48,7 +66,7 @@ def _fermi(levels: Floats, filled: int, temperature: float) -> tuple[Floats, flo
         occupied, empty = np.exp(-softplus), np.exp(x - shift - softplus)
         above, below, slopes = occupied[filled:].sum(), empty[:filled].sum(), occupied * empty
         error = np.log(above / below)
-        if abs(error) < 1e-13:
+        if abs(error) < FAINT:
             break
         shift -= error / (slopes[filled:].sum() / above + slopes[:filled].sum() / below)
     grand = -temperature * np.logaddexp(0, shift - x).sum()
@@ -58,7 +76,7 @@ def _fermi(levels: Floats, filled: int, temperature: float) -> tuple[Floats, flo
 @dataclass(frozen=True)
 class _Point:
     potential: Floats
-    sketch: Sketch
+    rough: RoughSpectrum
     value: float
     gradient: Floats
     error: float
@@ -72,7 +90,7 @@ class _Point:
 
 
 @dataclass(frozen=True)
-class Lieb:
+class LiebProblem:
     """One maximisation problem."""
 
     hamiltonian: Hamiltonian
@@ -90,11 +108,11 @@ class Lieb:
         return bool(self._seen.all())
 
     def _point(self, potential: Floats, temperature: float) -> _Point:
-        picture = sketch(self.hamiltonian, potential)
-        filling = self.filling(picture, len(self.weights) + (SPARE_STATES if temperature else 0))
+        rough = rough_spectrum(self.hamiltonian, potential)
+        filling = self.filling(rough, len(self.weights) + (SPARE_STATES if temperature else 0))
         count = filling.shape[1]
-        levels = filling @ picture.values[:count]
-        vectors = picture.vectors[:count]
+        levels = filling @ rough.values[:count]
+        vectors = rough.vectors[:count]
         images = self.hamiltonian.densities.rough_images(vectors)
         densities = filling @ np.einsum("kri,ki->kr", images, vectors)
         weights, mixing = np.zeros(len(levels)), np.zeros((len(potential), len(potential)))
@@ -119,15 +137,13 @@ class Lieb:
             gradient *= self._seen
             gradient -= self._seen * self.density * (gradient.sum() / self.density.sum())
         error = np.abs(gradient / np.sqrt(np.abs(self.density) + FAINT)).max()
-        return _Point(
-            potential, picture, value, gradient, error, weights, weights @ filling, mixing
-        )
+        return _Point(potential, rough, value, gradient, error, weights, weights @ filling, mixing)
 
     def _hessian(self, point: _Point) -> Floats:
-        picture, occupations = point.sketch, point.occupations
-        energies, vectors = picture.values[: len(occupations)], picture.vectors[: len(occupations)]
-        images, solved = first_order(picture, self.hamiltonian.densities, energies, vectors)
-        gaps = np.maximum(np.abs(energies[:, None] - energies), 1e-13 * picture.scale)
+        rough, occupations = point.rough, point.occupations
+        energies, vectors = rough.values[: len(occupations)], rough.vectors[: len(occupations)]
+        images, solved = first_order(rough, self.hamiltonian.densities, energies, vectors)
+        gaps = np.maximum(np.abs(energies[:, None] - energies), FAINT * rough.scale)
         factors = np.abs(occupations[:, None] - occupations) / gaps
         couplings = images @ vectors.T
         inside = (couplings * factors[:, None]) @ couplings.mT
@@ -145,11 +161,11 @@ class Lieb:
     def _climb(self, potential: Floats, temperature: float) -> tuple[_Point, bool]:
         """Newton's method with a line search: the last point, and whether it is the maximum."""
         point = self._point(potential, temperature)
-        origin = radius = point.sketch.scale
+        origin = radius = point.rough.scale
         setbacks = 0
         for _ in range(MAX_STEPS):
-            scale = point.sketch.scale
-            if point.error < 1e-14:
+            scale = point.rough.scale
+            if point.error < NOISE:
                 return point, True
             if scale > RUNAWAY * origin:
                 raise NotRepresentable(
@@ -159,32 +175,32 @@ class Lieb:
             step = self._newton_step(point)
             length = np.abs(step).max()
             # Across a narrow gap the density is uncertain even when the potential is not.
-            if length < max(1e-3 * temperature, 1e-14 * scale) and (
-                temperature or point.error < 1e-3
+            if length < max(NEAR * temperature, NOISE * scale) and (
+                temperature or point.error < NEAR
             ):
                 return point, True
             if length > radius:
                 step *= radius / length
             for halvings in range(40 if temperature else 12):
                 trial = self._point(point.potential + step, temperature)
-                gain, noise = step @ point.gradient, 1e-14 * scale
+                gain, noise = step @ point.gradient, NOISE * scale
                 # Once G cannot resolve the gain, the error in the density decides.
                 if (
-                    trial.value - point.value > 0.1 * gain
+                    trial.value - point.value > SUFFICIENT_GAIN * gain
                     if gain > 100 * noise
                     else (trial.error < point.error)
                 ):
                     break
-                if point.error < 1e-10 and not halvings:
+                if point.error < CONVERGED and not halvings:
                     return point, True
                 step /= 2
             else:
                 return point, False
-            if not temperature and length < 1e-9 * scale and trial.error < 1e-10:
+            if not temperature and length < LAST_STEP * scale and trial.error < CONVERGED:
                 return trial, True
             point, radius = trial, max(4 * np.abs(step).max(), radius / 4)
             setbacks += halvings
-            if not temperature and setbacks > 20:
+            if not temperature and setbacks > MAX_SETBACKS:
                 break
         return point, False
 
@@ -196,12 +212,12 @@ class Lieb:
         point, converged = self._climb(guess - guess.mean(), 0)
         if converged:
             return point.potential
-        scale, potential, previous = point.sketch.scale, point.potential, None
+        scale, potential, previous = point.rough.scale, point.potential, None
         for temperature in scale * TEMPERATURES:
             point, settled = self._climb(potential, temperature)
             sharp = np.zeros_like(point.weights)
             sharp[: len(self.weights)] = self.weights
-            if self._point(point.potential, 0).error < 1e-3:
+            if self._point(point.potential, 0).error < NEAR:
                 final, converged = self._climb(point.potential, 0)
                 if converged:
                     return final.potential
@@ -210,8 +226,8 @@ class Lieb:
             if previous is not None:
                 potential = potential + (potential - previous) / 10
             previous = point.potential
-        moved = np.flatnonzero(np.abs(point.weights - sharp) > 1e-9)
-        if len(moved) > 1 and (settled or point.error < 1e-3):
+        moved = np.flatnonzero(np.abs(point.weights - sharp) > MOVED)
+        if len(moved) > 1 and (settled or point.error < NEAR):
             raise levels_meet(moved, interacting=interacting)
         raise NotConverged(
             f"the Lieb maximisation stopped with an error of {np.abs(point.gradient).max():.0e} "

@@ -17,6 +17,8 @@ from numerics.eigensolver.eigenpairs import Eigenpairs, energy_unit, transitions
 from numerics.errors import NotConverged
 
 ENTRIES_AT_ONCE = 100_000
+MARGIN_BITS = 12
+"""Solved beyond half the precision, so that the squared residual is below the rounding error."""
 
 
 class _LinearProblem:
@@ -24,7 +26,7 @@ class _LinearProblem:
 
     def __init__(self, pairs: Eigenpairs, count: int, k: int) -> None:
         length = limbs.working_length()
-        self._hamiltonian, self._sketch, self._k = pairs.hamiltonian, pairs.sketch, k
+        self._hamiltonian, self._rough_spectrum, self._k = pairs.hamiltonian, pairs.rough, k
         self.unit = energy_unit(pairs.hamiltonian, pairs.potential.astype(float))
         self.held = limbs.resized(pairs.vectors[:, :count], length)
         self._potential = limbs.from_reals(pairs.potential, length, self.unit)
@@ -39,18 +41,18 @@ class _LinearProblem:
         return limbs.matmul(limbs.carry(overlaps * factor, 1), self.held, length)
 
     def _rough_solve(self, rows: Floats) -> Floats:
-        energies = np.full(len(rows), self._sketch.values[self._k])
-        beyond = self._sketch.beyond(len(self._rough), energies, rows * self.unit)
+        energies = np.full(len(rows), self._rough_spectrum.values[self._k])
+        beyond = self._rough_spectrum.beyond(len(self._rough), energies, rows * self.unit)
         return beyond + (rows @ self._rough.T / self._lifted) @ self._rough
 
     def solve(self, source: Limbs) -> tuple[Limbs, Limbs]:
         """The solution to half the working digits, and its residual to all of them."""
         solution, residual = np.zeros_like(source), source.copy()
-        goal = (gmpy2.get_context().precision - GUARD_BITS) // 2 + 12
+        goal = (gmpy2.get_context().precision - GUARD_BITS) // 2 + MARGIN_BITS
         for _ in range(goal):
             position = limbs.leading(residual)
             rows = limbs.to_floats(residual[position:])
-            if BITS * position - log2(np.abs(rows).max() + 1e-30) > goal:
+            if BITS * position - log2(np.abs(rows).max() + limbs.FLOOR) > goal:
                 return limbs.carry(solution, 1), residual
             change = self._rough_solve(rows)
             size = np.abs(change).max()
@@ -85,7 +87,7 @@ def _beyond(pairs: Eigenpairs, count: int, k: int) -> Reals:
 
 def response(pairs: Eigenpairs, weights: Reals) -> Reals:
     """The response of eigenpairs with these weights, which are equal inside each level."""
-    hamiltonian, count = pairs.hamiltonian, pairs.sketch.closed(len(weights))
+    hamiltonian, count = pairs.hamiltonian, pairs.rough.closed(len(weights))
     weights = np.concatenate([weights, zeros(count - len(weights))])
     chi = zeros(hamiltonian.densities.sites, hamiltonian.densities.sites)
     for j in range(count):

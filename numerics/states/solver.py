@@ -16,17 +16,17 @@ from numerics.arithmetic.precision import (
     working_digits,
     zeros,
 )
-from numerics.eigensolver.eigenpairs import Eigenpairs, Target
+from numerics.eigensolver.eigenpairs import DensityTarget, Eigenpairs
 from numerics.eigensolver.lowest import CLOSE, Refine, lowest
 from numerics.eigensolver.refine import refine
 from numerics.errors import InputError, NotRepresentable
-from numerics.hamiltonian.spaces import Hamiltonian, Space, abstract_space
+from numerics.hamiltonian.many_body import Hamiltonian, ManyBodyOperators, abstract_operators
 from numerics.limits import check_size
 from numerics.states import lieb
 from numerics.states.inversion import Inversion, check_levels
-from numerics.states.kohn_sham import Electrons, KohnShamSpectrum
+from numerics.states.kohn_sham import ElectronOperators, KohnShamSpectrum
 from numerics.states.response import response
-from numerics.states.spectrum import ManyBodySpectrum, Setting, Spectrum
+from numerics.states.spectrum import Eigenproblem, ManyBodySpectrum, Spectrum
 from numerics.systems import ElectronSystem, System
 
 Path = Literal["tuned", "plain"]
@@ -34,6 +34,10 @@ Path = Literal["tuned", "plain"]
 MIN_DIGITS = 20
 WEIGHT_SLACK = 1e-4
 """How far a difference quotient may take the weights out of order."""
+LARGEST_VALUE = 1e100
+"""Of a potential or density: its square must stay far inside float64's range."""
+PARTICLE_NUMBER = 0.6
+"""A density must add up to the number of electrons to this share of the working digits."""
 
 
 class Solver:
@@ -60,7 +64,7 @@ class Solver:
         self.system, self.digits, self.path = system, max(digits, MIN_DIGITS), path
         self._refine: Refine = refine
         if path == "plain":
-            from numerics.eigensolver import plain
+            from numerics.eigensolver import plain  # mpmath is slow to load
 
             self._refine = plain.refine
         self._electrons = None
@@ -68,16 +72,16 @@ class Solver:
             check_size(system.sites, system.electrons, system.multiplicity, eri=bool(system.eri))
             self._interacts = any(map(any, system.pair)) or any(g for _, g in system.eri)
             with working_digits(self.digits):
-                self._electrons = Electrons(system)
+                self._electrons = ElectronOperators(system)
 
     @cached_property
-    def _space(self) -> Space:
+    def _space(self) -> ManyBodyOperators:
         if isinstance(self.system, ElectronSystem):
             assert self._electrons
             return self._electrons.space
-        return abstract_space(self.system)
+        return abstract_operators(self.system)
 
-    def _orbitals(self, coupling: Real) -> Electrons | None:
+    def _orbitals(self, coupling: Real) -> ElectronOperators | None:
         """The one-body problem, if it is enough at this coupling."""
         return self._electrons if self._electrons and not (coupling and self._interacts) else None
 
@@ -86,10 +90,10 @@ class Solver:
         return electrons.orbital_hamiltonian if electrons else self._space.hamiltonian(coupling)
 
     def _spectrum(self, pairs: Eigenpairs, coupling: Real, digits: int) -> Spectrum:
-        setting = Setting(self.system, coupling, digits, self._refine)
+        problem = Eigenproblem(self.system, coupling, digits, self._refine)
         if electrons := self._orbitals(coupling):
-            return KohnShamSpectrum(electrons, pairs, setting)
-        return ManyBodySpectrum(self._space, pairs, setting)
+            return KohnShamSpectrum(electrons, pairs, problem)
+        return ManyBodySpectrum(self._space, pairs, problem)
 
     def _is_neighbour(self, near: Spectrum | None, coupling: Real) -> bool:
         """Whether `near` solves all but the same eigenproblem, apart from the potential."""
@@ -102,7 +106,9 @@ class Solver:
 
     def _per_site(self, values: Iterable[Any], name: str) -> Reals:
         array = reals(values)
-        if array.shape != (self.system.sites,) or not all(abs(float(x)) < 1e100 for x in array):
+        if array.shape != (self.system.sites,) or not all(
+            abs(float(x)) < LARGEST_VALUE for x in array
+        ):
             raise InputError(f"the {name} must be {self.system.sites} finite numbers, one a site")
         return array
 
@@ -143,7 +149,7 @@ class Solver:
         KohnShamLevelCrossing, Degenerate, NotRepresentable or NotConverged.
         """
         with working_digits(self.digits):
-            target = Target(self._per_site(density, "density"), reals(weights))
+            target = DensityTarget(self._per_site(density, "density"), reals(weights))
             self._check_target(target)
             coupling = real(coupling)
             electrons = self._orbitals(coupling)
@@ -165,7 +171,7 @@ class Solver:
                 guesses += electrons.guesses(target.density)
             return inversion.search(guesses)
 
-    def _check_target(self, target: Target) -> None:
+    def _check_target(self, target: DensityTarget) -> None:
         self._check_count(len(target.weights))
         weights, total = [*map(float, target.weights), 0.0], target.weights.sum()
         if not all(lower < upper + WEIGHT_SLACK for upper, lower in pairwise(weights)):
@@ -173,7 +179,7 @@ class Solver:
                 "the weights must descend from the ground state's, and none be negative"
             )
         electrons = self.system.electrons * total
-        if abs(excess := target.density.sum() - electrons) > negligible(0.6):
+        if abs(excess := target.density.sum() - electrons) > negligible(PARTICLE_NUMBER):
             raise NotRepresentable(
                 f"the density must add up to the {float(electrons):g} electrons at the working "
                 f"precision, but is off by {float(excess):.0e}"

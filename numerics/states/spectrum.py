@@ -21,7 +21,7 @@ from numerics.arithmetic.precision import (
 )
 from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs
 from numerics.eigensolver.lowest import Refine, extended
-from numerics.hamiltonian.spaces import Space
+from numerics.hamiltonian.many_body import ManyBodyOperators
 from numerics.systems import System
 
 T = TypeVar("T")
@@ -56,8 +56,8 @@ def _generic(size: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Setting:
-    """What a spectrum is of, and how it finds more states."""
+class Eigenproblem:
+    """The system and coupling that a spectrum solves, its precision, and its eigensolver."""
 
     system: System
     coupling: Real
@@ -68,11 +68,11 @@ class Setting:
 class Spectrum(ABC):
     """States in ascending order of energy, counted from 0. Do not change the arrays returned."""
 
-    def __init__(self, pairs: Eigenpairs, setting: Setting) -> None:
-        self.potential, self.coupling = pairs.potential, setting.coupling
-        self.system, self.digits = setting.system, setting.digits
+    def __init__(self, pairs: Eigenpairs, problem: Eigenproblem) -> None:
+        self.potential, self.coupling = pairs.potential, problem.coupling
+        self.system, self.digits = problem.system, problem.digits
         self.dimension = self.system.dimension
-        self._pairs, self._setting = pairs, setting
+        self._pairs, self._problem = pairs, problem
         self._cache: dict[tuple[Any, int], Any] = {}
         self._growth = 1
 
@@ -81,10 +81,10 @@ class Spectrum(ABC):
         held = len(self._pairs.energies)
         if count > held:
             # Whoever comes back for more is summing over all states.
-            if self._pairs.sketch.is_complete:
+            if self._pairs.rough.is_complete:
                 count, self._growth = max(count, held * self._growth), self._growth * 4
             with working_digits(self.digits):
-                self._pairs = extended(self._setting.refine, self._pairs, count)
+                self._pairs = extended(self._problem.refine, self._pairs, count)
         return self._pairs
 
     @abstractmethod
@@ -127,8 +127,8 @@ class Spectrum(ABC):
 class ManyBodySpectrum(Spectrum):
     """From the many-body eigenproblem. Each quantity is computed for all states held at once."""
 
-    def __init__(self, space: Space, pairs: Eigenpairs, setting: Setting) -> None:
-        super().__init__(pairs, setting)
+    def __init__(self, space: ManyBodyOperators, pairs: Eigenpairs, problem: Eigenproblem) -> None:
+        super().__init__(pairs, problem)
         self._space = space
 
     def _last(self, k: int) -> int:

@@ -82,7 +82,7 @@ def _heading(name: str, system: System, result: Solution | Comparison) -> str:
 
 
 def _some(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _table(title: str, labels: Column, columns: Sequence[Column]) -> str:

@@ -91,7 +91,9 @@ def _densities(axes: Axes, sites: _Sites, solution: Solution) -> None:
     states = len(solution.weights)
     for k, weight in enumerate(solution.weights[: len(COLOURS)]):
         is_open = {f"densities[{k}]", f"ks_densities[{k}]"} & set(solution.not_unique)
-        label = rf"$\nu$ = {k}, $\xi$ = {float(weight):.3g}" + ", not unique" * bool(is_open)
+        label = rf"$\nu$ = {k}, $\xi$ = {float(weight):.3g}"
+        if is_open:
+            label += ", not unique"
         exact = _rounded(solution.densities[k], solution) / sites.spacing
         axes.plot(sites.x, exact, label=label, **sites.style(k))
         if solution.ks_densities is not None:

@@ -41,6 +41,16 @@ def test_precision_is_restored_after_an_error():
     assert gmpy2.get_context().precision == before
 
 
+def test_one_instance_of_working_digits_can_be_nested():
+    before, fine = gmpy2.get_context().precision, working_digits(300)
+    with fine, working_digits(30):
+        coarse = gmpy2.get_context().precision
+        with fine:
+            pass
+        assert gmpy2.get_context().precision == coarse
+    assert gmpy2.get_context().precision == before
+
+
 @pytest.mark.parametrize(
     ("number", "digits", "text"),
     [

@@ -8,7 +8,7 @@ import pytest
 
 from numerics import InputError, Solver, lattice, working_digits
 from numerics.arithmetic.precision import identity, largest, real, reals
-from numerics.eigensolver import sketch
+from numerics.eigensolver import rough
 from numerics.hamiltonian import two_body
 from numerics.hamiltonian.basis import spin_basis
 from numerics.limits import check_size
@@ -149,7 +149,7 @@ def test_sparse_path_finds_every_copy_of_a_degenerate_level(monkeypatch):
         return spectrum.level(2), reals([*map(spectrum.energy, range(7)), *chi.flat])
 
     dense_level, dense = solved()
-    monkeypatch.setattr(sketch, "DENSE_STATES", 100)
+    monkeypatch.setattr(rough, "DENSE_STATES", 100)
     level, sparse = solved()
     assert level == dense_level == range(2, 4)
     assert largest(sparse - dense) < 1e-38
@@ -157,7 +157,7 @@ def test_sparse_path_finds_every_copy_of_a_degenerate_level(monkeypatch):
 
 def test_sparse_path_without_hopping(monkeypatch):
     """H is diagonal, so a factorisation of H - E meets pivots that are all but zero."""
-    monkeypatch.setattr(sketch, "DENSE_STATES", 100)
+    monkeypatch.setattr(rough, "DENSE_STATES", 100)
     atoms = lattice(sites=7, electrons=7, hopping=[], U=2)
     spectrum = Solver(atoms, digits=40).diagonalise(atoms.potential, 1, states=1)
     assert spectrum.level(0) == range(14) and abs(spectrum.energy(13)) < 1e-38
@@ -174,7 +174,7 @@ def test_factorisations_agree_with_the_dense_path(monkeypatch, grid, random_elec
         return reals([spectrum.energy(1), spectrum.interaction(1), *chi.flat])
 
     dense = [solved(system) for system in systems]
-    monkeypatch.setattr(sketch, "DENSE_STATES", 100)
+    monkeypatch.setattr(rough, "DENSE_STATES", 100)
     monkeypatch.setattr(two_body, "EXPLICIT_STATES", 100)
     for system, expected in zip(systems, dense, strict=True):
         assert largest(solved(system) - expected) < 1e-38

@@ -13,16 +13,25 @@ import numpy as np
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import BITS, Limbs
-from numerics.arithmetic.precision import Floats, Reals, identity, largest, negligible, small_eigh
+from numerics.arithmetic.precision import (
+    HUGE,
+    QUADRATIC,
+    Floats,
+    Reals,
+    identity,
+    largest,
+    negligible,
+    small_eigh,
+)
 from numerics.eigensolver.eigenpairs import (
     DEGENERATE,
+    DensityTarget,
     Eigenpairs,
     Products,
-    Target,
     energy_unit,
     transitions,
 )
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
 
 
 def _rayleigh_ritz(overlap: Reals, matrix: Reals) -> tuple[Reals, Reals]:
@@ -32,13 +41,13 @@ def _rayleigh_ritz(overlap: Reals, matrix: Reals) -> tuple[Reals, Reals]:
     for _ in range(gmpy2.get_context().precision.bit_length()):
         error = transform.T @ overlap @ transform - unit
         transform = transform - transform @ error / 2
-        if largest(error) < negligible(0.55):
+        if largest(error) < negligible(QUADRATIC):
             break
     energies, rotation = small_eigh(transform.T @ matrix @ transform)
     return energies, (transform @ rotation).T
 
 
-class Iterate:
+class Unknowns:
     """The lowest `count` states of `start`, on their way to a solution."""
 
     def __init__(
@@ -47,7 +56,7 @@ class Iterate:
         potential: Reals,
         start: Eigenpairs,
         count: int,
-        target: Target | None,
+        target: DensityTarget | None,
     ) -> None:
         self._hamiltonian, self._start = hamiltonian, start
         self._given = None if target else potential
@@ -145,10 +154,10 @@ class Iterate:
         if split:
             energies = limbs.to_reals(self.energies, self.unit)
             densities = transitions(self._hamiltonian, self.vectors, split).astype(float)
-            resolution = negligible(DEGENERATE) * self._start.sketch.scale
+            resolution = negligible(DEGENERATE) * self._start.rough.scale
             for (a, b), density in zip(split, densities, strict=True):
                 if (gap := energies[b] - energies[a]) > resolution:
-                    factor = min(2 * (weights[a] - weights[b]) / gap, 1e300)
+                    factor = min(2 * (weights[a] - weights[b]) / gap, HUGE)
                     response -= np.outer(density, density) * float(factor)
         return response
 
@@ -162,7 +171,7 @@ class Iterate:
             numbers[count:] if self._given is None else self._given,
             numbers[:count],
             self.vectors,
-            self._start.sketch,
+            self._start.rough,
             Products(self.unit, self._images, sums),
             self._start.steps,
         )

@@ -1,17 +1,18 @@
-"""The sketch of a large Hamiltonian, which is never stored as a dense matrix."""
+"""The low float64 eigenpairs of a large Hamiltonian, which is never stored as a dense matrix.
+
+SciPy is imported where it is used: it takes longer to load than a small system takes to solve.
+"""
 
 from typing import Any
 
 import numpy as np
-from scipy.sparse import diags_array, issparse
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, splu
 
-from numerics.arithmetic.precision import Floats
-from numerics.eigensolver.sketch import CLUSTER_GAP, Sketch
+from numerics.arithmetic.precision import TINY, Floats
+from numerics.eigensolver.rough_dense import CLUSTER_GAP, RoughSpectrum
 from numerics.errors import NotConverged
 from numerics.hamiltonian.densities import Occupations
-from numerics.hamiltonian.operators import Matrix
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.many_body import Hamiltonian
+from numerics.hamiltonian.operators import SymmetricMatrix
 
 MAX_DENSE_STATES = 5000
 MAX_LANCZOS_STATES = 150
@@ -20,9 +21,18 @@ MAX_BAND_ENTRIES = 3e7
 """A matrix whose band holds more is not factorised."""
 KEPT_FACTORS = 5
 ROWS_AT_ONCE = 16
+POWER_STEPS = 12
+"""Of the power method, which gives the size of the spectrum to some ten per cent."""
+MAX_RESTARTS = 3000
+SMALLEST_PIVOT = 1e-15
+"""A pivot below this share of the spectrum, the rounding error, would blow up the solution."""
+PIVOT_THRESHOLD = 0.01
+"""SuperLU keeps a diagonal pivot down to this share of its column, which preserves the band."""
+CG_RESIDUAL = 1e-14
+"""The relative residual at which conjugate gradients stop: close to the rounding error."""
 
 
-class SparseSketch(Sketch):
+class SparseRoughSpectrum(RoughSpectrum):
     """Holds only the eigenpairs asked for; linear solves reach the rest of the space.
 
     These start as conjugate gradients. Grids make those slow, but their matrices have a narrow
@@ -36,7 +46,7 @@ class SparseSketch(Sketch):
         self._random = np.random.default_rng(0)
         self.values, self.vectors = np.empty(0), np.empty((0, len(self._diagonal)))
         probe = self._random.standard_normal((len(self._diagonal), 1))
-        for _ in range(12):
+        for _ in range(POWER_STEPS):
             probe = self._times(probe / (np.linalg.norm(probe) or 1))
         self.scale = float(np.linalg.norm(probe)) or 1.0
         self._verified = -np.inf
@@ -44,7 +54,9 @@ class SparseSketch(Sketch):
         self._factors: dict[float, Any] = {}
         self._steps_left = np.inf
         """Of conjugate gradients, counted for each row, until factorising pays."""
-        if isinstance(self._fixed, Matrix) and issparse(self._fixed.floats):
+        if isinstance(self._fixed, SymmetricMatrix) and not isinstance(
+            self._fixed.floats, np.ndarray
+        ):
             matrix, band = self._fixed.floats, self._fixed.bandwidth
             if band * len(self._diagonal) < MAX_BAND_ENTRIES:
                 self._steps_left = len(self._diagonal) * band**2 / (8 * matrix.size)
@@ -54,6 +66,8 @@ class SparseSketch(Sketch):
 
     def _find(self, count: int) -> None:
         """Add `count` low eigenpairs. Lanczos may skip a degenerate copy, but not the lowest."""
+        from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
         size, held, shift = len(self._diagonal), self.vectors, 4 * self.scale
         if len(held) + count > MAX_LANCZOS_STATES:
             if size > MAX_DENSE_STATES:
@@ -72,7 +86,7 @@ class SparseSketch(Sketch):
         operator = LinearOperator((size, size), deflated, dtype=float)
         start, basis = self._random.standard_normal(size), max(2 * count + 1, 30)
         try:
-            _, found = eigsh(operator, count, which="SA", v0=start, ncv=basis, maxiter=3000)
+            _, found = eigsh(operator, count, which="SA", v0=start, ncv=basis, maxiter=MAX_RESTARTS)
         except ArpackError as error:
             raise NotConverged(f"the Lanczos iteration did not converge: {error}") from None
         values = np.einsum("ik,ik->k", found, self._times(found))
@@ -114,23 +128,27 @@ class SparseSketch(Sketch):
 
     def _factorised(self, energy: float) -> Any:
         """H - energy is nearly singular, but only along states that are projected out."""
+        from scipy.sparse import diags_array
+        from scipy.sparse.linalg import splu
+
         if energy not in self._factors:
-            assert isinstance(self._fixed, Matrix)
+            assert isinstance(self._fixed, SymmetricMatrix)
             if len(self._factors) == KEPT_FACTORS:
                 self._factors.popitem()
-            # A pivot below the rounding error would blow up what the projection leaves.
-            diagonal = self._potential - (energy - 1e-15 * self.scale)
+            diagonal = self._potential - (energy - SMALLEST_PIVOT * self.scale)
             matrix = (self._fixed.floats + diags_array(diagonal)).tocsc()
             try:
                 options = {"SymmetricMode": True}
-                self._factors[energy] = splu(matrix, "MMD_AT_PLUS_A", 0.01, options=options)
+                self._factors[energy] = splu(
+                    matrix, "MMD_AT_PLUS_A", PIVOT_THRESHOLD, options=options
+                )
             except RuntimeError:  # exactly singular
                 self._factors[energy] = None
         return self._factors[energy]
 
     def _conjugate_gradients(self, energies: Floats, columns: Floats) -> Floats:
         """Solve (H - energy) x = column above the states held, where it is positive."""
-        project, sizes = self._project, np.abs(columns).max(axis=0) + 1e-300
+        project, sizes = self._project, np.abs(columns).max(axis=0) + TINY
         spread = self.values[-1] - self.values[0] + CLUSTER_GAP * self.scale
         preconditioner = 1 / (self._diagonal - self.values[0] + spread)[:, None]
 
@@ -140,7 +158,7 @@ class SparseSketch(Sketch):
         residual = project(np.ascontiguousarray(columns / sizes))
         direction = project(residual * preconditioner)
         solution, error = np.zeros_like(residual), dot(residual, direction)
-        goal = 1e-28 * dot(columns / sizes, columns / sizes * preconditioner)
+        goal = CG_RESIDUAL**2 * dot(columns / sizes, columns / sizes * preconditioner)
         shifts = self._potential[:, None] - energies
         for _ in range(MAX_CG_STEPS):
             active = error > goal

@@ -1,20 +1,20 @@
-"""The float64 picture of a Hamiltonian: its low eigenpairs, and its resolvent beyond them."""
+"""All eigenpairs of a Hamiltonian in float64, and the perturbation theory built on them."""
 
 import numpy as np
 
 from numerics.arithmetic.precision import Floats
 from numerics.errors import singular_response
-from numerics.hamiltonian.densities import Densities, Occupations
-from numerics.hamiltonian.spaces import Hamiltonian
+from numerics.hamiltonian.densities import Densities
 
 CLUSTER_GAP = 1e-5
 """States closer than this share of the spectrum's size are refined together."""
-DENSE_STATES = 1000
-"""Above this dimension only the lowest eigenpairs are found, by Lanczos iteration."""
 SINGULAR = 1e-14
+"""An eigenvalue of a response scaled to a unit diagonal that float64 cannot tell from zero."""
+FEW_ROWS, MANY_STATES = 3, 300
+"""For so few rows and so many states, BLAS's copy of the matrix costs more than the products."""
 
 
-class Sketch:
+class RoughSpectrum:
     """`values` ascend, `vectors` are their rows, and `scale` is the size of the spectrum."""
 
     def __init__(self, matrix: Floats) -> None:
@@ -37,29 +37,19 @@ class Sketch:
     def beyond(self, count: int, energies: Floats, rows: Floats) -> Floats:
         """(H - energy)^-1 on each row, in the space above the lowest `count` states."""
         rest = self.vectors[count:]
-        if len(rows) <= 3 and len(rest) > 300:
-            # BLAS would first copy the large matrix, which costs more than a few products.
+        if len(rows) <= FEW_ROWS and len(rest) > MANY_STATES:
             terms = zip(rows, energies, strict=True)
             return np.array([(rest @ x / (self.values[count:] - e)) @ rest for x, e in terms])
         return ((rows @ rest.T) / (self.values[count:] - energies[:, None])) @ rest
 
 
-def sketch(hamiltonian: Hamiltonian, potential: Floats) -> Sketch:
-    if hamiltonian.dimension > DENSE_STATES and isinstance(hamiltonian.densities, Occupations):
-        # SciPy takes longer to import than a small system takes to solve.
-        from numerics.eigensolver.sparse import SparseSketch
-
-        return SparseSketch(hamiltonian, potential)
-    return Sketch(hamiltonian.fixed.dense + hamiltonian.densities.rough_matrix(potential))
-
-
 def first_order(
-    picture: Sketch, densities: Densities, energies: Floats, vectors: Floats
+    rough: RoughSpectrum, densities: Densities, energies: Floats, vectors: Floats
 ) -> tuple[Floats, Floats]:
     """n(r) x_k, and the resolvent beyond `vectors` applied to it; both as [k, r, state]."""
     images = densities.rough_images(vectors)
     count, sites, size = images.shape
-    solved = picture.beyond(count, np.repeat(energies, sites), images.reshape(-1, size))
+    solved = rough.beyond(count, np.repeat(energies, sites), images.reshape(-1, size))
     return images, solved.reshape(images.shape)
 
 

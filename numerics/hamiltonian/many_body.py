@@ -6,7 +6,7 @@ from functools import cached_property
 
 from numerics.arithmetic.precision import Real, reals
 from numerics.hamiltonian.densities import Densities, DensityMatrices
-from numerics.hamiltonian.operators import Matrix, Operator
+from numerics.hamiltonian.operators import Operator, SymmetricMatrix
 from numerics.systems import AbstractSystem
 
 CACHED_COUPLINGS = 6
@@ -24,11 +24,11 @@ class Hamiltonian:
         return self.fixed.dimension
 
 
-class Space:
+class ManyBodyOperators:
     """The many-body operators of one system. W is built when it is first needed."""
 
     def __init__(
-        self, kinetic: Matrix, interaction: Callable[[], Operator], densities: Densities
+        self, kinetic: SymmetricMatrix, interaction: Callable[[], Operator], densities: Densities
     ) -> None:
         self.kinetic, self.densities = kinetic, densities
         self._interaction = interaction
@@ -50,9 +50,9 @@ class Space:
         return hamiltonian
 
 
-def abstract_space(system: AbstractSystem) -> Space:
-    return Space(
-        Matrix.from_array(reals(system.kinetic)),
-        lambda: Matrix.from_array(reals(system.interaction)),
+def abstract_operators(system: AbstractSystem) -> ManyBodyOperators:
+    return ManyBodyOperators(
+        SymmetricMatrix.from_array(reals(system.kinetic)),
+        lambda: SymmetricMatrix.from_array(reals(system.interaction)),
         DensityMatrices(reals(system.density_operators)),
     )
