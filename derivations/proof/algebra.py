@@ -10,12 +10,22 @@ from fractions import Fraction
 from itertools import islice, permutations, product
 from typing import Any, NamedTuple, TypeVar
 
+from derivations.proof.labels import (
+    ANY_SORT,
+    Label,
+    is_level,
+    is_local,
+    kept_apart,
+    parameter,
+    slot,
+    sort_of,
+    summed,
+)
 from derivations.proof.terms import (
     UNIT,
     Coefficient,
     Factor,
     Head,
-    Label,
     Polynomial,
     Term,
     canonical,
@@ -53,7 +63,7 @@ def constant(value: Coefficient) -> Polynomial:
 
 def placed(polynomial: Polynomial, *labels: Label) -> Part:
     """The value with its slots filled."""
-    return polynomial, {f"{label[0]}@{slot}": label for slot, label in enumerate(labels)}
+    return polynomial, {slot(sort_of(x), number): x for number, x in enumerate(labels)}
 
 
 def ratio(first: Polynomial, second: Polynomial) -> Fraction | None:
@@ -79,8 +89,8 @@ class Algebra:
         self._numbers: dict[tuple[str, str, str, int], int] = {}
         self._points: dict[Hashable, int] = {}
         self._memo: dict[Hashable, tuple[Any, int]] = {}
-        self._head("delta", "", "??", ())
-        self._head("unit", "", "?", ())
+        self._head("delta", "", 2 * ANY_SORT, ())
+        self._head("unit", "", ANY_SORT, ())
 
     def spend(self, work: int) -> None:
         self.work += work
@@ -104,19 +114,19 @@ class Algebra:
         finally:
             self.used = used
 
-    def traced(self, key: Hashable, compute: Callable[[], Result]) -> tuple[Result, int]:
-        """A result, computed once, and the uses of axioms behind it."""
-        entry = self._memo.get(key)
-        if entry is None:
-            with self.aside():
-                self.used = 0
-                result = compute()
-                entry = self._memo[key] = result, self.used
-        self.used |= entry[1]
-        return entry
+    def traced(self, compute: Callable[[], Result]) -> tuple[Result, int]:
+        """A result, and the uses of axioms behind it alone."""
+        with self.aside():
+            self.used = 0
+            return compute(), self.used
 
     def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        return self.traced(key, compute)[0]
+        """A result that is computed once. Its axioms count each time."""
+        entry = self._memo.get(key)
+        if entry is None:
+            entry = self._memo[key] = self.traced(compute)
+        self.used |= entry[1]
+        return entry[0]
 
     def add(self, *polynomials: Polynomial) -> Polynomial:
         total: Polynomial = {}
@@ -134,12 +144,12 @@ class Algebra:
 
     def multiply(self, *parts: Polynomial | Part, over: Sequence[Label] = ()) -> Polynomial:
         """The product, summed over the labels `over`."""
-        summed = {label: f"{label[0]}#{label[1:]}" for label in over}
+        sums = {label: summed(label) for label in over}
         renamed: list[Part] = []
         for part in parts:
             polynomial, names = (part, {}) if isinstance(part, dict) else part
-            renamed.append((polynomial, summed | {x: summed.get(y, y) for x, y in names.items()}))
-        return self.expand([(UNIT, (label,)) for label in summed.values()], renamed)
+            renamed.append((polynomial, sums | {x: sums.get(y, y) for x, y in names.items()}))
+        return self.expand([(UNIT, (label,)) for label in sums.values()], renamed)
 
     def rename(self, polynomial: Polynomial, names: Mapping[Label, Label]) -> Polynomial:
         if all(old == new for old, new in names.items()):
@@ -169,13 +179,15 @@ class Algebra:
     ) -> Polynomial:
         """One atom. The free labels of its arguments become parameters, so sums can reach them."""
         arguments, parameters = self._closed(of) if of else ((), ())
-        sorts = {"delta": "??", "unit": "?"}.get(name) or "".join(x[0] for x in labels)
+        sorts = (
+            ANY_SORT * len(labels) if name in ("delta", "unit") else "".join(map(sort_of, labels))
+        )
         return self._normal([(self._head(name, tag, sorts, arguments), labels + parameters)])
 
     def arguments(self, factor: Factor) -> list[Polynomial]:
         """The arguments of an atom whose parameters are neither summed nor slots."""
         head = self.heads[factor[0]]
-        names = {f"{x[0]}%{i}": x for i, x in enumerate(factor[1][len(head.sorts) :])}
+        names = {parameter(sort_of(x), i): x for i, x in enumerate(factor[1][len(head.sorts) :])}
         return [self.rename(argument, names) for argument in head.arguments]
 
     def names(self, polynomial: Polynomial) -> frozenset[tuple[str, str]]:
@@ -214,10 +226,11 @@ class Algebra:
         return {term: 1} if result is None else result
 
     def _closed(self, of: Sequence[Polynomial]) -> tuple[tuple[Polynomial, ...], tuple[Label, ...]]:
-        free = sorted({x for argument in of for x in labels_of(argument) if x[1] not in "#@="})
+        written = {x for argument in of for x in labels_of(argument)}
+        free = sorted(x for x in written if not (is_local(x) or is_level(x)))
         forms = []
         for order in islice(permutations(free), 6):
-            names = {label: f"{label[0]}%{i}" for i, label in enumerate(order)}
+            names = {label: parameter(sort_of(label), i) for i, label in enumerate(order)}
             forms.append((tuple(self.rename(argument, names) for argument in of), order))
         return min(forms, key=lambda form: _frozen(form[0]))
 
@@ -232,10 +245,7 @@ class Algebra:
 
 
 def _apart(term: Term, names: Mapping[Label, Label], mark: str) -> list[Factor]:
-    return [
-        (head, tuple([x + mark if x[1] == "#" else names.get(x, x) for x in labels]))
-        for head, labels in term
-    ]
+    return [(head, tuple(kept_apart(labels, names, mark))) for head, labels in term]
 
 
 def _frozen(polynomials: Sequence[Polynomial]) -> tuple[Any, ...]:

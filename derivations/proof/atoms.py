@@ -18,20 +18,31 @@ from typing import NamedTuple
 
 from derivations.proof import axioms
 from derivations.proof.algebra import ONE, Algebra, constant, placed, ratio
-from derivations.proof.terms import (
+from derivations.proof.labels import (
+    COMPONENT,
     GROUND,
-    Coefficient,
-    Factor,
+    H0,
+    H1,
+    INDEX,
+    POSITION,
+    R0,
+    R1,
     Label,
-    Polynomial,
-    Term,
+    Sort,
+    is_local,
     is_summed,
+    own_place,
+    parameter,
+    scratch,
+    slot,
+    sort_of,
 )
+from derivations.proof.terms import Coefficient, Factor, Polynomial, Term
 
 Point = Sequence[Polynomial]
 ON_A_POINT = ("level", "state", "resolvent", "gap", "inverse response")
-R0, R1, H0, H1 = "r@0", "r@1", "h@0", "h@1"
-_K, _R, _S, _H = "i!k", "r!r", "r!s", "h!h"
+_K, _H = scratch(INDEX, "k"), scratch(COMPONENT, "h")
+_R, _S = scratch(POSITION, "r"), scratch(POSITION, "s")
 
 
 class Mixture(NamedTuple):
@@ -114,7 +125,7 @@ def mixtures(algebra: Algebra, polynomial: Polynomial) -> Iterator[Mixture]:
                 len(term) == 1 + len(partner)
                 and (partner or not is_summed(index))
                 and labels[:rank] == [R0, R1][:rank]
-                and not any(x[1] in "#@" for x in labels[rank:])
+                and not any(map(is_local, labels[rank:]))
             ):
                 yield Mixture(
                     value, weights, index, (int(head.tag), rank), algebra.arguments(factor)
@@ -136,10 +147,10 @@ def averaging(algebra: Algebra, term: Term, place: int) -> tuple[str | None, lis
 
 def projected(algebra: Algebra, value: Polynomial, slots: str) -> Polynomial:
     """x - (g|x) in each slot marked `v`, and x - g Σx in each slot marked `n`."""
-    for place, slot in enumerate(slots):
-        label = f"r@{place}"
-        if slot in "nv":
-            g = algebra.atom("g", _S if slot == "v" else label)
+    for place, kind in enumerate(slots):
+        label = slot(POSITION, place)
+        if kind in "nv":
+            g = algebra.atom("g", _S if kind == "v" else label)
             value = algebra.subtract(value, algebra.multiply(g, (value, {label: _S}), over=[_S]))
     return value
 
@@ -157,23 +168,25 @@ def hamiltonian(algebra: Algebra, point: Point) -> Polynomial:
     return algebra.add(algebra.atom("T", H0, H1), coupled(algebra, point))
 
 
-def joined(algebra: Algebra, sort: str, *factors: tuple[Polynomial, int]) -> Polynomial:
+def joined(algebra: Algebra, sort: Sort, *factors: tuple[Polynomial, int]) -> Polynomial:
     """A product of matrices and vectors over positions or Hilbert space, each with its rank.
 
     A vector in front is a row.
     """
-    (result, rank), inner = factors[0], f"{sort}!j"
+    (result, rank), inner = factors[0], scratch(sort, "j")
     for factor, more in factors[1:]:
         rank -= 1
-        right = placed(factor, inner, f"{sort}@{rank}")
-        result = algebra.multiply((result, {f"{sort}@{rank}": inner}), right, over=[inner])
+        right = placed(factor, inner, slot(sort, rank))
+        result = algebra.multiply((result, {slot(sort, rank): inner}), right, over=[inner])
         rank += more - 1
     return result
 
 
 def density_of(algebra: Algebra, state: Polynomial) -> Polynomial:
     operator = algebra.atom("density operator", _R, H0, H1)
-    return algebra.rename(joined(algebra, "h", (state, 1), (operator, 2), (state, 1)), {_R: R0})
+    return algebra.rename(
+        joined(algebra, COMPONENT, (state, 1), (operator, 2), (state, 1)), {_R: R0}
+    )
 
 
 def is_density(algebra: Algebra, value: Polynomial) -> bool:
@@ -229,7 +242,8 @@ def generic(algebra: Algebra, factor: Factor) -> Factor:
     """The same atom with a label of its own in every place."""
     own = len(algebra.heads[factor[0]].sorts)
     return factor[0], tuple(
-        f"{x[0]}~{i}" if i < own else f"{x[0]}%{i - own}" for i, x in enumerate(factor[1])
+        own_place(sort_of(x), i) if i < own else parameter(sort_of(x), i - own)
+        for i, x in enumerate(factor[1])
     )
 
 

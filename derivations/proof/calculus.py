@@ -7,15 +7,13 @@ from functools import partial
 
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import Algebra, Part, placed
-from derivations.proof.atoms import H0, H1, R0, R1
-from derivations.proof.terms import UNIT, Factor, Polynomial, Unsupported, is_summed
+from derivations.proof.labels import COMPONENT, H0, H1, INDEX, POSITION, R0, R1, is_summed, scratch
+from derivations.proof.terms import UNIT, Factor, Polynomial, Unsupported
 
 Name = tuple[str, str]
 """The name and the tag of a variable's atom."""
 
-ALONG = "r!along"
-"""The position r in δ/δn(r), until the derivative is complete."""
-_K, _R, _S = "i!k", "r!r", "r!s"
+_K, _R, _S = scratch(INDEX, "k"), scratch(POSITION, "r"), scratch(POSITION, "s")
 _WEIGHTED = ("weight", "potential", "inverse response")
 
 
@@ -113,7 +111,7 @@ def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial
         algebra.use(axioms.INVERSE)  # dχ⁻¹ = -χ⁻¹ ⋆ dχ ⋆ χ⁻¹
         inverse = algebra.atom(head.name, R0, R1, tag=head.tag, of=point)
         change = differentiate(algebra, atoms.averaged(algebra, head.tag, point, R0, R1), direction)
-        slope = atoms.joined(algebra, "r", (inverse, 2), (change, 2), (inverse, 2))
+        slope = atoms.joined(algebra, POSITION, (inverse, 2), (change, 2), (inverse, 2))
         return algebra.scale(algebra.multiply(placed(slope, *labels)), -1)
     rates = [differentiate(algebra, argument, direction) for argument in point]
     if not any(rates):
@@ -182,7 +180,7 @@ def _perturbed(algebra: Algebra, factor: Factor, perturbation: Polynomial) -> Po
     algebra.use(axioms.PERTURBATION, alone=head.name == "state")
     ket = algebra.atom("state", index, H0, of=head.arguments), 1
     resolvent = algebra.atom("resolvent", index, H0, H1, of=head.arguments), 2
-    row, change = partial(atoms.joined, algebra, "h"), (perturbation, 2)
+    row, change = partial(atoms.joined, algebra, COMPONENT), (perturbation, 2)
     moved = row(resolvent, change, ket)
     if head.name == "state":
         return moved

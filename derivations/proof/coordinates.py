@@ -10,8 +10,8 @@ from derivations.notation import Expression, Kind, n, v, v_ext, v_int, v_s, xi
 from derivations.notation.calculus import moved_with
 from derivations.proof import atoms
 from derivations.proof.algebra import ONE, Algebra
-from derivations.proof.atoms import R0, R1
-from derivations.proof.calculus import ALONG, Direction, substitute
+from derivations.proof.calculus import Direction, substitute
+from derivations.proof.labels import ALONG, POSITION, R0, R1
 from derivations.proof.terms import Polynomial, Unsupported
 
 _CONSTANT, _SET_ASIDE = ("constant", ""), ("former constant", "")
@@ -35,7 +35,7 @@ def directions(
         point = ONE, value(v_ext)
         inverse = atoms.on_point(algebra, "inverse response", point, R0, R1, tag="xi")
         rate = algebra.add(
-            atoms.joined(algebra, "r", (inverse, 2), (rate, 2)), lift if lifts else {}
+            atoms.joined(algebra, POSITION, (inverse, 2), (rate, 2)), lift if lifts else {}
         )
     rates = {(variable.name, ""): rate} | ({_CONSTANT: lift} if lifts else {})
     return [Direction(name, algebra.rename(x, {R1: ALONG})) for name, x in rates.items()]
@@ -45,5 +45,5 @@ def with_external(algebra: Algebra, value: Polynomial, external: Polynomial) -> 
     """The value for a given v_ext, which may itself depend on the former one."""
     value = substitute(algebra, value, _CONSTANT, algebra.atom(_SET_ASIDE[0]))
     value = substitute(algebra, value, (v_ext.name, ""), external)
-    constant = atoms.joined(algebra, "r", (algebra.atom("g", R0), 1), (external, 1))
+    constant = atoms.joined(algebra, POSITION, (algebra.atom("g", R0), 1), (external, 1))
     return substitute(algebra, value, _SET_ASIDE, constant)

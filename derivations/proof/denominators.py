@@ -3,22 +3,24 @@
 from collections.abc import Iterable
 
 from derivations.notation import Expression
-from derivations.notation.algebra import Absolute, IndexSum, Integral, Power, Product, Quotient
-from derivations.notation.calculus import At, Extremum, StationaryState
+from derivations.notation.algebra import Absolute, Power, Product, Quotient
+from derivations.notation.calculus import At
+from derivations.notation.variables import Variable
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, Part
-from derivations.proof.terms import Label, Polynomial, Unsupported, labels_of
+from derivations.proof.labels import INDEX, Label, is_free, is_level, sort_of
+from derivations.proof.terms import Polynomial, Unsupported, labels_of
 
 
 def factors(algebra: Algebra, node: Expression, exponent: int = 1) -> list[tuple[Expression, int]]:
     """A scalar as a product of whole powers, so that 1/(x² y) is known to be (1/x)² (1/y)."""
     algebra.spend(1)
     if isinstance(node, Product):
-        return [x for factor in node.args for x in factors(algebra, factor, exponent)]
-    if isinstance(node, Power) and node.args[1].q == 1 and node.args[1] > 0:
-        return factors(algebra, node.args[0], exponent * node.args[1].p)
+        return [x for factor in node.factors for x in factors(algebra, factor, exponent)]
+    if isinstance(node, Power) and node.exponent.denominator == 1 and node.exponent > 0:
+        return factors(algebra, node.base, exponent * node.exponent.numerator)
     if isinstance(node, Absolute) and exponent % 2 == 0:
-        return factors(algebra, node.args[0], exponent)
+        return factors(algebra, node.body, exponent)
     return [(node, exponent)]
 
 
@@ -28,19 +30,18 @@ def divisors(algebra: Algebra, node: Expression) -> list[Expression]:
 
 
 def _divisors(algebra: Algebra, node: Expression) -> list[Expression]:
-    if isinstance(node, Extremum | StationaryState):
-        return []
-    found = [x for child in node.children for x in divisors(algebra, child)]
+    found: list[Expression] = []
+    if isinstance(node, Quotient):
+        found = [x for x, _ in factors(algebra, node.denominator)]
+    elif isinstance(node, Power) and node.exponent < 0:
+        found = [x for x, _ in factors(algebra, node.base, node.exponent.numerator)]
+    for place in node.places:
+        inner = divisors(algebra, place.child)
+        if isinstance(node, At) and place.bound:
+            found += [At(x, node.variable, node.value) for x in inner]
+        elif not (place.bound and isinstance(node.bound, Variable)):
+            found += [x for x in inner if not place.bound & x.free]
     algebra.spend(1 + len(found))
-    if isinstance(node, IndexSum | Integral):
-        found = [x for x in found if node.args[1] not in x.free]
-    elif isinstance(node, At):
-        body, variable, value = node.args
-        found = [At(x, variable, value) for x in divisors(algebra, body)] + divisors(algebra, value)
-    elif isinstance(node, Quotient):
-        found = [x for x, _ in factors(algebra, node.args[1])] + found
-    elif isinstance(node, Power) and node.args[1] < 0:
-        found = [x for x, _ in factors(algebra, node.args[0], node.args[1].p)] + found
     return list(dict.fromkeys(found))
 
 
@@ -48,7 +49,8 @@ def require_no_pole(
     algebra: Algebra, divisor: Polynomial, index: Label, left_out: Iterable[Label]
 ) -> None:
     """Refuse a sum such as Σ_μ 1/(E_ν - E_μ) that keeps a term with no value."""
-    others = {x for x in labels_of(divisor) if x[:2] in ("i:", "i=")} - {index, *left_out}
+    named = {x for x in labels_of(divisor) if is_free(x) or is_level(x)}
+    others = {x for x in named if sort_of(x) == INDEX} - {index, *left_out}
     if any(not algebra.rename(divisor, {index: other}) for other in sorted(others)):
         raise Unsupported("a denominator is zero in one term of a sum")
 

@@ -4,11 +4,11 @@ from fractions import Fraction
 
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import Algebra, Part, ratio
-from derivations.proof.atoms import R0, R1
+from derivations.proof.labels import POSITION, R0, R1, is_local, scratch
 from derivations.proof.terms import Polynomial, Term
 
 _DUAL = str.maketrans("nv", "vn")
-_A, _B = "r!a", "r!b"
+_A, _B = scratch(POSITION, "a"), scratch(POSITION, "b")
 
 
 def inverse(algebra: Algebra, kernel: Polynomial, slots: str) -> Polynomial:
@@ -28,7 +28,7 @@ def inverse(algebra: Algebra, kernel: Polynomial, slots: str) -> Polynomial:
             algebra.use(axioms.INVERSE)
             guess = atoms.projected(algebra, guess, typed[::-1].translate(_DUAL))
             wanted = atoms.projected(algebra, identity, typed[0])
-        if atoms.joined(algebra, "r", (kernel, 2), (guess, 2)) == wanted:
+        if atoms.joined(algebra, POSITION, (kernel, 2), (guess, 2)) == wanted:
             return guess
     return algebra.atom("inverse", R0, R1, tag=slots, of=[kernel])
 
@@ -59,12 +59,12 @@ def _reversed(algebra: Algebra, term: Term) -> Polynomial | None:
         own = len(head.sorts)
         if head.name == "weight":
             continue
-        if any(label[1] in "#@" for label in labels[own:]):
+        if any(map(is_local, labels[own:])):
             return None
         weights = atoms.averaging(algebra, term, place)[0] if head.name == "level" else None
         if head.name == "inverse response":
             letter = atoms.averaged(algebra, head.tag, algebra.arguments(factor), _A, _B)
-        elif weights and (head.tag, head.sorts) == ("0", "irr"):
+        elif weights and head.is_level(positions=2):
             point = algebra.arguments(factor)
             letter = algebra.atom("inverse response", _A, _B, tag=weights, of=point)
         else:

@@ -12,10 +12,10 @@ from derivations.notation.statements import Link
 from derivations.notation.variables import Level
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, ratio
-from derivations.proof.atoms import R0, R1
 from derivations.proof.denominators import cleared, divisors
+from derivations.proof.labels import POSITION, R0, R1, is_free, is_level, number_of
 from derivations.proof.reduction import Reducer, label
-from derivations.proof.terms import Factor, Polynomial, Unsupported, is_level
+from derivations.proof.terms import Factor, Polynomial, Unsupported
 from derivations.proof.variational import excesses
 
 UP_TO_A_CONSTANT = "up to a constant"
@@ -66,13 +66,13 @@ class Judge:
         if self.algebra.heads[factor[0]].name != "member":
             return False
         [index] = factor[1]
-        return index in self._lowest or (is_level(index) and int(index[2:]) <= self._padded)
+        return index in self._lowest or (is_level(index) and number_of(index) <= self._padded)
 
     def _is_zero(self, factor: Factor) -> bool:
         if self.algebra.heads[factor[0]].name != "delta":
             return False
         index, other = sorted(factor[1], key=is_level)
-        return is_level(other) and int(other[2:]) < self._lowest.get(index, 0)
+        return is_level(other) and number_of(other) < self._lowest.get(index, 0)
 
     def difference(self, link: Link) -> Polynomial:
         """Left minus right; against arg stat, the gradient at the state on the other side."""
@@ -121,9 +121,9 @@ class Judge:
             return {(): scale}
         for kernel in _responses(algebra, first, second) if ranks == [1, 1] else ():
             with algebra.aside():
-                scale = ratio(second, atoms.joined(algebra, "r", (kernel, 2), (first, 1)))
+                scale = ratio(second, atoms.joined(algebra, POSITION, (kernel, 2), (first, 1)))
             if scale:
-                atoms.joined(algebra, "r", (kernel, 2), (first, 1))  # now its axioms count
+                atoms.joined(algebra, POSITION, (kernel, 2), (first, 1))  # now its axioms count
                 return algebra.scale(kernel, scale)
         return None
 
@@ -140,9 +140,9 @@ def _responses(algebra: Algebra, *values: Polynomial) -> Iterator[Polynomial]:
             for place, factor in enumerate(term):
                 head = algebra.heads[factor[0]]
                 weights = head.tag if head.name == "inverse response" else None
-                if head[:3] == ("level", "0", "irr"):
+                if head.is_level(positions=2):
                     weights = atoms.averaging(algebra, term, place)[0]
-                if weights and all(x[1] == ":" for x in factor[1][len(head.sorts) :]):
+                if weights and all(map(is_free, factor[1][len(head.sorts) :])):
                     found.append((weights, algebra.arguments(factor)))
     for place, (weights, point) in enumerate(found):
         algebra.spend(place)

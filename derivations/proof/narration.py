@@ -8,6 +8,7 @@ from derivations.notation.algebra import (
     IndexSum,
     Integral,
     Inverse,
+    LeftStar,
     MatrixElement,
     Pairing,
     Star,
@@ -18,7 +19,6 @@ from derivations.notation.calculus import (
     FunctionalDerivative,
     Partial,
     StationaryState,
-    Variation,
 )
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
@@ -26,14 +26,12 @@ from derivations.notation.printing import to_text
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index
 from derivations.proof import axioms
-from derivations.proof.atoms import R1
-from derivations.proof.calculus import ALONG
+from derivations.proof.labels import ALONG, R1
 from derivations.proof.links import Judge, Outcome
 from derivations.proof.printing import formula, shortened
 from derivations.proof.terms import Polynomial
 
 _MOST_STEPS = 40
-_DERIVATIVES = (Partial, FunctionalDerivative, Variation)
 _ACTIONS = {
     At: "Substitute",
     Extremum: "Take the value at the stationary point, which bounds all others",
@@ -41,6 +39,7 @@ _ACTIONS = {
     Integral: "Sum over the positions",
     Inverse: "Invert",
     MatrixElement: "Evaluate the bracket",
+    LeftStar: "Contract",
     Pairing: "Contract",
     Star: "Contract",
 }
@@ -74,11 +73,8 @@ class Narrator:
         self.steps.append(ProofStep(text, formula))
 
     def write(self, node: Expression) -> str:
-        self.algebra.spend(4 * self._size(node))
+        self.algebra.spend(4 * node.size)
         return shortened(to_text(node))
-
-    def _size(self, node: Node) -> int:
-        return self.algebra.cached(("size", node), lambda: 1 + sum(map(self._size, node.children)))
 
     def link(self, link: Link) -> str:
         return f"{self.write(link.left)} {link.sign} {self.write(link.right)}"
@@ -94,7 +90,7 @@ class Narrator:
         """The parts of each side from the inside out, and then the side as a whole."""
         for name, side in (("left", link.left), ("right", link.right)):
             limit = len(self.steps) + _MOST_STEPS
-            body = side.args[0] if isinstance(side, StationaryState) else side
+            body = side.body if isinstance(side, StationaryState) else side
             parts = [x for x in self.reducer.below(body, unfold=True) if isinstance(x, Expression)]
             written = set(self.reducer.below(body))
             # What a name stands for is told together with that name.
@@ -134,20 +130,21 @@ class Narrator:
 
     def _moved_potentials(self, node: Expression) -> None:
         for potential, slope in self.reducer.solved.pop(node, []):
-            sign = "∂" if isinstance(node, Partial) else "δ"
-            moved = "/".join(
-                sign + x for x in [self.formula(potential), *map(self.write, node.args[1:])]
-            )
+            moved = "δ" + self.formula(potential)
+            if isinstance(node, Partial):
+                moved = f"∂{self.formula(potential)}/∂{self.write(node.variable)}"
+            elif isinstance(node, FunctionalDerivative):
+                moved += f"/δ{self.write(node.coordinate)}"
             text = "Differentiate the density constraint and solve for the potential's change."
             self.say(text, f"{moved} = {self.formula(self.algebra.rename(slope, {ALONG: R1}))}")
 
     def _tell(self, node: Expression, action: str) -> None:
         if node in self._told:
             return
-        value, used = self.reducer.traced(node)
+        value, used = self.reducer(node)
         for part in self.reducer.below(node, unfold=True):
             used &= ~self._told.get(part, 0)
-        self._told[node] = self.reducer.traced(node)[1]
+        self._told[node] = self.reducer(node).used
         forms = [self.write(node), self.formula(value)]
         if isinstance(node, Quantity) and not isinstance(meaning := _meaning(node), Quantity):
             forms.insert(1, self.write(meaning))
@@ -175,13 +172,13 @@ def _action(node: Expression, written: bool) -> str | None:
         if node.kind in (Kind.STATE, Kind.OPERATOR) or meaning is node:
             return None
         if isinstance(meaning, Quantity):
-            if meaning.args[-1] == n_ens(xi):
+            if meaning.argument == n_ens(xi):
                 return "Insert the physical density"
             return "Unfold the name" if written else None
-        if isinstance(meaning, At) and meaning.args[1] == n:
+        if isinstance(meaning, At) and meaning.variable == n:
             return "Insert the density"
-        return "Differentiate" if isinstance(meaning, _DERIVATIVES) else "Unfold the definition"
-    if isinstance(node, _DERIVATIVES):
+        return "Unfold the definition" if meaning.varied is None else "Differentiate"
+    if node.varied is not None:
         return "Differentiate"
     if isinstance(node, DensityOf):
         return "Name the density" if written else None

@@ -8,8 +8,23 @@ from itertools import count
 from derivations.notation.greek import GREEK
 from derivations.proof import atoms
 from derivations.proof.algebra import ONE, Algebra
-from derivations.proof.atoms import H0, H1, R0, R1
-from derivations.proof.terms import Coefficient, Factor, Label, Polynomial, Term, is_summed
+from derivations.proof.labels import (
+    COMPONENT,
+    H0,
+    H1,
+    INDEX,
+    POSITION,
+    R0,
+    R1,
+    STATE_SLOT,
+    Label,
+    Sort,
+    is_summed,
+    parameter,
+    sort_of,
+    spelling,
+)
+from derivations.proof.terms import Coefficient, Factor, Polynomial, Term
 
 _MOST_TERMS, _DEEPEST, _LONGEST = 12, 4, 400
 _SPELLINGS = GREEK | {"ground": "0", "_k": "k", "_l": "l"}
@@ -74,28 +89,30 @@ class _Printer:
         shown = [place for place in range(len(term)) if place not in hidden]
         labels = [x for place in shown for x in term[place][1]]
         gone = {term[place][1][0] for place in hidden}
-        summed = [x for x in dict.fromkeys(labels) if is_summed(x) and x not in gone]
-        for label in summed:
-            fresh = (x for x in _fresh(label[0]) if x not in self.names.values())
+        sums = [x for x in dict.fromkeys(labels) if is_summed(x) and x not in gone]
+        for label in sums:
+            fresh = (x for x in _fresh(sort_of(label)) if x not in self.names.values())
             self.names[label] = next(fresh)
         items = [self.item(term[place], averages.get(place, (None,))[0]) for place in shown]
-        joined = self.chains([x for x in items if x.ends and x.ends[0][0] == "h"], "h")
-        items = [x for x in items if not x.ends or x.ends[0][0] == "r"]
+        joined = self.chains(
+            [x for x in items if x.ends and sort_of(x.ends[0]) == COMPONENT], COMPONENT
+        )
+        items = [x for x in items if not x.ends or sort_of(x.ends[0]) == POSITION]
         counts = Counter(x for item in items for x in item.ends)
         simple = all(len(x.ends) <= 2 for x in items) and all(
-            labels.count(x) == counts[x] == 2 for x in summed if x[0] == "r"
+            labels.count(x) == counts[x] == 2 for x in sums if sort_of(x) == POSITION
         )
         texts = [x.text for x in items if not x.ends]
-        sums = [f"Σ_{self.names[x]}" for x in summed if x[0] == "i"]
+        signs = [f"Σ_{self.names[x]}" for x in sums if sort_of(x) == INDEX]
         if simple:
-            texts += self.chains([x for x in items if x.ends], "r", slots)
+            texts += self.chains([x for x in items if x.ends], POSITION, slots)
         else:
-            sums += [f"∫d{self.names[x]}" for x in summed if x[0] == "r"]
+            signs += [f"∫d{self.names[x]}" for x in sums if sort_of(x) == POSITION]
             texts += [self.at(x.text, x.ends) for x in items if x.ends]
         repeated = Counter(texts + joined)
-        return " ".join(sums + [x if k == 1 else f"({x})^{k}" for x, k in repeated.items()])
+        return " ".join(signs + [x if k == 1 else f"({x})^{k}" for x, k in repeated.items()])
 
-    def chains(self, items: list[_Item], sort: str, slots: list[Label] | None = None) -> list[str]:
+    def chains(self, items: list[_Item], sort: Sort, slots: list[Label] | None = None) -> list[str]:
         """Join atoms that share a summed label into rows."""
         texts = []
         while items:
@@ -116,9 +133,9 @@ class _Printer:
         return texts
 
     def row(
-        self, row: list[str], ends: list[Label], sort: str, has_vector: bool, bare: bool
+        self, row: list[str], ends: list[Label], sort: Sort, has_vector: bool, bare: bool
     ) -> str:
-        if sort == "h":
+        if sort == COMPONENT:
             if ends in ([H0, H1], [H0]):
                 return " ".join(row if len(ends) == 2 else [*row[:-1], f"|{row[-1]}⟩"])
             if ends:
@@ -138,17 +155,15 @@ class _Printer:
     def label(self, label: Label) -> str:
         if label in self.names:
             return self.names[label]
-        if label[1] == ":":
-            name, *rest = label[2:].split(":")
-            return _spelled(name) + "".join(rest[1:])
-        return {R0: "r₁", R1: "r₂", "i@0": "k"}.get(label, label[2:])
+        name, offset = spelling(label)
+        return {R0: "r₁", R1: "r₂", STATE_SLOT: "k"}.get(label, _spelled(name) + offset)
 
     def item(self, factor: Factor, weights: str | None) -> _Item:
         head, labels = self.algebra.heads[factor[0]], factor[1]
         own = labels[: len(head.sorts)]
-        indices = [self.label(x) for x in own if x[0] == "i" and not weights]
-        ends = [x for x in own if x[0] != "i"]
-        names = {f"{x[0]}%{i}": self.label(x) for i, x in enumerate(labels[len(own) :])}
+        indices = [self.label(x) for x in own if sort_of(x) == INDEX and not weights]
+        ends = [x for x in own if sort_of(x) != INDEX]
+        names = {parameter(sort_of(x), i): self.label(x) for i, x in enumerate(labels[len(own) :])}
         names |= {f"outer {i}": name for i, name in enumerate(self.names.values())}
         inner, of = _Printer(self.algebra, names, self.depth + 1), head.arguments
         text = _PLAIN.get(head.name, _spelled(head.name))
@@ -177,7 +192,7 @@ class _Printer:
                 text, ends = self.at(text, ends[:1]), ends[1:]
             case "delta" if indices:
                 text = "δ_" + ",".join(indices)
-            case "delta" | "unit" if own[0][0] == "h":
+            case "delta" | "unit" if sort_of(own[0]) == COMPONENT:
                 text, ends = "1̂" if head.name == "delta" else "dim", ends if len(ends) > 1 else []
             case "absolute":
                 text = f"|{inner.polynomial(of[0])}|"
@@ -217,10 +232,10 @@ def _is_row(algebra: Algebra, term: Term, slots: list[Label]) -> bool:
         for x in labels
         if x in slots
     ]
-    plain = all(head.sorts.count("r") <= 2 and "h" not in head.sorts for head, _ in held)
+    plain = all(head.sorts.count(POSITION) <= 2 and COMPONENT not in head.sorts for head, _ in held)
     return plain and sorted(x for _, x in held) == slots
 
 
-def _fresh(sort: str) -> Iterator[str]:
-    letters = "kjlm" if sort == "i" else "xyzu"
+def _fresh(sort: Sort) -> Iterator[str]:
+    letters = "kjlm" if sort == INDEX else "xyzu"
     return (letter + "′" * primes for primes in count() for letter in letters)

@@ -108,9 +108,9 @@ class _Attempt:
     def _equivalence(self, equivalence: Equivalence) -> str | None:
         """Each difference is a linear image of the other, so they vanish together."""
         judge, narrator = self.judge, self.narrator
-        if any([link.sign for link in side.links] != ["="] for side in equivalence.args):
+        if any([link.sign for link in side.links] != ["="] for side in equivalence.sides):
             raise Unsupported("an equivalence is only proved between two single equalities")
-        links = [side.links[0] for side in equivalence.args]
+        links = [side.links[0] for side in equivalence.sides]
         maps = [judge.image(*links), judge.image(*links[::-1])]
         with self.algebra.aside():
             narrator.say("To show the equivalence.", " ⇔ ".join(map(narrator.link, links)))
@@ -127,6 +127,6 @@ class _Attempt:
                 narrator.say(
                     f"If {source} vanishes, so does {target}.", f"{target} = {product} {source}"
                 )
-        if any("v" in side.kind.slots for side in equivalence.args):
+        if any("v" in side.kind.slots for side in equivalence.sides):
             self.conditions.append(UP_TO_A_CONSTANT)
         return None

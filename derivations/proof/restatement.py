@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from derivations.notation import Expression, Kind
-from derivations.notation.algebra import IndexSum, Integral, Negative, Product, Sum
+from derivations.notation.algebra import Negative, Product, Sum
 from derivations.notation.kinds import common
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Link
+from derivations.notation.variables import Index, Variable
 from derivations.proof import axioms
 from derivations.proof.algebra import Algebra
 
@@ -57,8 +58,8 @@ def _literally(link: Link) -> str | None:
 
 
 def _terms(node: Expression, sign: int = 1) -> Iterator[tuple[int, Expression]]:
-    if isinstance(node, Sum | Negative):
-        for term in node.args:
+    if node.is_sum:
+        for term in node.children:
             yield from _terms(term, -sign if isinstance(node, Negative) else sign)
     elif node.kind is not Kind.ZERO:
         yield sign, node
@@ -70,12 +71,15 @@ def _balance(left: Expression, right: Expression) -> Balance:
     return Counter((sign, _shape(term, ())) for sign, term in terms)
 
 
+@lru_cache(maxsize=4096)
 def _shape(node: Node, bound: tuple[Node, ...]) -> Hashable:
     """The same for expressions that differ in the names of bound labels or the order of terms."""
+    if node in bound:
+        return bound.index(node), node.lowest if isinstance(node, Index) else 0
     if not isinstance(node, Node) or not node.children:
-        return (bound.index(node), *node.args[1:]) if node in bound else node
-    if isinstance(node, IndexSum | Integral):
-        bound = (node.args[1], *bound)
+        return node
+    if node.bound is not None and not isinstance(node.bound, Variable):
+        bound = (node.bound, *bound)
     shapes = tuple(_shape(child, bound) for child in node.args)
     commutes = isinstance(node, Sum) or (isinstance(node, Product) and node.kind is Kind.SCALAR)
     return type(node).__name__, frozenset(Counter(shapes).items()) if commutes else shapes

@@ -6,8 +6,21 @@ from fractions import Fraction
 
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import ONE, Algebra, placed
-from derivations.proof.atoms import H0, H1
-from derivations.proof.terms import GROUND, UNIT, Label, Polynomial, Term, is_level, is_summed
+from derivations.proof.labels import (
+    COMPONENT,
+    GROUND,
+    H0,
+    H1,
+    INDEX,
+    POSITION,
+    Label,
+    is_level,
+    is_summed,
+    opened,
+    sort_of,
+    was_summed,
+)
+from derivations.proof.terms import UNIT, Polynomial, Term
 
 _VECTORS = ("state", "orbital", "trial state")
 _PERTURBATIONS = ("W", "density operator")
@@ -20,10 +33,8 @@ class Match:
         self.algebra, self.term = algebra, term
         self.heads = [algebra.heads[number] for number, _ in term]
         self.names = [head.name for head in self.heads]
-        self.labels = [
-            tuple([x if is_level(x) else f"{x[0]}~{x[1:]}" for x in labels]) for _, labels in term
-        ]
-        self._counts = Counter(x for labels in self.labels for x in labels if x[2] == "#")
+        self.labels = [tuple(map(opened, labels)) for _, labels in term]
+        self._counts = Counter(x for labels in self.labels for x in labels if was_summed(x))
 
     def own(self, place: int) -> tuple[Label, ...]:
         return self.labels[place][: len(self.heads[place].sorts)]
@@ -87,7 +98,12 @@ class Match:
 
     def sums_within(self, places: Sequence[int]) -> list[Label]:
         """The Hilbert-space labels that join these atoms to one another."""
-        counts = Counter(x for place in places for x in self.own(place) if x[:3] == "h~#")
+        counts = Counter(
+            x
+            for place in places
+            for x in self.own(place)
+            if sort_of(x) == COMPONENT and was_summed(x)
+        )
         return [label for label, count in counts.items() if count == 2]
 
 
@@ -121,8 +137,8 @@ def _ensemble(match: Match, place: int) -> Polynomial | None:
 def _total(match: Match, place: int) -> Polynomial | None:
     """Σ_k w_k = Σ_r g(r) = 1, Σ_r n̂(r) = N, and what follows for densities and responses."""
     algebra, head, own = match.algebra, match.heads[place], match.own(place)
-    sort = "i" if head.name == "weight" else "r"
-    label = next((x for x in own if x[0] == sort and match.summed_alone(x)), None)
+    sort = INDEX if head.name == "weight" else POSITION
+    label = next((x for x in own if sort_of(x) == sort and match.summed_alone(x)), None)
     if label is None:
         return None
     if head.name in ("weight", "g"):
@@ -163,7 +179,7 @@ def _inverse(match: Match, place: int) -> Polynomial | None:
         other = match.partner(place, label)
         if other is None or not match.same_point(place, other):
             continue
-        if match.heads[other][:3] != ("level", "0", "irr"):
+        if not match.heads[other].is_level(positions=2):
             continue
         weights, partner = atoms.averaging(algebra, match.term, other)
         if weights == match.heads[place].tag:
@@ -205,11 +221,11 @@ def _completeness(match: Match, place: int) -> Polynomial | None:
     holders = [x for x, labels in enumerate(match.labels) if index in labels]
     states = [x for x in holders if match.names[x] == "state"]
     rest = [x for x in holders if x not in states]
-    if index[2] != "#" or len(states) != 2 or states[0] != place:
+    if not was_summed(index) or len(states) != 2 or states[0] != place:
         return None
     if not all(match.same_point(place, x) and index not in match.parameters(x) for x in holders):
         return None
-    if not all(match.names[x] == "gap" or match.heads[x][:3] == ("level", "0", "i") for x in rest):
+    if not all(match.names[x] == "gap" or match.heads[x].is_level(positions=0) for x in rest):
         return None
     point, operators = match.arguments(place), [(algebra.atom("delta", H0, H1), 2)]
     for other in rest:
@@ -222,7 +238,9 @@ def _completeness(match: Match, place: int) -> Polynomial | None:
         else:
             algebra.use(axioms.SCHRODINGER)
             operators.append((atoms.hamiltonian(algebra, point), 2))
-    product = placed(atoms.joined(algebra, "h", *operators), component, match.own(states[1])[1])
+    product = placed(
+        atoms.joined(algebra, COMPONENT, *operators), component, match.own(states[1])[1]
+    )
     axiom = None if [match.names[x] for x in rest] == ["gap"] else axioms.ORTHONORMALITY
     return match.replace(axiom, holders, algebra.multiply(product), [index])
 
@@ -273,7 +291,9 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
         )
     else:
         point, energy = of, atoms.level(algebra, of, index)
-    rest = atoms.joined(algebra, "h", (atoms.coupled(algebra, point), 2), (operand, len(slots)))
+    rest = atoms.joined(
+        algebra, COMPONENT, (atoms.coupled(algebra, point), 2), (operand, len(slots))
+    )
     result = algebra.subtract(algebra.multiply(energy, operand), rest)
     ends = [match.far_end(place, label)]
     if name == "resolvent":

@@ -1,18 +1,11 @@
-"""Products of indexed atoms, and the one spelling that each product has.
-
-A label is a string. Its first character is its sort: `i` a state index, `r` a position or `h` a
-component in Hilbert space. Its second is its status:
-
-    #  summed within the term         @  a slot of the value, as in v(r@0)
-    :  free in the equation           =  a concrete level
-    %  a parameter of an argument     ~ and !  free for the length of one operation
-"""
+"""Products of indexed atoms, and the one spelling that each product has."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-Label = str
+from derivations.proof.labels import Label, is_level, is_summed, numbered_sum, sort_of
+
 Factor = tuple[int, tuple[Label, ...]]
 """The number of a head, and its labels: first its own, then the parameters of its arguments."""
 Term = tuple[Factor, ...]
@@ -20,7 +13,6 @@ Coefficient = int | Fraction
 Polynomial = dict[Term, Coefficient]
 """A sum of terms. It is never changed once it has been returned."""
 
-GROUND = "i=0"
 DELTA, UNIT = 0, 1
 """The heads of Kronecker's delta, and of the constant 1 that keeps a summed label in a term."""
 
@@ -42,13 +34,9 @@ class Head(NamedTuple):
     symmetric: tuple[int, int]
     """The range of labels that commute."""
 
-
-def is_summed(label: Label) -> bool:
-    return label[1] == "#"
-
-
-def is_level(label: Label) -> bool:
-    return label[1] == "="
+    def is_level(self, *, positions: int) -> bool:
+        """Whether it is an energy, a density or a response, for no, one or two positions."""
+        return (self.name, self.tag, len(self.sorts)) == ("level", "0", 1 + positions)
 
 
 def labels_of(polynomial: Polynomial) -> Iterator[Label]:
@@ -94,7 +82,7 @@ def canonical(factors: list[Factor], heads: Sequence[Head]) -> tuple[int, Term, 
     Any renaming leaves the value alone. This one also gives equal products one spelling whenever
     refinement tells their labels apart, which it does for every product without a loop.
     """
-    names = {x: x[:2] for _, labels in factors for x in labels if x[1] == "#"}
+    names = {x: numbered_sum(sort_of(x)) for _, labels in factors for x in labels if is_summed(x)}
     classes, work = 0, len(factors) + 3
     while classes < len(names):
         work += len(factors) + len(names)
@@ -113,7 +101,9 @@ def canonical(factors: list[Factor], heads: Sequence[Head]) -> tuple[int, Term, 
             tied = next(rank for place, rank in enumerate(ranks) if rank != place)
             ranks = [x + (x == tied and place > tied) for place, x in enumerate(ranks)]
         classes = len(set(ranks))
-        names = {x: f"{x[0]}#{rank}" for (_, x), rank in zip(order, ranks, strict=True)}
+        names = {
+            x: numbered_sum(sort_of(x), rank) for (_, x), rank in zip(order, ranks, strict=True)
+        }
     sign, term = 1, []
     for number, labels in factors:
         renamed = [names.get(x, x) for x in labels]

@@ -5,11 +5,12 @@ from fractions import Fraction
 
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import Algebra
-from derivations.proof.atoms import H0, R0, Mixture
-from derivations.proof.calculus import ALONG, Direction, differentiate, substitute
+from derivations.proof.atoms import Mixture
+from derivations.proof.calculus import Direction, differentiate, substitute
+from derivations.proof.labels import ALONG, COMPONENT, H0, INDEX, R0, scratch
 from derivations.proof.terms import Polynomial, Unsupported
 
-_K = "i!mixed"
+_K = scratch(INDEX, "mixed")
 
 
 def excesses(algebra: Algebra, value: Polynomial, depth: int = 3) -> int | None:
@@ -39,7 +40,7 @@ def _trial_energies(
     hamiltonian = atoms.hamiltonian(algebra, lowest.point)
 
     def energy(state: Polynomial) -> Polynomial:
-        return atoms.joined(algebra, "h", (state, 1), (hamiltonian, 2), (state, 1))
+        return atoms.joined(algebra, COMPONENT, (state, 1), (hamiltonian, 2), (state, 1))
 
     # An ensemble is bounded by states with the same weights, a ground state by any states.
     for trial in energies:

@@ -20,9 +20,20 @@ from derivations import notation as x
 from derivations.notation import Kind, NotationError, chain, equation
 from derivations.notation.algebra import Absolute, IndexSum, Untyped
 from derivations.notation.calculus import moved_with
-from derivations.notation.variables import Level, ground
+from derivations.notation.variables import Level, Member, ground
 from derivations.proof import prove
 from derivations.proof.algebra import OverBudget
+from derivations.proof.labels import (
+    H0,
+    H1,
+    R0,
+    R1,
+    is_level,
+    level_label,
+    number_of,
+    parameter,
+    sort_of,
+)
 from derivations.proof.links import Judge
 from derivations.proof.printing import formula
 from derivations.proof.reduction import Reducer, label
@@ -73,13 +84,13 @@ class Numbers:
         self.tensor, self.eigenpairs = cache(self.tensor), cache(self.eigenpairs)
 
     def polynomial(self, value, axes, fixed):
-        total = np.zeros([self.sizes[axis[0]] for axis in axes])
+        total = np.zeros([self.sizes[sort_of(axis)] for axis in axes])
         for term, coefficient in value.items():
             numbers = {axis: place for place, axis in enumerate(axes)}
             operands = [np.ones(total.shape), list(range(len(axes)))]
             for head, labels in term:
-                known = fixed | {y: int(y[2:]) for y in labels if y[1] == "="}
-                tensor = self.tensor(head, "".join(y[0] for y in labels))
+                known = fixed | {y: number_of(y) for y in labels if is_level(y)}
+                tensor = self.tensor(head, "".join(map(sort_of, labels)))
                 operands.append(tensor[tuple(known.get(y, slice(None)) for y in labels)])
                 operands.append(
                     [numbers.setdefault(y, len(numbers)) for y in labels if y not in known]
@@ -91,10 +102,10 @@ class Numbers:
         head = self.heads[number]
         own, tensor = len(head.sorts), np.zeros([self.sizes[sort] for sort in sorts])
         for values in product(*map(range, tensor.shape[own:])):
-            fixed = {f"{sorts[own + i]}%{i}": value for i, value in enumerate(values)}
+            fixed = {parameter(sorts[own + i], i): value for i, value in enumerate(values)}
             ranks = {1: [2 * (head.name == "inverse")], 2: [0, 1]}.get(len(head.arguments), [])
             arguments = [
-                self.polynomial(argument, ["r@0", "r@1"][:rank], fixed)
+                self.polynomial(argument, [R0, R1][:rank], fixed)
                 for argument, rank in zip(head.arguments, ranks, strict=True)
                 if not head.name.startswith("orbital")
             ]
@@ -264,8 +275,8 @@ def compare(expression, slot):
     normal = Judge(reducer, claim).settled(reducer.value(expression))
     assert formula(reducer.algebra, normal)
     positions, rank = free_positions(expression), expression.kind.rank
-    slots = {Kind.STATE: ["h@0"], Kind.OPERATOR: ["h@0", "h@1"]}.get(expression.kind)
-    axes = [*map(label, positions), *(slots or ["r@0", "r@1"][:rank])]
+    slots = {Kind.STATE: [H0], Kind.OPERATOR: [H0, H1]}.get(expression.kind)
+    axes = [*map(label, positions), *(slots or [R0, R1][:rank])]
     worst = 0
     with workspace(slot).evaluator(20, [expression]) as value:
         numbers = Numbers(reducer.algebra, value)
@@ -327,6 +338,8 @@ RARE = {
         excluding=x.nu,
     ),
     "slope of a root and a quotient": x.derivative((2 + _LEVEL**2) ** Fraction(1, 3) / _LEVEL, x.v),
+    "function on the left": x.v @ (x.chi(x.xi) @ x.any_kernel),
+    "members": x.over(x.mu, Member(x.mu) * x.E(x.mu)),
     "nested reciprocals": ((Fraction(1, 10**25) - x.v_Hxc(x.xi)(x.r)) ** -1) ** -1,
     "trace": x.integral(x.r, (x.chi(x.xi) @ x.chi(x.xi) ** -1)(x.r, x.r)),
     "regular inverse": (3 * x.identity - 3 * x.f_Hxc(x.xi) @ x.chi_s(x.xi)) ** -1,
@@ -353,7 +366,7 @@ def test_a_rule_that_random_expressions_seldom_reach(name):
 def test_the_comparison_notices_a_wrong_rule(monkeypatch):
     slope = x.derivative(x.v_s(x.xi)[x.n], x.xi[x.lam])
     assert compare(slope, 0) < 1e-9
-    monkeypatch.setattr("derivations.proof.reduction.GROUND", "i=1")
+    monkeypatch.setattr("derivations.proof.reduction.GROUND", level_label(1))
     assert compare(slope, 0) > 1e-3
 
 

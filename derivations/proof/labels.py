@@ -1,0 +1,114 @@
+"""The labels on atoms: state indices, positions and components in Hilbert space.
+
+A label is a string, since terms are sorted and hashed all the time. Only this module knows how
+one is spelled: a character for its sort, one for its status, and then its name.
+"""
+
+from collections.abc import Iterable, Mapping
+
+Label = str
+Sort = str
+
+INDEX, POSITION, COMPONENT = "i", "r", "h"
+ANY_SORT = "?"
+
+_SUMMED, _SLOT, _FREE, _LEVEL, _PARAMETER, _OPENED, _SCRATCH = "#@:=%~!"
+
+
+def slot(sort: Sort, number: int) -> Label:
+    """An argument of the value, as the position in v(r) is."""
+    return f"{sort}{_SLOT}{number}"
+
+
+def parameter(sort: Sort, number: int) -> Label:
+    """Within the arguments of an atom, a label that the atom carries for them."""
+    return f"{sort}{_PARAMETER}{number}"
+
+
+def scratch(sort: Sort, name: str | int) -> Label:
+    """A label that is free for the length of one operation."""
+    return f"{sort}{_SCRATCH}{name}"
+
+
+def own_place(sort: Sort, number: int) -> Label:
+    """The label in one place of an atom that is worked on by itself."""
+    return f"{sort}{_OPENED}{number}"
+
+
+def level_label(number: int) -> Label:
+    return f"{INDEX}{_LEVEL}{number}"
+
+
+def free_position(name: str) -> Label:
+    return f"{POSITION}{_FREE}{name}"
+
+
+def free_index(name: str, lowest: int, offset: int = 0) -> Label:
+    """An index of the equation that runs from `lowest` upwards, plus `offset`."""
+    label = f"{INDEX}{_FREE}{name}:{lowest}"
+    return f"{label}:{offset:+}" if offset else label
+
+
+def summed(label: Label) -> Label:
+    """A label to sum over, in the place of a free one."""
+    return f"{label[0]}{_SUMMED}{label[1:]}"
+
+
+def numbered_sum(sort: Sort, number: int | str = "") -> Label:
+    return f"{sort}{_SUMMED}{number}"
+
+
+def opened(label: Label) -> Label:
+    """A free label that stands for this one while a rule builds its result."""
+    return label if label[1] == _LEVEL else f"{label[0]}{_OPENED}{label[1:]}"
+
+
+def kept_apart(labels: Iterable[Label], names: Mapping[Label, Label], mark: str) -> list[Label]:
+    """The labels under new names, and the summed ones marked so that they meet no others."""
+    return [x + mark if x[1] == _SUMMED else names.get(x, x) for x in labels]
+
+
+def sort_of(label: Label) -> Sort:
+    return label[0]
+
+
+def is_summed(label: Label) -> bool:
+    return label[1] == _SUMMED
+
+
+def was_summed(label: Label) -> bool:
+    """Whether an `opened` label stands for a summed one."""
+    return label[2] == _SUMMED
+
+
+def is_level(label: Label) -> bool:
+    return label[1] == _LEVEL
+
+
+def is_free(label: Label) -> bool:
+    """Whether it is free in the equation."""
+    return label[1] == _FREE
+
+
+def is_local(label: Label) -> bool:
+    """Whether it has a meaning only within its term or value: it is summed, or a slot."""
+    return label[1] in (_SUMMED, _SLOT)
+
+
+def number_of(level: Label) -> int:
+    return int(level[2:])
+
+
+def spelling(label: Label) -> tuple[str, str]:
+    """The name of a label, and the offset that is written after it."""
+    name, *details = label[2:].split(":")
+    return name, "".join(details[1:])
+
+
+GROUND = level_label(0)
+R0, R1 = slot(POSITION, 0), slot(POSITION, 1)
+H0, H1 = slot(COMPONENT, 0), slot(COMPONENT, 1)
+STATE_SLOT = slot(INDEX, 0)
+"""The slot of a set of weights."""
+ALONG = scratch(POSITION, "along")
+"""The position r in δ/δn(r), until the derivative is complete."""
