@@ -13,7 +13,7 @@ from derivations import latex
 from derivations.equations import select
 from derivations.notation import Equation, equation
 from derivations.notation.statements import Statement
-from numerics.errors import InputError, Unsolved
+from numerics.errors import InputError
 from numerics.readers import load_system
 from numerics.systems import System
 from numerics.weights import ensemble_weights
@@ -21,12 +21,13 @@ from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.run import Progress, run
 from paper_checks.characters import visible_lines
 from paper_checks.evaluate import Workspace
-from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.judge import Status, judge_within_assumptions
 from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Counterexample, Report, Result, Verdict
 from paper_checks.results.evidence import counterexample_lines
 from paper_checks.samples import Sample
 from paper_checks.search.sampling import STRATA
+from paper_checks.trial_values import with_trial_values
 
 Claim = str | Statement | Equation
 PathLike = str | os.PathLike[str]
@@ -37,6 +38,7 @@ class Options(TypedDict, total=False):
 
     system: System | PathLike | None
     weights: Iterable[Fraction | int | float | str] | str | None
+    at: Iterable[str] | str | None
     samples: int | None
     seed: int
     digits: int
@@ -109,14 +111,8 @@ def assert_holds(claim: Claim, sample: Sample | None = None, *, digits: int = 50
     if not any(exact_parts(entry)):
         raise AssertionError("an approximation is neither true nor false; measure it with check()")
     ensemble_weights(sample.weights, sample.system)
-    workspace = Workspace(sample)
-    try:
-        workspace.require_assumptions(digits)
-    except Unsolved as error:
-        status, reason = Status.SET_ASIDE, str(error)
-    else:
-        outcome = judge(entry, workspace, digits, conditions=False)
-        status, reason = outcome.status, str(outcome.reason)
+    outcome = judge_within_assumptions(entry, Workspace(sample), digits)
+    status, reason = outcome.status, str(outcome.reason)
     if status is Status.FAILS:
         found = Counterexample(sample, **outcome.witness)
         raise AssertionError(
@@ -167,7 +163,14 @@ def _run(equations: list[Equation], options: Options) -> Report:
     if system is not None:
         if not isinstance(system, System):
             system = load_system(system, digits=chosen.digits)
-        chosen = replace(chosen, given=Sample(system, ensemble_weights(weights, system)[1:]))
+        chosen = replace(
+            chosen,
+            given=with_trial_values(
+                Sample(system, ensemble_weights(weights, system)[1:]), options.get("at") or ()
+            ),
+        )
+    elif options.get("at"):
+        raise InputError("trial values belong to a system; add --system")
     elif weights is not None:
         raise InputError(
             "weights belong to a system, and random ones bring their own; add --system"

@@ -6,6 +6,9 @@ from fractions import Fraction
 from numerics.systems import AbstractSystem, System
 from numerics.weights import format_weights
 
+TRIAL_VARIABLES = ("n", "v", "alpha", "zeta", "Psi", "Phi", "f", "dn")
+"""What an equation can leave free, beside its indices and positions. `dn` is δn."""
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -26,6 +29,10 @@ class Sample:
         return 1 + sum(weight > 0 for weight in self.weights)
 
     @property
+    def has_electrons(self) -> bool:
+        return not isinstance(self.system, AbstractSystem)
+
+    @property
     def is_general(self) -> bool:
         """Whether kernels fail to commute here and sums over excited states have two terms."""
         return self.system.sites >= 3 and self.weighted_states >= 3
@@ -34,6 +41,11 @@ class Sample:
     def weights_text(self) -> str:
         """The weights as `--weights` takes them."""
         return format_weights(self.weights)
+
+    @property
+    def at_texts(self) -> list[str]:
+        """The trial values as `--at` takes them."""
+        return [f"{name}={format_weights(values)}" for name, values in self.at]
 
     def with_states(self, states: int) -> "Sample":
         """The same ensemble with further states of zero weight."""

@@ -12,6 +12,7 @@ _CAUSES = {
     "not_representable": "with a density that fixes no potential",
     "not_converged": "on which the solver did not converge",
     "not_differentiable": "on which a derivative does not exist",
+    "not_real": "on which a root is not real",
     "undefined": "on which it has no value",
 }
 _SHOWN = 8  # entries of a long vector
@@ -45,6 +46,7 @@ def parameters(sample: Sample) -> list[str]:
         return []
     bonds = list(combinations(range(system.sites), 2))
     hopping = [f"t{i}{j} = {float(-t):g}" for i, j in bonds if (t := system.kinetic[i][j])]
+    hopping += [f"T{i}{i} = {float(row[i]):g}" for i, row in enumerate(system.kinetic) if row[i]]
     on_site = [f"{float(row[i]):g}" for i, row in enumerate(system.pair)]
     pairs = [f"V{i}{j} = {float(x):g}" for i, j in bonds if on_site and (x := system.pair[i][j])]
     potential = f"v_ext = {short_value([f'{float(x):g}' for x in system.potential])}"

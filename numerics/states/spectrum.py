@@ -50,7 +50,7 @@ def unequal(weights: Reals, level: range) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _generic(size: int) -> Floats:
+def generic_vector(size: int) -> Floats:
     """Fixed small integers in which no symmetry of a system is likely to show."""
     return np.array([pow(48271, k + 7, 2**31 - 1) % 4000 - 1999.5 for k in range(size)]) * 2
 
@@ -149,7 +149,7 @@ class ManyBodySpectrum(Spectrum):
             ties = runs(values, negligible(DEGENERATE) * self._space.interaction.size)
         for tie in ties:
             block = rows[:, tie]
-            matrix = limbs.gram(block, limbs.carry(block * _generic(self.dimension)))
+            matrix = limbs.gram(block, limbs.carry(block * generic_vector(self.dimension)))
             rows[:, tie] = turned(block, limbs.to_reals(matrix))[1]
         return rows
 
@@ -191,7 +191,7 @@ class ManyBodySpectrum(Spectrum):
     @per_state
     def vector(self, k: int) -> Reals:
         state = self._states(self._last(k))[:, k]
-        overlap = limbs.to_floats(limbs.carry(state @ _generic(self.dimension)[:, None]))
+        overlap = limbs.to_floats(limbs.carry(state @ generic_vector(self.dimension)[:, None]))
         return limbs.to_reals(state if overlap[0] > 0 else -state)
 
     @per_state

@@ -38,7 +38,7 @@ class RunOptions:
             return *usable_sample(self.seed, slot, self.digits), None
         workspace = Workspace(self.trial(slot))
         try:
-            workspace.require_assumptions(self.digits)
+            workspace.require_assumptions(self.digits, kohn_sham=False)
         except Unsolved as error:
             return None, Counter([error.status]), str(error)
         return workspace, Counter(), None

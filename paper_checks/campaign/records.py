@@ -10,11 +10,12 @@ from math import log10
 from typing import Any
 
 from derivations.notation import Equation
+from numerics.errors import Unsolved
 from numerics.readers import system_from_toml, system_to_toml
 from numerics.weights import ensemble_weights
 from paper_checks.campaign.options import RunOptions
 from paper_checks.judging.approximations import errors
-from paper_checks.judging.judge import Outcome, Status, judge, largest
+from paper_checks.judging.judge import Outcome, Status, judge, judge_within_assumptions, largest
 from paper_checks.samples import Sample
 from paper_checks.search.sampling import STRATA
 
@@ -29,11 +30,16 @@ def record(claims: Mapping[str, Equation], options: RunOptions, slot: int) -> Re
     found: Record = {"sample": slot, "set_aside": dict(set_aside), "reason": reason}
     if workspace is None:
         return found | {"outcomes": None}
-    outcomes = {}
+    outcomes, test = {}, judge_within_assumptions if options.given else judge
     for name, claim in claims.items():
-        outcome = asdict(judge(claim, workspace, options.digits, conditions=slot < _IN_DEPTH))
+        outcome = asdict(test(claim, workspace, options.digits, conditions=slot < _IN_DEPTH))
         outcome["errors"] = errors(claim, workspace, options.digits) if slot < _IN_DEPTH else []
         outcomes[name] = {key: value for key, value in outcome.items() if value}
+    if options.given and all(x["status"] is Status.SET_ASIDE for x in outcomes.values()):
+        try:
+            workspace.require_assumptions(options.digits)
+        except Unsolved as error:
+            return found | {"set_aside": {error.status: 1}, "reason": str(error), "outcomes": None}
     sample = workspace.sample
     return found | {
         "system": None if options.given else system_to_toml(sample.system),
@@ -87,26 +93,35 @@ class Tally:
     failing: Sample | None = None
     """The random sample of the lowest slot that fails."""
     general: int = 0
-    widest: int = 0
-    """The most states with a weight among the samples on which it holds."""
+    abstract: int = 0
+    """The abstract systems on which it holds."""
+    beyond_electrons: tuple[int, Sample] | None = None
+    """The first abstract system on which it fails. A claim is about electrons, so that only
+    narrows its scope."""
     vacuous: int = 0
     residual: str | None = None
     conditions: set[str] = field(default_factory=set)
     set_aside: Counter[str] = field(default_factory=Counter)
     errors: defaultdict[int, ErrorTally] = field(default_factory=lambda: defaultdict(ErrorTally))
 
-    def add(self, found: Record, entry: Record) -> None:
+    def add(self, found: Record, entry: Record, sample: Sample | None) -> None:
         slot = found["sample"]
         fields = {key: value for key, value in entry.items() if key != "errors"}
         outcome = replace(Outcome(**fields), status=Status(entry["status"]))
+        is_abstract = sample is not None and not sample.has_electrons
+        if sample and is_abstract and outcome.status is not Status.HOLDS:
+            earlier = self.beyond_electrons and self.beyond_electrons[0] < slot
+            if outcome.status is Status.FAILS and not earlier:
+                self.beyond_electrons = slot, sample
+            return
         self.counts[outcome.status] += 1
         if outcome.status not in self.first or slot < self.first[outcome.status][0]:
             self.first[outcome.status] = slot, outcome
             if outcome.status is Status.FAILS:
-                self.failing = random_sample(found)
+                self.failing = sample
         if outcome.status is Status.HOLDS:
-            self.general += found["general"]
-            self.widest = max(self.widest, found["weighted_states"])
+            self.general += found["general"] and not is_abstract
+            self.abstract += is_abstract
             self.vacuous += outcome.vacuous
             self.residual = largest([self.residual, outcome.residual])
             self.conditions.update(outcome.conditions)
@@ -152,8 +167,9 @@ class Totals:
         self.reason = self.reason or found["reason"]
         if found["outcomes"] is not None:
             self.usable += 1
+            sample = random_sample(found)
             for name, entry in found["outcomes"].items():
-                self.equations[name].add(found, entry)
+                self.equations[name].add(found, entry, sample)
         self._done.add(slot)
         while self._below in self._done:
             self._done.remove(self._below)

@@ -12,21 +12,23 @@ from sympy import srepr
 from derivations.equations import EQUATIONS
 from derivations.notation import Equation, Role
 from derivations.proof import Proof, prove
+from derivations.proof.procedure import SCOPE
 from derivations.steps import Step, check_step
 from numerics.readers import system_to_toml
 from paper_checks.campaign.log import open_log
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record
-from paper_checks.campaign.verdicts import Evidence, conclude
+from paper_checks.campaign.verdicts import Evidence, conclude, needs_scrutiny
 from paper_checks.campaign.workers import Task, workers
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.approximations import approximate_links, slopes
 from paper_checks.judging.judge import Status, judge
 from paper_checks.results import Report
 from paper_checks.samples import Sample
+from paper_checks.search.falsification import Finding
 from paper_checks.search.mutation import hunt, repairs
+from paper_checks.search.scrutiny import at_the_best_extrema, scrutinise
 from paper_checks.search.shrinking import shrink
-from paper_checks.search.stress import needs_search, search
 
 Progress = Callable[[int, int], None]
 """Told the number of tasks that are done, and the number in all."""
@@ -34,6 +36,9 @@ Progress = Callable[[int, int], None]
 _SCREEN = 2  # what these first samples refute is spared the others
 _ORDER_SLOTS = (0, 1, 2)
 _BATCH = 42  # equations in one task of proofs or mutants
+_UNCONFIRMED = (
+    "it failed on a sample, but not when that was judged again from other starting points"
+)
 
 
 def run(
@@ -46,13 +51,16 @@ def run(
     progress: Progress | None = None,
 ) -> Report:
     plan = _Plan(equations, options, progress or (lambda done, total: None))
-    with workers(jobs, scheduler) as perform, open_log(log, plan.identity(), plan.totals) as append:
+    with (
+        workers(jobs, scheduler) as perform,
+        open_log(log, plan.identity() if log else {}, plan.totals) as append,
+    ):
         screen = range(min(_SCREEN, options.samples) if equations else 0)
         others = range(len(screen), options.samples if equations else 0)
         plan.expect(len(screen) + len(others) - len(plan.totals))
         perform(chain(plan.sample_tasks(screen, append), plan.order_tasks(), plan.proof_tasks()))
         plan.spare_refuted()
-        searches = chain(plan.mutant_tasks(), plan.stress_tasks())
+        searches = chain(plan.scrutiny_tasks(), plan.mutant_tasks())
         perform(chain(searches, plan.sample_tasks(others, append)))
         perform(plan.repair_tasks())
     return plan.report()
@@ -98,7 +106,7 @@ class _Plan:
             "seed": self.options.seed,
             "digits": self.options.digits,
             "system": given and _digest(system_to_toml(given.system)),
-            "weights": given and given.weights_text,
+            "weights": given and " ".join([given.weights_text, *given.at_texts]),
             "equations": [
                 name if EQUATIONS.get(name) == x else f"{name} {_digest(srepr(x.statements))}"
                 for name, x in self.equations.items()
@@ -174,24 +182,25 @@ class _Plan:
         work = partial(hunt, seed=self.options.seed, logged=self.totals.logged)
         return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
 
-    def stress_tasks(self) -> list[Task]:
-        def store(evidence: Evidence, item: Sample | None) -> None:
-            evidence.searched_widely, evidence.outlier = True, item
-
-        names = [
-            name
-            for name, x in self.open.items()
-            if x.role is Role.CLAIM and needs_search(x) and not self.evidence[name].proved
-        ]
-        work = partial(search, seed=self.options.seed, digits=self.options.digits)
-        return [self._for_each([name], work, store) for name in names if not self.options.given]
+    def scrutiny_tasks(self) -> list[Task]:
+        options, tasks = self.options, []
+        given = options.trial(0) if options.given else None
+        for name, equation in self.open.items() if self.totals.usable else ():
+            if needs_scrutiny(equation, self.evidence[name]):
+                self.expect(1)
+                work = partial(scrutinise, equation, options.seed, options.digits, given)
+                tasks.append(self._task(work, partial(setattr, self.evidence[name], "finding")))
+        return tasks
 
     def _failing_sample(self, name: str) -> Sample | None:
-        tally = self.totals.equations[name]
-        if Status.FAILS not in tally.first:
-            return self.evidence[name].outlier
-        slot, _ = tally.first[Status.FAILS]
-        return self.options.trial(slot) if self.options.given else tally.failing
+        tally, evidence = self.totals.equations[name], self.evidence[name]
+        if Status.FAILS in tally.first:
+            slot, _ = tally.first[Status.FAILS]
+            return self.options.trial(slot) if self.options.given else tally.failing
+        if tally.beyond_electrons and evidence.proof and evidence.proved:
+            # A proof for any Hilbert space must hold there too, or the judges disagree.
+            return tally.beyond_electrons[1] if evidence.proof.scope == SCOPE else None
+        return evidence.finding.counterexample if evidence.finding else None
 
     def repair_tasks(self) -> Iterator[Task]:
         """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
@@ -201,15 +210,15 @@ class _Plan:
         for name, found in failing.items():
             equation, evidence = self.equations[name], self.evidence[name]
             sample = found if self.options.given else shrink(equation, found, seed, digits)
-            first = self.totals.equations[name].first.get(Status.FAILS)
-            if first and sample is found:
-                outcome = first[1]
-            else:
-                outcome = judge(equation, Workspace(sample), digits, conditions=False)
+            sample = at_the_best_extrema(equation, sample, seed)
+            # Judged afresh, since a log may hold the failure from another release.
+            outcome = judge(equation, Workspace(sample), digits, conditions=False)
+            if outcome.status is not Status.FAILS:
+                evidence.finding = Finding(doubt=_UNCONFIRMED)
+                continue
             evidence.failure = sample, outcome
-            store = partial(setattr, evidence, "suggestions")
             work = partial(repairs, equation, sample, seed, digits, self.totals.logged)
-            yield self._task(work, store)
+            yield self._task(work, partial(setattr, evidence, "suggestions"))
 
     def report(self) -> Report:
         totals, options = self.totals, self.options

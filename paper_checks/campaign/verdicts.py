@@ -5,23 +5,31 @@ from typing import Any
 
 from derivations.equations import EQUATIONS
 from derivations.latex import to_text
-from derivations.notation import Equation, Role, chain
+from derivations.notation import Equation, Role, chain, variables
 from derivations.notation.algebra import IndexSum
+from derivations.notation.calculus import Extremum
+from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Link
-from derivations.notation.variables import Index, Level
 from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.evaluate.environment import dependencies
+from paper_checks.evaluate.errors import NotReal
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status
 from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Approximation, Counterexample, MutantResult, Result, Verdict
 from paper_checks.samples import Sample
-from paper_checks.search.stress import DRAWS
+from paper_checks.search.falsification import Finding
 from paper_checks.wording import causes
+
+_SEARCHED = "as far as a search against it shows; it can still fail elsewhere"
+_LOCAL = "with a min or max that is a local one; the search found none beyond it"
+_REAL = "where its roots are real"
+_ELECTRONS, _ABSTRACT = "electrons on lattices and grids", "and abstract Hilbert spaces"
+_ONLY_ELECTRONS = "it is a fact about electrons: it fails in an abstract Hilbert space"
+_PAPER = {x.statements for x in EQUATIONS.values() if x.role is not Role.CLAIM}
 
 
 @dataclass
@@ -33,9 +41,8 @@ class Evidence:
     mutants: tuple[MutantResult, ...] = ()
     slopes: dict[int, list[float | None]] = field(default_factory=dict)
     """For each system, the slope of each ≈ link."""
-    searched_widely: bool = False
-    outlier: Sample | None = None
-    """What the wider search found against a claim that is not an analytic identity."""
+    finding: Finding | None = None
+    """What the search against a claim that is not proved found."""
     failure: tuple[Sample, Outcome] | None = None
     """The smallest counterexample."""
     suggestions: tuple[str, ...] = ()
@@ -63,17 +70,20 @@ def conclude(
     if evidence.failure:
         sample, outcome = evidence.failure
         residual = outcome.residual
+        gap = f"differ by {residual} of the largest term"
+        if outcome.witness["left"] == outcome.witness["right"]:
+            gap = "are equal"  # which a strict inequality denies
         return Result(
             verdict=Verdict.REFUTED,
-            reason=f"the sides differ by {residual} of the largest term, at doubled precision too",
+            reason=f"the sides {gap}, at doubled precision too",
             residual=residual,
             counterexample=Counterexample(sample, **outcome.witness),
             suggestions=evidence.suggestions,
             **common | {"notes": common["notes"] + _range_notes(equation)},
         )
     doubt = _doubt(tally, totals, options)
-    if not (doubt or options.given or evidence.proved or _defines_without_numerics(equation)):
-        doubt = _beyond_the_samples(equation, tally)
+    if evidence.finding and evidence.finding.doubt:
+        doubt = evidence.finding.doubt
     if equation.role is Role.DEFINITION and (not doubt or _defines_without_numerics(equation)):
         verdict, reason = Verdict.DEFINED, doubt and f"not checked against the numerics: {doubt}"
     elif doubt:
@@ -82,25 +92,52 @@ def conclude(
         verdict, reason = _approximation_verdict(approximations, evidence.step)
     else:
         verdict, reason = _claim_verdict(evidence)
-    conditions = sorted(tally.conditions)
-    if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
-        conditions.append("neither side of the equivalence holds on this system")
-    if evidence.searched_widely:
-        conditions.append(f"as far as {DRAWS} more systems show; it can still fail elsewhere")
+    scope = None
+    if verdict in (Verdict.PROVED, Verdict.VERIFIED) and not options.given:
+        is_wider = tally.abstract and not tally.beyond_electrons
+        scope = f"{_ELECTRONS}, {_ABSTRACT}" if is_wider else _ELECTRONS
+        if tally.beyond_electrons:
+            common["notes"] += (_ONLY_ELECTRONS,)
     return Result(
         verdict=verdict,
         reason=reason,
         residual=tally.residual,
-        conditions=tuple(conditions),
+        conditions=_conditions(equation, tally, evidence, options),
+        scope=scope,
         mutants=evidence.mutants,
         **common,
     )
 
 
+def _conditions(
+    equation: Equation, tally: Tally, evidence: Evidence, options: RunOptions
+) -> tuple[str, ...]:
+    found = set(tally.conditions)
+    if evidence.proof and evidence.proved:
+        found |= {ONE_INVERSE, ONE_ZERO}.intersection(evidence.proof.conditions)
+    if NotReal.status in tally.set_aside:
+        found.add(_REAL)
+    conditions = sorted(found)
+    if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
+        conditions.append("neither side of the equivalence holds on this system")
+    if evidence.finding and any(isinstance(x, Extremum) for x in equation.walk()):
+        conditions.append(_LOCAL)
+    elif evidence.finding and evidence.finding.points:
+        conditions.append(_SEARCHED)
+    return tuple(conditions)
+
+
+def needs_scrutiny(equation: Equation, evidence: Evidence) -> bool:
+    """Whether its verdict rests on samples: it claims something exact, and has no proof."""
+    is_settled = equation.role is not Role.CLAIM and equation.statements in _PAPER
+    claims = (x for x, _ in exact_parts(equation) if not isinstance(x, Link) or x.left != x.right)
+    return not (evidence.proved or is_settled) and any(claims)
+
+
 def _defines_without_numerics(equation: Equation) -> bool:
     """A definition of the paper or of a new symbol, not a draft's meaning for one of ours."""
     return equation.role is Role.DEFINITION and (
-        equation == EQUATIONS.get(equation.number)
+        equation.statements in _PAPER
         or all(isinstance(x, Link) and x.left == x.right for x, _ in exact_parts(equation))
     )
 
@@ -118,29 +155,24 @@ def _doubt(tally: Tally, totals: Totals, options: RunOptions) -> str | None:
             return f"it has a value on no sample: {why}"
         if not (tally.general or options.given):
             return f"it has no value on any sample with three sites and three states: {why}"
+    if tally.counts[Status.HOLDS] == tally.abstract:
+        return "it has a value on no system of electrons"
     if tally.vacuous == tally.counts[Status.HOLDS] and not options.given:
         return "neither side of the equivalence holds on any sample, so it was not put to the test"
     return None
 
 
-def _beyond_the_samples(equation: Equation, tally: Tally) -> str | None:
-    """A claim about an ensemble must meet one with more states than the claim names."""
-    named = [x.number for x in equation.walk() if isinstance(x, Level)]
-    highest = max([0, *named, *(x.lowest for x in equation.walk() if isinstance(x, Index))])
-    uses_weights = any({"xi", "zeta"} & dependencies(x) for x in equation.statements)
-    if not uses_weights or highest + 1 < tally.widest:
-        return None
-    return (
-        f"it names state {highest}, and no sample gave weight to a higher one; "
-        "use more --samples, or --system with more weights"
-    )
-
-
 def _range_notes(equation: Equation) -> tuple[str, ...]:
-    sums = (x for x in equation.walk() if isinstance(x, IndexSum) and not ends_with_the_ensemble(x))
+    sides = (x for link, _ in exact_parts(equation) if isinstance(link, Link) for x in link[::2])
+    sums = (x for side in sides for x in side.walk() if isinstance(x, IndexSum))
+    sums = (x for x in sums if not ends_with_the_ensemble(x) and not _is_bounded(x))
     return tuple(
         f"{to_text(x)} runs over all states, not the ensemble's" for x in dict.fromkeys(sums)
     )
+
+
+def _is_bounded(total: IndexSum) -> bool:
+    return any(isinstance(x, variables.Step) and x.lower == total.index for x in total.walk())
 
 
 def _claim_verdict(evidence: Evidence) -> tuple[Verdict, str | None]:

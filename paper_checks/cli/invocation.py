@@ -3,7 +3,7 @@
 import json
 import re
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from hashlib import sha256
@@ -33,6 +33,7 @@ class Invocation:
 
     system: str | None
     weights: str | None
+    at: Sequence[str] | None
     sites: str
     samples: int | None
     seed: int
@@ -64,7 +65,7 @@ class Invocation:
         report = self._report(work)
         report = replace(
             report,
-            command=self._command(command, samples=self.samples, seed=self.seed),
+            command=self._command(command, self.at or (), samples=self.samples, seed=self.seed),
             results=tuple(self._with_replay(x, replay) for x in report.results),
         )
         for kind, target in outputs.items():
@@ -98,6 +99,7 @@ class Invocation:
                 return work(
                     system=system,
                     weights=self.weights,
+                    at=self.at,
                     samples=self.samples,
                     seed=self.seed,
                     digits=self.digits,
@@ -115,14 +117,14 @@ class Invocation:
             say(f"interrupted{resume}")
             raise typer.Exit(130) from None
 
-    def _command(self, words: list[str], **changes: Any) -> str:
+    def _command(self, words: list[str], at: Sequence[str], **changes: Any) -> str:
         sites = None if self.sites == "localised" else self.sites
         flags: dict[str, Any] = {"system": self.system, "weights": self.weights, "sites": sites}
         flags |= changes | {"digits": self.digits}
         given = [
             word for k, x in flags.items() if x not in (None, "") for word in (f"--{k}", str(x))
         ]
-        return shlex.join(["edftcheck", *words, *given])
+        return shlex.join(["edftcheck", *words, *given, *(f"--at={x}" for x in at)])
 
     def _with_replay(self, result: Result, words: Callable[[Result], list[str]]) -> Result:
         found = result.counterexample
@@ -143,7 +145,11 @@ class Invocation:
             file = str(path)
         sample = found.sample
         replay = self._command(
-            words(result), system=file, weights=sample.weights_text, seed=sample.seed
+            words(result),
+            sample.at_texts,
+            system=file,
+            weights=sample.weights_text,
+            seed=sample.seed,
         )
         return replace(result, counterexample=replace(found, file=str(file), replay=replay))
 

@@ -13,6 +13,12 @@ Weights = Annotated[
     str | None,
     Option(metavar="W", help="Excited-state weights for --system, such as 0.25,0.1 or 1/3."),
 ]
+At = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME=VALUES", help="Fix a trial value for --system, as in n=0.4,1.6; repeatable."
+    ),
+]
 Sites = Annotated[
     str, Option(metavar="localised|as-given", help="Which orbitals of a FCIDUMP are the sites.")
 ]

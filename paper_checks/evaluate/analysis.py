@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import islice
 
-from derivations.notation import Expression, Kind, NotationError, n
+from derivations.notation import Expression, Kind, NotationError, n, v_int
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
 from derivations.notation.calculus import At, Extremum, StationaryState
 from derivations.notation.expression import Number
@@ -29,6 +29,13 @@ def unfolded(top: Node) -> Iterator[Node]:
             yield node
             if isinstance(node, Quantity) and (meaning := definition(node)) is not None:
                 waiting.append(meaning)
+
+
+@cache
+def uses_kohn_sham(top: Node) -> bool:
+    """Whether it inverts a density at a coupling other than the physical one."""
+    inverted = (x for x in unfolded(top) if isinstance(x, Quantity) and x.letter is v_int)
+    return any(x.coupling not in (None, Number(1)) for x in inverted)
 
 
 @cache

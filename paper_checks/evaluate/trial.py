@@ -72,7 +72,7 @@ class Trial:
         return Gauges(self.v_ext, room.index(max(room)), Random(f"{self.sample.seed}/gauge"))
 
     @cached_property
-    def _spacing(self) -> mpfr:
+    def spacing(self) -> mpfr:
         """The mean level spacing, to two digits: the size of a potential that matters."""
         top = min(len(self.xi), self.sample.system.dimension - 1)
         width = self.physical.energy(top) - self.physical.energy(0)
@@ -92,14 +92,14 @@ class Trial:
     @cached_property
     def n(self) -> Reals:
         def candidate(attempt: int) -> Reals:
-            push = self._random(f"n{attempt}", self.sites) * self._spacing / 3 ** (attempt + 1)
+            push = self._random(f"n{attempt}", self.sites) * self.spacing / 3 ** (attempt + 1)
             return self.points.ensemble_density(self.v_ext + push, self.xi, mpfr(1))
 
         return self._first(candidate, lambda density: self.require_assumptions(density, self.xi))
 
     @cached_property
     def v(self) -> Reals:
-        return self.v_ext + self._random("v", self.sites) * self._spacing / 2
+        return self.v_ext + self._random("v", self.sites) * self.spacing / 2
 
     @cached_property
     def alpha(self) -> mpfr:

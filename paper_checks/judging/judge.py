@@ -16,7 +16,7 @@ from numerics.arithmetic.precision import decimal
 from numerics.errors import Unsolved
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
-from paper_checks.evaluate.analysis import literal_digits
+from paper_checks.evaluate.analysis import literal_digits, uses_kohn_sham
 from paper_checks.evaluate.environment import Environment, has_a_convention
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
 from paper_checks.judging import conventions
@@ -94,6 +94,23 @@ def judge(
         conditions=tuple(sorted({x for outcome in outcomes for x in outcome.conditions})),
         vacuous=any(outcome.vacuous for outcome in outcomes),
     )
+
+
+def judge_within_assumptions(
+    equation: Equation, workspace: Workspace, digits: int, *, conditions: bool = False
+) -> Outcome:
+    """`judge`, on a sample that is not known to lie within the theory's assumptions.
+
+    Without a Kohn-Sham ensemble, a claim that uses one can still fail, but it cannot hold.
+    """
+    try:
+        workspace.require_assumptions(digits, kohn_sham=False)
+        outcome = judge(equation, workspace, digits, conditions=conditions)
+        if outcome.status is not Status.FAILS and any(map(uses_kohn_sham, equation.statements)):
+            workspace.require_assumptions(digits)
+    except Unsolved as error:
+        return Outcome(Status.SET_ASIDE, cause=error.status, reason=str(error))
+    return outcome
 
 
 def largest(residuals: Sequence[str | None]) -> str | None:

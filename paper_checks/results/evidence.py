@@ -58,6 +58,7 @@ class Counterexample:
             "system": self.system,
             "weights": self.sample.weights_text,
             "seed": self.sample.seed,
+            "at": self.sample.at_texts,
         } | {
             name: getattr(self, name)
             for name in ("link", "variables", "left", "right", "file", "replay")

@@ -59,6 +59,8 @@ class Result:
     line: int | None = None
     source: str | None = None
     """For a manuscript: where the equation stands, and its LaTeX as written."""
+    scope: str | None = None
+    """The kinds of random system on which it holds."""
 
     @property
     def title(self) -> str:
@@ -99,6 +101,7 @@ class Result:
                 "survivors": [{"change": x.description, "reason": x.reason} for x in survivors],
             },
             "conditions": list(self.conditions),
+            "scope": self.scope,
             "order": self.order,
             "reason": self.reason,
             "counterexample": self.counterexample and self.counterexample.to_json(),

@@ -1,6 +1,6 @@
 """Mutants put to the test: to show that a check can fail, and to find what mends an equation."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
@@ -9,6 +9,7 @@ from itertools import islice
 from derivations.latex import to_text
 from derivations.notation import Equation, Expression, NotationError, at, chain, equation
 from derivations.notation.statements import Link
+from derivations.proof import prove
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Outcome, Status, judge
@@ -16,11 +17,12 @@ from paper_checks.judging.measures import exact_parts
 from paper_checks.judging.mutants import Mutant, mutants
 from paper_checks.results import MutantResult
 from paper_checks.samples import Sample
-from paper_checks.search.sampling import usable_sample
+from paper_checks.search.sampling import STRATA, usable_sample
+from paper_checks.search.scrutiny import scrutinise
 
 # Two generic samples, then the special ones: symmetric, zero weights, the whole Hilbert
-# space, attractive, degenerate Kohn-Sham levels, four sites.
-_SLOTS = (0, 1, 3, 4, 22, 5, 2, 6)
+# space, degenerate Kohn-Sham levels, four sites. All are of electrons, as claims are.
+_SLOTS = (0, 5, 3, 4, 22, 2, 6)
 _GENERIC = 2
 _SUGGESTIONS = 3
 
@@ -36,11 +38,14 @@ class SmallSamples:
             slot: Workspace(sample) for slot, sample in (logged or {}).items()
         }
 
-    def outcomes(self, claim: Equation, digits: int, known: Equation | None) -> Iterator[Outcome]:
-        for slot in _SLOTS:
+    def outcomes(
+        self, claim: Equation, digits: int, known: Equation | None, slots: Iterable[int] = _SLOTS
+    ) -> Iterator[Outcome]:
+        for slot in slots:
             if slot not in self._drawn:
                 self._drawn[slot] = usable_sample(self.seed, slot, digits)[0]
-            if workspace := self._drawn[slot]:
+            workspace = self._drawn[slot]
+            if workspace and workspace.sample.has_electrons:
                 yield judge(claim, workspace, digits, conditions=False, known=known)
 
     def test(
@@ -99,15 +104,30 @@ def _bound(body: Expression, binding: tuple[Expression, Expression]) -> Expressi
 def repairs(
     claim: Equation, counterexample: Sample, seed: int, digits: int, logged: Logged = None
 ) -> tuple[str, ...]:
-    """Single changes after which the claim holds on its counterexample and on random samples."""
+    """Single changes after which the claim holds on its counterexample, and passes as a claim."""
     workspace, small = Workspace(counterexample), SmallSamples(seed, logged)
     candidates = {
         x.equation: x for k in (2, Fraction(1, 2)) for x in mutants(claim, factor=Fraction(k))
     }
-    found = (
-        mutant.description
-        for changed, mutant in candidates.items()
-        if judge(changed, workspace, digits, conditions=False).status is Status.HOLDS
-        and small.test(changed, digits, passes=len(_SLOTS)).status is Status.HOLDS
-    )
-    return tuple(islice(found, _SUGGESTIONS))
+
+    def hints() -> Iterator[str]:
+        for changed, mutant in candidates.items():
+            here = judge(changed, workspace, digits)
+            if here.status is Status.HOLDS and _survives(changed, small, seed, digits):
+                yield "; ".join([mutant.description, *here.conditions])
+
+    return tuple(islice(hints(), _SUGGESTIONS))
+
+
+def _survives(claim: Equation, small: SmallSamples, seed: int, digits: int) -> bool:
+    if small.test(claim, digits, passes=len(_SLOTS)).status is not Status.HOLDS:
+        return False
+    if prove(claim).proved:
+        return True
+    outcomes = list(small.outcomes(claim, MIN_DIGITS, None, range(len(STRATA))))
+    if any(x.status in (Status.FAILS, Status.UNDECIDED) for x in outcomes):
+        return False
+    if all(x.vacuous for x in outcomes if x.status is Status.HOLDS):
+        return False
+    finding = scrutinise(claim, seed, digits)
+    return not (finding.counterexample or finding.doubt)

@@ -6,10 +6,9 @@ from hypothesis import HealthCheck, Phase, find, settings
 from hypothesis.errors import NoSuchExample
 
 from derivations.notation import Equation
-from numerics.errors import Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.precision import MIN_DIGITS
-from paper_checks.judging.judge import Status, judge
+from paper_checks.judging.judge import Status, judge_within_assumptions
 from paper_checks.samples import Sample
 from paper_checks.strategies import lattices, samples
 
@@ -57,10 +56,5 @@ class _Failure:
 
 
 def fails(claim: Equation, sample: Sample, digits: int) -> bool:
-    """Whether the sample is within the theory's assumptions and refutes the claim."""
-    workspace = Workspace(sample)
-    try:
-        workspace.require_assumptions(digits)
-    except Unsolved:
-        return False
-    return judge(claim, workspace, digits, conditions=False).status is Status.FAILS
+    """Whether the sample refutes the claim."""
+    return judge_within_assumptions(claim, Workspace(sample), digits).status is Status.FAILS

@@ -12,7 +12,6 @@ from numerics import AbstractSystem, lattice
 from numerics.readers import system_from_toml, system_to_toml
 from paper_checks import Sample, strategies
 from paper_checks.search.sampling import STRATA, draw
-from paper_checks.search.stress import extreme_sample
 
 
 def digest(samples):
@@ -35,7 +34,6 @@ def test_the_first_sample_of_the_default_run():
 def test_the_strata_the_later_samples_and_the_wider_search():
     assert digest(draw(0, slot) for slot in range(24)) == "1edca7c5063f5b71"
     assert digest(draw(7, slot, attempt=1) for slot in range(24, 64)) == "e598bb7c17d81063"
-    assert digest(extreme_sample(0, number) for number in range(28)) == "09a0d429430c1c91"
 
 
 def test_later_samples_spread_over_all_the_kinds():

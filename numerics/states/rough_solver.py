@@ -1,0 +1,181 @@
+"""A small system in float64 alone, for searches that solve thousands of problems.
+
+It answers the questions of `Solver`, with dense matrices and no refinement. Nothing that it finds
+is evidence: a search confirms each find at full precision.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from numerics.arithmetic.precision import Floats, Reals, identity, reals, runs, working_digits
+from numerics.errors import NotConverged, NotRepresentable
+from numerics.hamiltonian.basis import Elements, spin_basis
+from numerics.states.solver import MIN_DIGITS, Solver
+from numerics.states.spectrum import generic_vector
+from numerics.systems import ElectronSystem, System
+
+_DEGENERATE = 1e-11  # of the largest energy
+_CONVERGED = 3e-15  # the error in the density at which float64 has nothing more to give
+_ACCEPTED = 1e-11  # the error that is still taken once the steps stop gaining
+_MAX_STEPS, _MAX_HALVINGS = 25, 6
+
+
+@cache
+def _generators(sites: int, electrons: int, multiplicity: int) -> tuple[Floats, Elements, Floats]:
+    """The occupations as [state, site], and the elements of every E_pq with their values."""
+    basis = spin_basis(sites, electrons, multiplicity)
+    elements = basis.generators(np.ones((sites, sites), dtype=bool))
+    return basis.occupations.astype(float), elements, elements.roots().astype(float)[elements.code]
+
+
+def _lattice_matrices(system: ElectronSystem) -> tuple[Floats, Floats, Floats]:
+    occupied, elements, values = _generators(system.sites, system.electrons, system.multiplicity)
+    hopping = np.array(system.kinetic, dtype=float)
+    pair = np.array(system.pair or np.zeros_like(hopping), dtype=float)
+    kinetic = np.zeros((len(occupied),) * 2)
+    kinetic[elements.bra, elements.ket] = hopping[elements.p, elements.q] * values
+    kinetic += kinetic.T + np.diag(occupied @ hopping.diagonal())
+    interaction = (((occupied @ pair) * occupied).sum(axis=1) - occupied @ pair.diagonal()) / 2
+    return kinetic, np.diag(interaction), occupied.T[:, :, None] * np.eye(len(occupied))
+
+
+def _matrices(system: System) -> tuple[Floats, Floats, Floats]:
+    """T, W and each n(r), in the basis of `Solver`."""
+    if isinstance(system, ElectronSystem) and not system.eri:
+        return _lattice_matrices(system)
+    solver = Solver(system, digits=MIN_DIGITS)
+
+    def matrix(apply: Callable[..., Reals], *first: Reals) -> Floats:
+        return np.array([apply(*first, x) for x in identity(system.dimension)], dtype=float)
+
+    with working_digits(MIN_DIGITS):
+        densities = np.array([matrix(solver.apply_potential, x) for x in identity(system.sites)])
+        return matrix(solver.apply_kinetic), matrix(solver.apply_interaction), densities
+
+
+@dataclass
+class RoughSpectrum:
+    """All states of one Hamiltonian, with the methods of `Spectrum`."""
+
+    solver: "RoughSolver"
+    place: Floats
+    """The potential."""
+    energies: Floats
+    vectors: Floats
+    """One state in each column."""
+
+    @cached_property
+    def potential(self) -> Reals:
+        return reals(self.place)
+
+    @cached_property
+    def densities(self) -> Floats:
+        """[state, site]"""
+        return (self.solver.densities @ self.vectors * self.vectors).sum(axis=1).T
+
+    def energy(self, k: int) -> float:
+        return float(self.energies[k])
+
+    def density(self, k: int) -> Reals:
+        return reals(self.densities[k])
+
+    def kinetic(self, k: int) -> float:
+        return float(self.vectors[:, k] @ self.solver.kinetic @ self.vectors[:, k])
+
+    def interaction(self, k: int) -> float:
+        return float(self.vectors[:, k] @ self.solver.interaction @ self.vectors[:, k])
+
+    def vector(self, k: int) -> Reals:
+        state = self.vectors[:, k]
+        return reals(state if state @ generic_vector(len(state)) > 0 else -state)
+
+    def is_unique(self, k: int) -> bool:
+        return True  # the confirmation looks into multiplets
+
+
+class RoughSolver:
+    """`work` counts its diagonalisations, so that a search can keep to a budget."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.work = system, 0
+        self.kinetic, self.interaction, self.densities = _matrices(system)
+        self._last = np.zeros(system.sites)
+
+    def _spectrum(self, potential: Floats, coupling: float) -> RoughSpectrum:
+        self.work += 1
+        local = (self.densities.T @ potential).T
+        energies, vectors = np.linalg.eigh(self.kinetic + coupling * self.interaction + local)
+        return RoughSpectrum(self, potential, energies, vectors)
+
+    def _adapted(self, spectrum: RoughSpectrum, coupling: float) -> RoughSpectrum:
+        """At zero coupling, the states of a level are those that diagonalise W."""
+        energies, vectors = spectrum.energies, spectrum.vectors
+        for level in [] if coupling else runs(energies, _DEGENERATE * np.abs(energies).max()):
+            if len(level) > 1:
+                block = vectors[:, level]
+                vectors[:, level] = block @ np.linalg.eigh(block.T @ self.interaction @ block)[1]
+        return spectrum
+
+    def diagonalise(self, potential: Iterable[Any], coupling: Any, **_: Any) -> RoughSpectrum:
+        self._last = np.array(potential, dtype=float)
+        return self._adapted(self._spectrum(self._last, float(coupling)), coupling)
+
+    def invert(
+        self, density: Reals, weights: Reals, coupling: Any, *, near: RoughSpectrum | None = None
+    ) -> RoughSpectrum:
+        """Newton's method for the maximum of Σ_k w_k E_k[v] - (v|n)."""
+        target, shares, coupling = density.astype(float), weights.astype(float), float(coupling)
+        count = len(shares)
+
+        def point(potential: Floats) -> tuple[RoughSpectrum, float, Floats]:
+            spectrum = self._spectrum(potential - potential.mean(), coupling)
+            height = shares @ spectrum.energies[:count] - spectrum.place @ target
+            return spectrum, height, shares @ spectrum.densities[:count] - target
+
+        starts = [near.place] if near else [self._last, 0 * self._last]
+        spectrum, height, errors = max(map(point, starts), key=lambda x: x[1])
+        for _ in range(_MAX_STEPS):
+            if (error := np.abs(errors).max()) < _CONVERGED:
+                break
+            step = self._newton_step(spectrum, shares, errors)
+            for _ in range(_MAX_HALVINGS if error > _ACCEPTED else 1):
+                trial = point(spectrum.place + step)
+                if (trial[1] > height and error > _ACCEPTED) or np.abs(trial[2]).max() < error / 2:
+                    spectrum, height, errors = trial
+                    break
+                step /= 4
+            else:
+                break
+        if np.abs(errors).max() > _ACCEPTED:
+            raise NotConverged("the inversion in float64 stalled")
+        return self._adapted(spectrum, coupling)
+
+    def _newton_step(self, spectrum: RoughSpectrum, shares: Floats, errors: Floats) -> Floats:
+        """χ(r, r') = Σ_km (w_k - w_m) ⟨k|n(r)|m⟩⟨m|n(r')|k⟩ / (E_k - E_m)"""
+        energies, vectors, count = spectrum.energies, spectrum.vectors, len(shares)
+        couplings = (vectors[:, :count].T @ self.densities @ vectors).reshape(len(errors), -1)
+        gaps = energies[:count, None] - energies
+        is_split = np.abs(gaps) > _DEGENERATE * np.abs(energies).max()
+        factors = np.divide(2 * shares[:, None], gaps, out=np.zeros_like(gaps), where=is_split)
+        response = couplings * factors.ravel() @ couplings.T
+        try:
+            step = -np.linalg.solve(response + response.trace(), errors)
+        except np.linalg.LinAlgError:
+            raise NotRepresentable("the response is singular in float64") from None
+        return step * min(1, np.ptp(energies) / (np.abs(step).max() or 1))
+
+    def apply_kinetic(self, vector: Reals) -> Reals:
+        return reals(self.kinetic @ vector.astype(float))
+
+    def apply_interaction(self, vector: Reals) -> Reals:
+        return reals(self.interaction @ vector.astype(float))
+
+    def apply_potential(self, potential: Reals, vector: Reals) -> Reals:
+        return reals(potential.astype(float) @ (self.densities @ vector.astype(float)))
+
+    def transition_density(self, left: Reals, right: Reals) -> Reals:
+        return reals(self.densities @ right.astype(float) @ left.astype(float))

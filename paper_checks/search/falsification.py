@@ -1,0 +1,259 @@
+"""The search against a claim: minimise its margin in float64, and confirm a find at full precision.
+
+Random points, from ordinary to extreme, show where the margin is small. From the best of them a
+(1+1) evolution strategy walks downhill; unlike a gradient method, it is not put off by noise, by
+level crossings, or by points without a value. Small systems come first, so a find is small.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product, repeat
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from derivations.notation import Equation
+from derivations.notation.calculus import Variation
+from numerics.arithmetic.precision import Floats
+from numerics.systems import spin_dimension
+from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.analysis import literal_digits, states_needed
+from paper_checks.evaluate.environment import FIXED_N, dependencies
+from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.judging.judge import Status, digits_for, judge_within_assumptions
+from paper_checks.samples import TRIAL_VARIABLES, Sample
+from paper_checks.search.aims import Aim
+from paper_checks.search.landscape import LIMIT, Landscape, Values, rounded
+from paper_checks.search.probe import Dice, Probe
+from paper_checks.search.reach import Reach
+from paper_checks.search.roots import exact_root, rough_root
+
+WORK = 30_000
+"""What one aim may spend on one size of system; see `Probe` for the unit."""
+_MOST_AIMS = 4  # more aims than this share that much work
+_SCOUTING, _WALKS = 0.4, 4  # the share that goes to random points, and the walks from the best
+_SPREADS = (0.5, 1.0, 1.0, 1.5, 2.5)
+_DIGITS = (1, 2, 3, 5, 8, 15)  # a find is rounded as far as it stays one
+_NOISE = 1e-13  # the smallest share of the largest term that float64 is trusted with at first
+_CLEAR = 1e-3  # a share so large that, unconfirmed, it leaves a doubt
+_CONFIRMATIONS = 12
+_ROOT_DIGITS = 25  # a root is polished for at least these
+
+
+@dataclass
+class Finding:
+    """What a search found. Without a counterexample, `doubt` says why it may not be trusted."""
+
+    counterexample: Sample | None = None
+    doubt: str | None = None
+    points: int = 0
+
+
+class _Point(NamedTuple):
+    height: float
+    landscape: Landscape
+    place: Floats
+
+
+@dataclass
+class _Search:
+    """One aim."""
+
+    claim: Equation
+    aim: Aim
+    dice: Dice
+    digits: int
+    finding: Finding
+    probe: Probe = field(init=False)
+    floor: float = 0.0
+    """The largest violation that proved to be noise."""
+    confirmations: int = _CONFIRMATIONS
+
+    def __post_init__(self) -> None:
+        self.probe = Probe(self.aim.nodes)
+        self._is_strict = any(link.sign in "<>" for link in self.aim.fails)
+
+    def height(self, landscape: Landscape, place: Floats | Values, offset: float) -> float:
+        """The margin, negative at a find. With `offset` 0 it is relative to the largest term."""
+        found = self.probe.at(landscape, place, self.aim.closest)
+        if found is None or not np.isfinite(found).all():
+            return inf
+        margin, scale = found
+        if self.aim.moves:
+            return margin
+        noise = _NOISE * scale * (-1 if self._is_strict and not self.floor else 1)
+        return (margin + noise + self.floor) / (scale + offset) if scale else -self._is_strict
+
+    def run(self, landscapes: Iterator[Landscape], work: float) -> list[_Point]:
+        """Scout, and walk on from the best points. Returns where the walks end."""
+        scouted, ends = [], []
+        until = self.probe.work + work * (1 if self.aim.equalities else _SCOUTING)
+        for landscape in landscapes:
+            if self.probe.work >= until or self.finding.counterexample:
+                break
+            place = self.dice.normal(landscape.size) * self.dice(_SPREADS)
+            if self.aim.equalities:
+                self._try_root(landscape, place)
+            elif (point := _Point(self.height(landscape, place, 1), landscape, place)).height < inf:
+                scouted.append(point)
+                self._settle(point)
+        scouted.sort(key=lambda x: x.height)
+        # The closest points are often those where all terms vanish, so others get a walk too.
+        starts = scouted[: _WALKS // 2] + scouted[len(scouted) // 8 :][: _WALKS // 2]
+        for walk, start in enumerate(starts):
+            if not self.finding.counterexample:
+                until = self.probe.work + work * (1 - _SCOUTING) / len(starts)
+                ends.append(self._walk(start, until, offset=walk % 2))
+                self._settle(ends[-1], is_last=True)
+        return ends
+
+    def _walk(self, start: _Point, until: float, offset: float) -> _Point:
+        landscape, place = start.landscape, start.place
+        height, size, step = self.height(landscape, place, offset), 0.5, None
+        may_move = np.repeat(
+            [x in (self.aim.moves or [x]) for x in landscape.shape], [*landscape.shape.values()]
+        )
+        while self.probe.work < until and (height > -_CLEAR or self.aim.moves):
+            if step is None:
+                chosen = self.dice.normal(len(place)) > self.dice((-LIMIT, 0.0, 1.0))
+                chosen[self.dice(np.flatnonzero(may_move).tolist())] = True
+                step = self.dice.normal(len(place)) * size * chosen * may_move
+            there = np.clip(place + step, -LIMIT, LIMIT)
+            if (new := self.height(landscape, there, offset)) < height:
+                # A step that gained is tried again, twice as long; one in five should gain.
+                place, height, step, size = there, new, 2 * step, min(1.5 * size, 2.0)
+            else:
+                step, size = None, 0.9 * size
+        return _Point(height, landscape, place)
+
+    def _settle(self, point: _Point, *, is_last: bool = False) -> None:
+        """Confirm a find, or test the claim at the end of a walk that aimed at a good place."""
+        wanted = point.height < 0 if self.aim.refutes else is_last
+        if not (wanted and self.confirmations and point.height < inf):
+            return
+        self.confirmations -= 1
+        landscape, place = point.landscape, point.place
+        height = self.height(landscape, place, 1)
+        bar = (
+            max(height / 2, -_CLEAR)
+            if height < 0 and not self.aim.moves
+            else height + abs(height) / 9
+        )
+        for i, factor in product(range(len(place)), (0, 0.5, 0.5)):  # towards an ordinary sample
+            closer = np.where(np.arange(len(place)) == i, place * factor, place)
+            if self.aim.refutes and place[i] and self.height(landscape, closer, 1) < bar:
+                place = closer
+        values = self.probe.values(landscape, place)
+        short = (rounded(values, digits) for digits in _DIGITS)
+        simplest = next((x for x in short if self.height(landscape, x, 1) < bar), None)
+        status = self._confirm(landscape.sample(simplest or rounded(values, _DIGITS[-1])))
+        if status is not Status.FAILS and self.aim.refutes:
+            margin, scale = self.probe.at(landscape, values, self.aim.closest) or (0.0, 0.0)
+            if status is Status.HOLDS:
+                self.floor = max(self.floor, -3 * margin, _NOISE * scale, _NOISE)
+            elif status is Status.UNDECIDED and margin < -_CLEAR * scale:
+                self._doubt()
+
+    def _try_root(self, landscape: Landscape, place: Floats) -> None:
+        instance = self.dice(range(720))  # which any small number of instances divides
+        if landscape.variables and not landscape.given and self.dice((True, True, False)):
+            # A root in the trial values alone leaves the system's numbers short.
+            bare = replace(landscape, variables=frozenset())
+            system = bare.sample(rounded(self.probe.values(bare, self.dice.normal(bare.size)), 2))
+            landscape = replace(landscape, given=system)
+            place = place[: landscape.size]
+        if not self.confirmations:
+            self.probe.work = inf
+        elif root := rough_root(self.probe, self.aim, landscape, place, instance):
+            self.confirmations -= 1
+            digits = max(digits_for(self.claim, self.digits), _ROOT_DIGITS)
+            sample = exact_root(self.aim, landscape, root, instance, digits)
+            if sample is None or self._confirm(sample) is Status.UNDECIDED:
+                self._doubt()
+
+    def _confirm(self, sample: Sample) -> Status:
+        # What few digits refute, more would too; the verdict judges the find again.
+        status = judge_within_assumptions(self.claim, Workspace(sample), MIN_DIGITS).status
+        if status is Status.FAILS:
+            self.finding.counterexample, self.finding.doubt = sample, None
+        return status
+
+    def _doubt(self) -> None:
+        self.finding.doubt = "float64 finds a point against it that full precision cannot settle"
+
+
+def falsify(
+    claim: Equation, aims: Sequence[Aim], seed: int, digits: int, given: Sample | None = None
+) -> Finding:
+    """Search over systems, weights and trial values; on a `given` sample, over the last alone."""
+    finding, dice = Finding(), Dice(f"{seed}/search")
+    searches = [_Search(claim, aim, dice, digits, finding) for aim in aims]
+    work = WORK * min(1, _MOST_AIMS / max(len(aims), 1))
+    for sites in (2, 3, 4):
+        for search in searches:
+            variables = _variables(claim, search.aim)
+            landscapes: Iterator[Landscape]
+            if given:
+                landscape = _on_one_sample(claim, given, variables)
+                landscapes = repeat(landscape)
+            else:
+                landscapes = _landscapes(claim, sites, variables, dice)
+            if not finding.counterexample and (not given or landscape.size):
+                search.run(landscapes, work if search.aim.refutes else work / 4)
+    finding.points = sum(search.probe.points for search in searches)
+    return finding
+
+
+def best_place(claim: Equation, aim: Aim, seed: int, given: Sample) -> Sample:
+    """The given sample, with the trial values at which the search comes closest to the aim."""
+    search = _Search(claim, aim, Dice(f"{seed}/best"), MIN_DIGITS, Finding(), confirmations=0)
+    landscape = _on_one_sample(claim, given, aim.moves or frozenset())
+    ends = search.run(repeat(landscape), WORK / 4) if landscape.size else []
+    if not ends:
+        return given
+    best = min(ends, key=lambda x: x.height).place
+    found = landscape.sample(rounded(search.probe.values(landscape, best), _DIGITS[-2]))
+    return replace(given, at=found.at)
+
+
+def _variables(claim: Equation, aim: Aim) -> frozenset[str]:
+    names = {x if x != FIXED_N else "n" for node in aim.nodes for x in dependencies(node)}
+    if any(isinstance(x, Variation) for x in claim.walk()):
+        names.add("dn")
+    return frozenset(names & set(TRIAL_VARIABLES))
+
+
+def _on_one_sample(claim: Equation, given: Sample, variables: frozenset[str]) -> Landscape:
+    system = given.system
+    states = min(max(map(states_needed, claim.statements)), system.dimension)
+    given = given.with_states(states)
+    with Workspace(given).evaluator(MIN_DIGITS) as value:
+        unit = float(value.trial.spacing)
+    free = variables - dict(given.at).keys()
+    return Landscape(system.sites, system.electrons, 0, given.states, free, given, unit)
+
+
+def _landscapes(
+    claim: Equation, sites: int, variables: frozenset[str], dice: Dice
+) -> Iterator[Landscape]:
+    """Random sectors of so many sites; from 4 sites on, larger ones too, as far as it reaches."""
+    reach = Reach.of(claim)
+    needed = max(map(states_needed, claim.statements))
+    sizes = [sites] if sites < 4 else [4, 4, 5, *reach.sites(needed)]
+    sectors = [
+        (size, electrons, multiplicity)
+        for size in sizes
+        for electrons in range(1, 2 * size)
+        for multiplicity in (1, 2, 3, 4)
+        if max(needed, 2) <= spin_dimension(size, electrons, multiplicity) <= max(30, 2 * needed)
+    ]
+    # One particle or hole does not interact, so the others count thrice.
+    sectors += 2 * [x for x in sectors if 1 < x[1] < 2 * x[0] - 1]
+    decades = 1.5 + max(map(literal_digits, claim.statements)) / 3
+    while sectors:
+        sector = dice(sectors)
+        most = min(spin_dimension(*sector), max(needed + 2, dice((3, 4, 4, 6, reach.states))))
+        states = dice(range(min(max(needed, 2), most), most + 1))
+        plain = Landscape(*sector, states, variables, plain=dice((True, False)))
+        yield replace(plain, decades=dice((0, 0, 0, decades)))

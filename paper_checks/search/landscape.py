@@ -1,0 +1,160 @@
+"""The space that a search moves in: systems, weights and trial values, as free coordinates.
+
+Coordinates of order 1 give an ordinary sample. Those near `LIMIT` give the extremes: hopping that
+nearly vanishes, huge interactions and potentials, tied or zero weights, and densities at the edge
+of what is representable.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate, combinations
+from typing import Any
+
+import numpy as np
+
+from numerics.arithmetic.precision import Floats
+from numerics.systems import ElectronSystem, System, spin_dimension
+from paper_checks.samples import Sample
+
+LIMIT = 4.5
+
+Coordinates = dict[str, Floats]
+Values = dict[str, list[Any]]
+"""The numbers of a sample by name: floats during a search, and Fractions for a verdict."""
+
+_STEPS = ("xi", "zeta")  # each weight exceeds the next by a step, so any steps keep them in order
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """The samples of one size, or the trial values on one `given` sample."""
+
+    sites: int
+    electrons: int
+    multiplicity: int
+    states: int
+    variables: frozenset[str]
+    """The trial variables that move."""
+    given: Sample | None = None
+    unit: float = 1.0
+    """The energy by which potentials of a given system matter."""
+    decades: float = 0.0
+    """How far a coordinate of 1 takes the unit of energy."""
+    plain: bool = False
+    """Whether it has only a chain's hopping and on-site interactions."""
+
+    @cached_property
+    def shape(self) -> dict[str, int]:
+        """The number of coordinates under each name."""
+        sites, pairs = self.sites, self.sites * (self.sites - 1) // 2
+        sector = sites, self.electrons, self.multiplicity
+        dimension = self.given.system.dimension if self.given else spin_dimension(*sector)
+        trial = {"n": sites + 1, "v": sites + 2, "dn": sites, "alpha": 1, "zeta": self.states}
+        trial |= {"Psi": dimension, "Phi": dimension, "f": sites**2}
+        sizes = {name: size for name, size in trial.items() if name in self.variables}
+        if self.given:
+            return sizes
+        sizes |= {"hopping": pairs, "U": sites + 1, "v_ext": sites + 1, "xi": self.states}
+        if not self.plain:
+            sizes |= {"V": pairs, "diagonal": 1}
+        return sizes | ({"unit": 1} if self.decades else {})
+
+    @property
+    def size(self) -> int:
+        return sum(self.shape.values())
+
+    def values(self, point: Floats, density: Callable[[Sample, Floats], Floats]) -> Values:
+        """`density` is a sample's ensemble density in a potential, which keeps n representable."""
+        ends = list(accumulate(self.shape.values()))
+        x = dict(zip(self.shape, np.split(np.clip(point, -LIMIT, LIMIT), ends), strict=False))
+        unit = self.unit * 10 ** (self.decades * x["unit"][0]) if "unit" in x else self.unit
+        found = {} if self.given else self._system(x, unit)
+        found |= {name: _steps(x[name]) for name in _STEPS if name in x}
+        found |= {name: x[name] for name in ("Psi", "Phi", "f", "dn") if name in x}
+        external = np.array(self.given.system.potential, float) if self.given else found["v_ext"]
+        if "alpha" in x:
+            found["alpha"] = np.clip(0.5 + 0.4 * x["alpha"], 0, 1)
+        if "v" in x:
+            found["v"] = external + unit * (_push(x["v"][1:]) + _sparse(x["v"][0]))
+        values = {name: array.tolist() for name, array in found.items()}
+        if "n" in x:
+            values["n"] = density(self.sample(values), external + unit * _push(x["n"])).tolist()
+        return values
+
+    def _system(self, x: Coordinates, unit: float) -> Coordinates:
+        in_chain = np.array([j == i + 1 for i, j in combinations(range(self.sites), 2)])
+        further = 0 if self.plain else _sparse(x["hopping"])
+        found = {
+            "hopping": np.where(in_chain, np.exp(0.6 * np.sinh(0.8 * x["hopping"])), further),
+            "U": 2 * np.sinh(x["U"][0] + 0.5) + 0.5 * np.sinh(x["U"][1:]),
+            "v_ext": 0.7 * np.sinh(1.4 * x["v_ext"][1:]) + _sparse(x["v_ext"][0]),
+        }
+        if not self.plain:  # as on a grid, where T has a positive diagonal
+            found |= {"V": _sparse(x["V"]), "diagonal": 4 * np.maximum(_sparse(x["diagonal"]), 0)}
+        return {name: unit * array for name, array in found.items()}
+
+    def sample(self, values: Mapping[str, list[Any]]) -> Sample:
+        """The sample with these numbers. It meets every constraint exactly if they are exact."""
+        at = {name: list(values[name]) for name in sorted(self.variables) if name in values}
+        for name, total in (("n", self.electrons), ("dn", 0)):
+            if name in at:
+                free = max(range(self.sites), key=lambda r: at[name][r] * (2 - at[name][r]))
+                at[name][free] += total - sum(at[name])
+        if "zeta" in at:
+            at["zeta"] = list(_weights(at["zeta"]))
+        base = self.given or Sample(self._lattice(values), _weights(values["xi"]))
+        return replace(
+            base, at=tuple((dict(base.at) | {k: tuple(x) for k, x in at.items()}).items())
+        )
+
+    def _lattice(self, values: Mapping[str, list[Any]]) -> System:
+        sites = range(self.sites)
+
+        def matrix(diagonal: list[Any], bonds: list[Any]) -> tuple[tuple[Any, ...], ...]:
+            entries = dict(zip(combinations(sites, 2), bonds, strict=False))
+            entries |= {(i, i): entry for i, entry in enumerate(diagonal)}
+            return tuple(
+                tuple(entries.get((min(i, j), max(i, j)), Fraction(0)) for j in sites)
+                for i in sites
+            )
+
+        return ElectronSystem(
+            kinetic=matrix(
+                values.get("diagonal", []) * self.sites, [-t for t in values["hopping"]]
+            ),
+            pair=matrix(values["U"], values.get("V", [])),
+            potential=tuple(values["v_ext"]),
+            electrons=self.electrons,
+            multiplicity=self.multiplicity,
+        )
+
+
+def _sparse(x: Any) -> Any:
+    """Zero for an ordinary coordinate, and of any size beyond."""
+    return np.sinh(2 * (x - np.clip(x, -0.7, 0.7)))
+
+
+def _push(x: Floats) -> Floats:
+    """A change of potential whose first coordinate sets its size, from 1e-3 to 1e3."""
+    return np.exp(1.5 * x[0]) * np.sinh(x[1:])
+
+
+def _steps(x: Floats) -> Floats:
+    steps = np.maximum(x + 1, 0) ** 2
+    return steps if steps.any() else np.eye(len(x))[0]
+
+
+def _weights(steps: list[Any]) -> tuple[Any, ...]:
+    shares = [*accumulate(map(abs, reversed(steps)))][::-1]
+    return tuple(share / sum(shares) for share in shares[1:])
+
+
+def rounded(values: Values, digits: int) -> Values:
+    """Exact numbers of so many significant digits. An occupation keeps its distance from 2."""
+
+    def exact(name: str, x: float) -> Fraction:
+        return 2 - exact("", 2 - x) if name == "n" and x > 1 else Fraction(f"{x:.{digits - 1}e}")
+
+    return {name: [exact(name, float(x)) for x in row] for name, row in values.items()}

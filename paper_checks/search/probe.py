@@ -1,0 +1,100 @@
+"""Evaluation at the points of a landscape: in float64 where it can be, and within a budget."""
+
+from collections.abc import Callable, Sequence
+from statistics import NormalDist
+from typing import TypeVar
+
+import numpy as np
+
+from derivations.notation import Phi
+from derivations.notation.letters import Quantity
+from derivations.notation.node import Node
+from numerics.arithmetic.precision import Floats, working_digits
+from numerics.errors import InputError
+from numerics.states.rough_solver import RoughSolver
+from numerics.states.solver import Solver
+from numerics.systems import System
+from paper_checks.evaluate import Evaluator, Workspace
+from paper_checks.evaluate.analysis import depth, unfolded
+from paper_checks.evaluate.evaluator import ALLOWANCE
+from paper_checks.evaluate.precision import MIN_DIGITS, RoughPrecision
+from paper_checks.samples import Sample
+from paper_checks.search.choices import KeyedChoices
+from paper_checks.search.landscape import Landscape, Values, rounded
+
+T = TypeVar("T")
+
+DENSE_STATES = 250
+"""Above this many states, a point is evaluated by the exact solver."""
+_ROUGH_DIGITS = 5  # so that differences in float64 pass for zero where a zero is required
+_FLOAT_DEPTH = 3  # deeper differences leave no digit of float64
+
+# Work is counted in diagonalisations of a dimer, which keeps a search the same on any machine.
+_POINT, _EVALUATIONS_PER_UNIT, _STATES_PER_UNIT, _EXACT_POINT = 25, 8, 18, 1000
+_FLOAT_DIGITS = 15
+_FINE = 2**40
+
+
+class Dice(KeyedChoices):
+    def normal(self, size: int) -> Floats:
+        quantile = NormalDist().inv_cdf
+        return np.array([quantile(self(range(1, _FINE)) / _FINE) for _ in range(size)])
+
+
+class Probe:
+    """Evaluates the nodes of one claim, and counts the points and the work."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes, self.points, self.work = nodes, 0, 0.0
+        self.depth = max(map(depth, nodes))
+        named = (x for node in nodes for x in unfolded(node) if isinstance(x, Quantity))
+        is_self_consistent = any(x.letter is Phi and not x.weights for x in named)
+        self._is_rough = self.depth <= _FLOAT_DEPTH and not is_self_consistent
+        self._solver: RoughSolver | None = None
+
+    def _rough_solver(self, system: System) -> RoughSolver | None:
+        if not self._is_rough or system.dimension > DENSE_STATES:
+            return None
+        if self._solver is None or self._solver.system != system:
+            self._solver = RoughSolver(system)
+        return self._solver
+
+    def density(self, sample: Sample, potential: Floats) -> Floats:
+        solver = self._rough_solver(sample.system) or Solver(sample.system, digits=MIN_DIGITS)
+        spectrum = solver.diagonalise(potential, 1, states=sample.states)
+        weights = enumerate([1 - sum(sample.weights), *sample.weights])
+        return np.sum([float(w) * spectrum.density(k).astype(float) for k, w in weights], axis=0)
+
+    def values(self, landscape: Landscape, point: Floats) -> Values:
+        return landscape.values(point, self.density)
+
+    def at(
+        self, landscape: Landscape, point: Floats | Values, work: Callable[[Evaluator], T]
+    ) -> T | None:
+        """What `work` finds at a point, or None if something has no value there."""
+        self.work += _POINT
+        try:
+            with np.errstate(all="ignore"):
+                values = point if isinstance(point, dict) else self.values(landscape, point)
+                found = self._evaluate(landscape, values, work)
+        except (ArithmeticError, InputError, np.linalg.LinAlgError):
+            return None
+        self.points += 1
+        return found
+
+    def _evaluate(self, landscape: Landscape, values: Values, work: Callable[[Evaluator], T]) -> T:
+        sample = landscape.sample(values)
+        size = 1 + (sample.system.dimension / _STATES_PER_UNIT) ** 2
+        if not (solver := self._rough_solver(sample.system)):
+            self.work += _EXACT_POINT
+            workspace = Workspace(landscape.sample(rounded(values, _FLOAT_DIGITS)))
+            with workspace.evaluator(MIN_DIGITS, self.nodes) as value:
+                return work(value)
+        precision, before = RoughPrecision(_ROUGH_DIGITS, self.depth), solver.work
+        with working_digits(precision.working):
+            value = Evaluator(sample, precision, solver=solver)
+            try:
+                return work(value)
+            finally:
+                self.work += (solver.work - before) * size
+                self.work += (ALLOWANCE - value.allowance) / _EVALUATIONS_PER_UNIT

@@ -1,0 +1,137 @@
+"""Samples that reach what a claim names.
+
+The number of electrons, of sites and of states are whole numbers, so a claim can hold for every
+one that the ordinary samples have and fail for the next: (N-2)(N-3)(N-4) = 0, or ξ_{ν+5} = 0.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from math import ceil, isqrt, prod
+from typing import NamedTuple, Self
+
+from derivations.notation import Equation, N
+from derivations.notation.algebra import IndexSum, Integral, Pairing, Power
+from derivations.notation.expression import Number
+from derivations.notation.variables import Index, Level, Shifted, Weight
+from numerics.systems import ElectronSystem
+from paper_checks.evaluate.environment import dependencies
+from paper_checks.samples import Sample
+from paper_checks.search.aims import aims
+from paper_checks.search.builders import Pattern, lattice, sample
+from paper_checks.search.choices import Choose, KeyedChoices
+
+MOST_STATES, MOST_ELECTRONS = 36, 33
+_ORDINARY_STATES, _ORDINARY_ELECTRONS = 3, 4  # what every run meets in its first samples
+_ATTEMPTS = 8
+
+
+class Kind(NamedTuple):
+    """A kind of sample beyond the ordinary ones."""
+
+    sites: int
+    electrons: int
+    states: int
+    pattern: Pattern = "distinct"
+    grid: bool = False
+    demand: str | None = None
+    """What the claim names that only this kind reaches."""
+
+    def candidates(self, seed: int) -> Iterator[Sample]:
+        for attempt in range(_ATTEMPTS):
+            choose = KeyedChoices(
+                f"{seed}/far/{self.sites}/{self.electrons}/{self.states}/{attempt}"
+            )
+            build = partial(self._system, weak=attempt > 1)  # which seldom gives a crossing
+            yield sample(choose, build, states=self.states, pattern=self.pattern)
+
+    def _system(self, choose: Choose, *, weak: bool) -> ElectronSystem:
+        system = lattice(
+            choose,
+            sites=self.sites,
+            electrons=self.electrons,
+            multiplicity=1 + self.electrons % 2,
+            interaction="weak" if weak else "moderate",
+        )
+        if not self.grid:
+            return system
+        # A diagonal that makes T positive, as the Laplacian's does.
+        top = max(sum(map(abs, row)) for row in system.kinetic)
+        rows = enumerate(system.kinetic)
+        return replace(system, kinetic=tuple((*x[:i], top, *x[i + 1 :]) for i, x in rows))
+
+
+_ALWAYS = (Kind(3, 1, 3), Kind(3, 5, 3), Kind(4, 6, 3), Kind(3, 2, 3, grid=True), Kind(4, 2, 7))
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The ensemble and the electron number that a claim could tell from all smaller ones."""
+
+    states: int
+    electrons: int
+
+    @classmethod
+    def of(cls, claim: Equation) -> Self:
+        nodes = set(claim.walk())
+        levels = [x.number for x in nodes if isinstance(x, Level)]
+        levels += [x.lowest for x in nodes if isinstance(x, Index)]
+        shift = max([0, *(abs(x.offset) for x in nodes if isinstance(x, Shifted))])
+        needs = frozenset().union(*map(dependencies, claim.statements))
+        has_ensemble = bool(needs & {"xi", "zeta"} or claim.free_indices)
+        states = max([0, *levels]) + shift + 2 if has_ensemble else 0
+        # A number can stand for a count, or for a count's inverse; with powers, for less.
+        numbers = [x.value for x in nodes if isinstance(x, Number) and x.value]
+        powers = [ceil(abs(x.exponent)) for x in nodes if isinstance(x, Power) and not x.free]
+        if aims(claim):
+            count = prod(map(_size, numbers)) ** max([1, *powers])
+            if any(isinstance(x, Weight | IndexSum) for x in nodes) and has_ensemble:
+                states = max(states, count + 2)
+        else:  # a polynomial has no more roots than factors
+            count = min(max(map(_size, numbers), default=0), sum(x.size for x in claim.statements))
+        counts_electrons = N in nodes or any(map(_counts_sites, nodes))
+        return cls(states, count + 1 if counts_electrons else 0)
+
+    def sites(self, needed: int) -> list[int]:
+        """The sizes of the lattices that have these states and electrons."""
+        sizes = [_sites_for(min(max(self.states, needed), MOST_STATES))]
+        return [x for x in (*sizes, min(self.electrons, MOST_ELECTRONS) // 2 + 1) if x > 5]
+
+    @property
+    def beyond(self) -> str | None:
+        """What it names that no sample can have."""
+        if self.states > MOST_STATES:
+            return f"an ensemble of more than {MOST_STATES} states"
+        if self.electrons > MOST_ELECTRONS:
+            return f"more than {MOST_ELECTRONS} electrons"
+        return None
+
+    def kinds(self) -> list[Kind]:
+        found = list(_ALWAYS)
+        if (states := min(self.states, MOST_STATES)) > _ORDINARY_STATES:
+            demand, sites = f"an ensemble of {states} states", _sites_for(states)
+            found += [Kind(sites, 2, states, demand=demand), Kind(sites, 2, states, "all equal")]
+        # One hole, or two, keep the Hilbert space small however many electrons there are.
+        for electrons in range(_ORDINARY_ELECTRONS + 1, min(self.electrons, MOST_ELECTRONS) + 1):
+            sites = max(electrons // 2 + 1, 3)
+            found.append(Kind(sites, electrons, 2, demand=f"{electrons} electrons"))
+        if self.electrons > _ORDINARY_ELECTRONS:
+            found.append(Kind(min(self.electrons, MOST_ELECTRONS), 1, 2))
+        return list({x._replace(demand=None): x for x in found}.values())
+
+
+def _size(number: Fraction) -> int:
+    return max(number.numerator, number.denominator)
+
+
+def _counts_sites(node: object) -> bool:
+    """Whether it sums over the sites something that need not fall off, such as a density."""
+    if isinstance(node, Pairing):
+        return "v" not in node.left.kind.slots + node.right.kind.slots
+    return isinstance(node, Integral) and node.kind.is_scalar
+
+
+def _sites_for(states: int) -> int:
+    """Two electrons on L sites have L(L+1)/2 singlets, of which one is to stay outside."""
+    return (isqrt(8 * states + 1) + 1) // 2

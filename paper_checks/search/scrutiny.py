@@ -1,0 +1,47 @@
+"""All that is tried against a claim that holds on the ordinary samples and is not proved."""
+
+from dataclasses import replace
+
+from derivations.notation import Equation
+from derivations.notation.calculus import Extremum
+from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.judging.judge import Status, judge_within_assumptions
+from paper_checks.samples import Sample
+from paper_checks.search.aims import aims, lower_start
+from paper_checks.search.falsification import Finding, best_place, falsify
+from paper_checks.search.reach import Reach
+
+
+def scrutinise(claim: Equation, seed: int, digits: int, given: Sample | None = None) -> Finding:
+    """Search against it; and unless it is about a `given` system, try samples of its reach."""
+    finding = falsify(claim, wanted := aims(claim), seed, digits, given)
+    if given or finding.counterexample:
+        return finding
+    reach = Reach.of(claim)
+    if wanted and not finding.points:
+        finding.doubt = "the search against it found no point at which it has a value"
+    missed = [reach.beyond] if reach.beyond else []
+    for kind in reach.kinds():
+        for sample in kind.candidates(seed):
+            status = judge_within_assumptions(claim, Workspace(sample), MIN_DIGITS).status
+            if status is Status.FAILS:
+                return replace(finding, counterexample=sample)
+            if status is Status.HOLDS or not kind.demand:
+                break
+        else:
+            missed.append(kind.demand or "")
+    if missed and not finding.doubt:
+        finding.doubt = f"it could fail only for {missed[0]}, which no sample reaches; use --system"
+    return finding
+
+
+def at_the_best_extrema(claim: Equation, sample: Sample, seed: int) -> Sample:
+    """The sample with each min and max started from the best point that a search finds.
+
+    Otherwise a local extremum could refute what is true of the global one.
+    """
+    for node in claim.walk():
+        if isinstance(node, Extremum):
+            sample = best_place(claim, lower_start(node), seed, sample)
+    return sample
