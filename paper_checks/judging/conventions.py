@@ -1,7 +1,6 @@
 """What a true link needs when constants, inverses and the zero of v_ext are chosen otherwise."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO
 from numerics.errors import Unsolved
@@ -38,12 +37,3 @@ def conditions(measure: Measure, value: Evaluator, envs: Sequence[Environment]) 
                 break
             found.update(other.conditions)
     return found
-
-
-def moves_with_the_gauge(measure: Measure, value: Evaluator, env: Environment) -> bool:
-    """Whether a link that fails at this point fails by another amount in another gauge."""
-    here = measure(value, [env])
-    with suppress(Unsolved, Undecided):
-        there = measure(value, [value.in_gauge(env, Gauge.OTHER_ZERO)])
-        return not here.is_repeated_by(there)
-    return False

@@ -143,7 +143,7 @@ def _settle(measure: Measure, workspace: Workspace, digits: int, conditions: boo
             if previous and now.is_repeated_by(previous):
                 if value.met_multiplet:
                     now = _whatever_the_states(measure, value, envs, digits)
-                excused = _with_another_zero(measure, value, now, workspace.sample, digits)
+                excused = _with_another_zero(measure, value, workspace.sample, digits)
                 size, found_here = now.difference / (now.scale or 1), witness(measure.claimed, now)
                 return excused or Outcome(Status.FAILS, _short(size), witness=found_here)
             previous = now
@@ -164,16 +164,13 @@ def _whatever_the_states(
 
 
 def _with_another_zero(
-    measure: Measure, value: Evaluator, failure: Residual, sample: Sample, digits: int
+    measure: Measure, value: Evaluator, sample: Sample, digits: int
 ) -> Outcome | None:
     """With a nearly uniform v_ext, our gauge meets Eq. 19 only up to a constant.
 
-    A link whose failure comes from that gauge, and goes once the constant is taken out of v_ext,
-    holds under that condition.
+    A link that holds once that constant is taken out of v_ext holds under that condition.
     """
     if value.trial.gauges.meets_both_equations or not has_a_convention(measure.claimed):
-        return None
-    if not conventions.moves_with_the_gauge(measure, value, failure.environment or {}):
         return None
     potential = sample.system.potential
     mean = sum(potential, Fraction(0)) / len(potential)

@@ -57,7 +57,7 @@ class Kind(NamedTuple):
         if not self.grid:
             return system
         # A diagonal that makes T positive, as the Laplacian's does.
-        top = max(sum(map(abs, row)) for row in system.kinetic)
+        top = max(sum(map(abs, row), Fraction(0)) for row in system.kinetic)
         rows = enumerate(system.kinetic)
         return replace(system, kinetic=tuple((*x[:i], top, *x[i + 1 :]) for i, x in rows))
 
