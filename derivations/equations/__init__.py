@@ -35,6 +35,7 @@ SECTIONS: dict[str, tuple[Equation, ...]] = {
 EQUATIONS: dict[str, Equation] = {x.number: x for section in SECTIONS.values() for x in section}
 
 _NUMBERS = list(EQUATIONS)
+_BY_CONTENT = {x.statements: x.number for x in EQUATIONS.values()}
 _LABELS = {
     label: x.number for x in EQUATIONS.values() for label in (x.label, *x.sublabels) if label
 }
@@ -42,6 +43,16 @@ _LABELS = {
 
 class UnknownEquation(ValueError):
     """A name that is no equation, range, appendix or label of the paper."""
+
+
+def number_in_paper(equation: Equation) -> str | None:
+    """The number of the paper's entry with the same statements, whatever this one is called.
+
+    >>> from dataclasses import replace
+    >>> number_in_paper(replace(EQUATIONS["57"], number="5"))
+    '57'
+    """
+    return _BY_CONTENT.get(equation.statements)
 
 
 def select(names: Iterable[str | int] | str | int = ()) -> list[Equation]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -169,6 +170,13 @@ def shifted(index: Expression, offset: int) -> Expression:
     if isinstance(index, Level):
         return Level(index.number + offset)
     return Shifted(index, offset) if offset and isinstance(index, Index) else index
+
+
+def state_number(index: Expression, values: Mapping[Expression, int]) -> int | None:
+    """The state that an index of any kind names; None if it has no value among `values`."""
+    if isinstance(index, Shifted):
+        return values[index.index] + index.offset if index.index in values else None
+    return index.number if isinstance(index, Level) else values.get(index)
 
 
 def as_index(value: Expression | int) -> Expression:

@@ -5,6 +5,7 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
+from derivations.notation.letters import Form, Quantity, Slot
 from derivations.steps.terms import (
     ONE,
     UNIT,
@@ -27,12 +28,25 @@ from derivations.steps.terms import (
 )
 
 WEIGHT, COUPLING, INVERSE = "weight", "coupling", "inverse"
+GROUND = "ground"
+"""The label of the weights ξ = 0."""
 PARAMETERS = ("xi", "zeta", "alpha")
 DENSITY = Atom("n", "n")
 
 Substitution = frozenset[tuple[Any, Any]]
 """Pairs of a parameter's name and a label, of a variable's name and a frozen vector, or of two
 frozen arguments that are known to be equal."""
+
+
+class Family(NamedTuple):
+    """One form of one letter, which is the name of a quantity's atom."""
+
+    letter: str
+    form: Form
+
+
+def family(quantity: Quantity) -> Family:
+    return Family(quantity.name, quantity.form)
 
 
 class Direction(NamedTuple):
@@ -65,7 +79,7 @@ def _substitute_tree(factor: Tree, values: Substitution) -> Polynomial:
 @cache
 def _substitute_branch(stem: Branch, values: Substitution) -> Vector:
     atom, table = stem.atom, dict(values)
-    if stem is UP or atom.legs == "?":
+    if stem is UP or atom.is_probe:
         return [(1, (), stem)]
     if atom.name in table:
         return as_vector(table[atom.name])
@@ -98,11 +112,12 @@ def differentiate(polynomial: Polynomial, direction: Direction) -> Polynomial:
 def _differentiate_tree(factor: Tree, direction: Direction) -> Polynomial:
     for atom in factor.nodes:
         if atom.name in (WEIGHT, COUPLING):
-            if atom.labels[0] != direction.variable:
+            variable, *state = atom.labels
+            if variable != direction.variable:
                 return {}
-            if atom.name == COUPLING or atom.labels[1] == direction.along:
+            if atom.name == COUPLING or state == [direction.along]:
                 return ONE
-            return {(): -1} if atom.labels[1] == 0 else {}  # ξ_0 makes up the difference
+            return {(): -1} if state == [0] else {}  # ξ_0 makes up the difference
     return collect(
         item
         for moved, kept in (factor.cuts[0], factor.cuts[0][::-1])
@@ -138,8 +153,7 @@ def _differentiate_branch(stem: Branch, direction: Direction) -> Vector:
 
 
 def takes_density(atom: Atom) -> bool:
-    """A named quantity's atom is called (letter, signature)."""
-    return isinstance(atom.name, tuple) and not atom.opaque and atom.name[1].endswith("n")
+    return isinstance(atom.name, Family) and Slot.DENSITY in atom.name.form
 
 
 def as_argument(atom: Atom) -> Frozen:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from derivations.equations import EQUATIONS, UnknownEquation
+from derivations.equations import EQUATIONS, UnknownEquation, number_in_paper
 from derivations.notation import Equation
 from derivations.notation.statements import Statement
 from derivations.steps.inference import Inference
@@ -58,11 +58,11 @@ def _listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
-def _ensemble(states: int, number: str) -> Ensemble:
+def _ensemble(states: int, conclusion: Equation) -> Ensemble:
     if not isinstance(states, int) or not 2 <= states <= _MAX_STATES:
         raise ValueError(f"states is {states!r}; give a whole number from 2 to {_MAX_STATES}")
     # Σ ξ_ν = 1 is part of the notation, except in a step that is about it.
-    return Ensemble(states, normalised=number not in _ABOUT_NORMALISATION)
+    return Ensemble(states, normalised=number_in_paper(conclusion) not in _ABOUT_NORMALISATION)
 
 
 def _obstacle(conclusion: Equation, inference: Inference) -> str | None:
@@ -76,20 +76,25 @@ def _obstacle(conclusion: Equation, inference: Inference) -> str | None:
 
 def follows(conclusion: Equation, premises: Iterable[Equation], *, states: int = STATES) -> bool:
     """Whether the conclusion is shown from exactly these premises, and they are consistent."""
-    ensemble = _ensemble(states, conclusion.number)
+    ensemble = _ensemble(states, conclusion)
     inference = Inference((x for premise in premises for x in premise.statements), ensemble)
     return _obstacle(conclusion, inference) is None and not inference.is_contradictory()
 
 
 def check_step(equation: Equation, *, states: int = STATES) -> Step | None:
-    """Check an equation against the paper's equations in its `premises`; None if it has none."""
-    number, cited = equation.number, equation.premises
-    ensemble = _ensemble(states, number)
+    """Check an equation against the paper's equations in its `premises`; None if it has none.
+
+    What `record.py` grants a step of the paper goes with its statements, and not with its number.
+    """
+    ensemble, cited = _ensemble(states, equation), equation.premises
     if not cited:
         return None
     if unknown := [x for x in cited if x not in EQUATIONS]:
-        raise UnknownEquation(f"({number}) cites {unknown[0]!r}, which is no equation of the paper")
+        raise UnknownEquation(
+            f"({equation.number}) cites {unknown[0]!r}, which is no equation of the paper"
+        )
 
+    number = number_in_paper(equation) or ""
     pool: dict[str, tuple[Statement, ...]] = {
         x: EQUATIONS[x].statements for x in (*UNCITED.get(number, ()), *cited)
     }

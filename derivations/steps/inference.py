@@ -5,12 +5,34 @@ from contextlib import suppress
 from functools import cache
 from itertools import islice, product
 
-from derivations.notation import Equivalence, Psi, alpha, chain, n, nu, overlap, v, xi
+from derivations.notation import (
+    Delta_n_s,
+    Equivalence,
+    N,
+    Psi,
+    alpha,
+    chain,
+    lam,
+    n,
+    n_ens,
+    nu,
+    overlap,
+    v,
+    xi,
+)
 from derivations.notation.algebra import Inverse
 from derivations.notation.calculus import Extremum, FunctionalDerivative
+from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Link, Statement
 from derivations.notation.variables import Index
-from derivations.steps.calculus import DENSITY, INVERSE, as_argument, substitute, takes_density
+from derivations.steps.calculus import (
+    DENSITY,
+    INVERSE,
+    as_argument,
+    family,
+    substitute,
+    takes_density,
+)
 from derivations.steps.reading import DENSITY_OPERATOR, VARIATION, Indices, read
 from derivations.steps.rules import Ensemble, Premise, at_generic_weights
 from derivations.steps.search import inverse_laws, rounds
@@ -38,8 +60,10 @@ from derivations.steps.terms import (
 _NORMALISED_STATES = tuple(
     chain(overlap(state, state), 1) for state in (Psi(xi, alpha, nu)[n], Psi(nu))
 )
-_USUAL_ARGUMENTS = as_argument(Atom(("n_ens", "w"), "n", ("xi",))), as_argument(DENSITY)
-_ELECTRONS = tensor(Atom(("N", ""), "s"))
+_USUAL_ARGUMENTS = as_argument(Atom(family(n_ens(xi)), "n", (xi.name,))), as_argument(DENSITY)
+_ELECTRONS = tensor(Atom(family(N), "s"))
+_WITHOUT_ELECTRONS = family(Delta_n_s(xi, lam))
+"""The one named density that sums to zero."""
 
 
 class Inference:
@@ -55,16 +79,17 @@ class Inference:
 
     def shows(self, statement: Statement) -> bool:
         """Whether every link follows for every value of its indices. May raise `Unsupported`."""
-        if v in statement.free and any(
-            isinstance(x, Inverse | FunctionalDerivative) for x in statement.walk()
-        ):
-            raise Unsupported("an arbitrary potential is in no gauge")
+        _require_one_gauge(statement)
         states = self.ensemble.states
+        if not (assignments := _assignments(statement, states)):
+            raise Unsupported("an index starts beyond the ensemble")
         equal_extrema = list(self._equal_extrema(statement))
-        for indices in _assignments(statement, states):
+        cases: list[tuple[Chain, Chain | None]]
+        if isinstance(statement, Equivalence):
+            cases = [(statement.left, statement.right), (statement.right, statement.left)]
+        else:
             cases = [(statement, None)]
-            if isinstance(statement, Equivalence):
-                cases = [statement.args, statement.args[::-1]]
+        for indices in assignments:
             for claim, given in cases:
                 links = (*equal_extrema, *(given.links if given else ()))
                 facts = [_difference(x, indices, states) for x in links if x.sign == "="]
@@ -88,9 +113,12 @@ class Inference:
         """Extrema of functions that are equal everywhere are equal."""
         for own in _extrema(statement):
             for other in (x for premise in self.statements for x in _extrema(premise)):
-                alike = own != other and own.args[::2] == other.args[::2]
-                if alike and self.shows(chain(own.args[1], other.args[1])):
-                    yield Link(own, "=", other)
+                if own != other and (own.sense, own.variable) == (other.sense, other.variable):
+                    # A link and not a chain, which would change the range of their sums.
+                    bodies = Link(own.body, "=", other.body)
+                    _require_one_gauge(own.body, other.body)
+                    if self._holds("=", _difference(bodies, frozenset(), self.ensemble.states), ()):
+                        yield Link(own, "=", other)
 
     def _holds(self, sign: str, difference: Polynomial, facts: Sequence[Polynomial]) -> bool:
         if sign in "<>":
@@ -139,15 +167,25 @@ class Inference:
         return any(wanted in span for span in rounds([goal], self.premises, self.ensemble))
 
 
+def _require_one_gauge(*nodes: Node) -> None:
+    """An inverse or a derivative at fixed N is in one gauge, and an arbitrary v is in none."""
+    if any(v in x.free for x in nodes) and any(
+        isinstance(y, Inverse | FunctionalDerivative) for x in nodes for y in x.walk()
+    ):
+        raise Unsupported("an arbitrary potential is in no gauge")
+
+
 @cache
 def _extrema(statement: Statement) -> list[Extremum]:
     """Those that have no index and no extremum inside."""
+    chains = statement.sides if isinstance(statement, Equivalence) else (statement,)
+    sides = [side for x in chains for link in x.links for side in (link.left, link.right)]
     return [
         x
-        for x in statement.walk()
+        for x in dict.fromkeys(x for side in sides for x in side.walk())
         if isinstance(x, Extremum)
         and not any(isinstance(y, Index) for y in x.free)
-        and not any(isinstance(y, Extremum) for y in x.args[1].walk())
+        and not any(isinstance(y, Extremum) for y in x.body.walk())
     ]
 
 
@@ -169,9 +207,9 @@ def _difference(link: Link, indices: Indices, states: int) -> Polynomial:
     """What the link says is zero, or not negative."""
     left, right = (link.right, link.left) if link.sign in "≤<" else (link.left, link.right)
     difference = subtract(read(left, indices, states), read(right, indices, states))
-    probes = [branch(atom) for atom in atoms(difference) if atom.legs == "?"]
+    probes = [branch(atom) for atom in atoms(difference) if atom.is_probe]
     if probes and link.sign not in "=≈":
-        raise Unsupported("it is an inequality at each position")
+        raise Unsupported("it is an inequality at each position, or between operators or kernels")
     for end in probes:
         as_vector(difference.items(), end)  # only a linear equation holds for any probe
     return difference
@@ -195,7 +233,7 @@ def _premises(statement: Statement, states: int) -> tuple[list[Premise], list[Po
 def _electron_counts(difference: Polynomial) -> Iterator[Polynomial]:
     """The sum of the difference over each position in which it is a density."""
     for atom in atoms(difference):
-        if atom.legs == "?" and atom != VARIATION.atom:
+        if atom.is_probe and atom != VARIATION.atom:
             vector = as_vector(difference.items(), branch(atom))
             if total := add(*(multiply({rest: x}, _electrons(stem)) for x, rest, stem in vector)):
                 yield total
@@ -206,7 +244,7 @@ def _electrons(stem: Branch) -> Polynomial:
     others = [child for child in stem.children if child is not UP]
     if stem.leg == "?" and stem not in (*SLOTS, VARIATION):
         raise Unsupported("it takes the identity kernel at a position")
-    if stem.leg != "n" or atom.order or atom.legs == "nn" or atom.name == ("Delta_n_s", "wi"):
+    if stem.leg != "n" or atom.order or atom.legs == "nn" or atom.name == _WITHOUT_ELECTRONS:
         return {}
     if atom == DENSITY_OPERATOR:
         return multiply(_ELECTRONS, {(tree(*others),): 1})
@@ -223,11 +261,11 @@ def _electrons(stem: Branch) -> Polynomial:
 
 def _cannot_vanish(key: Term) -> bool:
     def stands(atom: Atom) -> bool:
-        named_density = atom.legs == "n" and atom.name != ("Delta_n_s", "wi")
+        named_density = atom.legs == "n" and atom.name != _WITHOUT_ELECTRONS
         plain = (named_density or atom.legs == "h") and not atom.order
-        return atom.legs == "?" or atom.name == INVERSE or plain
+        return atom.is_probe or atom.name == INVERSE or plain
 
     return all(
-        all(map(stands, factor.nodes)) and sum(x.legs != "?" for x in factor.nodes) <= 1
+        all(map(stands, factor.nodes)) and sum(not x.is_probe for x in factor.nodes) <= 1
         for factor in key
     )

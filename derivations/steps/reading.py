@@ -5,19 +5,25 @@ potentials in one gauge. There the response functions have true inverses and δn
 What this loses, the number of electrons in a density, `inference.py` checks apart.
 """
 
+from collections.abc import Hashable, Iterable
 from functools import cache, reduce
 from typing import Any
 
-from derivations.notation import Expression, Kind, calculus, variables
+from derivations.notation import Expression, Kind, algebra, calculus, identity, variables
 from derivations.notation.expression import Number
-from derivations.notation.letters import Quantity
-from derivations.notation.ranges import labels_a_weight_derivative
+from derivations.notation.letters import Quantity, Slot
+from derivations.notation.node import Node
+from derivations.notation.ranges import ends_with_the_ensemble
+from derivations.notation.statements import Chain, Equivalence, Relation
+from derivations.notation.walker import Rules, Walker
 from derivations.steps.calculus import (
     COUPLING,
+    GROUND,
     INVERSE,
     WEIGHT,
     Direction,
     differentiate,
+    family,
     substitute,
 )
 from derivations.steps.shorthand import spelled_out
@@ -42,29 +48,78 @@ from derivations.steps.terms import (
     tensor,
     term,
     tree,
+    written_size,
 )
+
+RULES = Rules("the step checker", Unsupported)
+RULES.refuse(Relation, Chain, Equivalence, hint="a statement is read link by link")
+RULES.refuse(
+    variables.Index,
+    variables.Level,
+    variables.Shifted,
+    variables.Position,
+    variables.GroundStateWeights,
+    variables.WeightSet,
+    hint="indices, positions and sets of weights are read only as labels",
+)
+RULES.refuse(calculus.StationaryState, hint="such a state is not built by linear algebra")
 
 Indices = frozenset[tuple[Expression, int]]
 
 DENSITY_OPERATOR = Atom("density operator", "nhh")
 IDENTITY: Polynomial = {(tree(*SLOTS),): 1}
 VARIATION = probe("δn")
+MAX_SIZE = 5000
+"""The most atoms in one expression with its brackets opened, far more than a search can use."""
 _LARGEST_NUMBER = 999_999  # far below the prime, so that different numbers stay different
 _LEGS = {Kind.SCALAR: "s", Kind.STATE: "h", Kind.OPERATOR: "hh"}
 _FIRST, _SECOND = SLOTS
 _SPARE = probe("spare")
 
 
+class Reader(Walker[Polynomial]):
+    """The context is the values of the free indices, each of them a state of the ensemble."""
+
+    rules = RULES
+
+    def __init__(self, states: int) -> None:
+        super().__init__()
+        self.states = states
+
+    def key(self, node: Node, *context: Any) -> Hashable:
+        return node, _used_by(node, *context)
+
+    def visit(self, node: Node, *context: Any) -> Polynomial:
+        return _within_bounds(RULES[type(node)](self, node, *context))
+
+    def level(self, index: Expression, indices: Indices) -> int:
+        level = variables.state_number(index, dict(indices))
+        if level is None or level >= self.states:
+            raise Unsupported("it names a state beyond the ensemble")
+        return level
+
+    def in_a_row(self, factors: Iterable[Expression], indices: Indices) -> Polynomial:
+        """Kernels or operators, each applied to what stands on its right."""
+        row = [self(factor, indices) for factor in factors]
+        return reduce(lambda right, left: _within_bounds(contract(left, 1, right, 0)), row[::-1])
+
+
+_reader = cache(Reader)
+
+
 def read(expression: Expression, indices: Indices, states: int) -> Polynomial:
     """The expression, with values for its free indices."""
-    return _read(expression, frozenset(x for x in indices if x[0] in expression.free), states)
+    return _reader(states)(expression, indices)
 
 
-@cache
-def _read(expression: Expression, indices: Indices, states: int) -> Polynomial:
-    reader = _Reader(indices, states)
-    method = getattr(reader, f"read_{type(expression).__name__}", reader.whole)
-    return method(expression)
+def _used_by(node: Node, indices: Indices) -> Indices:
+    return frozenset((index, level) for index, level in indices if index in node.free)
+
+
+def _within_bounds(polynomial: Polynomial) -> Polynomial:
+    if written_size(polynomial) > MAX_SIZE:
+        raise Unsupported("it is too long with its brackets opened")
+    return polynomial
 
 
 def _legs(kind: Kind) -> str:
@@ -74,11 +129,11 @@ def _legs(kind: Kind) -> str:
     return legs
 
 
-def _label(parameter: Any) -> str:
+def _label(parameter: Expression) -> str:
     if isinstance(parameter, variables.Variable):
         return parameter.name
     if parameter == variables.ground:
-        return "ground"
+        return GROUND
     if isinstance(parameter, Number) and parameter.value in (0, 1):
         return str(parameter.value)
     raise Unsupported("a coupling is neither α, 0 nor 1, or a set of weights is spelled out")
@@ -87,175 +142,215 @@ def _label(parameter: Any) -> str:
 def _as_argument(value: Polynomial) -> Frozen:
     if not value:
         raise Unsupported("an argument, or a kernel that is inverted, vanishes")
-    if {atom for atom in atoms(value) if atom.legs == "?"} - {_FIRST.atom, _SECOND.atom}:
+    if {atom for atom in atoms(value) if atom.is_probe} - {_FIRST.atom, _SECOND.atom}:
         raise Unsupported("a position or a variation does not enter linearly")
     return freeze(value)
 
 
-class _Reader:
-    """One method for each node of the notation."""
+def _truth(holds: bool) -> Polynomial:
+    return ONE if holds else {}
 
-    def __init__(self, indices: Indices, states: int) -> None:
-        self.indices, self.states = indices, states
 
-    def __call__(self, expression: Expression) -> Polynomial:
-        return read(expression, self.indices, self.states)
+@RULES.on(algebra.Power, algebra.Absolute, calculus.Extremum)
+def _whole(read: Reader, x: Expression, indices: Indices) -> Polynomial:
+    """One atom, of which nothing is known but that it equals itself."""
+    if any(isinstance(y, variables.Position) for y in x.free) or any(
+        isinstance(y, calculus.Variation) for y in x.walk()
+    ):
+        raise Unsupported("a position or a variation does not enter linearly")
+    is_response = isinstance(x, calculus.FunctionalDerivative) and x.kind is Kind.RESPONSE
+    if not x.kind.is_scalar and not is_response:
+        raise Unsupported(f"it has {x.kind} that is not built by linear algebra")
+    names = sorted(y.name for y in x.free if isinstance(y, variables.Variable))
+    return tensor(Atom((x, _used_by(x, indices)), _legs(x.kind), tuple(names), opaque=True))
 
-    def level(self, index: Expression) -> int:
-        if isinstance(index, variables.Index):
-            return dict(self.indices)[index]
-        if isinstance(index, variables.Level) and index.number < self.states:
-            return index.number
-        raise Unsupported("it names a state beyond the ensemble")
 
-    def whole(self, x: Expression) -> Polynomial:
-        """An extremum, say: nothing is known of it but that it equals itself."""
-        if any(isinstance(y, variables.Position) for y in x.free) or any(
-            isinstance(y, calculus.Variation) for y in x.walk()
-        ):
-            raise Unsupported("a position or a variation does not enter linearly")
-        is_response = isinstance(x, calculus.FunctionalDerivative) and x.kind is Kind.RESPONSE
-        if not x.kind.is_scalar and not is_response:
-            raise Unsupported(f"it has {x.kind} that is not built by linear algebra")
-        names = sorted(y.name for y in x.free if isinstance(y, variables.Variable))
-        return tensor(Atom((x, self.indices), _legs(x.kind), tuple(names), opaque=True))
+@RULES.on(Number)
+def _number(read: Reader, x: Number, indices: Indices) -> Polynomial:
+    if max(x.value.numerator, x.value.denominator) > _LARGEST_NUMBER:
+        raise Unsupported("it has a number with more than six digits")
+    return collect([((), x.value.numerator * pow(x.value.denominator, -1, PRIME))])
 
-    def read_Number(self, x: Number) -> Polynomial:
-        if max(x.value.numerator, x.value.denominator) > _LARGEST_NUMBER:
-            raise Unsupported("it has a number with more than six digits")
-        return collect([((), x.value.numerator * pow(x.value.denominator, -1, PRIME))])
 
-    def read_Variable(self, x: variables.Variable) -> Polynomial:
-        if x == variables.any_kernel:
-            raise Unsupported("an arbitrary kernel is in no gauge")
-        if x == variables.alpha:
-            return tensor(Atom(COUPLING, "s", (x.name,)))
-        return tensor(Atom(x.name, _legs(x.kind)))
+@RULES.on(variables.Variable)
+def _variable(read: Reader, x: variables.Variable, indices: Indices) -> Polynomial:
+    if x == variables.any_kernel:
+        raise Unsupported("an arbitrary kernel is in no gauge")
+    if x == variables.alpha:
+        return tensor(Atom(COUPLING, "s", (x.name,)))
+    return tensor(Atom(x.name, _legs(x.kind)))
 
-    def read_Weight(self, x: Expression) -> Polynomial:
-        weights, level = _label(x.args[0]), self.level(x.args[1])
-        if weights == "ground":
-            return ONE if level == 0 else {}
-        return tensor(Atom(WEIGHT, "s", (weights, level))) if level < self.states else {}
 
-    def read_Delta(self, x: Expression) -> Polynomial:
-        return ONE if self.level(x.args[0]) == self.level(x.args[1]) else {}
+@RULES.on(variables.Weight)
+def _weight(read: Reader, x: variables.Weight, indices: Indices) -> Polynomial:
+    weights, level = _label(x.weights), read.level(x.index, indices)
+    return _truth(level == 0) if weights == GROUND else tensor(Atom(WEIGHT, "s", (weights, level)))
 
-    def read_Quantity(self, x: Quantity) -> Polynomial:
-        if x.name == "identity":
-            return IDENTITY
-        if (meaning := spelled_out(x)) is not None:
-            return self(meaning)
-        labels: list[str | int] = []
-        argument = None
-        for code, parameter in zip(x.signature, x.parameters, strict=True):
-            if code in "wai":
-                labels.append(self.level(parameter) if code == "i" else _label(parameter))
-            else:
-                argument = _as_argument(self(parameter))
-        return tensor(Atom((x.name, x.signature), _legs(x.kind), tuple(labels), argument))
 
-    def read_Sum(self, x: Expression) -> Polynomial:
-        return add(*map(self, x.args))
+@RULES.on(variables.Delta)
+def _delta(read: Reader, x: variables.Delta, indices: Indices) -> Polynomial:
+    return _truth(read.level(x.first, indices) == read.level(x.second, indices))
 
-    def read_Negative(self, x: Expression) -> Polynomial:
-        return subtract({}, self(x.args[0]))
 
-    def read_Untyped(self, x: Expression) -> Polynomial:
-        return self(x.args[0])
+@RULES.on(variables.Step)
+def _step(read: Reader, x: variables.Step, indices: Indices) -> Polynomial:
+    lower, upper = read.level(x.lower, indices), read.level(x.upper, indices)
+    return _truth(lower < upper if x.strict else lower <= upper)
 
-    def read_Product(self, x: Expression) -> Polynomial:
-        scalar = reduce(multiply, (self(y) for y in x.args if y.kind.is_scalar), ONE)
-        row = [y for y in x.args if not y.kind.is_scalar]
-        return multiply(scalar, self.in_a_row(row)) if row and scalar else scalar
 
-    def read_Quotient(self, x: Expression) -> Polynomial:
-        denominator = self(x.args[1])
-        if set(denominator) != {()}:
-            return self.whole(x)
-        return multiply(self(x.args[0]), {(): pow(denominator[()], -1, PRIME)})
+@RULES.on(variables.Member)
+def _member(read: Reader, x: variables.Member, indices: Indices) -> Polynomial:
+    return _truth(read.level(x.index, indices) < read.states)
 
-    def in_a_row(self, factors: Any) -> Polynomial:
-        row = [self(factor) for factor in factors]
-        return reduce(lambda right, left: contract(left, 1, right, 0), reversed(row))
 
-    def read_Star(self, x: Expression) -> Polynomial:
-        return self.in_a_row(x.args)
+@RULES.on(Quantity)
+def _quantity(read: Reader, x: Quantity, indices: Indices) -> Polynomial:
+    if x == identity:
+        return IDENTITY
+    if (meaning := spelled_out(x)) is not None:
+        return read(meaning, indices)
+    labels = tuple(
+        read.level(parameter, indices) if slot is Slot.INDEX else _label(parameter)
+        for slot, parameter in zip(x.form, x.parameters, strict=True)
+        if slot in (Slot.WEIGHTS, Slot.COUPLING, Slot.INDEX)
+    )
+    argument = None if x.argument is None else _as_argument(read(x.argument, indices))
+    return tensor(Atom(family(x), _legs(x.kind), labels, argument))
 
-    def read_Pairing(self, x: Expression) -> Polynomial:
-        return contract(self(x.args[0]), 0, self.in_a_row(x.args[1:]), 0)
 
-    read_Overlap = read_MatrixElement = read_Pairing
+@RULES.on(algebra.Sum)
+def _sum(read: Reader, x: algebra.Sum, indices: Indices) -> Polynomial:
+    return add(*[read(y, indices) for y in x.terms])
 
-    def read_DensityOperator(self, x: Expression) -> Polynomial:
-        return tensor(DENSITY_OPERATOR, probe(x.args[0].name), *SLOTS)
 
-    def read_DensityOf(self, x: Expression) -> Polynomial:
-        state = self(x.args[0])
-        ket = contract(tensor(DENSITY_OPERATOR, _SPARE, *SLOTS), 1, state, 0)
-        return bind(contract(state, 0, ket, 0), [(_SPARE, _FIRST)])
+@RULES.on(algebra.Negative)
+def _negative(read: Reader, x: algebra.Negative, indices: Indices) -> Polynomial:
+    return subtract({}, read(x.body, indices))
 
-    def read_Value(self, x: Expression) -> Polynomial:
-        body, *positions = x.args
-        return bind(self(body), zip(SLOTS, (probe(y.name) for y in positions), strict=False))
 
-    def read_Integral(self, x: Expression) -> Polynomial:
-        end, terms = probe(x.args[1].name), []
-        for key, coefficient in self(x.args[0]).items():
-            holders = [factor for factor in key if end.atom in factor.atoms]
-            if [factor.nodes.count(end.atom) for factor in holders] != [1, 1]:
-                raise Unsupported("an integral is not a contraction of two factors")
-            ends = [next(a for a, b in factor.cuts if b is end) for factor in holders]
-            require_dual(*ends)
-            rest = (factor for factor in key if factor not in holders)
-            terms.append((term(*rest, tree(*ends)), coefficient))
-        return collect(terms)
+@RULES.on(algebra.Untyped)
+def _untyped(read: Reader, x: algebra.Untyped, indices: Indices) -> Polynomial:
+    return read(x.body, indices)
 
-    def read_IndexSum(self, x: Expression) -> Polynomial:
-        body, index, *excluded = x.args
-        others = frozenset(pair for pair in self.indices if pair[0] != index)
 
-        def summand(level: int) -> Polynomial:
-            return read(body, others | {(index, level)}, self.states)
+@RULES.on(algebra.Product)
+def _product(read: Reader, x: algebra.Product, indices: Indices) -> Polynomial:
+    scalar = ONE
+    for factor in x.factors:
+        if factor.kind.is_scalar:
+            scalar = _within_bounds(multiply(scalar, read(factor, indices)))
+    row = [y for y in x.factors if not y.kind.is_scalar]
+    return multiply(scalar, read.in_a_row(row, indices)) if row and scalar else scalar
 
-        labels_slope = labels_a_weight_derivative(index, body)
-        if not labels_slope and summand(self.states):
-            return self.whole(x)  # it does not end with the ensemble
-        levels = set(range(index.lowest, self.states)) - set(map(self.level, excluded))
-        return add(*map(summand, sorted(levels)))
 
-    def read_Inverse(self, x: Expression) -> Polynomial:
-        kernel = self(x.args[0])
-        for atom in atoms(kernel):
-            if atom.name == INVERSE and atom.argument and kernel == tensor(atom):
-                return dict(atom.argument)
-        return tensor(Atom(INVERSE, _legs(x.kind), argument=_as_argument(kernel)))
+@RULES.on(algebra.Quotient)
+def _quotient(read: Reader, x: algebra.Quotient, indices: Indices) -> Polynomial:
+    denominator = read(x.denominator, indices)
+    if set(denominator) != {()}:
+        return _whole(read, x, indices)
+    return multiply(read(x.numerator, indices), {(): pow(denominator[()], -1, PRIME)})
 
-    def read_Partial(self, x: Expression) -> Polynomial:
-        body, variable = x.args
-        if variable == variables.alpha:
-            return differentiate(self(body), Direction("alpha", 0))
-        weights, index = variable.args
-        return differentiate(self(body), Direction(weights.name, self.level(index)))
 
-    def read_Variation(self, x: Expression) -> Polynomial:
-        return differentiate(self(x.args[0]), Direction("n", VARIATION))
+@RULES.on(algebra.Star)
+def _star(read: Reader, x: algebra.Star, indices: Indices) -> Polynomial:
+    return read.in_a_row(x.factors, indices)
 
-    def read_FunctionalDerivative(self, x: calculus.FunctionalDerivative) -> Polynomial:
-        body, coordinate = x.args
-        if coordinate != variables.n or body.kind in (Kind.DENSITY, Kind.FIELD):
-            return self.whole(x)
-        slope = differentiate(self(body), Direction("n", _SPARE))
-        return bind(slope, [(_SPARE, _FIRST), (_FIRST, _SECOND)])
 
-    def read_At(self, x: Expression) -> Polynomial:
-        body, variable, value = x.args
-        if variable in (variables.xi, variables.zeta, variables.alpha):
-            new: Any = _label(value)
-            if new == "ground":
-                raise Unsupported("it sets the weights to zero")
-        elif variable == variables.v_ext:
-            return self.whole(x)  # the states depend on v_ext without showing it
-        else:
-            new = _as_argument(self(value))
-        return substitute(self(body), frozenset({(variable.name, new)}))
+@RULES.on(algebra.LeftStar)
+def _left_star(read: Reader, x: algebra.LeftStar, indices: Indices) -> Polynomial:
+    contracted = contract(read(x.function, indices), 0, read(x.kernel, indices), 0)
+    return bind(contracted, [(_SECOND, _FIRST)])
+
+
+@RULES.on(algebra.Pairing, algebra.Overlap, algebra.MatrixElement)
+def _bracket(read: Reader, x: Expression, indices: Indices) -> Polynomial:
+    first, *rest = x.children
+    return contract(read(first, indices), 0, read.in_a_row(rest, indices), 0)
+
+
+@RULES.on(algebra.Inverse)
+def _inverse(read: Reader, x: algebra.Inverse, indices: Indices) -> Polynomial:
+    kernel = read(x.body, indices)
+    for atom in atoms(kernel):
+        if atom.name == INVERSE and atom.argument and kernel == tensor(atom):
+            return dict(atom.argument)
+    return tensor(Atom(INVERSE, _legs(x.kind), argument=_as_argument(kernel)))
+
+
+@RULES.on(algebra.DensityOperator)
+def _density_operator(read: Reader, x: algebra.DensityOperator, indices: Indices) -> Polynomial:
+    return tensor(DENSITY_OPERATOR, probe(x.position.name), *SLOTS)
+
+
+@RULES.on(algebra.DensityOf)
+def _density_of(read: Reader, x: algebra.DensityOf, indices: Indices) -> Polynomial:
+    state = read(x.state, indices)
+    ket = contract(tensor(DENSITY_OPERATOR, _SPARE, *SLOTS), 1, state, 0)
+    return bind(contract(state, 0, ket, 0), [(_SPARE, _FIRST)])
+
+
+@RULES.on(algebra.Value)
+def _value(read: Reader, x: algebra.Value, indices: Indices) -> Polynomial:
+    ends = (probe(position.name) for position in x.positions)
+    return bind(read(x.body, indices), zip(SLOTS, ends, strict=False))
+
+
+@RULES.on(algebra.Integral)
+def _integral(read: Reader, x: algebra.Integral, indices: Indices) -> Polynomial:
+    end, terms = probe(x.position.name), []
+    for key, coefficient in read(x.body, indices).items():
+        holders = [factor for factor in key if end.atom in factor.atoms]
+        if [factor.nodes.count(end.atom) for factor in holders] != [1, 1]:
+            raise Unsupported("an integral is not a contraction of two factors")
+        ends = [next(a for a, b in factor.cuts if b is end) for factor in holders]
+        require_dual(*ends)
+        rest = (factor for factor in key if factor not in holders)
+        terms.append((term(*rest, tree(*ends)), coefficient))
+    return collect(terms)
+
+
+@RULES.on(algebra.IndexSum)
+def _index_sum(read: Reader, x: algebra.IndexSum, indices: Indices) -> Polynomial:
+    stops_at_another_state = any(
+        isinstance(y, variables.Step) and y.lower == x.index and x.index not in y.upper.free
+        for y in (x.body, *(place.child for place in x.body.factors_of_zero if not place.bound))
+    )
+    if not (stops_at_another_state or ends_with_the_ensemble(x)):
+        return _whole(read, x, indices)
+    others = frozenset((index, level) for index, level in indices if index != x.index)
+    skipped = {read.level(index, indices) for index in x.excluded}
+    levels = [level for level in range(x.index.lowest, read.states) if level not in skipped]
+    return add(*[read(x.body, others | {(x.index, level)}) for level in levels])
+
+
+@RULES.on(calculus.Partial)
+def _partial(read: Reader, x: calculus.Partial, indices: Indices) -> Polynomial:
+    is_weight = isinstance(x.variable, variables.Weight)
+    along = read.level(x.variable.index, indices) if is_weight else 0
+    return differentiate(read(x.body, indices), Direction(_label(x.varied), along))
+
+
+@RULES.on(calculus.Variation)
+def _variation(read: Reader, x: calculus.Variation, indices: Indices) -> Polynomial:
+    return differentiate(read(x.body, indices), Direction("n", VARIATION))
+
+
+@RULES.on(calculus.FunctionalDerivative)
+def _gradient(read: Reader, x: calculus.FunctionalDerivative, indices: Indices) -> Polynomial:
+    if x.coordinate != variables.n or x.body.kind in (Kind.DENSITY, Kind.FIELD):
+        return _whole(read, x, indices)
+    slope = differentiate(read(x.body, indices), Direction("n", _SPARE))
+    return bind(slope, [(_SPARE, _FIRST), (_FIRST, _SECOND)])
+
+
+@RULES.on(calculus.At)
+def _at(read: Reader, x: calculus.At, indices: Indices) -> Polynomial:
+    new: str | Frozen
+    if x.variable == variables.v_ext:
+        return _whole(read, x, indices)  # the states depend on v_ext without showing it
+    if x.variable.kind in (Kind.WEIGHTS, Kind.SCALAR):
+        if (new := _label(x.value)) == GROUND:
+            raise Unsupported("it sets the weights to zero")
+    else:
+        new = _as_argument(read(x.value, indices))
+    return substitute(read(x.body, indices), frozenset({(x.variable.name, new)}))

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from derivations.steps.calculus import (
     COUPLING,
     DENSITY,
+    GROUND,
     PARAMETERS,
     WEIGHT,
     Direction,
@@ -105,7 +106,7 @@ def _unify(own: Atom, wanted: Atom) -> tuple[tuple[Direction, ...], Substitution
     """The derivatives, and then the values, that turn a premise's atom into the wanted one."""
     values: dict[Any, Any] = {}
     for old, new in zip(own.labels, wanted.labels, strict=True):
-        if (values.setdefault(old, new) if old in PARAMETERS and new != "ground" else old) != new:
+        if (values.setdefault(old, new) if old in PARAMETERS and new != GROUND else old) != new:
             return None
     variable = _VARIABLES.get(own.argument) if own.argument else None
     if variable and own.argument != wanted.argument:
@@ -141,7 +142,7 @@ class Rule:
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial = polynomial
         # A constant, or a bare contraction of two probes, would match everywhere.
-        needs = ((key, {x for x in atoms([key]) if x.legs != "?"}) for key in polynomial)
+        needs = ((key, {x for x in atoms([key]) if not x.is_probe}) for key in polynomial)
         self._patterns = [(key, frozenset(needed)) for key, needed in needs if needed]
         self._rows: dict[Term, list[Frozen]] = {}
 
@@ -197,7 +198,7 @@ def _match(patterns: tuple[Branch, ...], targets: tuple[Branch, ...]) -> Iterato
     if pattern is UP or target is UP:
         if pattern is target:
             yield from _match(patterns[1:], targets[1:])
-    elif pattern.atom.legs == "?":
+    elif pattern.atom.is_probe:
         yield from (x | {(pattern, target)} for x in _match(patterns[1:], targets[1:]))
     elif pattern.atom == target.atom:
         for order in symmetries(pattern.atom.legs):

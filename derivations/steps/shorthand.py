@@ -2,47 +2,76 @@
 
 from collections.abc import Callable
 
-from derivations.notation import Expression, F, chi, derivative, n, n_ens, v_int, v_s
-from derivations.notation.letters import Quantity, definition
+from derivations.notation import (
+    E_check,
+    E_KS_check,
+    Expression,
+    F,
+    Phi,
+    Psi,
+    T_s,
+    V_ext,
+    V_Hx,
+    V_Hxc,
+    V_int,
+    V_s,
+    alpha,
+    chi,
+    chi_s,
+    derivative,
+    f_Hx,
+    f_Hxc,
+    n,
+    n_ens,
+    nu,
+    v_Hx,
+    v_Hxc,
+    v_int,
+    v_s,
+    xi,
+)
+from derivations.notation.letters import Quantity, Slot, definition
 from derivations.notation.variables import ground
+from derivations.steps.calculus import Family, family
 
-# Forms whose definition only gives a name to something.
-_NAMES = {
-    # the operator of a local potential
-    *(("V_ext", ""), ("V_int", "wn"), ("V_int", "wan"), ("V_s", "wn")),
-    *(("V_Hxc", "wn"), ("V_Hx", "wn"), ("V_Hx", "wi")),
-    # the first and second derivative of an energy
-    *(("v_Hxc", "wn"), ("f_Hxc", "wn"), ("v_Hx", "wn"), ("f_Hx", "wn")),
-    # the ends α = 1 and α = 0 of the adiabatic connection
-    *(("Psi", "win"), ("E_check", "win"), ("v_int", "wn")),
-    *(("Phi", "win"), ("E_KS_check", "win"), ("v_s", "wn")),
-}
+_LOCAL_OPERATORS = (
+    V_ext,
+    V_int(xi, alpha)[n],
+    V_Hx(xi, nu),
+    *(letter(xi)[n] for letter in (V_int, V_s, V_Hxc, V_Hx)),
+)
+_DERIVATIVES_OF_AN_ENERGY = tuple(letter(xi)[n] for letter in (v_Hxc, f_Hxc, v_Hx, f_Hx))
+_ENDS_OF_THE_CONNECTION = (
+    *(letter(xi, nu)[n] for letter in (Psi, E_check, Phi, E_KS_check)),
+    *(letter(xi)[n] for letter in (v_int, v_s)),
+)
 
-# Forms whose definition says more than a name does.
-_RENAMED: dict[tuple[str, str], Callable[..., Expression]] = {
-    ("F", "wn"): lambda w, x: F(w, alpha=1)[x],
-    ("F", "win"): lambda w, i, x: F(w, i, alpha=1)[x],
-    ("T_s", "wn"): lambda w, x: F(w, alpha=0)[x],
-    ("T_s", "win"): lambda w, i, x: F(w, i, alpha=0)[x],
-    ("chi", "w"): lambda w: chi(w)[n_ens(w)],
-    ("chi", "wn"): lambda w, x: derivative(v_int(w)[x], x) ** -1,
-    ("chi_s", "wn"): lambda w, x: derivative(v_s(w)[x], x) ** -1,
+_NAMES = set(map(family, _LOCAL_OPERATORS + _DERIVATIVES_OF_AN_ENERGY + _ENDS_OF_THE_CONNECTION))
+"""The forms whose definition only gives a name to something."""
+
+_RENAMED: dict[Family, Callable[[Quantity], Expression]] = {
+    family(F(xi)[n]): lambda x: F(x.weights, alpha=1)[n],
+    family(F(xi, nu)[n]): lambda x: F(x.weights, x.index, alpha=1)[n],
+    family(T_s(xi)[n]): lambda x: F(x.weights, alpha=0)[n],
+    family(T_s(xi, nu)[n]): lambda x: F(x.weights, x.index, alpha=0)[n],
+    family(chi(xi)): lambda x: chi(x.weights)[n_ens(x.weights)],
+    family(chi(xi)[n]): lambda x: derivative(v_int(x.weights)[n], n) ** -1,
+    family(chi_s(xi)[n]): lambda x: derivative(v_s(x.weights)[n], n) ** -1,
 }
+"""The forms whose definition says more than a name does, with what the name alone says."""
 
 
 def spelled_out(quantity: Quantity) -> Expression | None:
     """What a shorthand stands for; None for a quantity that stays abstract."""
-    form, parameters = (quantity.name, quantity.signature), quantity.parameters
     meaning = definition(quantity)
-    if form in _NAMES or (quantity.signature.endswith("n") and parameters[-1] != n):
+    if family(quantity) in _NAMES or quantity.parameter(Slot.DENSITY) not in (None, n):
         return meaning
-    if form in _RENAMED:
-        return _RENAMED[form](*parameters)
-    if isinstance(meaning, Quantity) and meaning.name == quantity.name:
-        at_physical_density = quantity.signature.startswith("w") and meaning.parameters == (
-            *parameters,
-            n_ens(parameters[0]),
-        )
-        if at_physical_density or meaning.parameters == (ground, n):
-            return meaning
-    return None
+    if family(quantity) in _RENAMED:
+        return _RENAMED[family(quantity)](quantity)
+    if not isinstance(meaning, Quantity) or meaning.name != quantity.name:
+        return None
+    # X[n] is X^{ξ=0}[n], and X^ξ is X^ξ[n^ξ].
+    if quantity.weights is None:
+        return meaning if meaning.parameters == (ground, n) else None
+    at_physical_density = (*quantity.parameters, n_ens(quantity.weights))
+    return meaning if meaning.parameters == at_physical_density else None

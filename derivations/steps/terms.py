@@ -4,17 +4,20 @@ Every expression becomes a scalar: each open slot is closed with an arbitrary *p
 A term is then a product of trees, whose nodes are abstract tensors (atoms) and whose edges are
 contractions. No dimension enters, and kernels do not commute. Equal trees are one object.
 
-Coefficients are integers modulo a 61-bit prime.
+Coefficients are integers modulo a 62-bit prime.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sized
 from functools import cache
 from itertools import count, permutations
 from typing import Any, NamedTuple
 
-PRIME = 2**61 - 1
+PRIME = 3_141_592_653_589_793_239
+"""It has no pattern: modulo 2⁶¹ - 1, a number that is doubled 61 times would equal itself."""
+MAX_PAIRS = 100_000
+"""The most pairs of terms that one multiplication may take."""
 _serials = count()
 
 
@@ -39,6 +42,10 @@ class Atom(NamedTuple):
     """Derivatives, as the place of a label and the number of the weight (0 for the coupling)."""
     opaque: bool = False
     """Whether it stands for a whole expression that depends on the variables in `labels`."""
+
+    @property
+    def is_probe(self) -> bool:
+        return self.legs == "?"
 
     @property
     def order(self) -> int:
@@ -153,7 +160,13 @@ def subtract(left: Polynomial, right: Polynomial) -> Polynomial:
     return add(left, {key: -coefficient for key, coefficient in right.items()})
 
 
+def _require_few_pairs(left: Sized, right: Sized) -> None:
+    if len(left) * len(right) > MAX_PAIRS:
+        raise Unsupported("it is too long with its brackets opened")
+
+
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
+    _require_few_pairs(left, right)
     return collect((term(*a, *b), x * y) for a, x in left.items() for b, y in right.items())
 
 
@@ -171,6 +184,11 @@ def atoms(polynomial: Iterable[Term]) -> set[Atom]:
     return {atom for key in polynomial for factor in key for atom in factor.atoms}
 
 
+def written_size(polynomial: Polynomial) -> int:
+    """The number of atoms, each counted as often as it occurs."""
+    return sum(len(factor.nodes) for key in polynomial for factor in key)
+
+
 def detach(key: Term, end: Branch) -> tuple[Term, Branch]:
     """The other factors of a term, and the branch on which the probe `end` sits."""
     if sum(factor.nodes.count(end.atom) for factor in key) != 1:
@@ -185,6 +203,7 @@ def as_vector(terms: Iterable[tuple[Term, int]], end: Branch = SLOTS[0]) -> Vect
 
 def close(left: Vector, right: Vector) -> Polynomial:
     """The contraction of two sums of branches."""
+    _require_few_pairs(left, right)
     return collect((term(*s, *t, tree(a, b)), x * y) for x, s, a in left for y, t, b in right)
 
 

@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from derivations.equations import EQUATIONS, UnknownEquation
-from derivations.notation import Role, equation
+from derivations.notation import E, Role, chain, equation
 from derivations.steps import check_step, follows
 from derivations.steps.record import ASSUMED, NOT_ALGEBRAIC, UNCITED
 from paper_checks.judging.judge import Status, judge
@@ -63,7 +63,12 @@ def step(number):
 
 @cache
 def surviving_mutants(number):
-    return [x for x in mutants(EQUATIONS[number]) if check_step(x.equation).follows]
+    """A mutant is no entry of the paper, so it is handed all that its original may use."""
+    entry = EQUATIONS[number]
+    premises = [EQUATIONS[x] for x in (*UNCITED.get(number, ()), *entry.premises)]
+    premises += [equation("", "", x) for x in ASSUMED.get(number, {}).values()]
+    assert follows(entry, premises)
+    return [x for x in mutants(entry) if follows(x.equation, premises)]
 
 
 def test_the_derivation_has_no_cycle():
@@ -184,6 +189,23 @@ def test_summaries():
         "Not a purely algebraic step: it needs first-order perturbation theory."
     )
     assert pickle.loads(pickle.dumps(step("90"))) == step("90")
+
+
+@pytest.mark.parametrize("number", NOT_ALGEBRAIC)
+def test_a_false_claim_does_not_inherit_the_excuse_of_its_number(number):
+    found = check_step(replace(EQUATIONS[number], statements=(chain(E(0), E(1)),)))
+    assert found.required and not found.follows
+
+
+def test_nor_the_premises_that_the_paper_leaves_uncited():
+    for granted in (EQUATIONS["30"].statements, tuple(ASSUMED["90"].values())):
+        assert not check_step(equation("90", "", *granted, premises=("4",))).follows
+
+
+@pytest.mark.parametrize("number", ["5", "14", "16", "78", "90"])
+def test_an_entry_keeps_its_outcome_under_another_number(number):
+    for other in ("x", "13", "56"):
+        assert check_step(replace(EQUATIONS[number], number=other)) == step(number)
 
 
 def test_bad_input():
