@@ -16,8 +16,9 @@ from derivations.dimer.field import (
     in_state,
     slope,
     total,
-    with_density,
+    with_value,
 )
+from derivations.dimer.gauge import settled
 
 _of_energy = cache(model.expectation)
 
@@ -62,7 +63,7 @@ def derivative(value: Exact, symbol: Symbol, states: int) -> Exact:
 
 def vanishes(value: Exact, states: int) -> bool:
     """Whether it is zero, or a multiple of the difference between two densities that are equal."""
-    rest = with_density(value, occupation(TRIAL, states))
+    rest = with_value(settled(value), model.n, occupation(TRIAL, states))
     return not rest or any(
         rest.is_multiple_of(occupation(interacting, states) - occupation(kohn_sham, states))
         for interacting, kohn_sham in ((TRIAL, TRIAL_KOHN_SHAM), (EXTERNAL, KOHN_SHAM))

@@ -22,6 +22,8 @@ from derivations.dimer.model import E, U, characteristic_polynomial, dv, n, t, w
 
 MAX_PRODUCT = 200_000
 """The most pairs of terms that one multiplication may take."""
+MAX_POWER, MAX_BITS = 1000, 10_000
+"""The highest power of one factor, and the longest number, that a value may hold."""
 
 
 class OutOfReach(ValueError):
@@ -51,10 +53,13 @@ TRIAL, TRIAL_KOHN_SHAM, ARBITRARY = _potential("[n]"), _potential("_s[n]"), _pot
 POTENTIALS = EXTERNAL, KOHN_SHAM, TRIAL, TRIAL_KOHN_SHAM, ARBITRARY
 VARIATION = Symbol("δn", real=True)
 """The change of the occupation of site 0."""
+SHARE, MEAN, EXCESS, LEVEL = (Symbol(x, real=True) for x in ("g", "mean[v]", "excess", "level"))
+"""The gauge and the constants; see `gauge.py`."""
 
 _GAP = noninteracting_levels()[-1]
 _TRACE = -characteristic_polynomial().coeff(E, 2)
-SYMBOLS = (*(x for potential in POTENTIALS for x in potential), t, U, n, w1, w2, VARIATION)
+_PARAMETERS = t, U, n, w1, w2, VARIATION, SHARE, MEAN, EXCESS, LEVEL
+SYMBOLS = (*(x for potential in POTENTIALS for x in potential), *_PARAMETERS)
 _RING = ring(SYMBOLS, QQ)[0]
 Polynomial = Any  # an element of _RING
 
@@ -144,6 +149,9 @@ class Exact:
     def __init__(self, scale: Any = 0, powers: dict[Polynomial, int] | None = None) -> None:
         self.scale = QQ.convert(scale)
         self.powers = {x: k for x, k in (powers or {}).items() if k and scale}
+        bits = max(self.scale.numerator.bit_length(), self.scale.denominator.bit_length())
+        if bits > MAX_BITS or any(abs(k) > MAX_POWER for k in self.powers.values()):
+            raise OutOfReach("the polynomials grow too large")
 
     @classmethod
     def of(cls, polynomial: Polynomial, divisors: Iterable[Polynomial] = ()) -> Exact:
@@ -172,6 +180,8 @@ class Exact:
     def __pow__(self, exponent: int) -> Exact:
         if not self and exponent < 0:
             raise OutOfReach("it divides by zero")
+        if abs(exponent) > MAX_POWER:
+            raise OutOfReach("the polynomials grow too large")
         return Exact(self.scale**exponent, {x: k * exponent for x, k in self.powers.items()})
 
     def __truediv__(self, other: Exact) -> Exact:
@@ -291,13 +301,15 @@ def renamed(polynomial: Polynomial, moves: tuple[tuple[Potential, Potential], ..
     return Exact.of(_reduced(_RING.from_dict(result)))
 
 
-def with_density(value: Exact, density: Exact) -> Exact:
-    """The value with the symbol n replaced."""
-    variable = _RING(n)
+def with_value(value: Exact, symbol: Symbol, new: Exact) -> Exact:
+    """The value with a symbol replaced that has no roots of its own."""
+    variable = _RING(symbol)
 
     def image(polynomial: Polynomial) -> Exact:
+        if not polynomial.degree(variable):
+            return Exact(1, {polynomial: 1})
         return total(
-            Exact.of(polynomial.coeff_wrt(variable, k)) * density**k
+            Exact.of(polynomial.coeff_wrt(variable, k)) * new**k
             for k in range(polynomial.degree(variable) + 1)
         )
 
