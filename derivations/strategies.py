@@ -14,8 +14,9 @@ from hypothesis import strategies as st
 from derivations.notation import algebra, calculus
 from derivations.notation.expression import Expression, Number
 from derivations.notation.kinds import Kind, dual
-from derivations.notation.letters import LETTERS, Quantity
+from derivations.notation.letters import LETTERS, Quantity, Slot
 from derivations.notation.quantities.interacting import identity, n_ens
+from derivations.notation.quantities.single_state import Delta_n_s
 from derivations.notation.statements import INEQUALITIES, Chain, Equivalence, Statement, chain
 from derivations.notation.variables import (
     Delta,
@@ -125,21 +126,21 @@ class _Builder:
 
     def quantity(self, kind: Kind, *, of_n: bool = False) -> Expression:
         forms = [
-            (letter.name, signature)
+            (letter, form)
             for letter in LETTERS.values()
-            for signature in sorted(letter.signatures)
-            if letter.kind is kind and (signature.endswith("n") or not of_n)
+            for form in sorted(letter.forms)
+            if letter.kind is kind and (Slot.DENSITY in form or not of_n)
         ]
-        name, signature = self.pick(*forms)
+        letter, form = self.pick(*forms)
         parameters = {
-            "w": lambda: self.pick(xi, xi, xi, zeta),
-            "a": lambda: self.pick(alpha, alpha, Number(0), Number(1)),
-            "i": lambda: self.index(excited=name == "Delta_n_s"),
-            "n": lambda: n if of_n else self.pick(n, n, n_ens(xi)),
-            "v": lambda: self.pick(v, v_ext),
-            "s": lambda: self.leaf(Kind.STATE),
+            Slot.WEIGHTS: lambda: self.pick(xi, xi, xi, zeta),
+            Slot.COUPLING: lambda: self.pick(alpha, alpha, Number(0), Number(1)),
+            Slot.INDEX: lambda: self.index(excited=letter is Delta_n_s),
+            Slot.DENSITY: lambda: n if of_n else self.pick(n, n, n_ens(xi)),
+            Slot.POTENTIAL: lambda: self.pick(v, v_ext),
+            Slot.STATE: lambda: self.leaf(Kind.STATE),
         }
-        return Quantity(name, *(parameters[code]() for code in signature))
+        return Quantity(letter.name, *(parameters[slot]() for slot in form))
 
     def functional(self, kind: Kind) -> Expression:
         """An expression in which the trial density is free."""
