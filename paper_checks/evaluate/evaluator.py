@@ -85,18 +85,20 @@ class Evaluator(Walker[Any]):
         """The sums from which a term that reads 0/0 was left out."""
         self._memos: dict[int, _Memo] = {}
 
-    def __call__(self, node: Node, env: Environment) -> Any:
+    def __call__(self, expression: Node, environment: Environment) -> Any:
         """Each node is evaluated once for each value of the variables that it depends on."""
-        memo = self._memos.get(id(node))
+        memo = self._memos.get(id(expression))
         if memo is None:
-            names = sorted(dependencies(node))
+            names = sorted(dependencies(expression))
             arguments = itemgetter(*names) if names else lambda _: None
-            memo = self._memos[id(node)] = _Memo(node, RULES[type(node)], arguments)
-        key = memo.arguments(env)
+            memo = self._memos[id(expression)] = _Memo(
+                expression, RULES[type(expression)], arguments
+            )
+        key = memo.arguments(environment)
         value = memo.values.get(key)
         if value is None:
             self.spend()
-            value = memo.values[key] = memo.rule(self, node, env)
+            value = memo.values[key] = memo.rule(self, expression, environment)
         return value
 
     def spend(self) -> None:
@@ -104,9 +106,9 @@ class Evaluator(Walker[Any]):
         if self.allowance < 0:
             raise Undecided(f"it takes over {ALLOWANCE:,} evaluations on one system")
 
-    def dense(self, node: Node, env: Environment) -> Any:
+    def dense(self, expression: Node, environment: Environment) -> Any:
         """The value as a number or an array, for arithmetic."""
-        value = self(node, env)
+        value = self(expression, environment)
         return value.spectrum.vector(value.number) if isinstance(value, Eigenstate) else value
 
     def environment(self, nodes: Iterable[Node]) -> Environment:
@@ -125,9 +127,13 @@ class Evaluator(Walker[Any]):
         level = self.points.intern(self.trial.gauges.level(gauge))
         return {**env, GAUGE: potentials, INVERSE: inverses, LEVEL: level}
 
-    def bind(self, env: Environment, name: str, value: Any) -> Environment:
+    def bind(self, environment: Environment, name: str, value: Any) -> Environment:
         point = self.points.intern(value)
-        return {**env, name: point, FIXED_N: point} if name == "n" else {**env, name: point}
+        return (
+            {**environment, name: point, FIXED_N: point}
+            if name == "n"
+            else {**environment, name: point}
+        )
 
     def zero(self, kind: Kind) -> Any:
         sites = self.system.sites

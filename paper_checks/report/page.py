@@ -9,7 +9,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from derivations.equations import EQUATIONS, SECTIONS
+from derivations.equations import EQUATIONS, SECTIONS, number_in_paper
 from derivations.latex import to_latex, to_text
 from derivations.proof import AXIOMS
 from paper_checks import wording
@@ -118,8 +118,8 @@ def _cards(report: Report) -> list[_Card]:
 
 
 def _link(cards: list[_Card]) -> None:
-    """Join each equation to its premises, and those to it. A number means its latest use."""
-    known = {card.result.number: card for card in reversed(cards)}
+    """Join each equation to its premises, and those to it. A premise is an entry of the paper."""
+    known = {number_in_paper(x): card for card in reversed(cards) if (x := card.result.equation)}
     for card in cards:
         result = card.result
         cited = result.equation.premises if result.equation else ()
@@ -128,4 +128,3 @@ def _link(cards: list[_Card]) -> None:
             card.premises.append(_Edge(number, premise, number in cited))
             if premise:
                 premise.uses.append(_Edge(result.number, card, number in cited))
-        known[result.number] = card

@@ -10,7 +10,7 @@ from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Status, judge_within_assumptions
 from paper_checks.samples import Sample
-from paper_checks.strategies import lattices, samples
+from paper_checks.search.strategies import lattices, samples
 
 _SIZES = ((2, 2), (2, 3), (3, 2), (3, 3), (3, 4), (4, 2), (4, 3))  # sites, states
 _BUDGET = 40  # evaluations at each size

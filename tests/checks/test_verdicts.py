@@ -26,6 +26,7 @@ from derivations.notation import (
     over,
     xi,
 )
+from derivations.notation.conditions import ONE_ZERO
 from numerics import InputError, lattice
 from numerics.systems import AbstractSystem
 from paper_checks import Verdict, assert_holds, check, verify
@@ -98,9 +99,10 @@ def test_a_claim_without_a_value_is_no_pass():
     assert (result.verdict, result.samples) == (Verdict.INCONCLUSIVE, 0)
 
 
-def test_a_weight_that_no_sample_varies_is_no_pass():
+def test_a_weight_that_the_ordinary_samples_lack_is_reached():
     (result,) = check(chain(xi[5] * E(0), 0), samples=1)
-    assert result.verdict is Verdict.INCONCLUSIVE
+    assert result.verdict is Verdict.REFUTED
+    assert result.counterexample.sample.weighted_states > 5
 
 
 @pytest.mark.parametrize("sides", [(E(1) - E(0), "≥", Fraction(1, 1000)), (N, "≥", 2)], ids=str)
@@ -131,10 +133,10 @@ def test_a_false_claim_that_few_samples_might_miss_is_no_pass(claim):
     ("claim", "conditions"),
     [
         (r"E_1 - E_0 = \left.\frac{\partial E^{\bxi}}{\partial\xi_1}\right|_{\bxi=0}", ()),
-        (r"\frac{\delta (v|n)}{\delta n(\br)} = v(\br)", ("up to a constant",)),
+        (r"\frac{\delta (v|n)}{\delta n(\br)} = v(\br)", ()),
         (
             r"\frac{\delta n(\br)}{\delta n(\br')} = \delta(\br-\br')",
-            ("on densities that sum to zero",),
+            (),
         ),
         (
             r"\frac{\delta F[n]}{\delta n} = -v_{\rm s}[n] + v_{\rm Hx}[n] + v_{\rm c}[n]",
@@ -152,7 +154,8 @@ def test_a_uniform_potential_and_a_core_energy_count():
     claims = ["E_0 = 6", "E_0 = -1", r"(v^{\bxi}[n] + \frac{\delta F^{\bxi}[n]}{\delta n} | n) = 0"]
     system = replace(dimer, core_energy=Fraction(5))
     report = check(claims, system=system, digits=20)
-    assert [x.verdict for x in report] == ["verified", "refuted", "inconclusive"]
+    assert [x.verdict for x in report] == ["verified", "refuted", "proved"]
+    assert ONE_ZERO in report["3"].conditions
     assert verify(["19", "31", "47", "57"], system=system, weights="0.2", digits=20).exit_code == 0
 
 
@@ -226,7 +229,7 @@ def test_a_false_claim_fails_ones_own_suite():
         assert_holds(chain(E(0), "≈", E(xi)), EXAMPLE)
     with pytest.raises(AssertionError, match="inconclusive"):
         assert_holds(
-            chain(E(0), E(0)),
+            EQUATIONS["57"],
             replace(EXAMPLE, system=CROSSING, weights=(Fraction(3, 10), Fraction(1, 10))),
         )
 

@@ -81,7 +81,7 @@ class Numbers:
         self.n_hat = floats(
             [[solver.apply_potential(site, e) for e in basis] for site in identity(system.sites)]
         )
-        self.g = floats(self.trial.gauges.g(self.gauge))
+        self.g = floats(self.trial.gauges.g(evaluator.gauge))
         self.tensor, self.eigenpairs = cache(self.tensor), cache(self.eigenpairs)
 
     def polynomial(self, value, axes, fixed):
