@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import TYPE_CHECKING
 
 from derivations.latex.meaning.literals import index_name, integer, lone, position
+from derivations.latex.meaning.protocol import Items, Left, Meaning
 from derivations.latex.meaning.ranges import Range, read_ranges
 from derivations.latex.meaning.symbols import assigned, read_index
 from derivations.latex.syntax.tree import Item, Related, lone_item, terms_of
@@ -15,9 +15,6 @@ from derivations.notation.algebra import IndexSum, Integral, Product, Sum
 from derivations.notation.calculus import At, Extremum, Partial, StationaryState
 from derivations.notation.substitution import substituted
 from derivations.notation.variables import Index, Level, Position, Variable, WeightSet, usual_lowest
-
-if TYPE_CHECKING:
-    from derivations.latex.meaning.expressions import Items, Left, Meaning
 
 LONGEST_WRITTEN_SUM = 20
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from derivations.latex.meaning.binders import assignment
 from derivations.latex.meaning.defined import DefinedSymbols, Pattern, read_pattern
-from derivations.latex.meaning.expressions import Meaning
+from derivations.latex.meaning.expressions import ExpressionReader
 from derivations.latex.meaning.literals import constant, integer, lone, position, positions
 from derivations.latex.meaning.ranges import read_ranges
 from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, blamed
@@ -47,8 +47,10 @@ def read_claim(
     """Read one statement, and add to `defined` any symbol that it introduces."""
     formula = parse_formula(tokens)
     listing = tuple(entry for condition in conditions for entry in parse_listing(condition))
-    context = Context(defined)
-    statement = _settled(lambda: _statement(formula, listing, Meaning(context)), context, tokens[0])
+    context = Context()
+    statement = _settled(
+        lambda: _statement(formula, listing, ExpressionReader(context, defined)), context, tokens[0]
+    )
     for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
         if index.name in context.stated:
             continue
@@ -63,8 +65,8 @@ def read_claim(
 
 
 def read_expression(tokens: list[Token], defined: DefinedSymbols) -> Expression:
-    listing, context = parse_listing(tokens), Context(defined)
-    return _settled(lambda: Meaning(context).listing(listing), context, tokens[0])
+    listing, context = parse_listing(tokens), Context()
+    return _settled(lambda: ExpressionReader(context, defined).listing(listing), context, tokens[0])
 
 
 def _settled(build: Callable[[], _Result], context: Context, token: Token) -> _Result:
@@ -99,7 +101,7 @@ def _free_outside_exclusions(node: Node) -> frozenset[Expression]:
     return node.free & frozenset().union(*map(_free_outside_exclusions, node.children))
 
 
-def _statement(formula: Formula, conditions: Listing, meaning: Meaning) -> Statement:
+def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader) -> Statement:
     assignments = _conditions(conditions, meaning, narrowing=True)
     relations = [
         [_relation(item, place == 0, meaning) for place, item in enumerate(related.relations)]
@@ -112,7 +114,7 @@ def _statement(formula: Formula, conditions: Listing, meaning: Meaning) -> State
     return chains[0] if len(chains) == 1 else Equivalence(*chains)
 
 
-def _conditions(listing: Listing, meaning: Meaning, *, narrowing: bool) -> _Assignments:
+def _conditions(listing: Listing, meaning: ExpressionReader, *, narrowing: bool) -> _Assignments:
     """Record the ranges of indices, and return the values given to variables."""
     assignments, ranged = [], list[Related]()
     for entry in _without_dots(listing):
@@ -168,7 +170,7 @@ def _holds_anyway(entry: Related) -> bool:
     )
 
 
-def _relation(item: Item, first: bool, meaning: Meaning) -> Relation:
+def _relation(item: Item, first: bool, meaning: ExpressionReader) -> Relation:
     if item.text in ("≠", "?") or item.primes:
         raise Unreadable("this relation is not checked; =, ≈ and inequalities are", item.token)
     sign, at = item.text, False
@@ -188,14 +190,14 @@ def _chain(
     relations: list[Relation],
     assignments: _Assignments,
     formula: Formula,
-    meaning: Meaning,
+    meaning: ExpressionReader,
 ) -> Chain:
     patterns = _new_symbols(related, relations, meaning) if len(formula.chains) == 1 else {}
     try:
         values = {i: meaning.sum(x) for i, x in enumerate(related.members) if i not in patterns}
     except Unreadable:
         for pattern, _ in patterns.values():  # an older definition must not live on
-            meaning.context.defined.forget(pattern)
+            meaning.defined.forget(pattern)
         raise
     for variable, value in assignments:
         if (variable, value) == (n, n_ens(xi)):
@@ -208,9 +210,9 @@ def _chain(
         body, relation = values[j], relations[min(i, j)]
         values[i] = at_solution(body) if relation.at_solution and n in body.free else body
         relations[min(i, j)] = Relation(":=" if i < j else "=:", relation.at_solution)
-        if pattern in meaning.context.defined:
+        if pattern in meaning.defined:
             meaning.context.notes.append("this replaces an earlier definition of the symbol")
-        meaning.context.defined.add(pattern, _within_limits(values[i], related.token))
+        meaning.defined.add(pattern, _within_limits(values[i], related.token))
     members = [values[i] for i in range(len(related.members))]
     if formula.function and formula.variables:
         points = positions(formula.variables) or (position(formula.variables),)
@@ -227,7 +229,7 @@ def _chain(
 
 
 def _new_symbols(
-    related: Related, relations: list[Relation], meaning: Meaning
+    related: Related, relations: list[Relation], meaning: ExpressionReader
 ) -> dict[int, tuple[Pattern, int]]:
     """For each member that is being defined, its pattern and the member that is its body."""
     patterns: dict[int, tuple[Pattern, int]] = {}
@@ -237,6 +239,6 @@ def _new_symbols(
             if patterns.keys() & {new, body} or any(new == j for _, j in patterns.values()):
                 continue
             pattern = read_pattern(related.members[new], meaning)
-            if pattern and (relation.sign != "≡" or not meaning.context.defined.knows(pattern)):
+            if pattern and (relation.sign != "≡" or not meaning.defined.knows(pattern)):
                 patterns[new] = pattern, body
     return patterns

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from derivations.latex.meaning.literals import positions
 from derivations.latex.meaning.pointwise import as_function
+from derivations.latex.meaning.protocol import Items, Meaning
 from derivations.latex.meaning.symbols import Key, Symbol, known, read_symbol
 from derivations.latex.syntax.tree import Terms, items_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, Kind, NotationError, any_kernel, any_Phi, any_Psi, v
 from derivations.notation.substitution import instantiated
 from derivations.notation.variables import Index, Level, Named, Position
-
-if TYPE_CHECKING:
-    from derivations.latex.meaning.expressions import Items, Meaning
 
 _ARBITRARY = (any_kernel, any_Phi, any_Psi, v)
 _ALIKE = {Kind.ZERO: Kind.SCALAR, Kind.FIELD: Kind.DENSITY}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from derivations.latex.meaning.literals import integer, lone, positions
+from derivations.latex.meaning.protocol import Items, Left, Meaning
 from derivations.latex.syntax.tree import Item, Listing, Related, Term, items_of, terms_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, derivative, n
@@ -15,9 +15,6 @@ from derivations.notation.calculus import At
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.printing.calculus import argument_moves
 from derivations.notation.variables import Weight
-
-if TYPE_CHECKING:
-    from derivations.latex.meaning.expressions import Items, Left, Meaning
 
 HIGHEST_ORDER = 12
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from derivations.latex.meaning import binders, derivatives
+from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.literals import (
     LARGEST_EXPONENT,
     constant,
@@ -15,6 +16,7 @@ from derivations.latex.meaning.literals import (
     position,
     positions,
 )
+from derivations.latex.meaning.protocol import Items, Left
 from derivations.latex.meaning.scope import Context, blamed
 from derivations.latex.meaning.symbols import known, kohn_sham_at_coupling, read_symbol
 from derivations.latex.syntax.tree import Item, Listing, Terms, first_token, lone_item, terms_of
@@ -24,26 +26,7 @@ from derivations.notation.calculus import At, Variation
 from derivations.notation.expression import Number, require
 from derivations.notation.kinds import common, dual
 from derivations.notation.letters import Quantity, definition
-from derivations.notation.variables import Index, Named, Variable, Weight
-
-Items = deque[Item]
-
-
-@dataclass
-class Left:
-    """What stands to the left in the sum that is being read."""
-
-    free: set[Expression] = field(default_factory=set)
-    bound: set[tuple[type, str]] = field(default_factory=set)
-    """What a Σ, ∫ or min without brackets has bound, which must not turn up in a later term."""
-
-    def check_reach(self, value: Expression, token: Token) -> None:
-        for x in value.free:
-            if isinstance(x, Named) and (type(x), x.name) in self.bound:
-                raise Unreadable(
-                    f"does the Σ, ∫ or min over {x} reach this far? Put brackets around its body",
-                    token,
-                )
+from derivations.notation.variables import Index, Variable, Weight
 
 
 def _is_symbol(x: Expression) -> bool:
@@ -51,12 +34,15 @@ def _is_symbol(x: Expression) -> bool:
 
 
 @dataclass(frozen=True)
-class Meaning:
+class ExpressionReader:
+    """The `Meaning` of the parts of one statement."""
+
     context: Context
+    defined: DefinedSymbols
     bound: dict[str, Expression] = field(default_factory=dict)
 
-    def within(self, name: str, index: Expression) -> Meaning:
-        return Meaning(self.context, self.bound | {name: index})
+    def within(self, name: str, index: Expression) -> ExpressionReader:
+        return replace(self, bound=self.bound | {name: index})
 
     def index(self, name: str) -> Expression:
         return self.bound.get(name) or self.context.free_index(name)
@@ -190,7 +176,7 @@ class Meaning:
         symbol, notes = read_symbol(item, self), self.context.notes
         argument, bracket = self.argument(items) if symbol.takes_argument else (None, None)
         value = (
-            self.context.defined.use(self, symbol, argument, items)
+            self.defined.use(self, symbol, argument, items)
             or known(symbol, argument, notes)
             or kohn_sham_at_coupling(symbol, argument, notes)
         )

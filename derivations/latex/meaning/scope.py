@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, N, NotationError, identity, integral, n_hat, r
@@ -13,9 +12,6 @@ from derivations.notation.algebra import Negative, Untyped
 from derivations.notation.expression import Number
 from derivations.notation.printing import to_text
 from derivations.notation.variables import Index, usual_lowest
-
-if TYPE_CHECKING:
-    from derivations.latex.meaning.defined import DefinedSymbols
 
 MOST_STEPS = 5000
 
@@ -29,7 +25,6 @@ class Again(Exception):
 
 @dataclass
 class Context:
-    defined: DefinedSymbols
     stated: dict[str, Expression] = field(default_factory=dict)
     """The free indices whose range or value is written in a condition."""
     excited: set[str] = field(default_factory=set)

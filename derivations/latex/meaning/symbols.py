@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import takewhile
-from typing import TYPE_CHECKING
 
 from derivations.latex.meaning.literals import constant, index_name, integer, lone
+from derivations.latex.meaning.protocol import Meaning
 from derivations.latex.syntax.tree import Item, Related, Terms, first_token, items_of, lone_item
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import (
@@ -30,9 +30,6 @@ from derivations.notation.expression import as_expression
 from derivations.notation.letters import LETTERS, Quantity
 from derivations.notation.printing.styles import TEXT
 from derivations.notation.variables import Delta, Level, Weight, ground, shifted
-
-if TYPE_CHECKING:
-    from derivations.latex.meaning.expressions import Meaning
 
 Key = tuple[str, str, str]
 """A letter, and the tags below and above it."""
@@ -79,7 +76,8 @@ class Symbol:
 
     def unknown(self, argument: Expression | None) -> Unreadable:
         def script(mark: str, tag: str, *kinds: Kind) -> str:
-            parts = [tag] * bool(tag) + [str(x) for x in self.parameters if x.kind in kinds]
+            parts = [tag] if tag else []
+            parts += [str(x) for x in self.parameters if x.kind in kinds]
             return mark + TEXT.script(",".join(parts)) if parts else ""
 
         shown = (
@@ -88,9 +86,10 @@ class Symbol:
             + script("_", self.below, Kind.INDEX, Kind.STATE)
             + (f"[{argument}]" if argument else "")
         )
-        lacking = "are its weights, index or argument missing? Otherwise " * (self.key in _NAMES)
         remedy = "define it with := or in a notation file"
-        return Unreadable(f"unknown symbol {shown}; {lacking}{remedy}", self.item.token)
+        if self.key in _NAMES:
+            remedy = f"are its weights, index or argument missing? Otherwise {remedy}"
+        return Unreadable(f"unknown symbol {shown}; {remedy}", self.item.token)
 
 
 def read_symbol(item: Item, meaning: Meaning) -> Symbol:
@@ -147,7 +146,7 @@ def _subscript(symbol: Symbol, terms: Terms, meaning: Meaning) -> None:
         return
     indices = [read_index(entry, meaning) for entry in entries]
     if all(indices):
-        symbol.below += "," * bool(symbol.below and tag) + tag
+        symbol.below = ",".join(filter(None, (symbol.below, tag)))
         symbol.parameters += [index for index in indices if index]
         return
     state = meaning.sum(terms)
@@ -177,7 +176,7 @@ def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning)
         symbol.parameters.append(variable)
         symbol.power = Fraction(-1) if terms[1:] else None
     elif tag and not rest:
-        symbol.above += "," * bool(symbol.above) + tag
+        symbol.above = ",".join(filter(None, (symbol.above, tag)))
     elif first and len(terms) == 1 and first.opens("(") and (order := lone(first.parts[0])):
         symbol.above += f"({order.text})"
     else:

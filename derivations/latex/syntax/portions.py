@@ -1,15 +1,16 @@
 """Which part of which statement each equation number stands for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from derivations.latex.context.notation_file import Renaming
 from derivations.latex.syntax.brackets import depths, pair_sized
 from derivations.latex.syntax.layout import Written, statements
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.tex.displays import Block
 from derivations.latex.tex.tokens import Token, Unreadable
+
+Renaming = Callable[[list[Token]], list[Token]]
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,8 @@ class _Terminals(lark.lexer.Lexer):
 
     def lex(self, tokens: list[Token]) -> Iterator[lark.Token]:  # type: ignore[override]
         for token in tokens:
-            terminal = lark.Token("_" * (token.kind in _FILTERED) + token.kind, token.text)
+            name = f"_{token.kind}" if token.kind in _FILTERED else token.kind
+            terminal = lark.Token(name, token.text)
             terminal.value = token
             yield terminal
 
