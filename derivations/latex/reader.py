@@ -13,6 +13,8 @@ from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.syntax.portions import Portion, normalised, owners, portions
 from derivations.latex.syntax.tree import require_known
 from derivations.latex.syntax.vocabulary import PAPER_MACROS
+from derivations.latex.tex.aux_file import renumber
+from derivations.latex.tex.definitions import expander
 from derivations.latex.tex.displays import Block, Row, bare_block, blocks
 from derivations.latex.tex.macros import Expander
 from derivations.latex.tex.tokens import ManuscriptError, Source, Token, Unreadable, written
@@ -22,7 +24,6 @@ from derivations.notation.statements import Relation
 Notation = str | PathLike[str] | None
 
 _TYPED = "<equation>"
-_LAYOUT = ("\\\\", "&")
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,15 @@ class Reading:
 def read_manuscript(path: str | PathLike[str], *, notation: Notation = None) -> list[Reading]:
     """Every displayed equation of a LaTeX file. A fault of the file raises ManuscriptError."""
     reader, path = _Reader(notation), Path(path)
-    stream = _expander(Source.load(path), path.parent)
-    readings = [reading for block in blocks(stream) for reading in reader.read(block)]
+    source, streams = Source.load(path), list[Expander]()
+
+    def open_stream() -> Expander:
+        streams.append(_expander(source, path.parent))
+        return streams[-1]
+
+    found = blocks(open_stream)
+    renumber(found, path, [path, *streams[-1].included])
+    readings = [reading for block in found for reading in reader.read(block)]
     if not readings:
         raise ManuscriptError(
             f"{path}:1: no displayed equation found; give the file that holds or includes them"
@@ -87,7 +95,7 @@ def parse_expression(text: str, *, notation: Notation = None) -> Expression:
 
 
 def _expander(source: Source, folder: Path | None) -> Expander:
-    stream = Expander(source, folder)
+    stream = expander(source, folder)
     for name, body in (PAPER_MACROS | {r"\AtBeginDocument": "#1"}).items():
         stream.preset(name, body)
     return stream
@@ -101,7 +109,7 @@ def _typed(text: str, name: str) -> Block:
 def _formula(block: Block, rename: Renaming) -> list[Token]:
     if block.problem:
         raise block.problem
-    tokens = [x for x in normalised(block, rename) if x.kind not in ("BREAK", "AMPERSAND", "QUAD")]
+    tokens, _ = normalised(block, rename, one_formula=True)
     if not tokens:
         raise Unreadable("there is no formula", block.opening)
     return tokens
@@ -143,7 +151,7 @@ class _Reader:
         found: dict[int, list[Portion]] = defaultdict(list)
         rows: dict[int, set[int]] = defaultdict(set)
         for i, owner in enumerate(owners(block)):
-            if owner is not None and any(x.text not in _LAYOUT for x in block.rows[i].tokens):
+            if owner is not None and not block.rows[i].is_empty:
                 rows[owner].add(i)
         problem = block.problem
         try:

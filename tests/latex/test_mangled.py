@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from derivations.equations import EQUATIONS
 from derivations.latex import ManuscriptError, read_equation, read_manuscript, to_latex
-from derivations.latex.syntax import vocabulary
+from derivations.latex.syntax import packages, vocabulary
 
 FORMULAS = [re.findall(r"\\[A-Za-z]+ ?|\\?.", to_latex(x)) for x in EQUATIONS.values()]
 COMMANDS = r"""
@@ -18,7 +18,8 @@ DEBRIS = sorted(
     f"{x} "
     for x in (
         *vocabulary.SIGNS,
-        *vocabulary.TEMPLATES,
+        *packages.COMMANDS,
+        *vocabulary.WIDTHS,
         *vocabulary.FONTS,
         *vocabulary.ACCENTS,
         *vocabulary.PAPER_MACROS,

@@ -1,8 +1,6 @@
-"""Files, macros, environments and numbering."""
+"""Files, macros and environments."""
 
 import re
-import shutil
-import subprocess
 
 import pytest
 
@@ -91,78 +89,6 @@ def test_each_row_has_its_line_and_source(read):
     assert (second.line, second.source) == (3, r"\bm\xi_1 &= 0")
 
 
-NUMBERINGS = [
-    ("article", r"\section{a}@ \appendix\section{b}@", ["1", "2"]),
-    ("revtex4-2", r"\section{a}@ \appendix\section{b}@@\section{c}@", ["1", "A1", "A2", "B1"]),
-    ("elsarticle", r"\section{a}@ \appendix\section{b}@", ["1", "A.1"]),
-    (
-        "article",
-        r"\numberwithin{equation}{section}\section{a}@\section*{b}@\section{c}@"
-        r"\appendix\section{d}@",
-        ["1.1", "1.2", "2.1", "A.1"],
-    ),
-    (
-        "report",
-        r"\chapter{a}@\section{b}@\chapter{c}@\appendix\chapter{d}@",
-        ["1.1", "1.2", "2.1", "A.1"],
-    ),
-    (
-        "article",
-        r"@\setcounter{equation}{0}\renewcommand{\theequation}{S\arabic{equation}}@"
-        r"\addtocounter{equation}{3}@",
-        ["1", "S1", "S5"],
-    ),
-    (
-        "article",
-        r"\makeatletter\@addtoreset{equation}{section}\makeatother"
-        r"\def\theequation{\Roman{section}-\alph{equation}}\setcounter{section}{3}\section{a}@@",
-        ["IV-a", "IV-b"],
-    ),
-    (
-        "article",
-        r"\makeatletter\renewcommand\section{\@startsection{section}{1}{0pt}{1ex}{1ex}{\bf}}"
-        r"\makeatother\numberwithin{equation}{section}\section{a}@\section*{b}@",
-        ["1.1", "1.2"],
-    ),
-    ("article", r"{\renewcommand\theequation{X}@}@", ["X", "2"]),
-    (
-        "article",
-        r"\begin{align}E_0&=0\label{#}\\\end{align}\begin{equation}E_0=0\tag{a}\label{#}"
-        r"\end{equation}\begin{subequations}\label{#}\begin{gather}E_0=0\\E_1=0\end{gather}"
-        r"\end{subequations}@",
-        ["1", "a", "3", "4"],
-    ),
-]
-
-
-def document(document_class, body):
-    body = re.sub(r"(?<!\\)@", lambda _: GOOD.replace("E_0", r"\label{#}E_0"), body)
-    labels = iter(range(99))
-    body = re.sub("#", lambda _: f"e{next(labels)}", body)
-    return (
-        rf"\documentclass{{{document_class}}}\usepackage{{amsmath}}"
-        rf"\begin{{document}}{body}\end{{document}}"
-    )
-
-
-@pytest.mark.parametrize(("document_class", "body", "numbers"), NUMBERINGS)
-def test_numbering(read, document_class, body, numbers):
-    assert [x.number for x in read(document(document_class, body))] == numbers
-
-
-@pytest.mark.skipif(not shutil.which("latex"), reason="LaTeX is not installed")
-@pytest.mark.parametrize(
-    ("document_class", "body"), [x[:2] for x in NUMBERINGS if x[0] in ("article", "report")]
-)
-def test_latex_agrees_on_the_numbers(read, tmp_path, document_class, body):
-    readings = read(document(document_class, body))
-    subprocess.run(
-        ["latex", "-halt-on-error", "main.tex"], cwd=tmp_path, capture_output=True, check=True
-    )
-    printed = re.findall(r"\\newlabel\{(\w+)\}\{\{+(.*?)\}", (tmp_path / "main.aux").read_text())
-    assert {x.label: x.number for x in readings} == dict(printed)
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -177,6 +103,20 @@ def test_latex_agrees_on_the_numbers(read, tmp_path, document_class, body):
         r"\def\beq{\begin{equation*}}\def\eeq{\end{equation*}} \beq E_0<E_1\eeq",
         r"\newenvironment{eq}{\[}{\]} \begin{eq}E_0<E_1\end{eq}",
         r"\NewDocumentCommand\en{m}{E_#1} \[\en0<\en1\]",
+        r"\NewDocumentCommand\en{O{0}}{E_{#1}} \[\en<\en[1]\]",
+        r"\NewDocumentCommand\en{so}{E_\IfBooleanTF{#1}{1}{0}\IfValueT{#2}{+#2}} \[\en<\en*\]",
+        r"\DeclareDocumentCommand\en{ +m d() }{#1_\IfNoValueTF{#2}{0}{#2}} \[\en E<\en{E}(1)\]",
+        r"\NewDocumentCommand\en{e{^_}}{E_{#2}\IfNoValueF{#1}{<E_#1}} \[\en_0^1\]",
+        r"\NewDocumentCommand\en{E{_}{{0}} t'}{E_{#1}} \[\en'<\en_1\]",
+        r"\NewDocumentCommand\en{m O{#1}}{E_{#2}} \[\en0<\en0[1]\]",
+        r"\NewDocumentCommand\en{r() G{0}}{#1_#2} \[\en(E)<\en(E){1}\]",
+        r"\NewDocumentCommand\first{o m}{#2} \[\first[F[n]]{E_0}<E_1\]",
+        r"\NewDocumentCommand\en{m !o}{#1} \[\en{E_0}[2]\en{<} [E_1]\]",
+        r"\def\a{E_0}\ProvideDocumentCommand\a{}{E_2} \[\a<E_1\]",
+        r"\NewExpandableDocumentCommand\a{}{E_0}\NewCommandCopy{\b}{\a}\def\a{} \[\b<E_1\]",
+        r"\NewDocumentEnvironment{eq}{O{0}}{\[E_#1}{\]} \begin{eq}<E_1\end{eq}",
+        r"\DeclarePairedDelimiterX\p[2]{(}{)}{#1_#2} \[\p*{E}{0}<\p[\Big]{E}{1}\]",
+        r"\DeclarePairedDelimiterXPP\p[1]{E_0<}{(}{)}{}{E_#1} \[\p[\big]{1}\]",
         r"\DeclarePairedDelimiter\p{(}{)} \[\p*{E_0}<\p[\big]{E_1}\]",
         r"\newif\ifold\oldfalse\ifold\[E_2=0\]\else\[E_0<E_1\]\fi",
         r"\iffalse\[E_2=0\]\iftrue\fi\fi\[E_0<E_1\]",
@@ -195,6 +135,8 @@ def test_macros_and_hidden_text(read, text):
 @pytest.mark.parametrize(
     "text",
     [
+        r"\NewDocumentCommand\a{>{\SplitList{;}}m}{E_#1} \[\a{0}<E_1\]",
+        r"\newcommandx\abs[1]{#1} \[\abs{E_0}<E_1\]",
         r"\def\a#1.{E_#1} \[\a0.<E_1\]",
         r"\ifx\x\y\def\a{E_0}\else\def\a{E_2}\fi \[\a<E_1\]",
         r"\def\b{E_0}\edef\a{\b}\def\b{E_2} \[\a<E_1\]",

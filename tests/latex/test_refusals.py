@@ -14,13 +14,10 @@ REFUSALS = {
         r"E_{\rm k} = 0",
         r"n^\xi = \arg\min_n E^\xi[n]",
         r"\Omega = E_1-E_0",
-        r"E_0 = E_1 \quad\text{(on a dimer)}",
     ],
     "outside the notation": [
         r"E_0 = \pm E_1",
-        r"E_0 = \underbrace{E_1}_{=0}",
         r"E_0 = \begin{cases} 1 \\ 2 \end{cases}",
-        r"E_0 = \sqrt[3]{E_1}",
         r"E_0 = \overline{E_1+E_2}",
         r"E_0 = \write18{ls}",
         r"E_0 = 2\left(\begin{array}{c} E_1 \\ E_2 \end{array}\right)",

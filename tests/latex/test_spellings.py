@@ -172,6 +172,7 @@ SPELLINGS = {
     3 * Number(Fraction(1, 10**25)): [r"3\times10^{-25}", r"3\cdot 10^{-25}", r"3\,10^{-25}"],
     E(0) / 2: ["E_0/2", r"\frac{E_0}2"],
     xi[1] ** Fraction(1, 2): [r"\sqrt{\xi_1}", r"\xi_1^{1/2}", r"\xi_1^{\frac12}"],
+    n(r) ** Fraction(1, 3): [r"n^\frac13(r)", r"n(r)^\tfrac{1}{3}", r"\sqrt[3]{n(r)}"],
     n(r) ** 2: ["n^2(r)", "n(r)^2", "[n(r)]^2"],
     F(xi, alpha=0)[n]: [r"F^{\bxi,\alpha=0}[n]", r"F^{\bxi,0}[n]"],
     E_Hxc(ground)[n]: [r"E^{\bxi=0}_{\rm Hxc}[n]", r"E^{\bxi=\mathbf{0}}_{\rm Hxc}[n]"],

@@ -11,6 +11,17 @@ from derivations.latex.tex.tokens import ManuscriptError, Source, Token, excerpt
 
 FORMAT = 1
 
+# What a word processor makes of TOML's spaces, quotes and signs.
+_PLAIN = {
+    ord(character): plain
+    for plain, characters in {
+        " ": "\f\v\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000",
+        '"': "\u201c\u201d\u201e\x93\x94",
+        "'": "\u2018\u2019\x91\x92",
+    }.items()
+    for character in characters
+} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
+_FENCE = re.compile("^```.*", re.MULTILINE)
 _DRESSED = re.compile(r"((?:\\\w+\{)+)([^{}]+)(\}+)")
 
 
@@ -50,6 +61,13 @@ class Renaming:
         return token
 
 
+def _table(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # only now, since in a valid file ’ is a prime
+        return tomllib.loads(_FENCE.sub("", text.translate(_PLAIN)))
+
+
 def load(path: str | PathLike[str]) -> tuple[list[tuple[Entry, Entry]], list[Entry]]:
     """The file's pairs of their symbol and ours, and its definitions."""
     source = Source.load(Path(path))
@@ -64,7 +82,7 @@ def load(path: str | PathLike[str]) -> tuple[list[tuple[Entry, Entry]], list[Ent
         return Entry(text, place(near))
 
     try:
-        table = tomllib.loads(source.text)
+        table = _table(source.text)
     except (ValueError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         raise ManuscriptError(

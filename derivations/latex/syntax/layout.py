@@ -4,18 +4,31 @@ from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from derivations.latex.syntax.brackets import depths
+from derivations.latex.syntax.decorations import WIDE_PRODUCT
+from derivations.latex.syntax.neighbours import (
+    BINARY,
+    HORIZONTAL,
+    PUNCTUATION,
+    RELATIONS,
+    SPACES,
+    is_product,
+    last_kind,
+    refused,
+)
 from derivations.latex.syntax.vocabulary import INDEX_LETTERS
 from derivations.latex.tex.tokens import Token, Unreadable
 
-_SPACES = ("BREAK", "AMPERSAND", "QUAD")
-_PUNCTUATION = ("COMMA", "STOP", "WORD")
-_RELATIONS = ("RELATION", "IFF", "IMPLIES")
-_BINARY = (*_RELATIONS, "TIMES", "STAR", "SLASH", "COLON", "MAPSTO")
+_FARTHEST_RELATION = 200
+"""How many pieces ahead the relation of a statement is looked for."""
 _RANGE_LETTERS = {*INDEX_LETTERS, r"\alpha", r"\ldots", r"\infty", "M"} - {"n"}
 _CONDITION_LETTERS = _RANGE_LETTERS | {
     *("n", "v", "N", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}", r"\mathbf{r}", "r")
 }
 _SHARED = "the condition is applied to each statement before it"
+_TWO_OR_ONE = r"are these two statements or one product? Put a comma or \qquad between them, or ×"
+_BEFORE_OR_AFTER = (
+    "does this condition go with the statement before it or after it? End a line with it"
+)
 _UNCLEAR = (
     r"cannot tell whether this continues the formula before it; end that one with a comma, "
     r"or start this part with &\quad and its operator"
@@ -49,7 +62,7 @@ class Piece:
 
     @property
     def is_open(self) -> bool:
-        return self.tokens[-1].kind in (*_BINARY, "SIGN")
+        return last_kind(self.tokens) in (*BINARY, "SIGN")
 
     def absorb(self, other: "Piece") -> None:
         self.tokens += other.tokens
@@ -78,8 +91,10 @@ def statements(tokens: list[Token], broken_rows: set[int]) -> list[Written]:
     leading: list[list[Token]] = []
     pieces = _joined_within_lines(_pieces(_unbracket_conditions(tokens)))
     worded = interrupted = in_columns = False
+    doubt: Unreadable | None = None  # about a condition that begins the present line
     for i, piece in enumerate(pieces):
         last = found[-1] if found else None
+        doubt = None if piece.first else doubt
         worded = bool(piece.words - {"and"}) or (worded and piece.words == {"and"})
         if (worded and ":=" not in piece.signs) or (last and _is_condition(piece, last.body)):
             for statement in _governed(found):
@@ -87,18 +102,26 @@ def statements(tokens: list[Token], broken_rows: set[int]) -> list[Written]:
                 statement.notes += [] if statement is last else [_SHARED]
             leading += [] if found else [piece.tokens]
             interrupted = True
+            if last and piece.first:
+                doubt = Unreadable(_BEFORE_OR_AFTER, piece.tokens[0])
             continue
         broken = piece.tokens[0].row in broken_rows
         related = _reaches_relation(pieces, i)
         joins = last and _continues(piece, last.body, related, interrupted, broken)
         if last and joins is not False:
+            if joins and is_product(last.body.tokens, piece.tokens[0]):
+                last.notes.append(
+                    f"line {piece.tokens[0].line} is read as a factor of the one before"
+                )
             last.body.absorb(piece)
             if joins is None:
                 last.problem = last.problem or Unreadable(_UNCLEAR, piece.tokens[0])
             if in_columns:
                 raise Unreadable("a formula runs on in one of several columns", piece.tokens[0])
         else:
-            found.append(Written(piece, list(leading)))
+            found.append(Written(piece, list(leading), doubt))
+            if last and doubt:
+                last.problem = last.problem or doubt
             in_columns = not piece.first and piece.after("AMPERSAND")
         worded = interrupted = False
     if leading and not found:
@@ -116,12 +139,12 @@ def _unbracket_conditions(tokens: list[Token]) -> list[Token]:
         elif level == 0 and token.text == ")" and start:
             held = (tokens[j] for j in range(start, i) if levels[j] == 1)
             inner = {x.text if x.text == "=" else x.kind for x in held}
-            apart = tokens[start - 1].kind in (*_SPACES, *_PUNCTUATION)
-            ends = i + 1 == len(tokens) or tokens[i + 1].kind in ("BREAK", *_PUNCTUATION)
-            if ends and inner & {"WORD", "RELATION", *["="] * apart}:
+            apart = tokens[start - 1].kind in (*SPACES, *PUNCTUATION)
+            ends = i + 1 == len(tokens) or tokens[i + 1].kind in ("BREAK", *PUNCTUATION)
+            if ends and (inner & {"WORD", "RELATION"} or (apart and "=" in inner)):
                 out[start], out[i] = tokens[start].becomes("WORD", "for"), token.becomes("COMMA")
             start = None
-    lead = len(list(takewhile(lambda x: x.kind in (*_SPACES, "STOP", "IMPLIES"), out)))
+    lead = len(list(takewhile(lambda x: x.kind in (*SPACES, "STOP", "IMPLIES"), out)))
     return [x for i, x in enumerate(out) if i >= lead or x.kind != "IMPLIES"]
 
 
@@ -135,7 +158,7 @@ def _pieces(tokens: list[Token]) -> list[Piece]:
         column += token.kind == "AMPERSAND"
         if token.kind == "COLON" and pieces and "all" in pieces[-1].words:  # ∀ν: ...
             token = token.becomes("COMMA")
-        if token.kind in _SPACES or (level == 0 and token.kind in _PUNCTUATION):
+        if token.kind in SPACES or (level == 0 and token.kind in PUNCTUATION):
             gap += [token] if level == 0 else []
             continue
         if gap or not pieces:
@@ -149,42 +172,41 @@ def _pieces(tokens: list[Token]) -> list[Piece]:
 def _joined_within_lines(pieces: list[Piece]) -> list[Piece]:
     joined: list[Piece] = []
     for i, piece in enumerate(pieces):
-        if not joined or piece.first or piece.after(*_PUNCTUATION):
+        if not joined or piece.first or piece.after(*PUNCTUATION):
             joined.append(piece)
             continue
-        last = joined[-1]
+        last, last_column = joined[-1], pieces[i - 1].column
         new_column = piece.after("AMPERSAND") and piece.column % 2 == 0
-        follows = piece.starts_with in _BINARY or last.is_open
+        follows = piece.starts_with in BINARY or last.is_open
         if follows and last.signs and piece.column - last.column > 2 and not last.is_open:
             raise Unreadable("a formula runs on in one of several columns", piece.tokens[0])
-        apart = (
+        wide = new_column or piece.after("QUAD") or piece.column - last_column > 1
+        may_be_apart = (
             not follows
             and (last.signs or "all" in last.words)
-            and (new_column or piece.after("QUAD"))
+            and (wide or piece.after(*HORIZONTAL))
             and _reaches_relation(pieces, i, within_line=True)
         )
-        if apart and piece.starts_with == "SIGN" and not new_column:
-            if piece.tokens[0].text == "-":
-                raise Unreadable(_UNCLEAR, piece.tokens[0])
-            apart = False
-        if apart:
+        first, product = piece.tokens[0], is_product(last.tokens, piece.tokens[0])
+        if may_be_apart and (new_column or (wide and first.kind != "SIGN")):
             joined.append(piece)
-        else:
-            last.absorb(piece)
+            continue
+        if may_be_apart and first.text == "-" and wide:
+            raise Unreadable(_UNCLEAR, first)
+        if may_be_apart and (product or (first.text == "-" and len(piece.tokens) > 1)):
+            last.tokens.append(refused(first, _TWO_OR_ONE))
+        elif product and (wide or piece.after("BLANK")):
+            last.tokens.append(refused(first, WIDE_PRODUCT))
+        last.absorb(piece)
     return joined
 
 
 def _reaches_relation(pieces: list[Piece], i: int, *, within_line: bool = False) -> bool:
     """Whether piece `i`, with those that plainly continue it, holds a relation."""
     piece = pieces[i]
-    for after in islice(pieces, i + 1, i + 200):
-        runs_on = piece.is_open or after.starts_with in (*_BINARY, "SIGN")
-        if (
-            piece.signs
-            or not runs_on
-            or after.after(*_PUNCTUATION)
-            or (within_line and after.first)
-        ):
+    for after in islice(pieces, i + 1, i + _FARTHEST_RELATION):
+        runs_on = piece.is_open or after.starts_with in (*BINARY, "SIGN")
+        if piece.signs or not runs_on or after.after(*PUNCTUATION) or (within_line and after.first):
             break
         piece = after
     return bool(piece.signs)
@@ -192,7 +214,7 @@ def _reaches_relation(pieces: list[Piece], i: int, *, within_line: bool = False)
 
 def _is_condition(piece: Piece, last: Piece) -> bool:
     """Whether something after a statement limits that statement, and claims nothing itself."""
-    if not last.signs or last.is_open or piece.starts_with in (*_BINARY, "SIGN") or piece.is_open:
+    if not last.signs or last.is_open or piece.starts_with in (*BINARY, "SIGN") or piece.is_open:
         return False
     if not piece.signs and (piece.first or not piece.after("COMMA")):
         return False
@@ -221,14 +243,14 @@ def _continues(
     piece: Piece, last: Piece, related: bool, interrupted: bool, broken: bool
 ) -> bool | None:
     """Whether `piece` belongs to the statement `last`; None if the layout leaves that open."""
-    if piece.starts_with in _RELATIONS:
+    if piece.starts_with in RELATIONS:
         return True
-    if interrupted or piece.after(*_PUNCTUATION) or not piece.first:
-        return False if related and piece.starts_with not in _BINARY else None
-    if last.is_open or piece.starts_with in _BINARY:
+    if interrupted or piece.after(*PUNCTUATION) or not piece.first:
+        return False if related and piece.starts_with not in BINARY else None
+    if last.is_open or piece.starts_with in BINARY:
         return True
     indented = piece.column > 0
-    set_in = indented and (last.column == 0 or piece.after("QUAD"))
+    set_in = indented and (last.column == 0 or piece.after(*HORIZONTAL))
     if piece.starts_with == "SIGN":
         plus = piece.tokens[0].text == "+"
         if not (last.signs and piece.signs) or broken or set_in:

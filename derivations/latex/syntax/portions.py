@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from derivations.latex.syntax import decorations, phrases
 from derivations.latex.syntax.brackets import depths, pair_sized
 from derivations.latex.syntax.layout import Written, statements
+from derivations.latex.syntax.remarks import restriction, without_remarks
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.tex.displays import Block
 from derivations.latex.tex.tokens import Token, Unreadable
@@ -22,13 +24,27 @@ class Portion:
     notes: list[str]
 
 
-def normalised(block: Block, rename: Renaming) -> list[Token]:
+def normalised(
+    block: Block, rename: Renaming, *, one_formula: bool = False
+) -> tuple[list[Token], list[Token]]:
+    """The tokens of a block without its decorations and remarks, and the notes on those."""
     tokens: list[Token] = []
+    notes: list[Token] = []
+
+    def without_notes(mixed: list[Token]) -> list[Token]:
+        notes.extend(x for x in mixed if x.kind == "NOTE")
+        return [x for x in mixed if x.kind != "NOTE"]
+
     for i, row in enumerate(block.rows):
         if row.opening and tokens:
             tokens += [row.opening.becomes("BREAK"), row.opening.becomes("STOP")]
-        tokens += [x._replace(row=i) for x in fuse(rename(spell(row.tokens)))]
-    return pair_sized(tokens)
+        spelled = spell([x._replace(row=i) for x in row.tokens])
+        tokens += fuse(rename(without_notes(spelled)))
+        if row.tag and row.tokens and phrases.restricts(row.tag):
+            tokens += restriction(row.tokens[-1]._replace(row=i), row.tag)
+    tokens = decorations.without_frames(pair_sized(decorations.as_systems(tokens)))
+    tokens = without_notes(without_remarks(without_notes(decorations.without_labels(tokens))))
+    return decorations.without_inner_spaces(tokens, one_formula=one_formula), notes
 
 
 def owners(block: Block) -> list[int | None]:
@@ -45,7 +61,8 @@ def portions(block: Block, rename: Renaming) -> Iterator[tuple[int, range, Porti
         if any("multline" in x.text for x in (row.opening, *row.tokens) if x)
     }
     numbered = owners(block)
-    for statement in statements(normalised(block, rename), broken):
+    tokens, notes = normalised(block, rename)
+    for statement in statements(tokens, broken):
         rows = [x.row for part in (statement.body.tokens, *statement.conditions) for x in part]
         first, last = statement.body.tokens[0].row, max(rows)
         # A row without a number goes by the next one in its statement, or else by the last.
@@ -56,7 +73,9 @@ def portions(block: Block, rename: Renaming) -> Iterator[tuple[int, range, Porti
             stop = last if end == ends[-1] else end
             covered[owner] = range(covered.get(owner, range(start + 1, 0)).start, stop + 1)
         for owner, span in covered.items():
-            yield owner, span, _portion(statement, span)
+            portion = _portion(statement, span)
+            portion.notes.extend(x.text for x in notes if x.row in span)
+            yield owner, span, portion
 
 
 def _portion(statement: Written, rows: range) -> Portion:
@@ -78,7 +97,9 @@ def _portion(statement: Written, rows: range) -> Portion:
             if any(x.kind == "RELATION" for x in script) and all(x.text != "n" for x in script):
                 conditions.append(script)
     chosen = tokens[start : spans[links[-1]][1]] or tokens
-    notes = statement.notes + ["its left side is the last member of the row before"] * bool(start)
+    notes = list(statement.notes)
+    if start:
+        notes.append("its left side is the last member of the row before")
     return Portion(chosen, conditions, statement.problem, statement.explains, notes)
 
 

@@ -1,4 +1,4 @@
-"""TeX tokens to the terminals of the grammar: fonts resolved; sizes, spaces and groups gone."""
+"""TeX tokens to the terminals of the grammar: fonts resolved; sizes and groups gone."""
 
 import re
 import unicodedata
@@ -7,6 +7,10 @@ from itertools import accumulate, takewhile
 from pylatexenc.latexencode import unicode_to_latex
 
 from derivations.latex.syntax import vocabulary
+from derivations.latex.syntax.lengths import merged_spaces, space, take_length, width_of
+from derivations.latex.syntax.neighbours import refused
+from derivations.latex.syntax.packages import COMMANDS, Call
+from derivations.latex.tex.arguments import specified, take_arguments
 from derivations.latex.tex.tokens import (
     Stream,
     Token,
@@ -17,20 +21,33 @@ from derivations.latex.tex.tokens import (
     tokenize,
     unbraced,
 )
-from derivations.notation.greek import GREEK
 
 DEEPEST_NESTING = 40
 MOST_TOKENS_PER_ROW = 20_000
 
-_LETTERS = {*GREEK, "varepsilon", "varphi", "vartheta", "varrho", "varkappa", "ell"}
+_LONGEST_OPTION = 60  # tokens
+_LONGEST_NUMBER = 400  # characters
+_FINISHED = (
+    "OPAQUE",
+    "REFUSED",
+    "NOTE",
+    "SPACE",
+    "REFERENCE",
+    "ENCLOSE",
+    "ENCLOSED",
+    "STACKED",
+    "RAISED",
+)
+"""The kinds of the tokens that macros and `packages` hand over already spelled."""
+_FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+_TEXT = ("text", "italic text")
 _COMBINING = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u030c": r"\check"}
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_LENGTH = re.compile(r"[-+]? ?[0-9.]* ?(?:pt|mm|cm|in|ex|em|mu|\\[a-z]+)")
 
 
 def spell(tokens: list[Token]) -> list[Token]:
     """Unknown control sequences stay, as UNKNOWN, so that only their own formula is unread."""
-    return _Speller().group(tokens, "italic", 0)
+    return merged_spaces(_Speller().group(tokens, "italic", 0))
 
 
 def fuse(tokens: list[Token]) -> list[Token]:
@@ -55,12 +72,37 @@ def _is_letter(text: str) -> bool:
     return len(text) == 1 and text.isascii() and text.isalpha()
 
 
+class _Arguments(Stream):
+    """Takes an argument without braces as TeX would have, before the macros were expanded."""
+
+    def braced(self, owner: Token) -> list[Token]:
+        if owner.text in COMMANDS and self.peek() in ("[", "*"):
+            raise Unreadable("its optional argument is outside the notation", owner)
+        extent = self.pending[-1].extent if self.pending else 1
+        if extent == 1 or owner.text in ("_", "^", *vocabulary.ACCENTS, *vocabulary.FONTS):
+            return self._atom(owner)
+        if not 0 < extent <= len(self.pending):
+            raise Unreadable("put braces around the macro that is its argument", owner)
+        return _braces(owner, [self.pending.pop() for _ in range(extent)], "", "")
+
+    def _atom(self, owner: Token) -> list[Token]:
+        r"""TeX lets `^\bm{\xi}`, `_\mathrm{s}` and `^\frac13` go without braces."""
+        tokens = []
+        while self.peek() in vocabulary.FONTS or self.peek() in vocabulary.ACCENTS:
+            tokens += super().braced(owner)
+        if self.peek() in _FRACTIONS and owner.text in ("_", "^"):
+            fraction = self.pending.pop()
+            return [*tokens, fraction, *self.braced(fraction), *self.braced(fraction)]
+        return tokens + super().braced(owner)
+
+
 class _Speller:
     def __init__(self) -> None:
         self.spent = 0
+        self.environments: list[str] = []
 
     def group(self, tokens: list[Token], font: str, depth: int) -> list[Token]:
-        stream, out = Stream(tokens), list[Token]()
+        stream, out = _Arguments(tokens), list[Token]()
         while token := stream.pop():
             self.spent += 1
             if depth > DEEPEST_NESTING:
@@ -68,19 +110,26 @@ class _Speller:
             if self.spent > MOST_TOKENS_PER_ROW:
                 raise Unreadable(f"longer than the limit of {MOST_TOKENS_PER_ROW:,} tokens", token)
             text = token.text
-            if text in vocabulary.SWITCHES:
+            if token.kind in _FINISHED:
+                out.append(token)
+            elif text in vocabulary.SWITCHES:
                 font = vocabulary.SWITCHES[text]
-            elif text == "$":
-                out += self.group(stream.until("$", token)[:-1], "italic", depth + 1)
+            elif text in ("$", r"\("):
+                inner = stream.until("$" if text == "$" else r"\)", token)[:-1]
+                out += self.group(inner, "italic", depth + 1)
             elif text == "{":
-                out += self.group(stream.until("}", token)[:-1], font, depth + 1)
+                inner = stream.until("}", token)[:-1]
+                out += self.group(inner, font, depth + 1) if inner else _empty_group(stream, token)
             elif text == r"\over":
-                below = self.group(stream.pending[::-1], font, depth + 1)
-                return [token.becomes("FRACTION"), *_braces(token, out), *_braces(token, below)]
+                return _over(token, out, self.group(stream.pending[::-1], font, depth + 1))
             elif text in _COMBINING and out:
                 out[-1:] = _accented(_COMBINING[text], out[-1:], token)
+            elif text in (r"\begin{subarray}", r"\begin{crampedsubarray}"):
+                stream.argument(token)
+                inner = stream.until(text.replace("begin", "end"), token)[:-1]
+                out += _stack(self.group(inner, font, depth + 1))
             elif text.startswith((r"\begin{", r"\end{")):
-                out += _environment(stream, token, out)
+                out.append(self.environment(stream, token))
             else:
                 out += self.command(stream, token, font, depth + 1)
         return out
@@ -89,85 +138,125 @@ class _Speller:
         text = token.text
 
         def argument(font: str = font) -> list[Token]:
-            return self.group(unbraced(_atom(stream, token)), font, depth)
+            return self.group(stream.argument(token), font, depth)
 
-        if token.kind == "OPAQUE":
-            return [token]
         if text in vocabulary.IGNORED:
             return []
         if text in ("_", "^"):
             script = argument("italic" if font == "bold" else font)
-            if all(x.kind == "PRIME" for x in script):
-                return script
+            if all(x.kind in ("PRIME", "SPACE") for x in script):
+                return [x for x in script if x.kind == "PRIME"]
             return [token.becomes("SUB" if text == "_" else "SUP"), *_braces(token, script)]
         if text in vocabulary.FONTS:
-            stream.take("*")
+            if text == r"\operatorname":
+                stream.take("*")
             inner = vocabulary.FONTS[text]
             return argument(font if (font, inner) == ("bold", "upright") else inner)
         if text in vocabulary.ACCENTS:
             return _accented(vocabulary.ACCENTS[text], argument(), token)
         if text == r"\frac":
-            return [
-                token.becomes("FRACTION"),
-                *(x for _ in "ab" for x in _braces(token, argument())),
-            ]
+            above, below = argument(), argument()
+            return [token.becomes("FRACTION"), *_braces(token, above), *_braces(token, below)]
         if text in (r"\left", r"\right", r"\middle") or text in vocabulary.SIZES:
             return _delimiter(stream, token)
-        if text == r"\substack":
-            rows = argument()
-            return [x.becomes("COMMA", ",") if x.kind == "BREAK" else x for x in rows]
-        if text == "\\\\":
-            stream.take("*")
-            _skip_option(stream, _LENGTH)
-            return [token.becomes("BREAK")]
-        if text in (r"\kern", r"\mkern", r"\hskip", r"\mskip") and _matched(stream, _LENGTH):
-            return []
+        if text in (r"\substack", r"\crampedsubstack"):
+            return _stack(argument())
+        if text == r"\limits":
+            return [token.becomes("STACKED")]
+        if text == "&" and self.environments and self.environments[-1] in vocabulary.TABLES:
+            return [token.becomes("AMPERSAND"), space(token, vocabulary.WIDTHS[r"\quad"])]
+        if (spaces := _space(stream, token)) is not None:
+            return spaces
         if (replacement := _template(stream, token)) is not None:
             stream.push(replacement)
             return []
         return [_terminal(stream, token, font)]
 
-
-def _braces(token: Token, inner: list[Token]) -> list[Token]:
-    return [token.becomes("BEGIN", "{"), *inner, token.becomes("END", "}")]
-
-
-def _atom(stream: Stream, owner: Token) -> list[Token]:
-    """One argument. TeX lets `^\\bm{\\xi}` and `_\\mathrm{s}` go without braces."""
-    tokens = []
-    while stream.peek() in vocabulary.FONTS or stream.peek() in vocabulary.ACCENTS:
-        tokens += stream.braced(owner)
-    return tokens + stream.braced(owner)
-
-
-def _matched(stream: Stream, pattern: re.Pattern[str]) -> str:
-    """Take the tokens at the front that spell `pattern`."""
-    ahead = stream.pending[:-400:-1]
-    match = pattern.match("".join(x.text or "\0" for x in ahead))
-    length = match.end() if match else 0
-    while length > 0:
-        length -= len(stream.pending.pop().text)
-    return match[0] if match else ""
+    def environment(self, stream: Stream, token: Token) -> Token:
+        name = token.text.partition("{")[2][:-1]
+        if name not in vocabulary.INNER_ENVIRONMENTS:
+            raise Unreadable(f"the environment {excerpt(name)} is outside the notation", token)
+        if token.text.startswith(r"\end"):
+            del self.environments[-1:]
+            return token.becomes("INNER_END", name)
+        self.environments.append(name)
+        wanted = specified(vocabulary.INNER_ENVIRONMENTS[name])
+        if all(x.form == "delimited" for x in wanted):  # a bracket may also begin the formula
+            for _ in wanted:
+                _take_option(stream, token)
+        else:
+            take_arguments(stream, wanted, token)
+        return token.becomes("INNER_BEGIN", name)
 
 
-def _skip_option(stream: Stream, pattern: re.Pattern[str]) -> None:
-    _matched(stream, re.compile(rf"\[(?:{pattern.pattern})\]"))
+def _braces(
+    token: Token, inner: list[Token], begin: str = "BEGIN", end: str = "END"
+) -> list[Token]:
+    return [token.becomes(begin, "{"), *inner, token.becomes(end, "}")]
 
 
-def _environment(stream: Stream, token: Token, before: list[Token]) -> list[Token]:
-    name = token.text.partition("{")[2][:-1]
-    begins = token.text.startswith(r"\begin")
-    # An array after anything else is a matrix, whose rows do not continue one another.
-    if name not in vocabulary.INNER_ENVIRONMENTS or (name == "array" and begins and before):
-        raise Unreadable(f"the environment {excerpt(name)} is outside the notation", token)
-    if begins:
-        _skip_option(stream, re.compile("[tbc]"))
-        if name in ("alignedat", "array"):
-            stream.argument(token)
+def _stack(rows: list[Token]) -> list[Token]:
+    return [x.becomes("COMMA", ",") if x.kind == "BREAK" else x for x in rows]
+
+
+def _over(token: Token, above: list[Token], below: list[Token]) -> list[Token]:
+    if any(x.kind in ("BREAK", "AMPERSAND") for x in (*above, *below)):
+        raise Unreadable("put braces around this fraction", token)
+    return [token.becomes("FRACTION"), *_braces(token, above), *_braces(token, below)]
+
+
+def _empty_group(stream: Stream, token: Token) -> list[Token]:
+    """A script on `{}` goes with what precedes it, unless it may be meant for the next letter."""
+    if stream.peek() not in ("_", "^"):
+        return []
+    taken = [stream.pending.pop(), *stream.braced(token)]
+    following = stream.peek()
+    stream.push(taken)
+    if _is_letter(following) or following in (*vocabulary.LETTERS, *vocabulary.ACCENTS, r"\langle"):
+        return [refused(token, "does this script belong to the symbol before it or after it?")]
     return []
 
 
+def _take_option(stream: Stream, owner: Token) -> bool:
+    """Take a bracket that holds a length or a position, and leave any other."""
+    if stream.peek() != "[":
+        return False
+    inside = list(takewhile(lambda x: x.text != "]", stream.pending[-2:-_LONGEST_OPTION:-1]))
+    if joined(inside) not in ("t", "b", "c") and width_of(inside) is None:
+        return False
+    stream.optional(owner)
+    return True
+
+
+def _space(stream: Stream, token: Token) -> list[Token] | None:
+    """The space or line break that `token` begins, if it does."""
+    if token.text in vocabulary.WIDTHS:
+        return [space(token, vocabulary.WIDTHS[token.text])]
+    if token.text in (r"\kern", r"\mkern", r"\hskip", r"\mskip", r"\vskip"):
+        width = take_length(stream)
+        return None if width is None else [] if token.text == r"\vskip" else [space(token, width)]
+    if token.text != "\\\\":
+        return None
+    if stream.peek() == "*" and not stream.pending[-1].spaced:
+        stream.pop()
+    if not _take_option(stream, token) and stream.peek() == "[" and not stream.pending[-1].spaced:
+        cause = "LaTeX takes the bracket after this for a length; put {} between them"
+        return [token.becomes("BREAK"), refused(token, cause)]
+    return [token.becomes("BREAK")]
+
+
+def _number(stream: Stream) -> str:
+    """Take the tokens at the front that spell a number."""
+    ahead = stream.pending[:-_LONGEST_NUMBER:-1]
+    match = _NUMBER.match(
+        "".join(x.text if len(x.text) == 1 and x.kind not in _FINISHED else "\0" for x in ahead)
+    )
+    del stream.pending[len(stream.pending) - (match.end() if match else 0) :]
+    return match[0] if match else ""
+
+
 def _accented(accent: str, tokens: list[Token], owner: Token) -> list[Token]:
+    tokens = [x for x in tokens if x.kind != "SPACE"]
     if not tokens:
         raise Unreadable("an accent stands on nothing", owner)
     first, *rest = tokens
@@ -181,8 +270,9 @@ def _accented(accent: str, tokens: list[Token], owner: Token) -> list[Token]:
 
 
 def _delimiter(stream: Stream, token: Token) -> list[Token]:
-    argument = stream.argument(token)
-    if len(argument) == 1 and (latex := _template(Stream(), argument[0])):
+    argument = unbraced(Stream.braced(stream, token))
+    if len(argument) == 1 and not argument[0].text.isascii():
+        latex = _template(Stream(), argument[0]) or argument
         argument = [x for x in latex if x.text not in (r"\ensuremath", "{", "}")]
     name = {"<": r"\langle", ">": r"\rangle"}.get(joined(argument), joined(argument))
     kind, text = vocabulary.SIGNS.get(name, ("", ""))
@@ -201,32 +291,18 @@ def _template(stream: Stream, token: Token) -> list[Token] | None:
     if not token.text.isascii() and len(token.text) == 1:
         latex = _from_unicode(stream, token.text)
         return None if latex == token.text else instantiate(tokenize(latex), [], token)
-    if token.text == r"\delimited":  # from \DeclarePairedDelimiter
-        sides = [stream.argument(token), stream.argument(token)]
-        stream.take("*")
-        stream.optional(token)
-        body = tokenize(r"\left#1#3\right#2")
-        return instantiate(body, [*sides, stream.argument(token)], token)
-    forms = vocabulary.TEMPLATES.get(token.text)
-    if forms is None:
+    command = COMMANDS.get(token.text)
+    if command is None:
         return None
-    while min(forms) and stream.take("*"):
-        pass
-    ordered = any("#9" in form for form in forms.values())
-    order = stream.optional(token) if ordered or "color" in token.text else None
-    arguments = [_atom(stream, token) for _ in range(min(forms))]
-    if "braket" in token.text.lower() and any(_is_bar(x) for x in arguments[0]):
-        return instantiate(tokenize(r"\langle #1\rangle"), arguments, token)
-    while len(arguments) < max(forms) and stream.peek() == "{":
-        arguments.append(stream.braced(token))
-    if any(argument[0].text == "[" for argument in arguments):
-        raise Unreadable("its optional argument is outside the notation", token)
-    padded = [*arguments, *[[]] * (8 - len(arguments)), order or []]
-    return instantiate(tokenize(forms[len(arguments)]), padded, token)
-
-
-def _is_bar(token: Token) -> bool:
-    return vocabulary.SIGNS.get(token.text, ("",))[0] == "BAR"
+    while command.sized and stream.peek() in ("*", *vocabulary.SIZES):
+        stream.pop()
+    wanted = specified(command.specification)
+    if wanted and wanted[0].form == "mandatory" and command.sized and stream.peek() == "[":
+        stream.optional(token)  # the size of a bracket that mathtools has declared
+    arguments = take_arguments(stream, wanted, token)
+    if arguments and stream.last and stream.last.source is token.source:
+        token = token._replace(end=max(token.end, stream.last.end))
+    return command.expand(Call(token, arguments))
 
 
 def _from_unicode(stream: Stream, character: str) -> str:
@@ -252,7 +328,7 @@ def _terminal(stream: Stream, token: Token, font: str) -> Token:
     text = token.text
     if len(text) == 1 and text in "0123456789.":
         stream.push([token])
-        if number := _matched(stream, _NUMBER):
+        if number := _number(stream):
             token = token._replace(end=max(token.end, token.start + len(number)))
             if font == "double":
                 return token.becomes("LETTER", r"\hat{1}" if number == "1" else number)
@@ -260,9 +336,11 @@ def _terminal(stream: Stream, token: Token, font: str) -> Token:
         stream.pop()
     if text in vocabulary.SIGNS:
         return token.becomes(*vocabulary.SIGNS[text])
-    if _is_letter(text) and font in ("upright", "text"):
-        return _word(stream, token, font)
-    if _is_letter(text) or (text[:1] == "\\" and text[1:] in _LETTERS):
+    if _is_letter(text) and font in ("upright", *_TEXT):
+        word = _word(stream, token, font)
+        is_symbol = font == "italic text" and word.text == rf"\mathrm{{{text}}}"
+        return token.becomes("LETTER") if is_symbol else word
+    if _is_letter(text) or text in vocabulary.LETTERS:
         form = {"bold": r"\mathbf{%s}", "script": r"\mathcal{%s}", "double": r"\mathbb{%s}"}
         return token.becomes("LETTER", form.get(font, "%s") % text)
     return token.becomes("UNKNOWN")
@@ -271,7 +349,7 @@ def _terminal(stream: Stream, token: Token, font: str) -> Token:
 def _word(stream: Stream, token: Token, font: str) -> Token:
     """A run of upright letters, such as Hxc or KS-DFT."""
     word, ahead = token.text, stream.pending
-    while ahead and not (font == "text" and ahead[-1].spaced):
+    while ahead and not (font in _TEXT and ahead[-1].spaced):
         hyphen = ahead[-1].text == "-" and len(ahead) > 1 and _is_letter(ahead[-2].text)
         if not hyphen and not _is_letter(ahead[-1].text):
             break

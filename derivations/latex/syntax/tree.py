@@ -18,6 +18,7 @@ _FILTERED = ("IFF", "COLON", "MAPSTO", "COMMA", "MIDDLE", "CLOSE", "BEGIN", "END
 _CAUSES = {
     "OPAQUE": "a macro or conditional that we cannot follow; define it with \\newcommand",
     "IMPLIES": "an implication is not checked; state its two sides as separate equations",
+    "REFERENCE": "a reference stands in the place of a formula; write that out",
     "WORD": "text inside a formula is not understood",
 }
 
@@ -116,6 +117,8 @@ def require_known(tokens: list[Token]) -> None:
         if token.kind == "UNKNOWN":
             cause = f"{excerpt(token.text)} is outside the notation; define it or write it out"
             raise Unreadable(cause, token)
+        if token.kind == "REFUSED":
+            raise Unreadable(token.text, token)
         if token.kind in _CAUSES:
             raise Unreadable(_CAUSES[token.kind], token)
 

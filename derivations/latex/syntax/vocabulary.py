@@ -1,5 +1,7 @@
 """The many spellings of LaTeX mathematics, and the one that the grammar sees."""
 
+from derivations.notation.greek import GREEK
+
 PAPER_MACROS = {
     r"\bxi": r"\bm{\xi}",
     r"\bze": r"\bm{\zeta}",
@@ -16,15 +18,16 @@ PAPER_MACROS = {
 }
 
 
-def _each(table: dict) -> dict:
+def each(table: dict) -> dict:
+    """The table with one entry for each of the names in a key."""
     return {name: value for names, value in table.items() for name in names.split()}
 
 
-SIGNS: dict[str, tuple[str, str]] = _each(
+SIGNS: dict[str, tuple[str, str]] = each(
     {
         "+": ("SIGN", "+"),
         r"- \textendash \textminus": ("SIGN", "-"),
-        r"* \times \cdot \ast \texttimes \textperiodcentered": ("TIMES", "×"),
+        r"* \times \cdot \vdot \ast \texttimes \textperiodcentered": ("TIMES", "×"),
         r"\star": ("STAR", "⋆"),
         r"/ \slash": ("SLASH", "/"),
         "=": ("RELATION", "="),
@@ -44,7 +47,7 @@ SIGNS: dict[str, tuple[str, str]] = _each(
         r"\Leftrightarrow \Longleftrightarrow \iff": ("IFF", "⇔"),
         r"\Rightarrow \Longrightarrow \implies \therefore": ("IMPLIES", "⇒"),
         r"\mapsto \longmapsto": ("MAPSTO", "↦"),
-        r": \colon \vcentcolon": ("COLON", ":"),
+        r": \colon \vcentcolon \ordinarycolon": ("COLON", ":"),
         ", ;": ("COMMA", ","),
         ".": ("STOP", "."),
         r"' \prime \textquoteright": ("PRIME", "'"),
@@ -66,42 +69,60 @@ SIGNS: dict[str, tuple[str, str]] = _each(
         r"\partial": ("LETTER", r"\partial"),
         r"\infty": ("LETTER", r"\infty"),
         r"\ldots \dots \cdots \dotsc \textellipsis": ("LETTER", r"\ldots"),
-        r"\quad \qquad": ("QUAD", ""),
         "&": ("AMPERSAND", "&"),
     }
 )
+
+LETTERS = {
+    rf"\{name}"
+    for name in (*GREEK, "varepsilon", "varphi", "vartheta", "varrho", "varkappa", "ell")
+}
 
 WORDS = ("and", "for", "all", "any", "every", "each", "with", "where", "if", "when", "at")
 
 SIZES = {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
-}
-IGNORED = set(
-    _each(
-        {
-            r"\, \; \: \! \> \/ ~ \thinspace \medspace \thickspace \negthinspace \enspace": None,
-            r"\displaystyle \textstyle \scriptstyle \scriptscriptstyle \limits \nolimits": None,
-            r"\allowbreak \displaybreak \nobreak \protect \relax \xspace \qedhere \hfill": None,
-            r"\mathstrut \strut \small \footnotesize \scriptsize \tiny \boldmath": None,
-            r"\mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathinner": None,
-            r"\ensuremath \boxed \lefteqn \smash \mathclap \mathllap \mathrlap \mathlarger": None,
-            r"\shoveleft \shoveright \MoveEqLeft \num \fl": None,
-        }
-    )
-) | {"\\ ", "\\\n", "\\\t"}
-
-FONTS: dict[str, str] = _each(
+} | {r"\delimsize"}
+WIDTHS: dict[str, float] = each(
     {
-        r"\mathrm \mathsf \mathtt \mathup \symup \operatorname": "upright",
+        r"\, \thinspace": 3 / 18,
+        r"\: \> \medspace": 4 / 18,
+        r"\; \thickspace": 5 / 18,
+        r"\! \negthinspace": -3 / 18,
+        r"\negmedspace": -4 / 18,
+        r"\negthickspace": -5 / 18,
+        r"~ \nobreakspace \space": 1 / 3,
+        r"\enspace \enskip": 1 / 2,
+        r"\quad": 1,
+        r"\qquad \hfill \hfil": 2,
+    }
+) | dict.fromkeys(("\\ ", "\\\n", "\\\t"), 1 / 3)
+"""The spaces without an argument, in ems."""
+
+_LOOKS = r"""
+\displaystyle \textstyle \scriptstyle \scriptscriptstyle \nolimits \displaylimits \adjustlimits
+\/ \allowbreak \nobreak \protect \relax \xspace \qedhere \mathstrut \strut \boldmath \unboldmath
+\tiny \scriptsize \footnotesize \small \normalsize \large \Large \LARGE \huge \Huge
+\mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathinner \mathpunct \hiderel
+\ensuremath \mathlarger \mathsmaller \smallskip \medskip \bigskip \normalcolor \fl
+\SwapAboveDisplaySkip \IEEEeqnarraynumspace
+"""
+IGNORED = frozenset(_LOOKS.split())
+"""Commands that change nothing but the look, and take no argument or one that stays as it is."""
+
+FONTS: dict[str, str] = each(
+    {
+        r"\mathrm \mathsf \mathtt \mathup \symup \operatorname \operatornamewithlimits": "upright",
         r"\text \textrm \textnormal \textup \textsf \textsc \mbox \hbox": "text",
-        r"\mathit \mathnormal \textit \emph": "italic",
-        r"\bm \boldsymbol \mathbf \pmb \vec \vb \va \symbf \textbf \bold \overrightarrow": "bold",
+        r"\mathit \mathnormal": "italic",
+        r"\textit \textsl \emph": "italic text",
+        r"\bm \boldsymbol \mathbf \pmb \vec \hm \symbf \textbf \bold \overrightarrow": "bold",
         r"\mathcal \mathscr": "script",
         r"\mathbb \mathds \mathbbm": "double",
     }
 )
-SWITCHES = _each({r"\rm \sf \sc": "upright", r"\it": "italic", r"\bf": "bold", r"\cal": "script"})
-ACCENTS: dict[str, str] = _each(
+SWITCHES = each({r"\rm \sf \sc": "upright", r"\it": "italic", r"\bf": "bold", r"\cal": "script"})
+ACCENTS: dict[str, str] = each(
     {
         r"\hat \widehat \Hat": r"\hat",
         r"\tilde \widetilde \Tilde": r"\tilde",
@@ -110,65 +131,18 @@ ACCENTS: dict[str, str] = _each(
         r"\breve": r"\breve",
     }
 )
-INNER_ENVIRONMENTS = ("aligned", "alignedat", "split", "gathered", "multlined", "array")
-
-
-def _derivative(sign: str) -> dict[int, str]:
-    # #9 is the order, from the optional argument.
-    return {
-        1: rf"\frac{{{sign}^{{#9}}}}{{{sign} #1^{{#9}}}}",
-        2: rf"\frac{{{sign}^{{#9}} #1}}{{{sign} #2^{{#9}}}}",
-        3: rf"\frac{{{sign}^2 #1}}{{{sign} #2 {sign} #3}}",
-    }
-
-
-TEMPLATES: dict[str, dict[int, str]] = _each(
+TABLES = ("array", "cases", "dcases", "rcases", "drcases", "IEEEeqnarraybox")
+"""Inner environments whose columns stand apart. They are read only as a system of equations."""
+INNER_ENVIRONMENTS: dict[str, str] = each(
     {
-        r"\ket \Ket": {1: r"|#1\rangle"},
-        r"\bra \Bra": {1: r"\langle #1|"},
-        r"\braket \Braket \ip \innerproduct": {
-            1: r"\langle #1|#1\rangle",
-            2: r"\langle #1|#2\rangle",
-        },
-        r"\expval \ev \expectationvalue": {1: r"\langle #1\rangle", 2: r"\langle #2|#1|#2\rangle"},
-        r"\mel \matrixel \matrixelement": {3: r"\langle #1|#2|#3\rangle"},
-        r"\abs \absolutevalue": {1: r"\left|#1\right|"},
-        r"\eval \evaluated": {1: r"\left.#1\right|"},
-        r"\qty \quantity": {0: "", 1: r"\{#1\}"},
-        r"\pqty": {1: "(#1)"},
-        r"\bqty": {1: "[#1]"},
-        r"\Bqty": {1: r"\{#1\}"},
-        r"\pdv \pderivative \partialderivative": _derivative(r"\partial"),
-        r"\fdv \functionalderivative": _derivative(r"\delta"),
-        r"\dv \odv \derivative": _derivative("d"),
-        r"\dd \differential": {0: "d^{#9}"},
-        r"\var \variation": {0: r"\delta"},
-        r"\qq \qqtext": {1: r"\quad\text{#1}\quad"},
-        r"\qand": {0: r"\text{and}"},
-        r"\qfor": {0: r"\text{for}"},
-        r"\qall": {0: r"\text{all}"},
-        r"\qc \qcomma": {0: ","},
-        r"\dfrac \tfrac \cfrac \nicefrac \sfrac": {2: r"\frac{#1}{#2}"},
-        r"\flatfrac": {2: "#1/#2"},
-        r"\sqrt": {1: "((#1)^{1/2})"},
-        r"\iint": {0: r"\int\int"},
-        r"\iiint": {0: r"\int\int\int"},
-        r"\mleft": {0: r"\left"},
-        r"\mright": {0: r"\right"},
-        r"\openone": {0: r"\hat{1}"},
-        r"\underset": {2: "#2_{#1}"},
-        r"\overset \stackrel": {2: "#2^{#1}"},
-        r"\textcolor \colorbox": {2: "{#2}"},
-        r"\color \phantom \vphantom \hphantom \vspace \ref \eqref": {1: ""},
-        r"\hspace \mspace": {1: r"\quad"},
-        r'" \textquotedblright': {0: "''"},
-        r"\varPsi": {0: r"\Psi"},
-        r"\varPhi": {0: r"\Phi"},
-        r"\varDelta": {0: r"\Delta"},
-        r"\textmu": {0: r"\mu"},
+        "split cases dcases rcases drcases": "",
+        "aligned gathered lgathered rgathered": "o",
+        "alignedat array": "o m",
+        "multlined": "o o",
+        "IEEEeqnarraybox": "o o o m",
     }
 )
-"""Macros of common packages, by their number of arguments; the last ones may be optional."""
+r"""Each with its arguments, in the letters of \NewDocumentCommand."""
 
 INDEX_LETTERS = {
     *"ijklmnpqIJKL",

@@ -1,25 +1,20 @@
 """The displayed formulas of a manuscript, row by row, with their numbers and labels."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from derivations.latex.tex.environments import CLOSERS, GROUPS, Environment, open_display
 from derivations.latex.tex.inputs import in_package
 from derivations.latex.tex.macros import Expander, Runaway
 from derivations.latex.tex.numbering import Counters
 from derivations.latex.tex.tokens import ManuscriptError, Token, Unreadable, joined
 
-_ONE_NUMBER = ("equation", "multline", "dmath", "displaymath")
-_MANY_NUMBERS = ("eqnarray", "align", "flalign", "alignat", "gather", "IEEEeqnarray")
-_UNSUPPORTED = {"numcases": True, "empheq": True, "subnumcases": False, "subeqnarray": False}
-"""Displays that are reported as unread, and whether each of their rows has a number."""
-_WITH_ARGUMENT = ("alignat", "IEEEeqnarray")
-_DISPLAYS = {
-    rf"\begin{{{name}{star}}}": rf"\end{{{name}{star}}}"
-    for name in (*_ONE_NUMBER, *_MANY_NUMBERS, *_UNSUPPORTED)
-    for star in ("", "*")
-} | {r"\[": r"\]", "$$": "$$"}
-_NEVER_IN_A_DISPLAY = {*_DISPLAYS, r"\end{document}", r"\section", r"\end{subequations}"} - {"$$"}
+_NEVER_IN_A_DISPLAY = {*CLOSERS, *GROUPS.values(), r"\end{document}", r"\section"} - {"$$"}
+_ROW_ENDS = ("\\\\", "&", r"\relax")
+_INTERTEXT = (r"\intertext", r"\shortintertext")
+_COUNTING = (r"\stepcounter", r"\refstepcounter", r"\addtocounter", r"\setcounter")
+_IEEE = (r"\IEEEnonumber", r"\IEEEyesnumber", r"\IEEEyessubnumber", r"\IEEEnosubnumber")
 _DEFINES = re.compile(r": ?\}?=|=:|coloneq|eqcolon|equiv|≔|≡")
 
 
@@ -32,7 +27,15 @@ class Row:
     tokens: list[Token] = field(default_factory=list)
     number: str | None = None
     labels: list[str] = field(default_factory=list)
-    suppressed: bool = False
+    tag: str | None = None
+    """The number or remark that the author has put in place of the counter's."""
+    numbered: bool | None = None
+    """What the row itself asks for; None leaves it to the environment."""
+    subnumbered: bool | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return all(x.text in _ROW_ENDS for x in self.tokens)
 
 
 @dataclass
@@ -47,28 +50,40 @@ class Block:
     inline: bool = False
     """A formula in the text, which is read only for the symbols that it defines."""
     problem: Unreadable | None = None
+    division: int = 0
+    """How many chapters and sections have begun before it."""
 
 
-def blocks(stream: Expander) -> Iterator[Block]:
-    scanner = _Scanner(stream)
+def blocks(open_stream: Callable[[], Expander]) -> list[Block]:
+    """The formulas of a manuscript, in order.
+
+    With mathtools' showonlyrefs a number depends on later references, so the text is read twice.
+    """
     try:
-        yield from scanner.document()
+        scanner = _Scanner(open_stream())
+        found = list(scanner.document())
+        if scanner.only_referenced:
+            found = list(_Scanner(open_stream(), scanner.referenced).document())
     except Unreadable as error:
         raise ManuscriptError(f"{error.token.place}: {error.cause}") from None
+    return found
 
 
 def bare_block(stream: Expander, opening: Token) -> Block:
     """All of the stream as one formula, whatever delimiters it comes in."""
-    block = Block(opening, [Row(opening)], number="1")
+    block, scanner = Block(opening, [Row(opening)], number="1"), _Scanner(stream)
     try:
         while token := stream.expanded():
-            if token.text in _DISPLAYS:
-                _skip_columns(stream, token)
-                block.rows.append(Row(token))
-            elif token.text in (r"\nonumber", r"\notag", r"\tag", r"\label"):
-                _Scanner(stream).annotate(Row(None, labels=block.rows[-1].labels), token)
-            elif not _is_wrapper(token.text, block.rows[-1].tokens):
-                block.rows[-1].tokens.append(token)
+            row = block.rows[-1]
+            if token.text in CLOSERS:
+                environment = open_display(stream, token)
+                block.problem = block.problem or environment.problem
+                block.rows.append(_first_row(token, environment))
+            elif token.text in _INTERTEXT:
+                stream.argument(token)
+                row.tokens.append(token.becomes("", "\\\\"))
+            elif not scanner.annotate(row, token) and not _is_wrapper(token.text, row.tokens):
+                row.tokens.append(token)
     except Unreadable as error:
         block.problem = error
     for row in block.rows:
@@ -77,31 +92,42 @@ def bare_block(stream: Expander, opening: Token) -> Block:
     return block
 
 
+def _first_row(opening: Token, environment: Environment) -> Row:
+    opening = opening.becomes("", rf"\begin{{{environment.name}}}")  # what empheq stands for
+    return Row(opening, labels=environment.labels, tag=environment.tag)
+
+
 def _is_wrapper(text: str, before: list[Token]) -> bool:
-    if text == "$":  # one inside \text{...} stays
+    if text in ("$", r"\(", r"\)"):  # one inside \text{...} stays
         return sum((x.text == "{") - (x.text == "}") for x in before) == 0
-    return text in (*_DISPLAYS.values(), r"\(", r"\)") or text.endswith("{subequations}")
-
-
-def _skip_columns(stream: Expander, opening: Token) -> None:
-    if any(name in opening.text for name in _WITH_ARGUMENT):
-        stream.argument(opening)
+    return text in (*CLOSERS.values(), *GROUPS, *GROUPS.values())
 
 
 class _Scanner:
-    def __init__(self, stream: Expander) -> None:
-        self.stream = stream
+    """`shown` are the labels whose equations get a number under showonlyrefs."""
+
+    def __init__(self, stream: Expander, shown: set[str] | None = None) -> None:
+        self.stream, self.shown = stream, shown
         self.counters = Counters(stream)
         self.group: Block | None = None
+        self.only_referenced = False
+        self.referenced: set[str] = set()
+        self.lasting = Row(None)  # what a starred \IEEE... command asks of the following rows
+        self.subnumbered: str | None = None  # the number that IEEE sub-equations are sharing
 
     def document(self) -> Iterator[Block]:
         inline: list[Token] | None = None
         resume_from = 0
         while (token := self.stream.expanded()) and token.text != r"\end{document}":
             text = token.text
+            self.note_reference(token)
             if inline and _paragraph_between(inline[-1], token):  # a $ was left open
                 inline = None
-            if in_package(token):
+            if text == r"\mathtoolsset":
+                settings = joined(self.stream.argument(token))
+                if setting := re.search(r"showonlyrefs *(= *false)?", settings):
+                    self.only_referenced = not setting[1]
+            elif in_package(token):
                 self.counters.obey(token)
             elif inline is not None and text in ("$", "$$", r"\)"):
                 if inline and _DEFINES.search(joined(inline)):
@@ -109,18 +135,19 @@ class _Scanner:
                 inline = [] if text == "$$" else None
             elif text in ("$", r"\("):
                 inline = []
-            elif text in _DISPLAYS:
+            elif text in CLOSERS:
                 inline = None
-                block = self.group or Block(token)
+                block = self.group or Block(token, division=self.counters.headings)
                 self.display(token, block)
                 if self.group is None:
                     yield block
-            elif text == r"\begin{subequations}" and self.group is None:
-                self.group = Block(token, number=self.counters.next_number(token))
-                resume_from = self.counters.values["equation"]
-            elif text == r"\end{subequations}" and self.group:
+            elif text in GROUPS and self.group is None:
+                number = self.counters.next_number(token)
+                self.group = Block(token, number=number, division=self.counters.headings)
+                resume_from = self.counters.equation
+            elif self.group and text == GROUPS[self.group.opening.text]:
                 yield self.group
-                self.group, self.counters.values["equation"] = None, resume_from
+                self.group, self.counters.equation = None, resume_from
             elif text == r"\label" and self.group and not self.group.label:
                 self.group.label = self.stream.text_of(self.stream.argument(token), token)
             elif text[:1] == "\\" and inline is None:
@@ -133,57 +160,78 @@ class _Scanner:
             self.group.problem = Unreadable("this is never closed", self.group.opening)
             yield self.group
 
+    def note_reference(self, token: Token) -> None:
+        if token.text in (r"\eqref", r"\refeq", r"\noeqref") and self.stream.peek() == "{":
+            argument = self.stream.braced(token)
+            self.referenced.update(x.strip() for x in joined(argument[1:-1]).split(","))
+            self.stream.push(argument)
+
     def display(self, opening: Token, block: Block) -> None:
-        name = opening.text.partition("{")[2].rstrip("*}")
-        many = name in _MANY_NUMBERS or _UNSUPPORTED.get(name, False)
-        if name in _UNSUPPORTED:
-            block.problem = Unreadable(f"the environment {name} is not read; use align", opening)
-        numbered = opening.text[-2:] not in ("*}", r"\[", "$$") and "display" not in opening.text
-        rows, braces, environments = [Row(opening)], 0, 0
-        _skip_columns(self.stream, opening)
+        environment = open_display(self.stream, opening)
+        block.problem = block.problem or environment.problem
+        rows, braces, environments = [_first_row(opening, environment)], 0, 0
+        self.lasting = Row(None)
         while True:
             try:
                 token = self.stream.expanded()
                 if token and self.annotate(rows[-1], token):
                     continue
+                if token and token.text in _INTERTEXT:  # it ends the row, if that has begun
+                    self.stream.argument(token)
+                    if rows[-1].is_empty:
+                        continue
+                    token = token.becomes("", "\\\\")
+                    self.stream.push([token.becomes("", r"\relax")])
             except Unreadable as error:
                 block.problem = block.problem or error
                 if isinstance(error, Runaway):
                     braces = 0
                 continue
-            if token and token.text == _DISPLAYS[opening.text]:
+            if token and token.text == CLOSERS[opening.text]:
                 break
             if token is None or token.text in _NEVER_IN_A_DISPLAY or _closes_display(token):
-                cause = f"the closing {_DISPLAYS[opening.text]} is missing"
+                cause = f"the closing {CLOSERS[opening.text]} is missing"
                 block.problem = block.problem or Unreadable(cause, opening)
                 self.stream.push([token.becomes("PRIMITIVE")] if token else [])
                 break
             braces += (token.text == "{") - (token.text == "}")
             environments += token.text.startswith(r"\begin{") - token.text.startswith(r"\end{")
-            if token.text == "\\\\" and many and braces <= 0 and environments <= 0:
-                self.close(rows, numbered, opening)
+            if (
+                token.text == "\\\\"
+                and environment.numbers_each_row
+                and braces <= 0
+                and environments <= 0
+            ):
+                self.close(rows, environment.numbered, opening)
                 rows.append(Row(None))
             rows[-1].tokens.append(token)
-        self.close(rows, numbered, opening)
+            self.note_reference(token)
+        self.close(rows, environment.numbered, opening)
         block.rows += rows
 
     def annotate(self, row: Row, token: Token) -> bool:
         """Take in `token` if it is about the row and not part of its formula."""
         stream = self.stream
-        if token.text in (r"\nonumber", r"\notag", r"\IEEEnonumber"):
-            row.suppressed = True
+        if token.text in (r"\nonumber", r"\notag"):
+            row.numbered = False
+        elif token.text in _IEEE:
+            for target in (row, self.lasting) if stream.take("*") else (row,):
+                setattr(
+                    target,
+                    "subnumbered" if "sub" in token.text else "numbered",
+                    "yes" in token.text,
+                )
+            self.subnumbered = None if token.text == r"\IEEEyesnumber" else self.subnumbered
         elif token.text == r"\label":
             row.labels.append(stream.text_of(stream.argument(token), token))
         elif token.text == r"\tag":
             stream.take("*")
-            row.number = self.counters.evaluated(stream.argument(token), token)
+            row.tag = self.counters.evaluated(stream.argument(token), token)
         elif token.text in (r"\eqno", r"\leqno"):
             *tag, closer = stream.until("$$", token)
             stream.push([closer])
-            row.number = self.counters.evaluated(tag, token).strip("()")
-        elif token.text in (r"\intertext", r"\shortintertext"):
-            stream.argument(token)
-        elif token.text in (r"\stepcounter", r"\refstepcounter", r"\addtocounter", r"\setcounter"):
+            row.tag = self.counters.evaluated(tag, token).strip("()")
+        elif token.text in _COUNTING:
             self.counters.obey(token)
         else:
             return False
@@ -191,16 +239,28 @@ class _Scanner:
 
     def close(self, rows: list[Row], numbered: bool, opening: Token) -> None:
         row, previous = rows[-1], rows[-2] if len(rows) > 1 else None
-        if not row.number and self.group:
-            row.number = self.group.number
-        elif not row.number and numbered and not row.suppressed:
-            row.number = self.counters.next_number(opening)
+        row.number = row.tag or self.counted(row, numbered, opening)
         if previous and not previous.number:
-            if row.number and all(x.text in ("\\\\", "&") for x in row.tokens):
+            if row.number and row.is_empty:
                 previous.number, row.number = row.number, None  # the number on a line of its own
+                previous.tag = row.tag
                 previous.labels += row.labels
             else:
                 row.labels, previous.labels = previous.labels + row.labels, []
+
+    def counted(self, row: Row, numbered: bool, opening: Token) -> str | None:
+        """The number that the counter gives to a row without a tag."""
+        if self.group:
+            return self.group.number
+        subnumbered = self.lasting.subnumbered if row.subnumbered is None else row.subnumbered
+        wishes = (row.numbered, row.subnumbered or None, self.lasting.numbered, numbered)
+        if not next(x for x in wishes if x is not None):
+            return None
+        if self.only_referenced and self.shown is not None and self.shown.isdisjoint(row.labels):
+            return None
+        number = (subnumbered and self.subnumbered) or self.counters.next_number(opening)
+        self.subnumbered = number if subnumbered else None
+        return number
 
 
 def _paragraph_between(first: Token, second: Token) -> bool:
@@ -209,4 +269,4 @@ def _paragraph_between(first: Token, second: Token) -> bool:
 
 
 def _closes_display(token: Token) -> bool:
-    return token.text in _DISPLAYS.values() and token.text != "$$"
+    return token.text in CLOSERS.values() and token.text != "$$"

@@ -13,7 +13,10 @@ MOST_CHARACTERS = 16 * 2**20
 _PROSE = re.compile(r"[^\\${}%]*")
 _SYSTEM_FILES = {"glyphtounicode", "epsf", "xy", "pdfcolor", "amssym", "amssym.def"}
 # We know what these mean, and could not follow the TeX in a local copy.
-_KNOWN_PACKAGES = {"amsmath", "amssymb", "bm", "braket", "mathtools", "physics"}
+_KNOWN_PACKAGES = {
+    *("amsmath", "amssymb", "bm", "braket", "breqn", "cancel", "empheq", "graphicx"),
+    *("IEEEtrantools", "mathtools", "physics", "xcolor", "xparse"),
+}
 
 
 class Inputs(Stream):
@@ -23,7 +26,8 @@ class Inputs(Stream):
         super().__init__()
         self.lexer, self.folder = Lexer(source), folder
         self._outer: list[tuple[Lexer, list[Token]]] = []
-        self._files = self._characters = 0
+        self.included: list[Path] = []
+        self._characters = 0
 
     def pop(self) -> Token | None:
         while not self.pending:
@@ -59,9 +63,9 @@ class Inputs(Stream):
 
     def _open(self, path: Path, token: Token, at_letter: bool) -> None:
         source = Source.load(path, token.place)
-        self._files += 1
+        self.included.append(path)
         self._characters += len(source.text)
-        too_much = self._files > MOST_FILES or self._characters > MOST_CHARACTERS
+        too_much = len(self.included) > MOST_FILES or self._characters > MOST_CHARACTERS
         if too_much or len(self._outer) >= DEEPEST_INPUT:
             raise ManuscriptError(
                 f"{token.place}: past the limit of {MOST_FILES} input files, {DEEPEST_INPUT} "

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from derivations.latex.tex.arguments import Parameter, take_arguments
 from derivations.latex.tex.inputs import Inputs, in_package
 from derivations.latex.tex.tokens import (
     ManuscriptError,
@@ -32,6 +33,14 @@ _UNDECIDED = {
     *(r"\if", r"\ifx", r"\ifnum", r"\ifdim", r"\ifodd", r"\ifcase", r"\ifcat", r"\ifcsname"),
     *(r"\ifvmode", r"\ifhmode", r"\ifpdf", r"\ifxetex", r"\ifluatex", r"\if@twocolumn"),
 }
+_NO_VALUE, _TRUE, _FALSE = "-NoValue-", r"\BooleanTrue", r"\BooleanFalse"
+_TESTS: dict[str, Callable[[str], bool]] = {
+    r"\IfNoValue": lambda text: text == _NO_VALUE,
+    r"\IfValue": lambda text: text != _NO_VALUE,
+    r"\IfBoolean": lambda text: text == _TRUE,
+    r"\IfBlank": lambda text: not text,
+}
+"""What a document command may ask of its argument. Each name ends in T, F or TF."""
 
 
 class Runaway(Unreadable):
@@ -41,15 +50,15 @@ class Runaway(Unreadable):
 @dataclass(frozen=True)
 class Macro:
     body: tuple[Token, ...]
-    arity: int = 0
-    default: tuple[Token, ...] | None = None
-    """The first argument, if it is optional and left out."""
+    parameters: tuple[Parameter, ...] = ()
+    unused: tuple[Parameter, ...] = ()
+    """Arguments that come first and only choose a size."""
     fallback: bool = False
     """Ours, so that \\providecommand replaces it."""
 
 
 # What a definition that we cannot follow expands to: an error, if it is used in a formula.
-_OPAQUE = Macro((Token("", Source("", ""), 0, 0, kind="OPAQUE"),))
+OPAQUE = Macro((Token("", Source("", ""), 0, 0, kind="OPAQUE"),))
 
 
 class Expander(Inputs):
@@ -63,15 +72,8 @@ class Expander(Inputs):
         self._branches: list[bool] = []  # for each open \if, whether we could decide it
         self._spent = self._total = 0
         self._reached: dict[Source, int] = {}
-        self._commands: dict[str, Callable[[Token], object]] = {
-            **dict.fromkeys(
-                ("\\newcommand", "\\renewcommand", "\\providecommand", "\\DeclareRobustCommand"),
-                self._newcommand,
-            ),
-            **dict.fromkeys(("\\NewDocumentCommand", "\\RenewDocumentCommand"), self._xparse),
-            **dict.fromkeys(("\\DeclareDocumentCommand",), self._xparse),
-            **dict.fromkeys(("\\def", "\\gdef", "\\edef", "\\xdef"), self._def),
-            **dict.fromkeys(("\\newenvironment", "\\renewenvironment"), self._newenvironment),
+        self.commands: dict[str, Callable[[Token], object]] = {
+            **{test + ends: self._test for test in _TESTS for ends in ("T", "F", "TF")},
             **dict.fromkeys(
                 ("\\input", "\\include", "\\subfile", "\\import", "\\subimport"), self._input
             ),
@@ -79,24 +81,25 @@ class Expander(Inputs):
             **dict.fromkeys(("\\usepackage", "\\RequirePackage"), self._usepackage),
             **dict.fromkeys(("\\makeatletter", "\\makeatother"), self._at_letter),
             **dict.fromkeys(("\\else", "\\fi"), self._end_branch),
-            "\\let": self._let,
             "\\newif": self._newif,
-            "\\DeclareMathOperator": self._operator,
-            "\\DeclarePairedDelimiter": self._paired,
             "\\endinput": self._endinput,
         }
 
     def define(self, name: str, macro: Macro, *, everywhere: bool = False) -> None:
         old = self.macros.get(name)
         if not all(self._branches) and old and joined(old.body) != joined(macro.body):
-            macro = macro if old.fallback else _OPAQUE  # we do not know which branch holds
+            macro = macro if old.fallback else OPAQUE  # we do not know which branch holds
         if self._groups and not everywhere:
             self._groups[-1].setdefault(name, old)
         self.macros[name] = macro
 
+    def is_defined(self, name: str) -> bool:
+        return name in self.macros and not self.macros[name].fallback
+
     def preset(self, name: str, body: str) -> None:
+        """Give `name` a meaning that holds until the manuscript gives it another."""
         arity = max(map(int, re.findall(r"#(\d)", body)), default=0)
-        self.macros[name] = Macro(tokenize(body), arity, fallback=True)
+        self.macros[name] = Macro(tokenize(body), (Parameter(),) * arity, fallback=True)
 
     def expanded(self) -> Token | None:
         """The next token that is no macro; `\\begin{name}` and `\\end{name}` come as one."""
@@ -110,9 +113,9 @@ class Expander(Inputs):
             if name in self.macros and token.kind != "PRIMITIVE":
                 if not in_package(token):  # of a package we take the definitions only
                     self._call(self.macros[name], token)
-            elif name in self._commands:
-                with suppress(*[Unreadable] * in_package(token)):
-                    self._commands[name](token)
+            elif name in self.commands:
+                with suppress(Unreadable) if in_package(token) else nullcontext():
+                    self.commands[name](token)
             elif name in self.switches or name in _UNDECIDED or name == "\\ifdefined":
                 self._begin_branch(token)
             elif name in ("\\begin", "\\end"):
@@ -142,22 +145,32 @@ class Expander(Inputs):
                     del self.macros[name]
 
     def _call(self, macro: Macro, token: Token) -> None:
-        arguments = []
-        if macro.default is not None:
-            given = self.optional(token)
-            arguments.append(instantiate(macro.default, [], token) if given is None else given)
-        end = token.end
-        for _ in range(macro.arity - len(arguments)):
-            argument = self.braced(token)
-            end = max(end, argument[-1].end) if argument[-1].source is token.source else end
-            arguments.append(unbraced(argument))
+        self.last = token
+        take_arguments(self, macro.unused, token)
+        given = take_arguments(self, macro.parameters, token)
+        arguments = [x or [] for x in given]
+        for i, (parameter, argument) in enumerate(zip(macro.parameters, given, strict=True)):
+            if parameter.form == "flag":
+                arguments[i] = [token.becomes("", _FALSE if argument is None else _TRUE)]
+            elif argument is None and parameter.default is None:
+                arguments[i] = [token.becomes("", _NO_VALUE)]
+            elif argument is None:
+                arguments[i] = instantiate(parameter.default or (), arguments, token)
+        end = max(token.end, self.last.end) if self.last.source is token.source else token.end
         uses = sum(x.text == "#" for x in macro.body)
         if uses * max(map(len, arguments), default=0) > MOST_TOKENS:
             self._charge(MOST_TOKENS, token)
         tokens = instantiate(macro.body, arguments, token._replace(end=end))
         # What the author wrote out is not held against the macro that merely passes it on.
         self._charge(max(1, len(tokens) - sum(map(len, arguments))), token, len(tokens))
+        if tokens:
+            final = token.extent == 1 and not any(self._expands(x.text) for x in tokens)
+            extent = len(tokens) if final else token.extent if len(tokens) == 1 else 0
+            tokens[0] = tokens[0]._replace(extent=extent)
         self.push(tokens)
+
+    def _expands(self, name: str) -> bool:
+        return name in self.macros or name in self.commands or name.startswith((r"\if", r"\begin"))
 
     def _charge(self, added: int, token: Token, handled: int = 0) -> None:
         self._spent += added
@@ -188,68 +201,13 @@ class Expander(Inputs):
         self._track_group(token.text == "\\begin", token.text == "\\end")
         return edge
 
-    # Definitions
-
-    def _signature(self, token: Token) -> tuple[int, tuple[Token, ...] | None]:
-        count = joined(self.optional(token) or []) or "0"
-        default = self.optional(token)
-        if not re.fullmatch("[0-9]", count):
-            raise Unreadable("a macro takes 0 to 9 arguments", token)
-        return int(count), None if default is None else tuple(default)
-
-    def _name(self, token: Token) -> str:
-        self.take("*")
-        return joined(self.argument(token))
-
-    def _newcommand(self, token: Token) -> None:
-        name, signature = self._name(token), self._signature(token)
-        macro = Macro(tuple(self.argument(token)), *signature)
-        if token.text != "\\providecommand" or not self._is_defined(name):
-            self.define(name, macro)
-
-    def _is_defined(self, name: str) -> bool:
-        return name in self.macros and not self.macros[name].fallback
-
-    def _xparse(self, token: Token) -> None:
-        name, specification = self._name(token), [x.text for x in self.argument(token)]
-        macro = Macro(tuple(self.argument(token)), len(specification))
-        self.define(name, macro if set(specification) <= {"m"} else _OPAQUE)
-
-    def _newenvironment(self, token: Token) -> None:
-        name, signature = self._name(token), self._signature(token)
-        self.define(f"\\begin{{{name}}}", Macro(tuple(self.argument(token)), *signature))
-        self.define(f"\\end{{{name}}}", Macro(tuple(self.argument(token))))
-
-    def _def(self, token: Token) -> None:
-        name = joined(self.argument(token))
-        *parameters, brace = self.until("{", token)
-        body = tuple(self.until("}", brace)[:-1])
-        arity = len(parameters) // 2
-        plain = "".join(x.text for x in parameters) == "".join(f"#{i + 1}" for i in range(arity))
-        frozen = token.text in ("\\edef", "\\xdef") and any(x.text in self.macros for x in body)
-        macro = Macro(body, arity) if plain and not frozen else _OPAQUE
-        self.define(name, macro, everywhere=token.text in ("\\gdef", "\\xdef"))
-
-    def _let(self, token: Token) -> None:
-        name = joined(self.argument(token))
-        self.take("=")
-        if (meaning := self.pop()) is None:
-            return
-        if meaning.text in self.switches:
-            self.switches[name] = self.switches[meaning.text]
-        else:
-            self.define(name, self.macros.get(meaning.text, Macro((meaning.becomes("PRIMITIVE"),))))
-
-    def _operator(self, token: Token) -> None:
-        name = self._name(token)
-        body = instantiate(tokenize(r"\operatorname{#1}"), [self.argument(token)], token)
-        self.define(name, Macro(tuple(body)))
-
-    def _paired(self, token: Token) -> None:
-        name, sides = self._name(token), [self.argument(token), self.argument(token)]
-        self.define(name, Macro(tuple(instantiate(tokenize(r"\delimited{#1}{#2}"), sides, token))))
-
     # Conditionals
+
+    def _test(self, token: Token) -> None:
+        test = token.text.rstrip("TF")
+        holds = _TESTS[test](joined(self.argument(token)))
+        branches = {end: self.argument(token) for end in token.text.removeprefix(test)}
+        self.push(branches.get("T" if holds else "F", []))
 
     def _newif(self, token: Token) -> None:
         self.switches[joined(self.argument(token))] = False
@@ -266,7 +224,7 @@ class Expander(Inputs):
         if in_package(token):
             holds = None
         elif token.text == "\\ifdefined":
-            holds = self._is_defined(joined(self.argument(token)))
+            holds = self.is_defined(joined(self.argument(token)))
         elif token.text == "\\ifx":
             self.pop(), self.pop()
         elif token.text == "\\if" and self.take("0"):  # the idiom \if0 ... \fi hides text

@@ -2,18 +2,20 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
-from derivations.latex.tex.macros import Expander
-from derivations.latex.tex.tokens import Token, excerpt, joined, tokenize
+from derivations.latex.tex.classes import KERNEL, SINGLE_APPENDIX, style_of
+from derivations.latex.tex.macros import Expander, Macro
+from derivations.latex.tex.tokens import Stream, Token, excerpt, joined, tokenize
 
-_DIVISIONS = ("chapter", "section", "subsection")
-_BOOKS = ("book", "report", "memoir", "scrbook", "scrreprt")
-_DOTTED_APPENDICES = ("elsarticle", "iopart", "cas-sc", "cas-dc")
+_DIVISIONS = ("chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph")
+"""In the order of their levels, from 0."""
+_LARGEST_NUMERAL = 399
 _ROMAN = (("c", 100), ("xc", 90), ("l", 50), ("xl", 40), ("x", 10), ("ix", 9), ("v", 5), ("iv", 4))
 
 
 def _formatted(style: str, value: int) -> str:
-    if style == "arabic" or not 0 <= value < 400:
+    if style == "arabic" or not 0 <= value <= _LARGEST_NUMERAL:
         return str(value)
     if style.lower() == "alph":
         text = chr(ord("a") + value - 1) if 1 <= value <= 26 else ""
@@ -29,7 +31,9 @@ def printed(text: str) -> str:
     """A tag or number without its markup."""
     text = re.sub(r"\^?\{?\\prime\}?", "′", text)
     text = re.sub(r"\\(?:ast|star)\b", "*", text)
-    return excerpt(re.sub(r"\\(?:text|math|mbox|rm|bf|protect|[,;! ])[a-z]* ?|[{}$]", "", text))
+    return excerpt(
+        re.sub(r"\\(?:text|math|[mh]box|rm|bf|protect|relax|[,;! ])[a-z]* *|[{}$]", "", text)
+    )
 
 
 class Counters:
@@ -38,87 +42,154 @@ class Counters:
     def __init__(self, stream: Expander) -> None:
         self.stream = stream
         self.values: Counter[str] = Counter()
-        self._set_class("revtex")
+        self.headings = 0
+        """How many chapters and sections have begun."""
+        self._theorems: dict[str, str] = {}  # the counter that each environment steps
+        self._main_matter = True
+        self._set_class("revtex", [])
 
-    def _set_class(self, name: str) -> None:
-        self.document_class = name
-        self.resets = {("section", "chapter"), ("subsection", "section")}
-        section = r"\Roman{section}" if name.startswith("revtex") else r"\arabic{section}"
-        self.stream.preset(r"\thechapter", r"\arabic{chapter}")
-        self.stream.preset(r"\thesection", section)
-        self.stream.preset(r"\thesubsection", r"\thesection.\arabic{subsection}")
-        self.stream.preset(r"\theequation", r"\theequationprefix\arabic{equation}")
-        self.stream.preset(r"\theequationprefix", "")
-        if name in _BOOKS:
-            self._within("section", "chapter")
-            self._within("equation", "chapter")
+    def _set_class(self, name: str, options: list[str]) -> None:
+        self._style = style_of(name, options)
+        self._resets = {(inner, outer) for outer, inner in pairwise(_DIVISIONS)}
+        self._follow(KERNEL + self._style.preamble)
 
-    def _within(self, inner: str, outer: str) -> None:
-        self.resets.add((inner, outer))
-        self.stream.preset(rf"\the{inner}", rf"\the{outer}.\arabic{{{inner}}}")
+    def _follow(self, latex: str) -> None:
+        """Carry out the commands of a class."""
+        commands = Stream(tokenize(latex))
+        while token := commands.pop():
+            name, value = joined(commands.argument(token)), commands.argument(token)
+            if token.text == r"\@default":
+                self.stream.macros[name] = Macro(tuple(value), fallback=True)
+            elif token.text == r"\setcounter":
+                self.values[name] = int(joined(value))
+            else:
+                self._resets.add((name, joined(value)))
+
+    def _register(self, name: str) -> str:
+        r"""The counter that `name` shares after \let\c@name\c@other, or else itself."""
+        alias = self.stream.macros.get(rf"\c@{name}")
+        return joined(alias.body).removeprefix(r"\c@") if alias else name
+
+    def _within(self, inner: str, outer: str, style: str = r"\arabic") -> None:
+        self._resets.add((inner, outer))
+        self.stream.preset(rf"\the{inner}", rf"\the{outer}.{style}{{{inner}}}")
 
     def _step(self, name: str) -> None:
-        self.values[name] += 1
+        self.values[self._register(name)] += 1
         stepped = {name}
-        for _ in range(len(_DIVISIONS)):
-            stepped |= {inner for inner, outer in self.resets if outer in stepped}
+        while reset := {inner for inner, outer in self._resets if outer in stepped} - stepped:
+            stepped |= reset
         for inner in stepped - {name}:
-            self.values[inner] = 0
+            self.values[self._register(inner)] = 0
 
-    def _appendix(self) -> None:
-        top = "chapter" if self.document_class in _BOOKS else "section"
-        self.values[top] = 0
-        self.stream.preset(rf"\the{top}", rf"\Alph{{{top}}}")
-        if self.document_class.startswith("revtex"):
-            self.resets.add(("equation", "section"))
-            self.stream.preset(
-                r"\theequationprefix", "A" if self.stream.take("*") else r"\thesection"
-            )
-        elif self.document_class in _DOTTED_APPENDICES:
-            self._within("equation", "section")
+    @property
+    def equation(self) -> int:
+        return self.values[self._register("equation")]
+
+    @equation.setter
+    def equation(self, value: int) -> None:
+        self.values[self._register("equation")] = value
 
     def next_number(self, token: Token) -> str:
         self._step("equation")
         return self.evaluated(list(tokenize(r"\theequation")), token)
 
     def evaluated(self, tokens: list[Token], owner: Token) -> str:
-        text = self.stream.text_of((owner.becomes("", x.text) for x in tokens), owner)
-        counter = r"\\@?(arabic|[Aa]lph|[Rr]oman)(?:\{(\w+)\}|\\c@(\w+))"
-        return printed(re.sub(counter, lambda m: _formatted(m[1], self.values[m[2] or m[3]]), text))
+        """The text of a number or tag, with the counters in it written out."""
+
+        def written_out(match: re.Match[str]) -> str:
+            return _formatted(match[1], self.values[self._register(match[2] or match[3])])
+
+        self.stream.preset(r"\@chapterprefix", r"\thechapter." if self.values["chapter"] else "")
+        placed = [
+            # TeX drops a space after the name of a command.
+            owner.becomes("", x.text)._replace(spaced=x.spaced and not before.text[1:2].isalpha())
+            for before, x in pairwise([owner, *tokens])
+        ]
+        text = self.stream.text_of(placed, owner)
+        counter = r"\\@?(arabic|[Aa]lph|[Rr]oman) ?(?:\{(\w+)\}|\\c@(\w+))"
+        return printed(re.sub(counter, written_out, text))
 
     def obey(self, token: Token) -> None:
         """Carry out `token` if it is a command that bears on the numbering."""
         stream, name = self.stream, token.text[1:]
-
-        def argument() -> str:
-            return stream.text_of(stream.argument(token), token)
-
         if name == "documentclass":
-            stream.optional(token)
-            self._set_class(argument())
-        elif name in _DIVISIONS and not stream.take("*"):
-            self._step(name)
+            options = [x.strip() for x in joined(stream.optional(token) or []).split(",")]
+            self._set_class(self._argument(token), options)
+        elif name in _DIVISIONS:
+            self._heading(name, _DIVISIONS.index(name))
         elif name == "@startsection":  # a \section of the author's own design
-            division, *_ = (joined(stream.argument(token)) for _ in range(6))
-            if not stream.take("*"):
-                self._step(division)
-        elif name in ("appendix", "begin{appendices}", "begin{appendix}"):
-            self._appendix()
+            division, level, *_ = (joined(stream.argument(token)) for _ in range(6))
+            self._heading(division, int(level) if re.fullmatch("[0-9]", level) else 0)
+        elif name in ("frontmatter", "mainmatter", "backmatter"):
+            self._main_matter = name == "mainmatter"
+        elif name in ("appendix", "appendices", "begin{appendices}", "begin{appendix}"):
+            self._follow(self._style.appendix + (SINGLE_APPENDIX if stream.take("*") else ""))
+        elif name in ("newtheorem", "spnewtheorem", "declaretheorem", "newcounter"):
+            self._declare(token)
+        elif name in self._theorems:
+            self._step(self._theorems[name])
         elif name in ("stepcounter", "refstepcounter"):
-            self._step(argument())
+            self._step(self._argument(token))
         elif name in ("setcounter", "addtocounter"):
-            counter, text = argument(), argument()
-            other = re.fullmatch(r"\\value\{(\w+)\}", text)
-            if other or re.fullmatch(r"[-+]?[0-9]{1,9}", text):
-                value = self.values[other[1]] if other else int(text)
-                self.values[counter] = value + self.values[counter] * (name == "addtocounter")
+            self._set(token)
         elif name in ("numberwithin", "counterwithin", "@addtoreset"):
-            if stream.take("*") or name == "@addtoreset":
-                self.resets.add((argument(), argument()))
-            elif (pair := (argument(), argument()))[0] in ("equation", *_DIVISIONS):
-                self._within(*pair)
-        elif name == "counterwithout":
-            inner, outer = argument(), argument()
-            self.resets.discard((inner, outer))
-            if inner == "equation":
-                stream.preset(r"\theequation", r"\arabic{equation}")
+            keeps_form = stream.take("*") or name == "@addtoreset"
+            style = joined(stream.optional(token) or []) or r"\arabic"
+            inner, outer = self._argument(token), self._argument(token)
+            self._resets.add((inner, outer))
+            if not keeps_form:
+                self._within(inner, outer, style)
+        elif name in ("counterwithout", "@removefromreset"):
+            keeps_form = stream.take("*") or name == "@removefromreset"
+            inner, outer = self._argument(token), self._argument(token)
+            self._resets.discard((inner, outer))
+            if not keeps_form:
+                stream.preset(rf"\the{inner}", rf"\arabic{{{inner}}}")
+
+    def _argument(self, token: Token) -> str:
+        return self.stream.text_of(self.stream.argument(token), token)
+
+    def _heading(self, division: str, level: int) -> None:
+        self.headings += division in ("chapter", "section")
+        counted = level <= self.values["secnumdepth"] and (self._main_matter or level > 0)
+        if not self.stream.take("*") and counted:
+            self._step(division)
+
+    def _set(self, token: Token) -> None:
+        counter, text = self._register(self._argument(token)), self._argument(token)
+        other = re.fullmatch(r"\\value\{(\w+)\}", text)
+        if other or re.fullmatch(r"[-+]?[0-9]{1,9}", text):
+            start = self.values[counter] if token.text == r"\addtocounter" else 0
+            self.values[counter] = start + (
+                self.values[self._register(other[1])] if other else int(text)
+            )
+
+    def _declare(self, token: Token) -> None:
+        """A new counter, or an environment that steps one: its own, or one that it shares."""
+        stream = self.stream
+
+        def option() -> str:
+            return joined(stream.optional(token) or [])
+
+        if stream.take("*"):
+            return
+        before, name, after = option(), self._argument(token), option()
+        if token.text == r"\newcounter":
+            shared, outer = "", after
+        elif token.text == r"\declaretheorem":
+            keys = dict(re.findall(r"(\w+) *= *(\w+)", f"{before},{after}"))
+            if keys.get("numbered") == "no":
+                return
+            shared = keys.get("sibling") or keys.get("numberlike") or keys.get("sharenumber", "")
+            outer = keys.get("numberwithin") or keys.get("within") or keys.get("parent", "")
+        else:
+            stream.argument(token)
+            shared, outer = after, option()
+        stream.preset(rf"\the{name}", rf"\the{shared}" if shared else rf"\arabic{{{name}}}")
+        if token.text != r"\newcounter":
+            self._theorems[f"begin{{{name}}}"] = shared or name
+            if outer:
+                self._within(name, outer)
+        elif outer:
+            self._resets.add((name, outer))

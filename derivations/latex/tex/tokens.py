@@ -4,7 +4,7 @@ import json
 import re
 from bisect import bisect_right
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ LARGEST_FILE = 4 * 2**20
 
 _NAME = re.compile(r"\\[A-Za-z]+|\\.", re.DOTALL)
 _NAME_WITH_AT = re.compile(r"\\[A-Za-z@]+|\\.", re.DOTALL)
+_EM_SPACE = re.compile("[\u2001\u2003]")
 _LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}  # for bytes that are not UTF-8
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
@@ -72,6 +73,8 @@ class Token(NamedTuple):
     kind: str = ""
     """Its terminal in the grammar, once the spelling has been normalised."""
     row: int = 0
+    extent: int = 1
+    """In the first token of a macro's expansion, the length of that; 0 if it is not known."""
 
     @property
     def line(self) -> int:
@@ -110,7 +113,7 @@ def excerpt(text: str) -> str:
 
 
 def joined(tokens: Iterable[Token]) -> str:
-    return "".join(" " * token.spaced + token.text for token in tokens).strip()
+    return "".join(f" {x.text}" if x.spaced else x.text for x in tokens).strip()
 
 
 class Lexer:
@@ -131,6 +134,9 @@ class Lexer:
             except LatexWalkerEndOfStream:
                 self.offset = len(self.source.text)
                 return None
+            if wide := _EM_SPACE.search(self.source.text, self.offset, raw.pos):
+                self.offset = wide.end()
+                return Token(r"\quad", self.source, *wide.span())
             self.offset = raw.pos + raw.len
             if raw.tok != "comment" and raw.arg != "\n\n":
                 break
@@ -146,10 +152,10 @@ class Lexer:
         self.offset = len(self.source.text) if found < 0 else found + len(ending)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def tokenize(text: str) -> tuple[Token, ...]:
     """The tokens of one of our own templates."""
-    return tuple(iter(Lexer(Source("", text)).pop, None))
+    return tuple(iter(Lexer(Source("", text), at_letter=True).pop, None))
 
 
 class Stream:
@@ -157,6 +163,8 @@ class Stream:
 
     def __init__(self, tokens: Iterable[Token] = ()) -> None:
         self.pending = list(tokens)[::-1]
+        self.last: Token | None = None
+        """The token that ended the latest argument."""
 
     def pop(self) -> Token | None:
         return self.pending.pop() if self.pending else None
@@ -174,13 +182,19 @@ class Stream:
     def take(self, text: str) -> bool:
         return self.peek() == text and self.pop() is not None
 
-    def until(self, closer: str, owner: Token) -> list[Token]:
-        """The tokens up to `closer`, and last that one; braces hide what they hold."""
-        tokens, depth = [], 0
+    def until(self, closer: str, owner: Token, opener: str | None = None) -> list[Token]:
+        """The tokens up to `closer`, and last that one.
+
+        Braces hide what they hold, and so does a further pair of `opener` and `closer`.
+        """
+        tokens, depth, pairs = [], 0, 0
         while depth >= 0 and (token := self.pop()):
             tokens.append(token)
-            if depth == 0 and token.text == closer:
+            if depth == pairs == 0 and token.text == closer:
+                self.last = token
                 return tokens
+            if depth == 0:
+                pairs += (token.text == opener) - (token.text == closer)
             depth += (token.text == "{") - (token.text == "}")
         self.push(tokens)
         raise Unreadable(f"the closing {closer} is missing", owner)
@@ -191,6 +205,7 @@ class Stream:
         if token is None or token.text == "}":
             self.push([token] if token else [])
             raise Unreadable("an argument is missing", owner)
+        self.last = token
         return [token, *self.until("}", token)] if token.text == "{" else [token]
 
     def argument(self, owner: Token) -> list[Token]:
@@ -215,6 +230,6 @@ def instantiate(body: Iterable[Token], arguments: list[list[Token]], call: Token
                 tokens += arguments[int(token.text) - 1]
                 continue
         tokens.append(
-            Token(token.text, call.source, call.start, call.end, token.spaced, token.kind)
+            Token(token.text, call.source, call.start, call.end, token.spaced, token.kind, call.row)
         )
     return tokens
