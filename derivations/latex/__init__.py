@@ -1,7 +1,7 @@
 """Expressions to LaTeX or Unicode text, and manuscripts to expressions.
 
-A manuscript passes through `tokens`, `macros` and `displays` (TeX), `spelling`, `layout` and
-`portions` (what the eye sees), `syntax` (the grammar), and `meaning` and `claims` (the types).
+A manuscript passes through `tex` (files, macros, numbers and displays), `syntax` (what the eye
+sees, and the grammar) and `meaning` (the types), which takes the author's symbols from `context`.
 """
 
 from importlib import import_module

@@ -22,14 +22,24 @@ REFUSALS = {
         r"E_0 = \write18{ls}",
         r"E_0 = 2\left(\begin{array}{c} E_1 \\ E_2 \end{array}\right)",
     ],
-    "upper limit": [r"\sum_{\nu=0}^{M}\xi_\nu = 1", r"\sum_{\kappa=0}^{\nu}\xi_\kappa \leq 1"],
+    "upper limit": [r"\sum_{\nu=0}^{M}\xi_\nu = 1", r"\sum_{\nu=0}^{\nu}\xi_\nu \leq 1"],
     "include the ground state": [
         r"\sum_\lambda\xi_\lambda = 1",
         r"\sum_\nu\xi_\nu = 1-\xi_0, \quad \nu>0",
     ],
-    "limited only by a number": [r"\sum_{\mu>\nu}\xi_\mu = 0", r"E_\mu>E_\nu, \quad \mu>\nu"],
-    "summed over too": [r"\sum_{\mu\neq\nu}\xi_\mu\xi_\nu \leq 1"],
-    "no other limit": [r"\delta_{\mu\nu} = 0, \quad \mu\neq\nu", r"\xi_\nu>0 \quad (\nu\le2)"],
+    "summed over too": [
+        r"\sum_{\mu\neq\nu}\xi_\mu\xi_\nu \leq 1",
+        r"\sum_{\mu<\nu}\xi_\mu\xi_\nu \leq 1",
+        r"\sum_{0\le\mu<\nu}\xi_\mu\xi_\nu \leq 1",
+    ],
+    "where the sum starts": [r"\sum_{\mu=\nu}\xi_\mu = \xi_\nu"],
+    "its own range": [r"\sum_{\kappa<\mu<\nu}\xi_\mu = 0"],
+    "1 to 20 terms": [r"\sum_{\mu=0}^{50}\xi_\mu = 1", r"\sum_{\mu=2}^{1}\xi_\mu = 0"],
+    "no other limit": [
+        r"\delta_{\mu\nu} = 0, \quad \mu\neq\nu",
+        r"\xi_\nu>0 \quad (\nu\le2)",
+        r"E_\mu>E_\nu, \quad \mu>\nu",
+    ],
     "cannot be honoured": [
         r"E^\xi = E_0, \quad \xi_1 = 0",
         r"E^\xi = E_0 \quad\text{if}\quad E_1 = E_0",

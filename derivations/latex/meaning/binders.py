@@ -6,17 +6,15 @@ from collections import deque
 
 from derivations.latex.meaning.literals import index_name, integer, lone, position
 from derivations.latex.meaning.protocol import Items, Left, Meaning
-from derivations.latex.meaning.ranges import Range, read_ranges
-from derivations.latex.meaning.symbols import assigned, read_index
+from derivations.latex.meaning.ranges import read_ranges
+from derivations.latex.meaning.sums import limits_of, read_sum
+from derivations.latex.meaning.symbols import assigned
 from derivations.latex.syntax.tree import Item, Related, lone_item, terms_of
 from derivations.latex.tex.tokens import Unreadable
-from derivations.notation import Expression, Kind, NotationError, n, n_ens, v_ext, xi
-from derivations.notation.algebra import IndexSum, Integral, Product, Sum
+from derivations.notation import Expression, Kind, n, n_ens, v_ext, xi
+from derivations.notation.algebra import Integral
 from derivations.notation.calculus import At, Extremum, Partial, StationaryState
-from derivations.notation.substitution import substituted
-from derivations.notation.variables import Index, Level, Position, Variable, WeightSet, usual_lowest
-
-LONGEST_WRITTEN_SUM = 20
+from derivations.notation.variables import Index, Position, Variable, WeightSet
 
 
 def big_operator(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression:
@@ -29,11 +27,11 @@ def big_operator(meaning: Meaning, item: Item, items: Items, left: Left) -> Expr
         raise Unreadable("say below this what it runs over, and nothing else", item.token)
     bracketed = len(items) == 1 and items[0].kind == "OPEN"
     if item.text == "sum":
-        ranges = _with_upper_limit(read_ranges(item.below[0]), item)
+        ranges = limits_of(item)
         fresh = {x.name for x in ranges} - meaning.context.seen - {*meaning.bound}
         body = tuple(items)
         items.clear()
-        value = _sum(meaning, ranges, body, left)
+        value = read_sum(meaning, ranges, body, left, limited=bool(item.above))
         left.bound |= set() if bracketed else {(Index, name) for name in fresh}
         return value
     variable = meaning.listing(item.below[0])
@@ -46,60 +44,6 @@ def big_operator(meaning: Meaning, item: Item, items: Items, left: Left) -> Expr
     if item.text == "stat":
         return StationaryState(value, variable)
     return Extremum(item.text, value, variable)
-
-
-def _with_upper_limit(ranges: list[Range], item: Item) -> list[Range]:
-    if item.above and not ((limit := lone(item.above[0])) and limit.text == r"\infty"):
-        highest = integer(terms_of(item.above[0]))
-        if highest is None or len(ranges) > 1 or ranges[0].highest is not None:
-            raise Unreadable(
-                "this upper limit cannot be honoured; sums run over all states, so leave it out "
-                r"or map it to \infty in a notation file",
-                item.above[0][0].token,
-            )
-        ranges[0].highest = highest
-    return ranges
-
-
-def _sum(meaning: Meaning, ranges: list[Range], items: tuple[Item, ...], left: Left) -> Expression:
-    if not ranges:
-        return meaning.product(deque(items), left)
-    first, *rest = ranges
-    excluded = [read_index(terms, meaning) for terms in first.excluded]
-    if not all(excluded):
-        raise Unreadable("only an index can be left out of a sum", first.token)
-    lowest = usual_lowest(first.name) if first.lowest is None else first.lowest
-    if first.highest is not None:
-        levels = range(lowest, first.highest + 1)
-        if (
-            first.lowest is None
-            or excluded
-            or not 0 < first.highest + 1 - lowest <= LONGEST_WRITTEN_SUM
-        ):
-            raise Unreadable(
-                f"a finite sum needs both limits, no ≠ and 1 to {LONGEST_WRITTEN_SUM} terms",
-                first.token,
-            )
-        return Sum(*(_sum(meaning.within(first.name, Level(k)), rest, items, left) for k in levels))
-    index = Index(first.name, lowest)
-    body = _sum(meaning.within(first.name, index), rest, items, left)
-    if first.lowest is None and (
-        first.name in meaning.context.stated or (lowest and not _excludes_ground_state(body, index))
-    ):
-        raise Unreadable(
-            f"does this sum include the ground state? Write {index}>0 or {index}≥0", first.token
-        )
-    return IndexSum(body, index, *(x for x in excluded if x))
-
-
-def _excludes_ground_state(body: Expression, index: Index) -> bool:
-    """Whether the term for the ground state would have no meaning, or is plainly zero."""
-    try:
-        term = substituted(body, {index: Level(0)})
-    except NotationError:
-        return True
-    factors = term.factors if isinstance(term, Product) else (term,)
-    return any(isinstance(x, Sum) and x.terms[1:] == (-x.terms[0],) for x in factors)
 
 
 def _differentials(items: list[Item], start: int) -> list[Position]:

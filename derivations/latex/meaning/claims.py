@@ -25,7 +25,7 @@ from derivations.notation.algebra import IndexSum
 from derivations.notation.calculus import At
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Relation, Statement
-from derivations.notation.variables import Index, Level, Variable, usual_lowest
+from derivations.notation.variables import Index, Level, Step, Variable, usual_lowest
 
 DEEPEST_EXPRESSION = 60
 
@@ -54,7 +54,7 @@ def read_claim(
     for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
         if index.name in context.stated:
             continue
-        if index not in _free_outside_exclusions(statement):
+        if index not in _free_outside_limits(statement, context.paired):
             raise Unreadable(
                 f"is {index} summed over too? Give its range, under the sum or after the equation",
                 tokens[0],
@@ -76,6 +76,7 @@ def _settled(build: Callable[[], _Result], context: Context, token: Token) -> _R
                 return _within_limits(build(), token)
         except Again:
             context.seen.clear()
+            context.paired.clear()
         except RecursionError:
             raise _too_deep(token) from None
 
@@ -92,13 +93,16 @@ def _within_limits(node: _Result, token: Token) -> _Result:
     return node
 
 
-def _free_outside_exclusions(node: Node) -> frozenset[Expression]:
-    """What is free in `node`, other than the ν of a Σ_{μ≠ν} and within that sum."""
-    if isinstance(node, IndexSum):
-        return node.free.difference(*(x.free for x in node.excluded))
+def _free_outside_limits(node: Node, paired: set[Expression]) -> frozenset[Expression]:
+    """What is free in `node`, other than the ν within a Σ_{μ≠ν}, or a Σ_{μ<ν} if in `paired`."""
     if not node.children:
         return node.free
-    return node.free & frozenset().union(*map(_free_outside_exclusions, node.children))
+    if not isinstance(node, IndexSum):
+        return node.free & frozenset().union(
+            *(_free_outside_limits(x, paired) for x in node.children)
+        )
+    bounds = (x.free & paired for x in node.body.walk() if isinstance(x, Step))
+    return node.free.difference(*(x.free for x in node.excluded), *bounds)
 
 
 def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader) -> Statement:
@@ -124,7 +128,7 @@ def _conditions(listing: Listing, meaning: ExpressionReader, *, narrowing: bool)
             ranged.append(entry)
     stated = meaning.context.stated
     for x in read_ranges(tuple(ranged)):
-        if x.highest is not None or x.excluded:
+        if x.bounds or x.excluded:
             raise Unreadable(
                 "a free index can be given a lowest value, but no other limit", x.token
             )

@@ -111,7 +111,7 @@ class ExpressionReader:
         star = algebra.Star(*parts)
         for first, second in pairwise(x.kind for x in parts):
             typed = "?" not in first.slots + second.slots
-            if typed and first.slots[1] != dual(second.slots[0]):
+            if typed and first.slots[-1] != dual(second.slots[0]):
                 self.context.clash(f"{first} is applied to {second}", token)
         return star
 

@@ -1,6 +1,7 @@
 """The ranges of indices, as they stand under a Σ or after a statement."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from derivations.latex.meaning.literals import index_name, integer
 from derivations.latex.meaning.symbols import HIGHEST_LEVEL
@@ -10,15 +11,25 @@ from derivations.latex.tex.tokens import Token, Unreadable
 _MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤"}
 
 
+class Bound(NamedTuple):
+    """`index sign other`, as in μ < ν."""
+
+    sign: str
+    other: Terms
+
+
 @dataclass
 class Range:
     name: str
     token: Token
     lowest: int | None = None
-    highest: int | None = None
     equals: bool = False
     """Whether it is written `ν = 1`, which under a Σ is where it starts."""
     excluded: list[Terms] = field(default_factory=list)
+    bounds: list[Bound] = field(default_factory=list)
+    """Every limit but the number `lowest`."""
+    entries: int = 0
+    """In how many entries of the list it is limited."""
 
 
 def read_ranges(listing: Listing) -> list[Range]:
@@ -33,7 +44,7 @@ def read_ranges(listing: Listing) -> list[Range]:
             continue
         limited = _limit(entry, ranges)
         for other in bare:  # ν, κ > 0 limits both
-            if other is not limited and (limited.highest is not None or limited.excluded):
+            if other is not limited and (limited.bounds or limited.excluded):
                 raise Unreadable("give each index its own range", other.token)
             if other.name != "lambda" or limited.lowest:
                 other.lowest = limited.lowest
@@ -52,20 +63,20 @@ def _limit(entry: Related, ranges: dict[str, Range]) -> Range:
             "this condition cannot be honoured; only ranges of indices can", entry.token
         )
     limited = ranges.setdefault(name, Range(name, entry.token))
+    limited.entries += 1
     for i, relation in enumerate(entry.relations):
         forwards = names[i] == name
         other = entry.members[i + forwards]
         sign = relation.text if forwards else _MIRRORED.get(relation.text, relation.text)
-        bound = integer(other)
-        usable = relation.is_bare and name in names[i : i + 2]
-        if usable and sign == "≠":
+        number = integer(other)
+        if not relation.is_bare or name not in names[i : i + 2]:
+            raise Unreadable("give each index its own range", relation.token)
+        if sign == "≠":
             limited.excluded.append(other)
-        elif not usable or bound is None or not 0 <= bound <= HIGHEST_LEVEL:
-            raise Unreadable("an index can be limited only by a number, or by ≠", relation.token)
-        elif sign in (">", "≥", "=") and limited.lowest is None:
-            limited.lowest, limited.equals = bound + (sign == ">"), sign == "="
-        elif sign in ("<", "≤") and limited.highest is None:
-            limited.highest = bound - (sign == "<")
-        else:
+        elif sign not in (*_MIRRORED, "=") or not 0 <= (number or 0) <= HIGHEST_LEVEL:
             raise Unreadable("this limit cannot be honoured", relation.token)
+        elif number is not None and sign in (">", "≥", "=") and limited.lowest is None:
+            limited.lowest, limited.equals = number + (sign == ">"), sign == "="
+        else:
+            limited.bounds.append(Bound(sign, other))
     return limited

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, N, NotationError, identity, integral, n_hat, r
-from derivations.notation.algebra import Negative, Untyped
+from derivations.notation.algebra import Negative, Product, Untyped
 from derivations.notation.expression import Number
 from derivations.notation.printing import to_text
 from derivations.notation.variables import Index, usual_lowest
@@ -29,6 +29,8 @@ class Context:
     """The free indices whose range or value is written in a condition."""
     excited: set[str] = field(default_factory=set)
     """The free indices that can only mean excited states."""
+    paired: set[Expression] = field(default_factory=set)
+    """The ν of each Σ_{μ<ν} that could be a sum over pairs."""
     seen: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     steps: int = 0
@@ -57,7 +59,7 @@ class Context:
         """Terms or sides, made one kind where the arithmetic is clear though the types clash."""
         kinds = [x.kind for x in values]
         if Kind.OPERATOR in kinds:
-            return [x * _UNIT_OPERATOR if x.kind is Kind.SCALAR else x for x in values]
+            return [_as_operator(x) for x in values]
         if any(kind.rank == 2 for kind in kinds):
             values = [_as_kernel(x) for x in values]
         first = next((kind for kind in kinds if kind.rank and "?" not in kind.slots), Kind.ZERO)
@@ -66,6 +68,16 @@ class Context:
                 self.clash(f"{first} is added or equated to {x.kind}", token)
                 values[i] = Untyped(x)
         return values
+
+
+def _as_operator(x: Expression) -> Expression:
+    """A scalar beside an operator is that multiple of the identity, with or without its 1̂."""
+    if x.kind is Kind.SCALAR:
+        return x * _UNIT_OPERATOR
+    if isinstance(x, Negative) and x.kind.rank:
+        return -_as_operator(x.body)
+    *scalars, last = x.factors if isinstance(x, Product) else (x,)
+    return Product(*scalars, _UNIT_OPERATOR) if last == identity else x
 
 
 def _as_kernel(x: Expression) -> Expression:
