@@ -49,8 +49,9 @@ CLAIMS = {
     r"\sum_{\mu=0}^{\nu}\xi_\mu + \sum_{\mu>\nu}\xi_\mu = 1": True,
     r"\sum_{\mu=0}^{\nu-1}\xi_\mu + \sum_{\mu>\nu}\xi_\mu = 1": False,
     r"\sum_{\mu=0}^{\nu}(E_\nu-E_\mu) \geq 0": True,
-    r"\sum_{\mu=0,\mu\neq1}^{2}\xi_\mu = \xi_0+\xi_2": True,
-    r"\sum_{\nu\ge0}\xi_\nu\sum_{\mu<\nu}\xi_\mu = \sum_{\nu\ge0}\xi_\nu\sum_{\mu>\nu}\xi_\mu": True,
+    r"\sum_{\mu=0,\mu\neq\nu}^{\nu}\xi_\mu = \sum_{\mu<\nu}\xi_\mu": True,
+    r"\sum_{\nu\ge0}\xi_\nu\sum_{\mu<\nu}\xi_\mu = "
+    r"\sum_{\nu\ge0}\xi_\nu\sum_{\mu>\nu}\xi_\mu": True,
     r"\frac{\delta E^\xi_\nu[n]}{\delta n} = "
     r"(v_{ext}-v^\xi[n])\star\frac{\delta n_{\Psi^\xi_\nu[n]}}{\delta n}": True,
 }

@@ -53,6 +53,7 @@ AROUND_A_STATEMENT = r"""
 @, \quad\textit{using Eq.~\eqref{a}}. | @ \text{ by the variational principle} | @ \tag*{2}
 @ \qquad\text{by definition of } E^\xi | @ \qq{see Ref.~\cite[p.~2]{a}} | \text{hence}\quad @
 @ \quad\mathrm{by\ Janak's\ theorem} \qquad (4) | @ \qedhere
+@ && \text{by linearity in the weights} | @ && \text{by linearity in $\xi$}
 """
 ENVIRONMENTS = r"""
 \begin{align}@\end{align} | \begin{flalign*}@\end{flalign*} | \begin{alignat}{2}@\end{alignat}
@@ -198,6 +199,7 @@ UNREAD = {
     "wide space": [
         r"E_0 = E_1 \qquad 2",
         r"E_0 &= E_1 && N",
+        r"E_0 = E_1 \qquad (2-1)",
         r"E_0 = E_1 \qquad (N)",
         r"E_0 = (E_1 \quad E_2)",
         r"E_0 = \left(\begin{gathered} E_1 \\ E_2 \end{gathered}\right)",
@@ -208,12 +210,19 @@ UNREAD = {
         r"E_0 &= E_1 \\ &\quad (3)",
         r"E_0 &= E_1 + \qquad (3) \\ & E_2",
         r"(1) \quad -E_0 = E_1",
+        r"(3)\ E_0 = E_1",
+        r"(2) & E_0 = E_1",
     ],
+    "equation number or a term": [r"E_0 = E_1 \qquad -(3)"],
+    "unknown symbol": [r"E_0 = E_1 \quad -\text{gap}", r"E_0 = 2\,\text{gap}"],
     "may restrict": [
         r"E_0 = E_1 \quad\text{(on a dimer)}",
         r"E_0 &= E_1 && \text{LDA}",
         r"E_0 &= E_1 && \text{by assumption}",
         r"E_0 = E_1 \text{ to first order}",
+        r"E_0 = E_1 \qquad\text{using the exact density}",
+        r"E^\xi = \underbrace{E_0}_{\xi=0}",
+        r"E^\xi = E_0 \tag{$\xi=0$}",
         r"E_0 &= E_1 && \text{using } \xi_1 = 0",
         r"\text{two states:}\quad E_0 = E_1",
         r"E_0 = \underbrace{E_1}_{=0\text{ if }\xi=0}",
@@ -225,6 +234,7 @@ UNREAD = {
         r"E_0 = \sum_\nu\underbrace{\xi_\nu + 1}",
         r"E_0 = \underbrace{\sum_\nu\xi_\nu}_{=1}E_\nu",
     ],
+    "expected a state index": [r"E_0 \underbrace{=}_{\text{LDA}} E_1"],
     "struck out": [r"E_0 = E_0 + \cancel{E_1}"],
     "reference": [r"E_0 = \eqref{a} + E_1"],
     "before it or after it": [
@@ -260,7 +270,7 @@ def test_a_restriction_leaves_every_link_of_its_chain_unread(tmp_path, remark):
     [
         (r"E_0 = E_1 \qquad (3)", "`(3)` is taken for the number"),
         (r"E_0 = \underbrace{E_1}_{=0}", "`=0` is not checked"),
-        (r"E_0 &= E_1 && \text{by symmetry}", "`by symmetry` is taken for a remark"),
+        (r"E_0 &= E_1 && \text{by convexity}", "`by convexity` is taken for a remark"),
         (r"E_0 &= \xi_1 \\ &\quad E_1", "as a factor"),
     ],
 )

@@ -11,10 +11,12 @@ from derivations.latex.syntax.neighbours import (
     PUNCTUATION,
     RELATIONS,
     SPACES,
+    STARTS_OPERAND,
     is_product,
     last_kind,
     refused,
 )
+from derivations.latex.syntax.remarks import NUMBER_OR_FACTOR, starts_with_number
 from derivations.latex.syntax.vocabulary import INDEX_LETTERS
 from derivations.latex.tex.tokens import Token, Unreadable
 
@@ -124,6 +126,10 @@ def statements(tokens: list[Token], broken_rows: set[int]) -> list[Written]:
                 last.problem = last.problem or doubt
             in_columns = not piece.first and piece.after("AMPERSAND")
         worded = interrupted = False
+    for statement in found:
+        start = statement.body.tokens[:4]
+        if starts_with_number(start) and start[-1].kind in STARTS_OPERAND:
+            statement.problem = Unreadable(NUMBER_OR_FACTOR, start[0])
     if leading and not found:
         raise Unreadable("a condition stands without a statement", leading[0][0])
     return found

@@ -2,10 +2,11 @@
 
 import math
 import re
-from itertools import groupby
+from itertools import groupby, takewhile
 
-from derivations.latex.syntax.vocabulary import LETTERS, SIGNS
-from derivations.latex.tex.tokens import Stream, Token
+from derivations.latex.syntax.neighbours import refused
+from derivations.latex.syntax.vocabulary import LETTERS, SIGNS, WIDTHS
+from derivations.latex.tex.tokens import Stream, Token, joined
 
 UNKNOWN_WIDTH = math.nan
 
@@ -59,6 +60,34 @@ def width_of(tokens: list[Token]) -> float | None:
 def space(token: Token, width: float) -> Token:
     """A token of the kind SPACE, whose text is its width."""
     return token.becomes("SPACE", str(width))
+
+
+def take_option(stream: Stream, owner: Token) -> bool:
+    """Take a bracket that holds a length or a position, and leave any other."""
+    if stream.peek() != "[":
+        return False
+    inside = list(takewhile(lambda x: x.text != "]", stream.pending[-2:-_LONGEST_LENGTH:-1]))
+    if joined(inside) not in ("t", "b", "c") and width_of(inside) is None:
+        return False
+    stream.optional(owner)
+    return True
+
+
+def take_space(stream: Stream, token: Token) -> list[Token] | None:
+    """The space or line break that `token` begins, if it does."""
+    if token.text in WIDTHS:
+        return [space(token, WIDTHS[token.text])]
+    if token.text in (r"\kern", r"\mkern", r"\hskip", r"\mskip", r"\vskip"):
+        width = take_length(stream)
+        return None if width is None else [] if token.text == r"\vskip" else [space(token, width)]
+    if token.text != "\\\\":
+        return None
+    if stream.peek() == "*" and not stream.pending[-1].spaced:
+        stream.pop()
+    if not take_option(stream, token) and stream.peek() == "[" and not stream.pending[-1].spaced:
+        cause = "LaTeX takes the bracket after this for a length; put {} between them"
+        return [token.becomes("BREAK"), refused(token, cause)]
+    return [token.becomes("BREAK")]
 
 
 def merged_spaces(tokens: list[Token]) -> list[Token]:

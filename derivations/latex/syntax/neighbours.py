@@ -12,6 +12,9 @@ SCRIPTS = ("SUB", "SUP", "PRIME")
 STARTS_OPERAND = ("LETTER", "NUMBER", "OPEN", "FRACTION", "BIG", "BAR")
 ENDS_OPERAND = ("LETTER", "NUMBER", "CLOSE", "END", "BAR")
 
+_MOST_SCRIPTS = 12
+"""On one symbol, primes included. It keeps the look back short."""
+
 
 def refused(token: Token, cause: str) -> Token:
     """A token that makes its statement unread, for the reason `cause`."""
@@ -26,7 +29,9 @@ def noted(token: Token, note: str) -> Token:
 def base_of(tokens: list[Token], end: int) -> int:
     """The place of the last token before `end` that is in no script; -1 if there is none."""
     i = end - 1
-    while i >= 0 and tokens[i].kind in ("END", "PRIME"):
+    for _ in range(_MOST_SCRIPTS):
+        if i < 0 or tokens[i].kind not in ("END", "PRIME"):
+            break
         if tokens[i].kind == "PRIME":
             i -= 1
             continue

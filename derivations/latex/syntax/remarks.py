@@ -1,6 +1,7 @@
 """Remarks and typed numbers beside a formula: set aside if known to be harmless, else refused."""
 
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from derivations.latex.syntax import phrases
 from derivations.latex.syntax.brackets import depths
@@ -18,7 +19,7 @@ from derivations.latex.tex.tokens import Token, excerpt, written
 _LINE_EDGES = ("BREAK", "INNER_BEGIN", "INNER_END")
 _SEPARATORS = (*_LINE_EDGES, "AMPERSAND", "QUAD", "BLANK")
 _LONGEST_REMARK = 100  # tokens
-_NUMBER_OR_FACTOR = r"is this an equation number or a factor? Use \tag, or ×"
+NUMBER_OR_FACTOR = r"is this an equation number or a factor? Use \tag, or ×"
 
 
 @dataclass
@@ -81,7 +82,7 @@ def without_remarks(tokens: list[Token]) -> list[Token]:
         if cell.tokens and before in ("", *ENDS_OPERAND, *PUNCTUATION):
             notes += _whole(cell, following, starts_line, is_first=not i)
         elif cell.after("QUAD") and not following and _is_number(cell.tokens):
-            cell.tokens = [refused(cell.tokens[0], _NUMBER_OR_FACTOR)]  # after an operator
+            cell.tokens = [refused(cell.tokens[0], NUMBER_OR_FACTOR)]  # after an operator
         notes += _tail(cell, ends_line=following is None)
         if cell.after(*_LINE_EDGES):
             following = None
@@ -90,8 +91,17 @@ def without_remarks(tokens: list[Token]) -> list[Token]:
     return [x for cell in cells for x in (*cell.gap, *cell.tokens)] + notes
 
 
+def starts_with_number(tokens: list[Token]) -> bool:
+    """Whether the tokens begin like (3), which may be typed as the number of an equation."""
+    return [x.kind for x in tokens[:3]] == ["OPEN", "NUMBER", "CLOSE"] and tokens[0].text == "("
+
+
 def _is_number(tokens: list[Token]) -> bool:
     return len(tokens) <= _LONGEST_REMARK and phrases.is_tag(plain(tokens))
+
+
+def _is_dashed_number(tokens: list[Token]) -> bool:
+    return _is_number(list(dropwhile(lambda x: x.text == "-", tokens)))
 
 
 def _is_harmless(tokens: list[Token]) -> bool:
@@ -130,7 +140,9 @@ def _whole(cell: _Cell, following: _Cell | None, starts_line: bool, is_first: bo
                 return _remove(cell, 0)
         # At the start of a row, `(2) &= ...` is a left side like any other.
         if not is_first if following is None else following.after("QUAD", "BLANK"):
-            cell.tokens = [refused(tokens[0], _NUMBER_OR_FACTOR)]
+            cell.tokens = [refused(tokens[0], NUMBER_OR_FACTOR)]
+    elif following is None and cell.after("QUAD") and not starts_line and _is_dashed_number(tokens):
+        cell.tokens = [refused(tokens[0], "is this an equation number or a term? Use \\tag")]
     elif following is None and not is_first and _is_harmless(tokens):
         cell.gap = [x for x in cell.gap if x.kind in _LINE_EDGES]
         return _remove(cell, 0)
@@ -177,9 +189,9 @@ def _tail(cell: _Cell, ends_line: bool) -> list[Token]:
         if is_phrase or _word(first).lower() in phrases.LEADS or first.kind == "REFERENCE":
             if ends_line and _is_harmless(rest):
                 return _remove(cell, i)
-        elif [x.kind for x in rest[:3]] == ["OPEN", "NUMBER", "CLOSE"] and rest[0].text == "(":
+        elif starts_with_number(rest):
             if all(x.kind in (*PUNCTUATION, "GAP") for x in rest[3:4]):
-                tokens[i] = refused(tokens[i], _NUMBER_OR_FACTOR)
+                tokens[i] = refused(tokens[i], NUMBER_OR_FACTOR)
             continue
         if _is_prose(rest):
             tokens[i:] = restriction(rest[0], _shown(rest))

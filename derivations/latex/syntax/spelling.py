@@ -1,15 +1,12 @@
 """TeX tokens to the terminals of the grammar: fonts resolved; sizes and groups gone."""
 
-import re
-import unicodedata
-from itertools import accumulate, takewhile
-
-from pylatexenc.latexencode import unicode_to_latex
+from itertools import accumulate
 
 from derivations.latex.syntax import vocabulary
-from derivations.latex.syntax.lengths import merged_spaces, space, take_length, width_of
+from derivations.latex.syntax.lengths import merged_spaces, space, take_option, take_space
 from derivations.latex.syntax.neighbours import refused
 from derivations.latex.syntax.packages import COMMANDS, Call
+from derivations.latex.syntax.terminals import COMBINING, from_unicode, is_letter, terminal
 from derivations.latex.tex.arguments import specified, take_arguments
 from derivations.latex.tex.tokens import (
     Stream,
@@ -25,8 +22,6 @@ from derivations.latex.tex.tokens import (
 DEEPEST_NESTING = 40
 MOST_TOKENS_PER_ROW = 20_000
 
-_LONGEST_OPTION = 60  # tokens
-_LONGEST_NUMBER = 400  # characters
 _FINISHED = (
     "OPAQUE",
     "REFUSED",
@@ -40,9 +35,6 @@ _FINISHED = (
 )
 """The kinds of the tokens that macros and `packages` hand over already spelled."""
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
-_TEXT = ("text", "italic text")
-_COMBINING = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u030c": r"\check"}
-_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
 def spell(tokens: list[Token]) -> list[Token]:
@@ -66,10 +58,6 @@ def fuse(tokens: list[Token]) -> list[Token]:
         else:
             fused.append(token)
     return fused
-
-
-def _is_letter(text: str) -> bool:
-    return len(text) == 1 and text.isascii() and text.isalpha()
 
 
 class _Arguments(Stream):
@@ -122,8 +110,8 @@ class _Speller:
                 out += self.group(inner, font, depth + 1) if inner else _empty_group(stream, token)
             elif text == r"\over":
                 return _over(token, out, self.group(stream.pending[::-1], font, depth + 1))
-            elif text in _COMBINING and out:
-                out[-1:] = _accented(_COMBINING[text], out[-1:], token)
+            elif text in COMBINING and out:
+                out[-1:] = _accented(COMBINING[text], out[-1:], token)
             elif text in (r"\begin{subarray}", r"\begin{crampedsubarray}"):
                 stream.argument(token)
                 inner = stream.until(text.replace("begin", "end"), token)[:-1]
@@ -165,12 +153,12 @@ class _Speller:
             return [token.becomes("STACKED")]
         if text == "&" and self.environments and self.environments[-1] in vocabulary.TABLES:
             return [token.becomes("AMPERSAND"), space(token, vocabulary.WIDTHS[r"\quad"])]
-        if (spaces := _space(stream, token)) is not None:
+        if (spaces := take_space(stream, token)) is not None:
             return spaces
         if (replacement := _template(stream, token)) is not None:
             stream.push(replacement)
             return []
-        return [_terminal(stream, token, font)]
+        return [terminal(stream, token, font)]
 
     def environment(self, stream: Stream, token: Token) -> Token:
         name = token.text.partition("{")[2][:-1]
@@ -183,7 +171,7 @@ class _Speller:
         wanted = specified(vocabulary.INNER_ENVIRONMENTS[name])
         if all(x.form == "delimited" for x in wanted):  # a bracket may also begin the formula
             for _ in wanted:
-                _take_option(stream, token)
+                take_option(stream, token)
         else:
             take_arguments(stream, wanted, token)
         return token.becomes("INNER_BEGIN", name)
@@ -212,47 +200,9 @@ def _empty_group(stream: Stream, token: Token) -> list[Token]:
     taken = [stream.pending.pop(), *stream.braced(token)]
     following = stream.peek()
     stream.push(taken)
-    if _is_letter(following) or following in (*vocabulary.LETTERS, *vocabulary.ACCENTS, r"\langle"):
+    if is_letter(following) or following in (*vocabulary.LETTERS, *vocabulary.ACCENTS, r"\langle"):
         return [refused(token, "does this script belong to the symbol before it or after it?")]
     return []
-
-
-def _take_option(stream: Stream, owner: Token) -> bool:
-    """Take a bracket that holds a length or a position, and leave any other."""
-    if stream.peek() != "[":
-        return False
-    inside = list(takewhile(lambda x: x.text != "]", stream.pending[-2:-_LONGEST_OPTION:-1]))
-    if joined(inside) not in ("t", "b", "c") and width_of(inside) is None:
-        return False
-    stream.optional(owner)
-    return True
-
-
-def _space(stream: Stream, token: Token) -> list[Token] | None:
-    """The space or line break that `token` begins, if it does."""
-    if token.text in vocabulary.WIDTHS:
-        return [space(token, vocabulary.WIDTHS[token.text])]
-    if token.text in (r"\kern", r"\mkern", r"\hskip", r"\mskip", r"\vskip"):
-        width = take_length(stream)
-        return None if width is None else [] if token.text == r"\vskip" else [space(token, width)]
-    if token.text != "\\\\":
-        return None
-    if stream.peek() == "*" and not stream.pending[-1].spaced:
-        stream.pop()
-    if not _take_option(stream, token) and stream.peek() == "[" and not stream.pending[-1].spaced:
-        cause = "LaTeX takes the bracket after this for a length; put {} between them"
-        return [token.becomes("BREAK"), refused(token, cause)]
-    return [token.becomes("BREAK")]
-
-
-def _number(stream: Stream) -> str:
-    """Take the tokens at the front that spell a number."""
-    ahead = stream.pending[:-_LONGEST_NUMBER:-1]
-    match = _NUMBER.match(
-        "".join(x.text if len(x.text) == 1 and x.kind not in _FINISHED else "\0" for x in ahead)
-    )
-    del stream.pending[len(stream.pending) - (match.end() if match else 0) :]
-    return match[0] if match else ""
 
 
 def _accented(accent: str, tokens: list[Token], owner: Token) -> list[Token]:
@@ -289,7 +239,7 @@ def _delimiter(stream: Stream, token: Token) -> list[Token]:
 def _template(stream: Stream, token: Token) -> list[Token] | None:
     """What a macro of a common package, or a Unicode character, stands for."""
     if not token.text.isascii() and len(token.text) == 1:
-        latex = _from_unicode(stream, token.text)
+        latex = from_unicode(stream, token.text)
         return None if latex == token.text else instantiate(tokenize(latex), [], token)
     command = COMMANDS.get(token.text)
     if command is None:
@@ -303,62 +253,3 @@ def _template(stream: Stream, token: Token) -> list[Token] | None:
     if arguments and stream.last and stream.last.source is token.source:
         token = token._replace(end=max(token.end, stream.last.end))
     return command.expand(Call(token, arguments))
-
-
-def _from_unicode(stream: Stream, character: str) -> str:
-    style = unicodedata.decomposition(character).partition(" ")[0]
-    if style in ("<sub>", "<super>"):
-        ahead = (x.text for x in reversed(stream.pending))
-        run = list(
-            takewhile(lambda x: len(x) == 1 and style in unicodedata.decomposition(x), ahead)
-        )
-        del stream.pending[len(stream.pending) - len(run) :]
-        script = unicodedata.normalize("NFKC", character + "".join(run))
-        return f"{'_' if style == '<sub>' else '^'}{{{script}}}"
-    name = unicodedata.name(character, "")
-    if re.match("MATHEMATICAL (BOLD |ITALIC )+(SMALL|CAPITAL|PARTIAL)", name):
-        return unicodedata.normalize("NFKC", character)
-    parts = unicodedata.normalize("NFD", character)
-    if len(parts) == 2 and parts[1] in _COMBINING:
-        return f"{_COMBINING[parts[1]]}{{{parts[0]}}}"
-    return unicode_to_latex(character, unknown_char_warning=False)
-
-
-def _terminal(stream: Stream, token: Token, font: str) -> Token:
-    text = token.text
-    if len(text) == 1 and text in "0123456789.":
-        stream.push([token])
-        if number := _number(stream):
-            token = token._replace(end=max(token.end, token.start + len(number)))
-            if font == "double":
-                return token.becomes("LETTER", r"\hat{1}" if number == "1" else number)
-            return token.becomes("NUMBER", number)
-        stream.pop()
-    if text in vocabulary.SIGNS:
-        return token.becomes(*vocabulary.SIGNS[text])
-    if _is_letter(text) and font in ("upright", *_TEXT):
-        word = _word(stream, token, font)
-        is_symbol = font == "italic text" and word.text == rf"\mathrm{{{text}}}"
-        return token.becomes("LETTER") if is_symbol else word
-    if _is_letter(text) or text in vocabulary.LETTERS:
-        form = {"bold": r"\mathbf{%s}", "script": r"\mathcal{%s}", "double": r"\mathbb{%s}"}
-        return token.becomes("LETTER", form.get(font, "%s") % text)
-    return token.becomes("UNKNOWN")
-
-
-def _word(stream: Stream, token: Token, font: str) -> Token:
-    """A run of upright letters, such as Hxc or KS-DFT."""
-    word, ahead = token.text, stream.pending
-    while ahead and not (font in _TEXT and ahead[-1].spaced):
-        hyphen = ahead[-1].text == "-" and len(ahead) > 1 and _is_letter(ahead[-2].text)
-        if not hyphen and not _is_letter(ahead[-1].text):
-            break
-        letter = ahead.pop()
-        word += letter.text
-        if letter.source is token.source and 0 < letter.end - token.end < 3:
-            token = token._replace(end=letter.end)
-    if word in vocabulary.WORDS:
-        return token.becomes("WORD", word)
-    if word in ("min", "max", "stat", "argstat"):
-        return token.becomes("BIG", word.removeprefix("arg"))
-    return token.becomes("LETTER", "d" if word == "d" else rf"\mathrm{{{word}}}")

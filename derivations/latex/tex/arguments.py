@@ -6,6 +6,8 @@ from functools import cache
 
 from derivations.latex.tex.tokens import Stream, Token, Unreadable, tokenize, unbraced
 
+_DELIMITERS = {"o": ("[", "]"), "g": ("{", "}")}
+
 Argument = list[Token] | None
 """Without its braces or delimiters; None if it is optional and left out."""
 
@@ -61,7 +63,7 @@ def _declared(stream: Stream, owner: Token, adjacent: bool) -> Iterator[Paramete
             default = tuple(defaults.argument(owner)) if defaults.peek() else None
             yield Parameter("script", mark.text, default=default)
     elif letter.lower() in ("o", "g", "d", "r"):
-        opener, closer = {"o": "[]", "g": "{}"}.get(letter.lower()) or (token(), token())
+        opener, closer = _DELIMITERS.get(letter.lower()) or (token(), token())
         default = tuple(stream.argument(owner)) if letter.isupper() else None
         yield Parameter("delimited", opener, closer, default, adjacent=adjacent)
     else:

@@ -141,5 +141,5 @@ def _index_sum(p: Printer, x: IndexSum) -> Text:
     if len(others) == 1 and not bounds:
         limits = f"{x.index.lowest}{p.form('≤')}{others[0]}"
     else:
-        limits = ",".join([p.range(x.index), *(condition(p, y) for y in bounds), *others])
+        limits = ",".join([p.range(x.index), *(condition(p, y, x.index) for y in bounds), *others])
     return Text(p.form("sum", limits, p.text(body, Binds.OPEN)), Binds.OPEN)

@@ -96,10 +96,12 @@ def _delta(p: Printer, x: Delta) -> str:
     return p.symbol(r"\delta", ("" if plain else ",").join(map(p.text, x.children)))
 
 
-def condition(p: Printer, x: Step | Member) -> str:
-    """When the factor is 1. M is the ensemble's last state."""
+def condition(p: Printer, x: Step | Member, summed: Index | None = None) -> str:
+    """When the factor is 1, with the `summed` index first. M is the ensemble's last state."""
     if isinstance(x, Member):
         return f"{p.text(x.index)}{p.form('≤')}M"
+    if x.upper == summed:
+        return p.text(x.upper) + p.form(">" if x.strict else "≥") + p.text(x.lower)
     return p.text(x.lower) + p.form("<" if x.strict else "≤") + p.text(x.upper)
 
 
