@@ -50,6 +50,12 @@ NUMBERINGS = [
         r"\section{a}\subsection{b}\subsubsection{c}@\paragraph{d}@\section{e}@",
         "1.1.1.1 1.1.1.2 2.0.0.1",
     ),
+    (
+        "{article}",
+        r"\usepackage{titlesec}\titleformat*{\section}{\bf}\numberwithin{equation}{section}",
+        r"\section{a}@",
+        "1.1",
+    ),
     ("{article}", r"\numberwithin[\roman]{equation}{section}", r"\section{a}@@", "1.i 1.ii"),
     (
         "{article}",

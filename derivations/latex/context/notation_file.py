@@ -90,7 +90,9 @@ def load(path: str | PathLike[str]) -> tuple[list[tuple[Entry, Entry]], list[Ent
             "write LaTeX in single quotes, as in w = '\\xi'"
         ) from None
     if table.pop("format", FORMAT) != FORMAT:
-        raise ManuscriptError(f"{place('format')}: this version reads format = {FORMAT} only")
+        raise ManuscriptError(
+            f"{place('format')}: this version reads format = {FORMAT} only, without quotes"
+        )
     symbols, definitions = table.pop("symbols", {}), table.pop("definitions", [])
     if table or not isinstance(symbols, dict) or not isinstance(definitions, list):
         raise ManuscriptError(

@@ -45,7 +45,7 @@ class Counters:
         self.headings = 0
         """How many chapters and sections have begun."""
         self._theorems: dict[str, str] = {}  # the counter that each environment steps
-        self._main_matter = True
+        self._main_matter, self._in_preamble = True, False
         self._set_class("revtex", [])
 
     def _set_class(self, name: str, options: list[str]) -> None:
@@ -116,6 +116,11 @@ class Counters:
         if name == "documentclass":
             options = [x.strip() for x in joined(stream.optional(token) or []).split(",")]
             self._set_class(self._argument(token), options)
+            self._in_preamble = True
+        elif name == "begin{document}":
+            self._in_preamble = False
+        elif self._in_preamble and (name in (*_DIVISIONS, "appendix") or stream.peek() == "}"):
+            pass  # only named, as in \titleformat{\section}
         elif name in _DIVISIONS:
             self._heading(name, _DIVISIONS.index(name))
         elif name == "@startsection":  # a \section of the author's own design
