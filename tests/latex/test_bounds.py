@@ -48,6 +48,7 @@ CLAIMS = {
     r"\sum_{\mu\le\nu}(E_{\mu+1}-E_\mu) = E_\nu-E_0": False,
     r"\sum_{\mu=0}^{\nu}\xi_\mu + \sum_{\mu>\nu}\xi_\mu = 1": True,
     r"\sum_{\mu=0}^{\nu-1}\xi_\mu + \sum_{\mu>\nu}\xi_\mu = 1": False,
+    r"\sum_{k=0}^{K}\xi_k \leq 1, \quad K\geq0": True,
     r"\sum_{\mu=0}^{\nu}(E_\nu-E_\mu) \geq 0": True,
     r"\sum_{\mu=0,\mu\neq\nu}^{\nu}\xi_\mu = \sum_{\mu<\nu}\xi_\mu": True,
     r"\sum_{\nu\ge0}\xi_\nu\sum_{\mu<\nu}\xi_\mu = "

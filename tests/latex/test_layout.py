@@ -28,7 +28,7 @@ AROUND_A_FACTOR = r"""
 \clap{$@$} | \mathinner{@} | \shoveleft{@}
 """
 ANYWHERE = r"""
-\, | \; | \! | \hspace*{2pt} | \hspace{-3em} | \mspace{2mu} | \kern-2pt | \mkern 3mu | \vspace*{2mm}
+\, | \; | \! | \hspace*{2pt} | \hspace{-1mm} | \mspace{2mu} | \kern-2pt | \mkern 3mu | \vspace*{2mm}
 \hskip 1pt plus 2fil minus 1pt | \vphantom{2} | \rule[-2pt]{0pt}{3ex} | \strut | \displaystyle
 \displaybreak[3] | \allowbreak{} | \raisetag{2pt} | \label{2} | \color[RGB]{2,3,4}
 \xmathstrut[1]{2}

@@ -32,6 +32,7 @@ REFUSALS = {
         r"\sum_{\mu<\nu}\xi_\mu\xi_\nu \leq 1",
         r"\sum_{0\le\mu<\nu}\xi_\mu\xi_\nu \leq 1",
     ],
+    "or the ensemble's last": [r"E^\xi = \sum_{k=0}^{K}\xi_kE_k", r"\sum_{k<m}\xi_k = 1"],
     "where the sum starts": [r"\sum_{\mu=\nu}\xi_\mu = \xi_\nu"],
     "its own range": [r"\sum_{\kappa<\mu<\nu}\xi_\mu = 0"],
     "1 to 20 terms": [r"\sum_{\mu=0}^{50}\xi_\mu = 1", r"\sum_{\mu=2}^{1}\xi_\mu = 0"],

@@ -15,6 +15,9 @@ from derivations.notation.variables import Index, Level, Shifted, Step, shifted,
 
 LONGEST_FINITE_SUM = 20
 
+_COUNTS = frozenset("mnpqIJKL")
+"""Index letters that authors also use for the size of the ensemble."""
+
 
 def limits_of(sign: Item) -> list[Range]:
     """The ranges that stand below and above a Σ."""
@@ -47,6 +50,8 @@ def read_sum(
         raise Unreadable("only an index can be left out of a sum", first.token)
     index = Index(first.name, usual_lowest(first.name) if first.lowest is None else first.lowest)
     steps = [_step(meaning, index, bound) for bound in first.bounds]
+    if first.entries < 2:
+        _require_arbitrary(meaning, first.bounds)
     body = term(index)
     doubtful = first.name in meaning.context.stated or (
         index.lowest and not _excludes_ground_state(body, index)
@@ -101,6 +106,18 @@ def _step(meaning: Meaning, index: Index, bound: Bound) -> Step:
             first_token(bound.other),
         )
     return Step(index, other, strict) if is_upper else Step(other, index, strict)
+
+
+def _require_arbitrary(meaning: Meaning, bounds: list[Bound]) -> None:
+    """Σ_{k=0}^{K} is claimed for every K only if K is given a range."""
+    for bound in bounds:
+        name = index_name(lone_item(bound.other[:1]))
+        if name in _COUNTS and name not in (*meaning.bound, *meaning.context.stated):
+            raise Unreadable(
+                f"is the limit {name} any state, or the ensemble's last? Add {name}≥0 after the "
+                r"equation, or map it to \infty in a notation file",
+                first_token(bound.other),
+            )
 
 
 def _starts_above_zero(step: Step, index: Index) -> bool:
