@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from derivations.latex.meaning.binders import assignment
 from derivations.latex.meaning.defined import DefinedSymbols, Pattern, read_pattern
-from derivations.latex.meaning.expressions import Meaning
+from derivations.latex.meaning.expressions import ExpressionReader
 from derivations.latex.meaning.literals import constant, integer, lone, position, positions
 from derivations.latex.meaning.ranges import read_ranges
 from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, blamed
@@ -25,7 +25,7 @@ from derivations.notation.algebra import IndexSum
 from derivations.notation.calculus import At
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Relation, Statement
-from derivations.notation.variables import Index, Level, Variable, usual_lowest
+from derivations.notation.variables import Index, Level, Step, Variable, usual_lowest
 
 DEEPEST_EXPRESSION = 60
 
@@ -47,12 +47,14 @@ def read_claim(
     """Read one statement, and add to `defined` any symbol that it introduces."""
     formula = parse_formula(tokens)
     listing = tuple(entry for condition in conditions for entry in parse_listing(condition))
-    context = Context(defined)
-    statement = _settled(lambda: _statement(formula, listing, Meaning(context)), context, tokens[0])
+    context = Context()
+    statement = _settled(
+        lambda: _statement(formula, listing, ExpressionReader(context, defined)), context, tokens[0]
+    )
     for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
         if index.name in context.stated:
             continue
-        if index not in _free_outside_exclusions(statement):
+        if index not in _free_outside_limits(statement, context.paired):
             raise Unreadable(
                 f"is {index} summed over too? Give its range, under the sum or after the equation",
                 tokens[0],
@@ -63,8 +65,8 @@ def read_claim(
 
 
 def read_expression(tokens: list[Token], defined: DefinedSymbols) -> Expression:
-    listing, context = parse_listing(tokens), Context(defined)
-    return _settled(lambda: Meaning(context).listing(listing), context, tokens[0])
+    listing, context = parse_listing(tokens), Context()
+    return _settled(lambda: ExpressionReader(context, defined).listing(listing), context, tokens[0])
 
 
 def _settled(build: Callable[[], _Result], context: Context, token: Token) -> _Result:
@@ -74,6 +76,7 @@ def _settled(build: Callable[[], _Result], context: Context, token: Token) -> _R
                 return _within_limits(build(), token)
         except Again:
             context.seen.clear()
+            context.paired.clear()
         except RecursionError:
             raise _too_deep(token) from None
 
@@ -90,16 +93,19 @@ def _within_limits(node: _Result, token: Token) -> _Result:
     return node
 
 
-def _free_outside_exclusions(node: Node) -> frozenset[Expression]:
-    """What is free in `node`, other than the ν of a Σ_{μ≠ν} and within that sum."""
-    if isinstance(node, IndexSum):
-        return node.free.difference(*(x.free for x in node.excluded))
+def _free_outside_limits(node: Node, paired: set[Expression]) -> frozenset[Expression]:
+    """What is free in `node`, other than the ν within a Σ_{μ≠ν}, or a Σ_{μ<ν} if in `paired`."""
     if not node.children:
         return node.free
-    return node.free & frozenset().union(*map(_free_outside_exclusions, node.children))
+    if not isinstance(node, IndexSum):
+        return node.free & frozenset().union(
+            *(_free_outside_limits(x, paired) for x in node.children)
+        )
+    bounds = (x.free & paired for x in node.body.walk() if isinstance(x, Step))
+    return node.free.difference(*(x.free for x in node.excluded), *bounds)
 
 
-def _statement(formula: Formula, conditions: Listing, meaning: Meaning) -> Statement:
+def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader) -> Statement:
     assignments = _conditions(conditions, meaning, narrowing=True)
     relations = [
         [_relation(item, place == 0, meaning) for place, item in enumerate(related.relations)]
@@ -112,7 +118,7 @@ def _statement(formula: Formula, conditions: Listing, meaning: Meaning) -> State
     return chains[0] if len(chains) == 1 else Equivalence(*chains)
 
 
-def _conditions(listing: Listing, meaning: Meaning, *, narrowing: bool) -> _Assignments:
+def _conditions(listing: Listing, meaning: ExpressionReader, *, narrowing: bool) -> _Assignments:
     """Record the ranges of indices, and return the values given to variables."""
     assignments, ranged = [], list[Related]()
     for entry in _without_dots(listing):
@@ -122,7 +128,7 @@ def _conditions(listing: Listing, meaning: Meaning, *, narrowing: bool) -> _Assi
             ranged.append(entry)
     stated = meaning.context.stated
     for x in read_ranges(tuple(ranged)):
-        if x.highest is not None or x.excluded:
+        if x.bounds or x.excluded:
             raise Unreadable(
                 "a free index can be given a lowest value, but no other limit", x.token
             )
@@ -168,7 +174,7 @@ def _holds_anyway(entry: Related) -> bool:
     )
 
 
-def _relation(item: Item, first: bool, meaning: Meaning) -> Relation:
+def _relation(item: Item, first: bool, meaning: ExpressionReader) -> Relation:
     if item.text in ("≠", "?") or item.primes:
         raise Unreadable("this relation is not checked; =, ≈ and inequalities are", item.token)
     sign, at = item.text, False
@@ -188,14 +194,14 @@ def _chain(
     relations: list[Relation],
     assignments: _Assignments,
     formula: Formula,
-    meaning: Meaning,
+    meaning: ExpressionReader,
 ) -> Chain:
     patterns = _new_symbols(related, relations, meaning) if len(formula.chains) == 1 else {}
     try:
         values = {i: meaning.sum(x) for i, x in enumerate(related.members) if i not in patterns}
     except Unreadable:
         for pattern, _ in patterns.values():  # an older definition must not live on
-            meaning.context.defined.forget(pattern)
+            meaning.defined.forget(pattern)
         raise
     for variable, value in assignments:
         if (variable, value) == (n, n_ens(xi)):
@@ -208,9 +214,9 @@ def _chain(
         body, relation = values[j], relations[min(i, j)]
         values[i] = at_solution(body) if relation.at_solution and n in body.free else body
         relations[min(i, j)] = Relation(":=" if i < j else "=:", relation.at_solution)
-        if pattern in meaning.context.defined:
+        if pattern in meaning.defined:
             meaning.context.notes.append("this replaces an earlier definition of the symbol")
-        meaning.context.defined.add(pattern, _within_limits(values[i], related.token))
+        meaning.defined.add(pattern, _within_limits(values[i], related.token))
     members = [values[i] for i in range(len(related.members))]
     if formula.function and formula.variables:
         points = positions(formula.variables) or (position(formula.variables),)
@@ -227,7 +233,7 @@ def _chain(
 
 
 def _new_symbols(
-    related: Related, relations: list[Relation], meaning: Meaning
+    related: Related, relations: list[Relation], meaning: ExpressionReader
 ) -> dict[int, tuple[Pattern, int]]:
     """For each member that is being defined, its pattern and the member that is its body."""
     patterns: dict[int, tuple[Pattern, int]] = {}
@@ -237,6 +243,6 @@ def _new_symbols(
             if patterns.keys() & {new, body} or any(new == j for _, j in patterns.values()):
                 continue
             pattern = read_pattern(related.members[new], meaning)
-            if pattern and (relation.sign != "≡" or not meaning.context.defined.knows(pattern)):
+            if pattern and (relation.sign != "≡" or not meaning.defined.knows(pattern)):
                 patterns[new] = pattern, body
     return patterns
