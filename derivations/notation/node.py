@@ -16,13 +16,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
+from hashlib import sha256
 from typing import Any, ClassVar, NamedTuple, Self
 from weakref import WeakValueDictionary
+
+from sympy import srepr
 
 from derivations.notation.sympy_tools import SympyFace
 
 NODES: dict[str, type[Node]] = {}
 """Every class of node by name. Through it a module builds nodes that are defined above it."""
+
+LONGEST = 20_000
+"""A part of more nodes than this is not written out. Only a much shared part can be so large."""
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 
@@ -165,6 +171,16 @@ class Node(SympyFace):
     @cached_property
     def height(self) -> int:
         return 1 + max((child.height for child in self.children), default=0)
+
+    def _sympyrepr(self, printer: Any) -> str:
+        inside = self._digest if self.size > LONGEST else ", ".join(map(printer._print, self.args))
+        return f"{type(self).__name__}({inside})"
+
+    _sympystr = _sympyrepr
+
+    @cached_property
+    def _digest(self) -> str:
+        return sha256(srepr(self.args).encode()).hexdigest()
 
     def replaced(self, place: Place, *new: Node) -> Any:
         """The same node with other children, or none, in one place."""

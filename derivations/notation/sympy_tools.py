@@ -79,11 +79,6 @@ class SympyFace(Printed, Basic):
         """Nothing is held back unevaluated that SymPy could carry out."""
         return self
 
-    def _sympyrepr(self, printer: Any) -> str:
-        return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"
-
-    _sympystr = _sympyrepr
-
 
 def _refusal(verb: str, remedy: str) -> Callable[..., NoReturn]:
     def refuse(self: Any, *args: Any, **options: Any) -> NoReturn:

@@ -1,7 +1,10 @@
 """The additive constant of a potential, and the inverse of a kernel that annihilates it."""
 
+from collections.abc import Callable
 from enum import Enum, auto
+from functools import cached_property
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpfr
@@ -40,26 +43,40 @@ def random_reals(random: Random, size: int) -> Reals:
     return reals([random.randint(-1024, 1024) | 1 for _ in range(size)]) / 1024
 
 
-class Gauges:
-    """The gauges of one sample. `pivot` is the site against which the others' density moves."""
+class _Vectors(NamedTuple):
+    g: dict[Gauge, Reals]
+    drift: Reals
+    probe: Reals
+    for_inverses: list[Reals]
 
-    def __init__(self, external: Reals, pivot: int, random: Random) -> None:
-        self.size, self.pivot, self._external = len(external), pivot, external
-        mean = sum(external) / self.size
+
+class Gauges:
+    """The gauges of one sample, each part computed when it is first needed."""
+
+    def __init__(self, external: Reals, density: Callable[[], Reals], key: str) -> None:
+        self.size, self._external, self._density, self._key = len(external), external, density, key
+        self._mean = mean = sum(external) / self.size
         self._tilt = external - mean
-        fixed = (1 + self._neutral(random_reals(random, self.size))) / self.size
         self.meets_both_equations = not mean or _NEARLY_UNIFORM * norm(self._tilt) > abs(mean)
         """Whether FIXED has (v_ext|g) = 0; if not, Eq. 19 holds only up to a constant."""
-        if mean and self.meets_both_equations:
-            fixed = fixed - self._tilt * (mean / (self._tilt @ self._tilt))
-        self._drift = self._neutral(random_reals(random, self.size))
-        self._probe = random_reals(random, self.size)
-        other, *self._for_inverses = (
-            (1 + (x := random_reals(random, self.size)) - sum(x) / self.size) / self.size
-            for _ in range(3)
-        )
+
+    @cached_property
+    def pivot(self) -> int:
+        """The site against which the others' density moves: the one with the most room."""
+        room = [round(float(x * (2 - x)), 6) for x in self._density()]
+        return room.index(max(room))
+
+    @cached_property
+    def _vectors(self) -> _Vectors:
+        random = Random(self._key)
+        tilted, drift, probe, *free = (random_reals(random, self.size) for _ in range(6))
+        fixed = (1 + self._neutral(tilted)) / self.size
+        if self._mean and self.meets_both_equations:
+            fixed = fixed - self._tilt * (self._mean / (self._tilt @ self._tilt))
+        other, *for_inverses = ((1 + x - sum(x) / self.size) / self.size for x in free)
         uniform = reals([1] * self.size) / self.size
-        self._g = dict.fromkeys(Gauge, fixed) | {Gauge.UNIFORM: uniform, Gauge.OTHER_ZERO: other}
+        g = dict.fromkeys(Gauge, fixed) | {Gauge.UNIFORM: uniform, Gauge.OTHER_ZERO: other}
+        return _Vectors(g, self._neutral(drift), probe, for_inverses)
 
     def _neutral(self, vector: Reals) -> Reals:
         """The part that sums to zero and is orthogonal to v_ext."""
@@ -70,22 +87,24 @@ class Gauges:
 
     def _wander(self, density: Reals, weights: Reals) -> mpfr:
         """A generic function of the density and the weights."""
-        return (2 + self._probe @ density) ** 2 * sum(w / (k + 2) for k, w in enumerate(weights))
+        return (2 + self._vectors.probe @ density) ** 2 * sum(
+            w / (k + 2) for k, w in enumerate(weights)
+        )
 
     def g(self, gauge: Gauge) -> Reals:
         """The part of g that is the same at every density."""
-        return self._g[gauge]
+        return self._vectors.g[gauge]
 
     def level(self, gauge: Gauge) -> mpfr:
         """(v_ext|g)"""
-        is_zero = self.meets_both_equations and self._g[gauge] is self._g[Gauge.FIXED]
-        return mpfr(0) if is_zero else self._external @ self._g[gauge]
+        is_zero = self.meets_both_equations and gauge not in (Gauge.UNIFORM, Gauge.OTHER_ZERO)
+        return mpfr(0) if is_zero else self._external @ self.g(gauge)
 
     def vector(self, gauge: Gauge, density: Reals, weights: Reals) -> Reals:
         """g at one density."""
         if gauge is Gauge.MOVING:
-            return self._g[gauge] + self._drift * self._wander(density, weights)
-        return self._g[gauge]
+            return self.g(gauge) + self._vectors.drift * self._wander(density, weights)
+        return self.g(gauge)
 
     def shift(self, gauge: Gauge, density: Reals, weights: Reals, coupling: mpfr) -> mpfr:
         if gauge is Gauge.SHIFTED:
@@ -103,7 +122,9 @@ class Gauges:
         if slots != "nn" and (full := _regular_inverse(kernel, digits)) is not None:
             return full
         if "?" not in slots:
-            vectors = self._for_inverses if gauge is Gauge.OTHER_INVERSE else [self._g[gauge]] * 2
+            vectors = (
+                self._vectors.for_inverses if gauge is Gauge.OTHER_INVERSE else [self.g(gauge)] * 2
+            )
             left, right = map(self._frame, slots, vectors)
             if (reduced := _regular_inverse(left.T @ kernel @ right, digits)) is not None:
                 return right @ reduced @ left.T

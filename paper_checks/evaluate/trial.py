@@ -68,8 +68,7 @@ class Trial:
 
     @cached_property
     def gauges(self) -> Gauges:
-        room = [round(float(x * (2 - x)), 6) for x in self.physical_density]
-        return Gauges(self.v_ext, room.index(max(room)), Random(f"{self.sample.seed}/gauge"))
+        return Gauges(self.v_ext, lambda: self.physical_density, f"{self.sample.seed}/gauge")
 
     @cached_property
     def spacing(self) -> mpfr:

@@ -37,6 +37,7 @@ _SPREADS = (0.5, 1.0, 1.0, 1.5, 2.5)
 _DIGITS = (1, 2, 3, 5, 8, 15)  # a find is rounded as far as it stays one
 _NOISE = 1e-13  # the smallest share of the largest term that float64 is trusted with at first
 _CLEAR = 1e-3  # a share so large that, unconfirmed, it leaves a doubt
+_SETTLED = 1e-3  # the step at which a walk has ended
 _CONFIRMATIONS = 12
 _ROOT_DIGITS = 25  # a root is polished for at least these
 
@@ -114,7 +115,7 @@ class _Search:
         may_move = np.repeat(
             [x in (self.aim.moves or [x]) for x in landscape.shape], [*landscape.shape.values()]
         )
-        while self.probe.work < until and (height > -_CLEAR or self.aim.moves):
+        while self.probe.work < until and size > _SETTLED and (height > -_CLEAR or self.aim.moves):
             if step is None:
                 chosen = self.dice.normal(len(place)) > self.dice((-LIMIT, 0.0, 1.0))
                 chosen[self.dice(np.flatnonzero(may_move).tolist())] = True

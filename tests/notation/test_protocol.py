@@ -100,7 +100,7 @@ def test_a_derived_quantity_takes_one_declaration():
 
 
 def test_a_shared_part_is_visited_once():
-    nested = over(mu, xi[mu] * E(mu)) ** 2
+    nested = over(mu, xi[mu] * E(mu))
     for _ in range(60):
         nested = (nested + 1) / (nested + 2)
     assert nested.size > 2**60 and len(list(nested.walk())) < 300

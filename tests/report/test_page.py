@@ -79,7 +79,13 @@ def test_repeated_and_odd_numbers_get_anchors_of_their_own(report):
     ids = Page(page).values("id")
     assert len(ids) == len(set(ids))
     assert {link.removeprefix("#") for link in Page(page).values("href")} <= set(ids)
-    assert 'href="#eq-44_2"' in card(page, "eq-47")  # the latest use of the number
+
+
+def test_a_premise_is_found_by_what_it_says_and_not_by_its_number(report):
+    impostor, renamed = replace(report["47"], number="44"), replace(report["44"], number="x")
+    page = html_report(replace(report, results=(impostor, renamed, report["47"])))
+    assert 'href="#eq-x"' in card(page, "eq-47")
+    assert 'href="#eq-44"' not in card(page, "eq-47")
 
 
 def test_user_text_stays_text(report, marked_up):

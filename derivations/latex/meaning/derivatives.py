@@ -10,8 +10,9 @@ from derivations.latex.meaning.protocol import Items, Left, Meaning
 from derivations.latex.syntax.tree import Item, Listing, Related, Term, items_of, terms_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, derivative, n
-from derivations.notation.algebra import Power, Value
+from derivations.notation.algebra import Power, Product, Value
 from derivations.notation.calculus import At
+from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.printing.calculus import argument_moves
 from derivations.notation.variables import Weight
@@ -138,6 +139,9 @@ def _operand(meaning: Meaning, operator: Item, items: Items, left: Left) -> Expr
             "is the substitution made before or after this derivative? Add brackets", operator.token
         )
     body = meaning.factor(items, left)
+    # Nobody differentiates a bare number, so ½ and the like belong to what follows.
+    if items and items[0].kind != "AT" and isinstance(body, Number):
+        body = Product(body, meaning.factor(items, left))
     if items and items[0].kind != "AT":
         raise Unreadable(
             "how far does this derivative reach? Put brackets around it, or around all of its body",

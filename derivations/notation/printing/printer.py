@@ -4,15 +4,12 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from derivations.notation.expression import Expression
-from derivations.notation.node import Node
+from derivations.notation.node import LONGEST, Node
 from derivations.notation.printing.styles import Style
 from derivations.notation.variables import Index
 from derivations.notation.walker import Rules, Walker
 
 RULES = Rules("the printer", NotImplementedError)
-
-LONGEST = 20_000
-"""A part of more nodes than this is left out. Only a much shared part can be so large."""
 
 
 class Binds(IntEnum):
