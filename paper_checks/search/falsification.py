@@ -134,7 +134,10 @@ class _Search:
         if not (wanted and self.confirmations and point.height < inf):
             return
         self.confirmations -= 1
-        landscape, place = point.landscape, point.place
+        landscape, place = (
+            point.landscape,
+            point.place if self.aim.refutes else self.solvable(point),
+        )
         height = self.height(landscape, place, 1)
         bar = (
             max(height / 2, -_CLEAR)
@@ -149,12 +152,21 @@ class _Search:
         short = (rounded(values, digits) for digits in _DIGITS)
         simplest = next((x for x in short if self.height(landscape, x, 1) < bar), None)
         status = self._confirm(landscape.sample(simplest or rounded(values, _DIGITS[-1])))
-        if status is not Status.FAILS and self.aim.refutes:
+        if status is Status.UNDECIDED and self.aim.moves:
+            self._doubt()
+        elif status is not Status.FAILS and self.aim.refutes:
             margin, scale = self.probe.at(landscape, values, self.aim.closest) or (0.0, 0.0)
             if status is Status.HOLDS:
                 self.floor = max(self.floor, -3 * margin, _NOISE * scale, _NOISE)
             elif status is Status.UNDECIDED and margin < -_CLEAR * scale:
                 self._doubt()
+
+    def solvable(self, point: _Point) -> Floats:
+        """The point, or one less extreme if the exact solver cannot reach it."""
+        for factor in (1, 0.8, 0.6, 0.4):
+            if self.probe.at(point.landscape, point.place * factor, self.aim.closest, exact=True):
+                break
+        return point.place * factor
 
     def _try_root(self, landscape: Landscape, place: Floats) -> None:
         instance = self.dice(range(720))  # which any small number of instances divides
@@ -213,7 +225,7 @@ def best_place(claim: Equation, aim: Aim, seed: int, given: Sample) -> Sample:
     ends = search.run(repeat(landscape), WORK / 4) if landscape.size else []
     if not ends:
         return given
-    best = min(ends, key=lambda x: x.height).place
+    best = search.solvable(min(ends, key=lambda x: x.height))
     found = landscape.sample(rounded(search.probe.values(landscape, best), _DIGITS[-2]))
     return replace(given, at=found.at)
 

@@ -69,23 +69,30 @@ class Probe:
         return landscape.values(point, self.density)
 
     def at(
-        self, landscape: Landscape, point: Floats | Values, work: Callable[[Evaluator], T]
+        self,
+        landscape: Landscape,
+        point: Floats | Values,
+        work: Callable[[Evaluator], T],
+        *,
+        exact: bool = False,
     ) -> T | None:
         """What `work` finds at a point, or None if something has no value there."""
         self.work += _POINT
         try:
             with np.errstate(all="ignore"):
                 values = point if isinstance(point, dict) else self.values(landscape, point)
-                found = self._evaluate(landscape, values, work)
+                found = self._evaluate(landscape, values, work, exact)
         except (ArithmeticError, InputError, np.linalg.LinAlgError):
             return None
         self.points += 1
         return found
 
-    def _evaluate(self, landscape: Landscape, values: Values, work: Callable[[Evaluator], T]) -> T:
+    def _evaluate(
+        self, landscape: Landscape, values: Values, work: Callable[[Evaluator], T], exact: bool
+    ) -> T:
         sample = landscape.sample(values)
         size = 1 + (sample.system.dimension / _STATES_PER_UNIT) ** 2
-        if not (solver := self._rough_solver(sample.system)):
+        if exact or not (solver := self._rough_solver(sample.system)):
             self.work += _EXACT_POINT
             workspace = Workspace(landscape.sample(rounded(values, _FLOAT_DIGITS)))
             with workspace.evaluator(MIN_DIGITS, self.nodes) as value:

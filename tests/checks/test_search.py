@@ -41,12 +41,12 @@ def short_search(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "system", [draw(0, 1).system, draw(0, 2).system, load_system(EXAMPLES / "h2.fcidump")]
+    "system", [draw(0, 12).system, draw(0, 19).system, load_system(EXAMPLES / "h2.fcidump")]
 )
 @pytest.mark.parametrize("coupling", [0, 1])
 def test_float64_agrees_with_the_exact_solver(system, coupling):
     with working_digits(30):
-        weights, potential = reals(["0.7", "0.3"]), reals(system.potential)
+        weights, potential = reals(["0.9", "0.1"]), reals(system.potential)
         solvers = RoughSolver(system), Solver(system, digits=30)
         exact = solvers[1].diagonalise(potential + reals(range(system.sites)) / 5, 1, states=2)
         density = weights @ np.array([exact.density(0), exact.density(1)])

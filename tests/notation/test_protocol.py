@@ -99,7 +99,8 @@ def test_a_derived_quantity_takes_one_declaration():
         del LETTERS["T_twice"]
 
 
-def test_a_shared_part_is_visited_once():
+def test_a_shared_part_is_visited_once(monkeypatch):
+    monkeypatch.setattr("paper_checks.judging.mutants.MOST_CHANGES", 20)
     nested = over(mu, xi[mu] * E(mu))
     for _ in range(60):
         nested = (nested + 1) / (nested + 2)
