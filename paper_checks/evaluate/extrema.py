@@ -60,7 +60,12 @@ class _Search:
             yield lambda c=coupling: points.invert(density, weights, c).potential  # type: ignore[misc]
 
     def lowest_start(self) -> tuple[mpfr, Reals]:
-        found = []
+        found, name = [], self.node.variable.name
+        if name in dict(self.value.sample.at):  # chosen as the best, so it cannot be passed over
+            try:
+                self.height(self.env[name].value)
+            except Unsolved as error:
+                raise Undecided(f"a min or max has no value at its best start: {error}") from None
         for start in self.starts():
             with suppress(Unsolved):
                 found.append((self.height(point := start()), point))

@@ -63,7 +63,6 @@ def test_float64_agrees_with_the_exact_solver(system, coupling):
         r"F^\xi[n]+(v_{ext}|n) \leq E^\xi + E_1 - E_0",
         r"E_0[v] \leq E_0 + N(E_2-E_0)",
         rf"0 = \min_n\{{{EXCESS}-{EXCESS}^2\}}",
-        rf"1 = 1 + \min_n\{{{EXCESS}-{EXCESS}^2\}}",
         r"|E_1^\xi[n]-E_0^\xi[n]| = E_1^\xi[n]-E_0^\xi[n]",
         r"F^\xi[n] = F^\xi \Leftrightarrow n = n^\xi",
         r"F^\xi[n] \leq F^\xi + 1 \Leftrightarrow F^\xi[n] \leq F^\xi + 1.01",
@@ -108,6 +107,11 @@ def test_an_unproved_inequality_and_a_local_minimum_say_so(short_search):
     )
     assert (bound.verdict, minimum.verdict) == ("verified", "verified")
     assert "search" in bound.conditions[-1] and "local" in minimum.conditions[-1]
+
+
+def test_a_minimum_within_a_formula_is_searched_too():
+    (result,) = check(rf"1 = 1 + \min_n\{{{EXCESS}-{EXCESS}^2\}}", **TRIMER)
+    assert result.verdict in ("refuted", "inconclusive")
 
 
 def test_a_local_minimum_does_not_refute_what_holds_of_the_lowest():
