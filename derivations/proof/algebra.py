@@ -41,7 +41,7 @@ ONE: Polynomial = {(): 1}
 
 # The first of the labels that commute; they run to the last of the atom's own.
 _SYMMETRIC_FROM = {
-    **dict.fromkeys(("delta", "T", "W", "gap", "inverse response"), 0),
+    **dict.fromkeys(("delta", "T", "W", "gap", "order", "inverse response"), 0),
     **dict.fromkeys(("level", "density operator", "resolvent"), 1),
 }
 
@@ -84,6 +84,8 @@ class Algebra:
         """One bit for each entry of `_uses` that the current result rests on."""
         self.ground_state_potential: Callable[[Polynomial], Polynomial]
         """v_Hxc of ground-state DFT at a density; only the notation's definitions can say."""
+        self.blends: dict[str, Polynomial] = {}
+        """For the tag of weights that lie between others, the formula for them."""
         self._rewrite = rewrite
         self._uses: list[Use] = []
         self._numbers: dict[tuple[str, str, str, int], int] = {}
@@ -119,6 +121,13 @@ class Algebra:
         with self.aside():
             self.used = 0
             return compute(), self.used
+
+    def attempt(self, compute: Callable[[], Result]) -> Result:
+        """A result whose axioms count only if it is true."""
+        result, used = self.traced(compute)
+        if result:
+            self.used |= used
+        return result
 
     def cached(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """A result that is computed once. Its axioms count each time."""

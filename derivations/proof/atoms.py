@@ -9,7 +9,7 @@ A point is a coupling a and a potential u, and stands for the Hamiltonian T + aW
     inverse response     the inverse of Σ_k w_k δ²E_k/δu², in the gauge g
 
 `potential(r)`, with arguments a and n, is the potential whose ensemble density is n. The weights
-w are named by a tag: "xi", "zeta" or "ground".
+w are named by a tag: "xi", "zeta" or "ground", or that of a blend of these.
 """
 
 from collections.abc import Iterator, Sequence
@@ -95,7 +95,8 @@ def potential(algebra: Algebra, weights: str, coupling: Polynomial, n: Polynomia
     for mixture in mixtures(algebra, n) if len(n) == 1 else ():
         if mixture[:2] == (1, weights) and mixture.order == (0, 1) and mixture.point[0] == coupling:
             algebra.use(axioms.UNIQUE_POTENTIAL, alone=True)
-            return projected(algebra, mixture.point[1], "v")
+            algebra.use(axioms.GAUGE)
+            return gauged(algebra, projected(algebra, mixture.point[1], "v"))
     return algebra.atom("potential", R0, tag=weights, of=(coupling, n))
 
 
@@ -153,6 +154,42 @@ def projected(algebra: Algebra, value: Polynomial, slots: str) -> Polynomial:
             g = algebra.atom("g", _S if kind == "v" else label)
             value = algebra.subtract(value, algebra.multiply(g, (value, {label: _S}), over=[_S]))
     return value
+
+
+def gauged(
+    algebra: Algebra,
+    value: Polynomial,
+    orthogonal: Sequence[str] = ("potential", "inverse response"),
+) -> Polynomial:
+    """The value without the terms in which g is contracted with an atom orthogonal to it.
+
+    This is no rule of the normal form, so that a formula which relies on it can be told apart.
+    """
+    heads = algebra.heads
+
+    def vanishes(term: Term) -> bool:
+        for label in (labels[0] for head, labels in term if heads[head].name == "g"):
+            holders = [
+                (heads[head], place)
+                for head, labels in term
+                for place, x in enumerate(labels)
+                if x == label
+            ]
+            if (
+                is_summed(label)
+                and len(holders) == 2
+                and any(
+                    head.name in orthogonal and place < len(head.sorts) for head, place in holders
+                )
+            ):
+                return True
+        return False
+
+    kept = {term: x for term, x in value.items() if not vanishes(term)}
+    if len(kept) == len(value):
+        return value
+    algebra.use(axioms.GAUGE)
+    return kept
 
 
 def coupled(algebra: Algebra, point: Point) -> Polynomial:

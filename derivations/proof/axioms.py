@@ -56,6 +56,14 @@ PERTURBATION = "first-order perturbation theory"
 SMOOTHNESS = "smooth levels"
 VARIATIONAL = "Gross-Oliveira-Kohn principle"
 ORBITALS = "self-consistent orbitals"
+LEVEL_ORDER = "ordered levels"
+WEIGHT_ORDER = "ordered weights"
+WEIGHT_SIGN = "non-negative weights"
+COUPLING = "range of the coupling"
+CONCAVITY = "concave ensemble energy"
+
+SIGNS = (LEVEL_ORDER, WEIGHT_ORDER, WEIGHT_SIGN, COUPLING, CONCAVITY)
+"""The axioms of which even a plain instance counts as proved."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +106,7 @@ AXIOMS: tuple[Axiom, ...] = (
     ),
     _axiom(
         PARTICLE_NUMBER,
-        "The density operators add up to N, and so does every trial density.",
+        "The density operators add up to N ≥ 1, and so does every trial density.",
         chain(integral(r, n_hat(r)) * any_Psi, N * any_Psi),
         chain(integral(r, n(r)), N),
         chain(integral(r, variation(n)(r)), 0),
@@ -120,7 +128,7 @@ AXIOMS: tuple[Axiom, ...] = (
     ),
     _axiom(
         GAUGE,
-        "A fixed vector g with sum 1 sets the constants: (v[n]|g) = (v_ext|g) = 0 and χ⁻¹ ⋆ g = 0.",
+        "A vector g with sum 1 sets the constants: (v[n]|g) = (v_ext|g) and δv[n]/δn ⋆ g = 0.",
     ),
     _axiom(
         INVERSE,
@@ -164,5 +172,25 @@ AXIOMS: tuple[Axiom, ...] = (
         ORBITALS,
         "An orbital-optimised state is a normalised eigenvector of its own Kohn-Sham Hamiltonian.",
         chain((T + V_ext + V_Hxc[density(Phi(nu))]) * Phi(nu), E_KS(nu) * Phi(nu)),
+    ),
+    _axiom(
+        LEVEL_ORDER,
+        "The levels of one Hamiltonian are numbered upwards.",
+        chain(_E, "≤", E(alpha, nu + 1)[v]),
+    ),
+    _axiom(
+        WEIGHT_ORDER, "No state has more weight than a lower one.", chain(xi[nu], "≥", xi[nu + 1])
+    ),
+    _axiom(WEIGHT_SIGN, "No weight is negative.", chain(xi[nu], "≥", 0)),
+    _axiom(
+        COUPLING,
+        "A coupling that the equation leaves free lies between 0 and 1.",
+        chain(0, "≤", alpha, "≤", 1),
+    ),
+    _axiom(
+        CONCAVITY,
+        "The ensemble energy is concave in the potential and the coupling together.",
+        chain(derivative(derivative(E(xi, alpha)[v], v), v), "≤", 0),
+        chain(derivative(derivative(E(xi, alpha)[v], alpha), alpha), "≤", 0),
     ),
 )

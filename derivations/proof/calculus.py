@@ -83,6 +83,8 @@ def _units(factor: Factor) -> list[Factor]:
 def _depends(algebra: Algebra, factor: Factor, variable: Name) -> bool:
     names = algebra.names_under(factor[0])
     if variable[0] == "weight":
+        if variable[1] not in algebra.blends and any(tag in algebra.blends for _, tag in names):
+            raise Unsupported("there is no rule for changing weights that are part of a formula")
         return any((name, variable[1]) in names for name in _WEIGHTED)
     return variable in names
 
@@ -134,6 +136,8 @@ def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial
         case "gap":
             change = differentiate(algebra, atoms.spacing(algebra, point, *labels), direction)
             return algebra.scale(algebra.multiply(itself, itself, change), -1)
+        case "choice":  # about whose change nothing is assumed
+            return algebra.atom(head.name, *labels, tag=head.tag + "'", of=[*point, *rates])
         case "reciprocal":
             return algebra.scale(algebra.multiply(itself, itself, rates[0]), -1)
         case "power":
@@ -165,7 +169,7 @@ def _potential_slope(algebra: Algebra, factor: Factor, direction: Direction) -> 
     algebra.use(axioms.CONSTRAINT)
     algebra.use(axioms.INVERSE)
     inverse = algebra.atom("inverse response", R0, _S, tag=head.tag, of=point)
-    slope = algebra.multiply(inverse, placed(source, _S), over=[_S])
+    slope = atoms.gauged(algebra, algebra.multiply(inverse, placed(source, _S), over=[_S]))
     if len(factor[1]) == 1:
         direction.solved.append((potential, slope))
     return slope

@@ -1,7 +1,7 @@
 """What moves in a derivative with respect to a density or a potential.
 
-Every potential v[n] has the same `constant` (v|g), and so has v_ext. It is zero, but it follows
-when a potential is the coordinate or v_ext is replaced, so that v[n^ξ] = v_ext stays exact.
+Every potential v[n] has the same `constant` (v|g), and so has v_ext. It follows when a potential is
+the coordinate or v_ext is replaced, so that v[n^ξ] = v_ext stays exact.
 """
 
 from collections.abc import Callable
@@ -45,5 +45,11 @@ def with_external(algebra: Algebra, value: Polynomial, external: Polynomial) -> 
     """The value for a given v_ext, which may itself depend on the former one."""
     value = substitute(algebra, value, _CONSTANT, algebra.atom(_SET_ASIDE[0]))
     value = substitute(algebra, value, (v_ext.name, ""), external)
-    constant = atoms.joined(algebra, POSITION, (algebra.atom("g", R0), 1), (external, 1))
-    return substitute(algebra, value, _SET_ASIDE, constant)
+    return substitute(algebra, value, _SET_ASIDE, constant_of(algebra, external))
+
+
+def constant_of(algebra: Algebra, potential: Polynomial) -> Polynomial:
+    """(potential|g)"""
+    return atoms.gauged(
+        algebra, atoms.joined(algebra, POSITION, (algebra.atom("g", R0), 1), (potential, 1))
+    )

@@ -1,6 +1,6 @@
 """Cancelling a denominator, which is sound only where it cannot vanish."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from derivations.notation import Expression
 from derivations.notation.algebra import Absolute, Power, Product, Quotient
@@ -8,7 +8,16 @@ from derivations.notation.calculus import At
 from derivations.notation.variables import Variable
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, Part
-from derivations.proof.labels import INDEX, Label, is_free, is_level, sort_of
+from derivations.proof.labels import (
+    INDEX,
+    Label,
+    is_free,
+    is_level,
+    number_of,
+    shifted,
+    sort_of,
+    unshifted,
+)
 from derivations.proof.terms import Polynomial, Unsupported, labels_of
 
 
@@ -46,13 +55,17 @@ def _divisors(algebra: Algebra, node: Expression) -> list[Expression]:
 
 
 def require_no_pole(
-    algebra: Algebra, divisor: Polynomial, index: Label, left_out: Iterable[Label]
+    algebra: Algebra, divisor: Polynomial, index: Label, left_out: Sequence[Label]
 ) -> None:
     """Refuse a sum such as Σ_μ 1/(E_ν - E_μ) that keeps a term with no value."""
-    named = {x for x in labels_of(divisor) if is_free(x) or is_level(x)}
-    others = {x for x in named if sort_of(x) == INDEX} - {index, *left_out}
-    if any(not algebra.rename(divisor, {index: other}) for other in sorted(others)):
-        raise Unsupported("a denominator is zero in one term of a sum")
+    named = {x for x in labels_of(divisor) if sort_of(x) == INDEX and (is_free(x) or is_level(x))}
+    own = {x for x in named if unshifted(x)[0] == index}
+    for label in sorted(own):
+        offset = unshifted(label)[1]
+        absent = {shifted(x, offset) for x in left_out}
+        reached = (x for x in named - own - absent if is_free(x) or number_of(x) >= offset)
+        if any(not algebra.rename(divisor, {label: x}) for x in sorted(reached)):
+            raise Unsupported("a denominator is zero in one term of a sum")
 
 
 def cleared(algebra: Algebra, value: Polynomial, divisor: Polynomial) -> Polynomial:

@@ -11,26 +11,51 @@ _DUAL = str.maketrans("nv", "vn")
 _A, _B = scratch(POSITION, "a"), scratch(POSITION, "b")
 
 
-def inverse(algebra: Algebra, kernel: Polynomial, slots: str) -> Polynomial:
-    """The inverse of a regular kernel, or the inverse in the gauge g of a typed singular one.
+def inverse(algebra: Algebra, kernel: Polynomial, slots: str, *, from_g: bool) -> Polynomial:
+    """The inverse of a regular kernel, or of a typed singular one on densities that sum to zero.
 
-    Where neither is found, the inverse is an atom that no rule touches.
+    The latter is built `from_g`, or else has an unknown `choice` of constants in each slot that is
+    a potential. Where neither is found, the inverse is an atom that no rule touches.
     """
-    identity = algebra.atom("delta", R0, R1)
+    identity, kernel = algebra.atom("delta", R0, R1), atoms.gauged(algebra, kernel)
     for typed in ("nv", "vn") if "?" in slots else (slots,):
         with algebra.aside():
-            inner = atoms.projected(algebra, kernel, typed)
-            guess = _guess(algebra, inner, algebra.subtract(kernel, inner), typed)
+            inner = _projected(algebra, kernel, typed)
+            loses_the_sum = (
+                "n" in typed and _projected(algebra, kernel, typed.replace("v", "-")) == kernel
+            )
+            is_singular = typed == slots and (inner == kernel or loses_the_sum)
+            rest = {} if is_singular else algebra.subtract(kernel, inner)
+            guess = _guess(algebra, inner, rest, typed)
         if guess is None:
             continue
-        wanted = identity
-        if inner == kernel and typed == slots:
+        inverted, wanted = kernel, identity
+        if is_singular:
             algebra.use(axioms.INVERSE)
-            guess = atoms.projected(algebra, guess, typed[::-1].translate(_DUAL))
-            wanted = atoms.projected(algebra, identity, typed[0])
-        if atoms.joined(algebra, POSITION, (kernel, 2), (guess, 2)) == wanted:
+            guess = _projected(algebra, guess, typed[::-1].translate(_DUAL))
+            inverted, wanted = inner, atoms.projected(algebra, identity, typed[0])
+        if (
+            atoms.gauged(algebra, atoms.joined(algebra, POSITION, (inverted, 2), (guess, 2)))
+            != wanted
+        ):
+            continue
+        if not is_singular:
             return guess
+        if from_g:
+            algebra.use(axioms.GAUGE)
+            return guess
+        ends = (R0, "rows"), (R1, "columns")  # a term in one slot alone is constant in the other
+        constants = (
+            algebra.atom("choice", end, tag=tag, of=[inner])
+            for (end, tag), kind in zip(ends, typed, strict=True)
+            if kind == "n"
+        )
+        return algebra.add(guess, *constants)
     return algebra.atom("inverse", R0, R1, tag=slots, of=[kernel])
+
+
+def _projected(algebra: Algebra, kernel: Polynomial, slots: str) -> Polynomial:
+    return atoms.gauged(algebra, atoms.projected(algebra, kernel, slots))
 
 
 def _guess(algebra: Algebra, inner: Polynomial, rest: Polynomial, slots: str) -> Polynomial | None:

@@ -40,13 +40,16 @@ def level_label(number: int) -> Label:
 
 
 def free_position(name: str) -> Label:
-    return f"{POSITION}{_FREE}{name}"
+    return f"{POSITION}{_FREE}{_plain(name)}"
 
 
-def free_index(name: str, lowest: int, offset: int = 0) -> Label:
-    """An index of the equation that runs from `lowest` upwards, plus `offset`."""
-    label = f"{INDEX}{_FREE}{name}:{lowest}"
-    return f"{label}:{offset:+}" if offset else label
+def free_index(name: str, lowest: int) -> Label:
+    """An index of the equation that runs from `lowest` upwards."""
+    return f"{INDEX}{_FREE}{_plain(name)}:{lowest}"
+
+
+def _plain(name: str) -> str:
+    return name.replace("%", "%25").replace(":", "%3A")
 
 
 def summed(label: Label) -> Label:
@@ -97,6 +100,30 @@ def is_local(label: Label) -> bool:
 
 def number_of(level: Label) -> int:
     return int(level[2:])
+
+
+def unshifted(label: Label) -> tuple[Label, int]:
+    """A free index without its offset, and that offset. Any other label has none."""
+    if label.count(":") < 3 or not is_free(label):
+        return label, 0
+    base, _, offset = label.rpartition(":")
+    return base, int(offset)
+
+
+def shifted(label: Label, offset: int) -> Label:
+    """A level or a free index, plus `offset`."""
+    if is_level(label):
+        return level_label(number_of(label) + offset)
+    base, own = unshifted(label)
+    return f"{base}:{own + offset:+}" if own + offset else base
+
+
+def lowest_of(label: Label) -> int:
+    """The least value of a level or a free index."""
+    if is_level(label):
+        return number_of(label)
+    base, offset = unshifted(label)
+    return int(base.rpartition(":")[2]) + offset
 
 
 def spelling(label: Label) -> tuple[str, str]:

@@ -1,40 +1,49 @@
-"""Whether a statement holds: what is left of it in normal form."""
+"""Whether a link holds: what is left of it in normal form."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from typing import TypeVar
 
 from sympy import Rational
 
-from derivations.notation import Equation, Expression
+from derivations.notation import Equation, Expression, Kind
 from derivations.notation.calculus import StationaryState
+from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
 from derivations.notation.statements import Link
 from derivations.notation.variables import Level
-from derivations.proof import atoms
-from derivations.proof.algebra import Algebra, ratio
+from derivations.proof import atoms, bounds
+from derivations.proof.calculus import substitute
+from derivations.proof.conventions import Conventions, free_constants, may_depend_on_them
 from derivations.proof.denominators import cleared, divisors
-from derivations.proof.labels import POSITION, R0, R1, is_free, is_level, number_of
+from derivations.proof.inequalities import WrittenSigns, quadratic_form
+from derivations.proof.labels import INDEX, Label, is_free, is_level, lowest_of, number_of, slot
 from derivations.proof.reduction import Reducer, label
-from derivations.proof.terms import Factor, Polynomial, Unsupported
-from derivations.proof.variational import excesses
+from derivations.proof.signs import Signs
+from derivations.proof.terms import Factor, Polynomial, Term, Unsupported
 
-UP_TO_A_CONSTANT = "up to a constant"
-ON_ZERO_SUM = "on densities that sum to zero"
+Result = TypeVar("Result")
 _LARGEST = 10**1000
 
 
 @dataclass
 class Outcome:
-    """What is left of one link."""
+    """What is left of one link. It is true if the link holds."""
 
     holds: bool
     remainder: Polynomial
-    relaxed: str | None = None
-    """The condition under which the remainder counts as zero."""
-    excesses: int = 0
-    """How many variational excesses the remainder of an inequality is made of."""
+    relaxed: tuple[str, ...] = ()
+    """The conditions under which the remainder counts as zero."""
     divisors: list[Expression] = field(default_factory=list)
     """The denominators that the link was multiplied by."""
+    signs: int = 0
+    """The uses of axioms that gave the sign of an inequality."""
+    is_final: bool = False
+    """Whether it fails in a way that no convention can mend."""
+
+    def __bool__(self) -> bool:
+        return self.holds
 
 
 class Judge:
@@ -42,37 +51,78 @@ class Judge:
 
     def __init__(self, reducer: Reducer, equation: Equation):
         self.reducer, self.algebra = reducer, reducer.algebra
-        self._lowest = {label(index): index.lowest for index in equation.free_indices}
+        self._free = set(map(label, equation.free_indices))
         written = [x for statement in equation.statements for x in reducer.below(statement)]
         numbers = [x for node in written for x in node.args if isinstance(x, Rational)]
         if any(max(abs(x.p), x.q) > _LARGEST for x in numbers):
             raise Unsupported("a number has more than 1000 digits")
         self._padded = max((x.number for x in written if isinstance(x, Level)), default=0)
+        self._signs = Signs(self.algebra, self._tidy)
+
+    def with_fewest_conventions(self, decide: Callable[[], Result]) -> Result:
+        """The first true result, or else the last failure. The reducer stays in its mode."""
+        algebra, reducer = self.algebra, self.reducer
+
+        def under(conventions: Conventions) -> tuple[Result, int] | None:
+            reducer.mode = reducer.mode._replace(conventions=conventions)
+            try:
+                return algebra.traced(decide)
+            except Unsupported:
+                if conventions is Conventions.BOTH:
+                    raise
+                return None
+
+        found = under(Conventions.NONE)
+        is_final = found and (found[0] or (isinstance(found[0], Outcome) and found[0].is_final))
+        if not is_final and (found := under(Conventions.BOTH)) and found[0]:
+            fewer = map(under, (Conventions.INVERSE, Conventions.ZERO, Conventions.BOTH))
+            found = next(x for x in fewer if x and x[0])
+        assert found is not None
+        algebra.used |= found[1]
+        return found[0]
+
+    def _tidy(self, value: Polynomial) -> Polynomial:
+        """Write blended weights out, and drop what the conventions make zero."""
+        value = self.reducer.mode.conventions.applied(self.algebra, value)
+        for tag, weights in self.algebra.blends.items():
+            value = substitute(self.algebra, value, ("weight", tag), weights)
+        return value
 
     def settled(self, value: Polynomial) -> Polynomial:
         """Use that the free indices lie in the ensemble, from their lowest value upwards.
 
         This must come last, since a sum takes an index further.
         """
-        algebra = self.algebra
-        terms = [
-            algebra.scale(algebra.expand([x for x in term if not self._is_one(x)], []), coefficient)
-            for term, coefficient in value.items()
-            if not any(map(self._is_zero, term))
-        ]
+        algebra, terms = self.algebra, []
+        for term, coefficient in self._tidy(value).items():
+            if not any(map(self._is_zero, term)):
+                rest = [x for x in term if not self._is_one(x, term)]
+                terms.append(
+                    algebra.scale(
+                        algebra.expand(rest, []) if len(rest) < len(term) else {term: 1},
+                        coefficient,
+                    )
+                )
         return algebra.add(*terms)
 
-    def _is_one(self, factor: Factor) -> bool:
-        if self.algebra.heads[factor[0]].name != "member":
+    def _is_member(self, index: Label) -> bool:
+        return index in self._free or (is_level(index) and number_of(index) <= self._padded)
+
+    def _is_one(self, factor: Factor, term: Term) -> bool:
+        heads = self.algebra.heads
+        if heads[factor[0]].name != "member":
             return False
         [index] = factor[1]
-        return index in self._lowest or (is_level(index) and number_of(index) <= self._padded)
+        later = [
+            labels[1] for head, labels in term if heads[head].name == "step" and labels[0] == index
+        ]
+        return any(map(self._is_member, (index, *later)))
 
     def _is_zero(self, factor: Factor) -> bool:
         if self.algebra.heads[factor[0]].name != "delta":
             return False
         index, other = sorted(factor[1], key=is_level)
-        return is_level(other) and number_of(other) < self._lowest.get(index, 0)
+        return is_level(other) and is_free(index) and number_of(other) < lowest_of(index)
 
     def difference(self, link: Link) -> Polynomial:
         """Left minus right; against arg stat, the gradient at the state on the other side."""
@@ -83,69 +133,73 @@ class Judge:
         return self.settled(self.algebra.subtract(left, right))
 
     def decide(self, link: Link) -> Outcome:
-        algebra, remainder = self.algebra, self.difference(link)
         if link.sign in ("<", ">"):
             raise Unsupported("no axiom gives a strict inequality")
-        if link.sign != "=":
-            excess = remainder if link.sign == "≥" else algebra.scale(remainder, -1)
-            count = excesses(algebra, excess)
-            return Outcome(count is not None, excess, excesses=count or 0)
-        rest, cancelled = remainder, []
+        rule = self._equality if link.sign == "=" else self._inequality
+        return self.with_fewest_conventions(partial(rule, link))
+
+    def _equality(self, link: Link) -> Outcome:
+        algebra, remainder = self.algebra, self.difference(link)
+        rest, cancelled = self._signs.without_absolute_values(remainder), []
         written = [x for side in (link.left, link.right) for x in divisors(algebra, side)]
-        for divisor in dict.fromkeys(written if remainder else ()):
+        for divisor in dict.fromkeys(written if rest else ()):
             product = cleared(algebra, rest, self.settled(self.reducer.value(divisor)))
             if product != rest:
-                rest = product
+                rest = self._tidy(product)
                 cancelled.append(divisor)
+        if ("step", "") in algebra.names(rest):
+            step = bounds.oriented(algebra, slot(INDEX, 0), slot(INDEX, 1))
+            rest = self.settled(substitute(algebra, rest, ("step", ""), step))
         if not rest:
             return Outcome(True, {}, divisors=cancelled)
-        slots = _potential_slots(link)
-        if atoms.projected(algebra, rest, slots):
-            return Outcome(False, remainder)
-        columns = len(slots) == 2 and not atoms.projected(algebra, rest, "-" + slots[1])
-        relaxed = ON_ZERO_SUM if columns else UP_TO_A_CONSTANT
-        return Outcome(True, remainder, relaxed, divisors=cancelled)
+        for slots, relaxed in _relaxations(link):
+            if algebra.attempt(partial(self._is_constant, rest, slots)):
+                return Outcome(True, remainder, relaxed, cancelled)
+        return Outcome(False, remainder, is_final=not may_depend_on_them(algebra, remainder))
 
-    def essential(self, link: Link) -> Polynomial:
-        """What vanishes if and only if an equality holds, constants in potentials apart."""
-        return atoms.projected(self.algebra, self.difference(link), _potential_slots(link))
+    def _is_constant(self, value: Polynomial, slots: str) -> bool:
+        return not atoms.gauged(self.algebra, atoms.projected(self.algebra, value, slots))
 
-    def image(self, source: Link, target: Link) -> Polynomial | None:
-        """A number or a kernel that maps one equality's difference onto the other's."""
-        algebra = self.algebra
-        first, second = self.essential(source), self.essential(target)
-        if not second:
-            return {}
-        ranks = [common(link.left.kind, link.right.kind).rank for link in (source, target)]
-        if scale := ratio(second, first):
-            return {(): scale}
-        for kernel in _responses(algebra, first, second) if ranks == [1, 1] else ():
-            with algebra.aside():
-                scale = ratio(second, atoms.joined(algebra, POSITION, (kernel, 2), (first, 1)))
-            if scale:
-                atoms.joined(algebra, POSITION, (kernel, 2), (first, 1))  # now its axioms count
-                return algebra.scale(kernel, scale)
-        return None
+    def _inequality(self, link: Link) -> Outcome:
+        algebra, signs = self.algebra, self._signs
+        larger, smaller = (link.left, link.right) if link.sign == "≥" else (link.right, link.left)
+
+        def excess(*, zero_sum: bool) -> Polynomial:
+            first, second = (
+                quadratic_form(algebra, self.reducer.value(x), x.kind, zero_sum=zero_sum)
+                for x in (larger, smaller)
+            )
+            return self.settled(algebra.subtract(first, second))
+
+        def has_a_sign(value: Polynomial) -> bool:
+            if algebra.attempt(partial(signs.is_not_negative, value)):
+                return True
+            written = [
+                x._replace(value=self.settled(x.value))
+                for x in WrittenSigns(self.reducer, signs).facts(link)
+            ]
+            return signs.is_not_negative(
+                signs.without_absolute_values(value), written
+            ) or signs.is_not_negative(value, written)
+
+        remainder = excess(zero_sum=False)
+        holds, used = algebra.traced(partial(has_a_sign, remainder))
+        relaxed: tuple[str, ...] = ()
+        if not holds and Kind.KERNEL in (larger.kind, smaller.kind) and _relaxations(link):
+            holds, used = algebra.traced(partial(has_a_sign, restricted := excess(zero_sum=True)))
+            if holds:
+                remainder, relaxed = restricted, (ON_ZERO_SUM,)
+        algebra.used |= used if holds else 0
+        return Outcome(holds, remainder, relaxed, signs=used)
 
 
-def _potential_slots(link: Link) -> str:
-    return common(link.left.kind, link.right.kind).slots.replace("n", "-")
-
-
-def _responses(algebra: Algebra, *values: Polynomial) -> Iterator[Polynomial]:
-    """Every ensemble response that the values hold, or hold the inverse of, and its inverse."""
-    found = []
-    for value in values:
-        for term in value:
-            for place, factor in enumerate(term):
-                head = algebra.heads[factor[0]]
-                weights = head.tag if head.name == "inverse response" else None
-                if head.is_level(positions=2):
-                    weights = atoms.averaging(algebra, term, place)[0]
-                if weights and all(map(is_free, factor[1][len(head.sorts) :])):
-                    found.append((weights, algebra.arguments(factor)))
-    for place, (weights, point) in enumerate(found):
-        algebra.spend(place)
-        if (weights, point) not in found[:place]:
-            yield atoms.averaged(algebra, weights, point, R0, R1)
-            yield atoms.on_point(algebra, "inverse response", point, R0, R1, tag=weights)
+def _relaxations(link: Link) -> list[tuple[str, tuple[str, ...]]]:
+    """The slots from which a constant may be dropped, with the conditions for it; mildest first."""
+    slots = common(link.left.kind, link.right.kind).slots
+    free = {x for x in free_constants(link.left) | free_constants(link.right) if slots[x] == "v"}
+    options: list[tuple[set[int], str, tuple[str, ...]]] = [
+        ({1}, "-v", (ON_ZERO_SUM,)),
+        ({0}, "v", (UP_TO_A_CONSTANT,)),
+        ({0, 1}, "vv", (ON_ZERO_SUM, UP_TO_A_CONSTANT)),
+    ]
+    return [(marked, conditions) for needed, marked, conditions in options if needed <= free]

@@ -26,6 +26,8 @@ from derivations.notation.printing import to_text
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index
 from derivations.proof import axioms
+from derivations.proof.conventions import Density, density_in
+from derivations.proof.equivalences import Connection
 from derivations.proof.labels import ALONG, R1
 from derivations.proof.links import Judge, Outcome
 from derivations.proof.printing import formula, shortened
@@ -95,8 +97,17 @@ class Narrator:
             written = set(self.reducer.below(body))
             # What a name stands for is told together with that name.
             merged = {_meaning(x) for x in parts if isinstance(x, Quantity)} - written
+            # Their normal forms use ∫ n = N, which the derivative above them does not.
+            slopes = (x for x in parts if isinstance(x, FunctionalDerivative) and x.coordinate == n)
+            explicit = {
+                x
+                for slope in slopes
+                if Density.EXPLICIT in density_in(slope)
+                for x in self.reducer.below(slope.body, unfold=True)
+                if Density.EXPLICIT in density_in(x)
+            }
             for node in parts:
-                if len(self.steps) < limit and not _is_reserved(node):
+                if len(self.steps) < limit and not _is_reserved(node) and node not in explicit:
                     self._moved_potentials(node)
                     if node not in merged and (action := _action(node, node in written)):
                         self._tell(node, action)
@@ -110,23 +121,40 @@ class Narrator:
             divisors = ", ".join(map(self.write, outcome.divisors))
             self.say("Multiply both sides by the denominators, which are not zero.", divisors)
         if link.sign != "=":
-            text = "The larger side minus the smaller is not seen to have a sign."
-            if outcome.holds:
-                text = "The larger side minus the smaller is a number that is not negative."
-            if outcome.excesses:
-                text = (
-                    "The larger side minus the smaller is an energy of trial states minus the"
-                    f" lowest one, so it is not negative by the {axioms.VARIATIONAL}."
-                )
-            self.say(text, remainder + " ≥ 0" * outcome.holds)
+            excess = "The larger side minus the smaller"
+            if not (link.left.kind.is_scalar and link.right.kind.is_scalar):
+                excess += ", between two copies of an arbitrary x,"
+            if not outcome.holds:
+                self.say(f"{excess} is not seen to have a sign.", remainder)
+                return
+            names = [
+                x for x in self.axioms(outcome.signs) if x in (axioms.VARIATIONAL, *axioms.SIGNS)
+            ]
+            reason = f" ({', '.join(names)})" if names else ""
+            self.say(
+                f"{excess} is made of parts that are not negative{reason}.", f"{remainder} ≥ 0"
+            )
         elif isinstance(link.left, StationaryState) or isinstance(link.right, StationaryState):
             text = "Take the gradient among normalised states, at the state on the other side."
             self.say(text, f"gradient = {remainder}")
         elif outcome.relaxed:
-            self.say(f"The difference vanishes {outcome.relaxed}.", f"left - right = {remainder}")
+            self.say(
+                f"The difference vanishes {' and '.join(outcome.relaxed)}.",
+                f"left - right = {remainder}",
+            )
         else:
             text = "The two sides agree." if outcome.holds else "The two sides differ."
             self.say(text, f"left - right = {remainder}")
+
+    def connection(self, found: Connection) -> None:
+        if found.densities is not None:
+            text = "Potentials agree if and only if their ensemble densities do, so both say this."
+            self.say(text, f"{formula(self.algebra, found.densities)} = 0")
+        for (source, target), image in zip(
+            (("A", "B"), ("B", "A")), found.maps or (), strict=False
+        ):
+            product = formula(self.algebra, image) + (" ⋆" if any(image) else "")
+            self.say(f"If {source} vanishes, so does {target}.", f"{target} = {product} {source}")
 
     def _moved_potentials(self, node: Expression) -> None:
         for potential, slope in self.reducer.solved.pop(node, []):
@@ -141,10 +169,10 @@ class Narrator:
     def _tell(self, node: Expression, action: str) -> None:
         if node in self._told:
             return
-        value, used = self.reducer(node)
+        value, used = self.reducer(node, self.reducer.mode)
         for part in self.reducer.below(node, unfold=True):
             used &= ~self._told.get(part, 0)
-        self._told[node] = self.reducer(node).used
+        self._told[node] = self.reducer(node, self.reducer.mode).used
         forms = [self.write(node), self.formula(value)]
         if isinstance(node, Quantity) and not isinstance(meaning := _meaning(node), Quantity):
             forms.insert(1, self.write(meaning))

@@ -49,6 +49,8 @@ def shortened(text: str) -> str:
 
 
 def _spelled(name: str) -> str:
+    if " + " in name:  # a blend of weights
+        return f"({' '.join(map(_spelled, name.split()))})"
     return _SPELLINGS.get(name, name)
 
 
@@ -194,6 +196,13 @@ class _Printer:
                 text = "δ_" + ",".join(indices)
             case "delta" | "unit" if sort_of(own[0]) == COMPONENT:
                 text, ends = "1̂" if head.name == "delta" else "dim", ends if len(ends) > 1 else []
+            case "step" | "shift":
+                sign = "<" if head.name == "step" else f"+ {head.tag} ="
+                text = f"[{indices[0]} {sign} {indices[1]}]"
+            case "choice":
+                text = ("p" if head.tag.startswith("rows") else "q") + "′" * head.tag.count("'")
+            case "dn" if head.tag:
+                text = "x"
             case "absolute":
                 text = f"|{inner.polynomial(of[0])}|"
             case "reciprocal" | "inverse" | "power":

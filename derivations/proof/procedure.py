@@ -1,12 +1,15 @@
 """The one procedure by which every equation is proved."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from derivations.notation import Equation, Equivalence, NotationError
+from derivations.notation.conditions import UP_TO_A_CONSTANT
 from derivations.notation.statements import APPROXIMATELY, Chain, Link
 from derivations.proof import axioms
 from derivations.proof.algebra import OverBudget
-from derivations.proof.links import UP_TO_A_CONSTANT, Judge
+from derivations.proof.equivalences import as_functions, connection, essential, kind_of
+from derivations.proof.links import Judge
 from derivations.proof.narration import LEGEND, Narrator, ProofStep
 from derivations.proof.printing import formula
 from derivations.proof.reduction import Reducer
@@ -101,32 +104,30 @@ class _Attempt:
             narrator.conclusion(link, outcome)
             if not outcome.holds:
                 return formula(self.algebra, outcome.remainder)
-        self.conditions += [outcome.relaxed] if outcome.relaxed else []
+        self.conditions += [*outcome.relaxed, *self.judge.reducer.mode.conventions.conditions]
         self.conditions += [f"where {narrator.write(x)} is not zero" for x in outcome.divisors]
         return None
 
     def _equivalence(self, equivalence: Equivalence) -> str | None:
-        """Each difference is a linear image of the other, so they vanish together."""
         judge, narrator = self.judge, self.narrator
         if any([link.sign for link in side.links] != ["="] for side in equivalence.sides):
             raise Unsupported("an equivalence is only proved between two single equalities")
         links = [side.links[0] for side in equivalence.sides]
-        maps = [judge.image(*links), judge.image(*links[::-1])]
+        if len(lifted := [x for x in map(as_functions, links) if x]) == len(links):
+            links = lifted
+        found = judge.with_fewest_conventions(partial(connection, judge, *links))
         with self.algebra.aside():
             narrator.say("To show the equivalence.", " ⇔ ".join(map(narrator.link, links)))
-            differences = [formula(self.algebra, judge.essential(link)) for link in links]
+            differences = [formula(self.algebra, essential(judge, link)) for link in links]
             for name, link, difference in zip("AB", links, differences, strict=True):
                 narrator.reduction(link)
                 narrator.say(
                     "Left minus right, without a potential's constant.", f"{name} = {difference}"
                 )
-            for (source, target), image in zip((("A", "B"), ("B", "A")), maps, strict=True):
-                if image is None:
-                    return " against ".join(differences)
-                product = formula(self.algebra, image) + " ⋆" * any(image)
-                narrator.say(
-                    f"If {source} vanishes, so does {target}.", f"{target} = {product} {source}"
-                )
-        if any("v" in side.kind.slots for side in equivalence.sides):
+            if found is None:
+                return " against ".join(differences)
+            narrator.connection(found)
+        if any("v" in kind_of(link).slots for link in links):
             self.conditions.append(UP_TO_A_CONSTANT)
+        self.conditions += judge.reducer.mode.conventions.conditions
         return None

@@ -1,11 +1,9 @@
-"""From an expression of the notation to its normal form, from the leaves upwards."""
+"""From an expression of the notation to its normal form: one rule for each class of node."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
-from typing import Any, NamedTuple
 
-from derivations.notation import Expression, Kind, n, v, v_ext, v_Hxc
+from derivations.notation import Expression, Kind, n, v_ext
 from derivations.notation.algebra import (
     Absolute,
     DensityOf,
@@ -26,172 +24,42 @@ from derivations.notation.algebra import (
     Untyped,
     Value,
 )
-from derivations.notation.calculus import (
-    At,
-    Extremum,
-    FunctionalDerivative,
-    Partial,
-    StationaryState,
-    Variation,
-)
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, definition
-from derivations.notation.node import Node
 from derivations.notation.ranges import labels_a_weight_derivative
-from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
-    Index,
-    Level,
     Member,
-    Position,
     Shifted,
     Step,
     Variable,
     Weight,
     WeightSet,
 )
-from derivations.notation.walker import Rules, Walker
-from derivations.proof import atoms, coordinates
-from derivations.proof.algebra import ONE, Algebra, constant, placed
-from derivations.proof.calculus import Direction, Name, differentiate, substitute
+from derivations.proof import (
+    atoms,
+    bounds,
+    coordinates,
+    derivatives,  # noqa: F401  (for its rules)
+)
+from derivations.proof.algebra import ONE, constant, placed
+from derivations.proof.conventions import Conventions
 from derivations.proof.denominators import divisors, factors, require_no_pole
 from derivations.proof.inverses import inverse
 from derivations.proof.labels import (
-    ALONG,
     COMPONENT,
-    GROUND,
     H0,
     H1,
-    INDEX,
     POSITION,
     R0,
     R1,
     STATE_SLOT,
-    Label,
     Sort,
-    free_index,
-    free_position,
     level_label,
-    scratch,
-    slot,
 )
-from derivations.proof.rules import rewrite
+from derivations.proof.reducer import LOOSE_N, RULES, Reducer, label, name_of, slots_of, tag_of
 from derivations.proof.terms import Polynomial, Unsupported
-from derivations.proof.variational import extremum
-
-RULES = Rules("the prover", Unsupported)
-RULES.refuse(Index, Level, Shifted, Position, hint="a label has no value")
-RULES.refuse(Relation, Chain, Equivalence, hint="a statement has no value")
-RULES.refuse(StationaryState, hint="arg stat is only understood as one whole side of an equation")
-RULES.refuse(Step)
-
-_BOUND = scratch(INDEX, "bound")
-
-
-def label(node: Expression) -> Label:
-    match node:
-        case Level():
-            return level_label(node.number)
-        case Index():
-            return free_index(node.name, node.lowest)
-        case Shifted():  # an index of its own, about which nothing is known
-            return free_index(node.index.name, node.index.lowest, node.offset)
-        case Position():
-            return free_position(node.name)
-    raise Unsupported(f"there is no rule for {type(node).__name__} as a label")
-
-
-def name_of(variable: Variable) -> Name:
-    kinds = {Kind.WEIGHTS: "weight", Kind.STATE: "trial state"}
-    return (kinds[variable.kind], variable.name) if variable.kind in kinds else (variable.name, "")
-
-
-def _slots(kind: Kind) -> tuple[Label, ...]:
-    special = {Kind.OPERATOR: (H0, H1), Kind.STATE: (H0,)}
-    return special.get(kind, (R0, R1)[: kind.rank])
-
-
-def _weights(node: Expression) -> str:
-    while isinstance(node, WeightSet) and isinstance(node.body, Weight):
-        if node.body.index != node.index:
-            break
-        node = node.body.weights
-    if isinstance(node, Variable | GroundStateWeights):
-        return node.name if isinstance(node, Variable) else "ground"
-    raise Unsupported("there is no rule for weights that are given by a formula")
-
-
-class Traced(NamedTuple):
-    value: Polynomial
-    used: int
-    """The uses of axioms behind it, as `Algebra.used` counts them."""
-
-
-class Reducer(Walker[Traced]):
-    """The normal forms of the expressions of one proof. A rule gives a polynomial."""
-
-    rules = RULES
-
-    def __init__(self, budget: int):
-        super().__init__()
-        self.algebra = Algebra(budget, rewrite)
-        self.algebra.ground_state_potential = lambda density: substitute(
-            self.algebra, self.value(v_Hxc[n]), name_of(n), density
-        )
-        self.solved: dict[Expression, list[tuple[Polynomial, Polynomial]]] = {}
-        """For a derivative, the potentials that it first moved, and how."""
-        self.floating = False
-
-    def key(self, node: Node, *context: Any) -> Hashable:
-        return node, self.floating
-
-    def visit(self, node: Node, *context: Any) -> Traced:
-        return Traced(*self.algebra.traced(partial(RULES[type(node)], self, node)))
-
-    def value(self, node: Expression) -> Polynomial:
-        self.algebra.spend(2)
-        value, used = self(node)
-        self.algebra.used |= used
-        return value
-
-    def floated(self, node: Expression) -> Polynomial:
-        """The value as a function of v_ext and of the potentials' constant, which may then move."""
-        outer, self.floating = self.floating, True
-        try:
-            return self.value(node)
-        finally:
-            self.floating = outer
-
-    def gradient(self, node: StationaryState, state: Polynomial) -> Polynomial:
-        """The gradient of what arg stat acts on, among normalised states, at a state."""
-        algebra, name = self.algebra, name_of(node.variable)
-        if not atoms.is_normalised(algebra, state):
-            raise Unsupported(
-                "the state that is compared with arg stat is not seen to be normalised"
-            )
-        trial, along = self.value(node.variable), scratch(COMPONENT, "along")
-        radial = algebra.multiply(trial, placed(trial, along))
-        rate = algebra.subtract(algebra.atom("delta", H0, along), radial)
-        slope = differentiate(algebra, self.value(node.body), Direction(name, rate))
-        return substitute(algebra, algebra.rename(slope, {along: H0}), name, state)
-
-    def below(self, top: Node, having: Node | None = None, *, unfold: bool = False) -> list[Node]:
-        """Each node under `top` once, children first; only those with `having` free, if given."""
-        seen: dict[Node, None] = {}
-
-        def visit(node: Node) -> None:
-            self.algebra.spend(1)
-            if node in seen or (having is not None and having not in node.free):
-                return
-            unfolded = definition(node) if unfold and isinstance(node, Quantity) else None
-            for child in (*node.children, *([unfolded] if unfolded is not None else [])):
-                visit(child)
-            seen[node] = None
-
-        visit(top)
-        return list(seen)
 
 
 @RULES.on(Number)
@@ -202,21 +70,29 @@ def _number(reducer: Reducer, node: Number) -> Polynomial:
 @RULES.on(Variable, GroundStateWeights, WeightSet)
 def _variable(reducer: Reducer, node: Expression) -> Polynomial:
     if node.kind is Kind.WEIGHTS:
-        return atoms.weight(reducer.algebra, _weights(node), STATE_SLOT)
-    if node == v_ext and not reducer.floating:
+        return atoms.weight(reducer.algebra, tag_of(reducer, node), STATE_SLOT)
+    if node == v_ext and not reducer.mode.floating:
         return reducer.algebra.atom("fixed v_ext", R0)
-    name, tag = name_of(node)
-    return reducer.algebra.atom(name, *_slots(node.kind), tag=tag)
+    name, tag = LOOSE_N if node == n and reducer.mode.loose else name_of(node)
+    return reducer.algebra.atom(name, *slots_of(node.kind), tag=tag)
 
 
 @RULES.on(Weight)
 def _weight(reducer: Reducer, node: Weight) -> Polynomial:
-    return atoms.weight(reducer.algebra, _weights(node.weights), label(node.index))
+    return atoms.weight(reducer.algebra, tag_of(reducer, node.weights), label(node.index))
 
 
 @RULES.on(Delta)
 def _delta(reducer: Reducer, node: Delta) -> Polynomial:
     return reducer.algebra.atom("delta", label(node.first), label(node.second))
+
+
+@RULES.on(Step)
+def _step(reducer: Reducer, node: Step) -> Polynomial:
+    algebra, ends = reducer.algebra, (label(node.lower), label(node.upper))
+    return algebra.add(
+        algebra.atom("step", *ends), {} if node.strict else algebra.atom("delta", *ends)
+    )
 
 
 @RULES.on(Member)
@@ -231,7 +107,7 @@ def _quantity(reducer: Reducer, node: Quantity) -> Polynomial:
         return value(unfolded)
     match node.name:
         case "N" | "T" | "W":
-            return algebra.atom(node.name, *_slots(node.kind))
+            return algebra.atom(node.name, *slots_of(node.kind))
         case "identity":
             return algebra.atom("delta", R0, R1)
         case "E":
@@ -242,8 +118,10 @@ def _quantity(reducer: Reducer, node: Quantity) -> Polynomial:
             return atoms.on_point(algebra, "state", point, label(node.index), H0)
         case "v_int":
             arguments = value(node.coupling), value(node.argument)
-            gauged = atoms.potential(algebra, _weights(node.weights), *arguments)
-            return algebra.add(gauged, algebra.atom("constant") if reducer.floating else {})
+            gauged = atoms.potential(algebra, tag_of(reducer, node.weights), *arguments)
+            if reducer.mode.floating:
+                return algebra.add(gauged, algebra.atom("constant"))
+            return algebra.add(gauged, coordinates.constant_of(algebra, value(v_ext)))
         case "Phi":
             return algebra.atom("orbital", label(node.index), H0, of=[value(v_ext)])
     raise Unsupported(f"no axiom is about {node.name}")
@@ -285,7 +163,7 @@ def _bracket(reducer: Reducer, node: Expression) -> Polynomial:
 
 
 def _joined(reducer: Reducer, sort: Sort, row: Sequence[Expression]) -> Polynomial:
-    ranked = [(reducer.value(x), len(_slots(x.kind))) for x in row]
+    ranked = [(reducer.value(x), len(slots_of(x.kind))) for x in row]
     return atoms.joined(reducer.algebra, sort, *ranked)
 
 
@@ -318,7 +196,8 @@ def _absolute(reducer: Reducer, node: Absolute) -> Polynomial:
 
 @RULES.on(Inverse)
 def _inverse(reducer: Reducer, node: Inverse) -> Polynomial:
-    return inverse(reducer.algebra, reducer.value(node.body), node.body.kind.slots)
+    from_g = Conventions.INVERSE in reducer.mode.conventions
+    return inverse(reducer.algebra, reducer.value(node.body), node.body.kind.slots, from_g=from_g)
 
 
 @RULES.on(DensityOf)
@@ -344,79 +223,21 @@ def _integral(reducer: Reducer, node: Integral) -> Polynomial:
 @RULES.on(IndexSum)
 def _index_sum(reducer: Reducer, node: IndexSum) -> Polynomial:
     algebra, body, index = reducer.algebra, node.body, node.index
-    if any(isinstance(x, Shifted) for x in reducer.below(body, index)):
-        raise Unsupported("there is no rule for a sum over a shifted index")
-    result = algebra.rename(reducer.value(body), {label(index): _BOUND})
+    inner = (x for x in reducer.below(body, index) if isinstance(x, IndexSum))
+    if any(
+        isinstance(x, Shifted) and x.index == index
+        for total in inner
+        for x in reducer.below(total, index)
+    ):
+        # The inner sum takes it for granted that the shifted state exists.
+        raise Unsupported("there is no rule for these nested sums over shifted indices")
+    result, excluded = reducer.value(body), [label(x) for x in node.excluded]
     if labels_a_weight_derivative(index, body):
-        result = algebra.multiply(result, algebra.atom("member", _BOUND))
+        result = algebra.multiply(result, algebra.atom("member", label(index)))
     algebra.spend(index.lowest)
-    left_out = [*map(level_label, range(index.lowest)), *map(label, node.excluded)]
+    steps = [x for x in body.children if isinstance(x, Step)] if isinstance(body, Product) else []
+    limits = [label(y) for x in steps if x.strict and index in x.children for y in x.children]
+    left_out = [*map(level_label, range(index.lowest)), *excluded, *limits]
     for divisor in divisors(algebra, body):
         require_no_pole(algebra, reducer.value(divisor), label(index), left_out)
-    for other in left_out:
-        term = algebra.multiply(result, algebra.atom("delta", _BOUND, other))
-        result = algebra.subtract(result, term)
-    return algebra.multiply(result, over=[_BOUND])
-
-
-@RULES.on(At)
-def _at(reducer: Reducer, node: At) -> Polynomial:
-    algebra, variable, name = reducer.algebra, node.variable, name_of(node.variable)
-    if variable.kind is Kind.WEIGHTS:
-        return substitute(algebra, reducer.value(node.body), name, _weights(node.value))
-    # The body has been simplified for densities that sum to N and for normalised states.
-    value = reducer.value(node.value)
-    if variable == n and not atoms.is_density(algebra, value):
-        raise Unsupported("a functional is taken at a density that is not seen to sum to N")
-    if variable.kind is Kind.STATE and not atoms.is_normalised(algebra, value):
-        raise Unsupported("an arbitrary state is given a value that is not seen to have norm 1")
-    if variable == v_ext:
-        return coordinates.with_external(algebra, reducer.floated(node.body), value)
-    return substitute(algebra, reducer.value(node.body), name, value)
-
-
-@RULES.on(Extremum)
-def _extremum(reducer: Reducer, node: Extremum) -> Polynomial:
-    return extremum(reducer.algebra, node.sense, reducer.value(node.body), node.variable.name)
-
-
-@RULES.on(Variation)
-def _variation(reducer: Reducer, node: Variation) -> Polynomial:
-    return _slope(reducer, node, Direction(name_of(n), reducer.algebra.atom("dn", R0)))
-
-
-@RULES.on(Partial)
-def _partial(reducer: Reducer, node: Partial) -> Polynomial:
-    algebra, variable = reducer.algebra, node.variable
-    if isinstance(variable, Variable):
-        return _slope(reducer, node, Direction(name_of(variable), ONE))
-    if isinstance(variable.index, Shifted):
-        raise Unsupported("there is no rule for a derivative in a weight with a shifted index")
-    gain, loss = (algebra.atom("delta", STATE_SLOT, x) for x in (label(variable.index), GROUND))
-    return _slope(reducer, node, Direction(name_of(variable.weights), algebra.subtract(gain, loss)))
-
-
-@RULES.on(FunctionalDerivative)
-def _functional_derivative(reducer: Reducer, node: FunctionalDerivative) -> Polynomial:
-    algebra, body = reducer.algebra, node.body
-    if node.coordinate in (n, v):
-        slope = _slope(
-            reducer, node, *coordinates.directions(algebra, node.coordinate, reducer.value)
-        )
-    else:
-        directions = coordinates.directions(algebra, node.coordinate, reducer.floated)
-        slope = algebra.add(*(differentiate(algebra, reducer.floated(body), x) for x in directions))
-        if not reducer.floating:
-            slope = coordinates.with_external(algebra, slope, reducer.value(v_ext))
-    if node.variable_first:
-        return algebra.rename(slope, {R0: R1, ALONG: R0})
-    return algebra.rename(slope, {ALONG: slot(POSITION, body.kind.rank)})
-
-
-def _slope(
-    reducer: Reducer, node: Partial | Variation | FunctionalDerivative, direction: Direction
-) -> Polynomial:
-    slope = differentiate(reducer.algebra, reducer.value(node.body), direction)
-    if not reducer.floating:
-        reducer.solved[node] = direction.solved
-    return slope
+    return bounds.total(algebra, result, label(index), excluded)

@@ -1,18 +1,19 @@
 """Telling an equation that only repeats an axiom from one that follows from the axioms."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from functools import cache, lru_cache
 
 from derivations.notation import Expression, Kind
-from derivations.notation.algebra import Negative, Product, Sum
-from derivations.notation.kinds import common
+from derivations.notation.algebra import Product, Sum
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Link
 from derivations.notation.variables import Index, Variable
 from derivations.proof import axioms
 from derivations.proof.algebra import Algebra
+from derivations.proof.equivalences import kind_of
+from derivations.proof.inequalities import terms
 
 Balance = Counter[Hashable]
 
@@ -21,25 +22,22 @@ def restated(algebra: Algebra, links: list[Link], used: int) -> list[str]:
     """The axioms that these links merely restate; none if they say more.
 
     They restate an axiom if each is, term for term, a definition or the statement of an axiom,
-    or if their whole reduction is one axiom applied once to a whole term.
+    or if they are equalities whose whole reduction is one axiom applied once to a whole term.
     """
     literal = [_literally(link) for link in links]
     if all(literal):
         return [name for name in dict.fromkeys(literal) if name]
     uses = [use for use in algebra.uses(used) if use.axiom != axioms.GAUGE]
-    if len(uses) != 1 or not uses[0].alone:
+    if len(uses) != 1 or not uses[0].alone or any(link.sign != "=" for link in links):
         return []
-    kinds = {_kind(link) for name, link, _ in _stated() if name == uses[0].axiom}
-    return [uses[0].axiom] if all(_kind(link) in kinds for link in links) else []
-
-
-def _kind(link: Link) -> Kind:
-    return common(link.left.kind, link.right.kind)
+    kinds = {kind_of(link) for name, link, _ in _stated() if name == uses[0].axiom}
+    return [uses[0].axiom] if all(kind_of(link) in kinds for link in links) else []
 
 
 @cache
 def _stated() -> list[tuple[str, Link, Balance]]:
-    statements = [(a.name, s) for a in axioms.AXIOMS for x in a.equations for s in x.statements]
+    restatable = [a for a in axioms.AXIOMS if a.name not in axioms.SIGNS]
+    statements = [(a.name, s) for a in restatable for x in a.equations for s in x.statements]
     links = [(name, x) for name, s in statements if isinstance(s, Chain) for x in s.links]
     return [(name, link, _balance(link.left, link.right)) for name, link in links]
 
@@ -49,7 +47,7 @@ def _literally(link: Link) -> str | None:
     for name, other, balance in _stated():
         if balance in wanted and (other.sign == "=") == (link.sign == "="):
             return name
-    for _, term in (*_terms(link.left), *_terms(link.right)) if link.sign == "=" else ():
+    for _, term in (*terms(link.left), *terms(link.right)) if link.sign == "=" else ():
         unfolded: Expression | None = term
         while isinstance(unfolded, Quantity) and (unfolded := definition(unfolded)) is not None:
             if _balance(term, unfolded) in wanted:
@@ -57,18 +55,10 @@ def _literally(link: Link) -> str | None:
     return None
 
 
-def _terms(node: Expression, sign: int = 1) -> Iterator[tuple[int, Expression]]:
-    if node.is_sum:
-        for term in node.children:
-            yield from _terms(term, -sign if isinstance(node, Negative) else sign)
-    elif node.kind is not Kind.ZERO:
-        yield sign, node
-
-
 def _balance(left: Expression, right: Expression) -> Balance:
     """The signed terms of left - right."""
-    terms = (*_terms(left), *_terms(right, -1))
-    return Counter((sign, _shape(term, ())) for sign, term in terms)
+    signed = (*terms(left), *terms(right, -1))
+    return Counter((sign, _shape(term, ())) for sign, term in signed)
 
 
 @lru_cache(maxsize=4096)

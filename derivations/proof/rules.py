@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from derivations.proof import atoms, axioms
+from derivations.proof import atoms, axioms, bounds
 from derivations.proof.algebra import ONE, Algebra, placed
 from derivations.proof.labels import (
     COMPONENT,
@@ -16,11 +16,14 @@ from derivations.proof.labels import (
     Label,
     is_level,
     is_summed,
+    number_of,
     opened,
+    shifted,
     sort_of,
+    unshifted,
     was_summed,
 )
-from derivations.proof.terms import UNIT, Polynomial, Term
+from derivations.proof.terms import ODD, UNIT, Polynomial, Term
 
 _VECTORS = ("state", "orbital", "trial state")
 _PERTURBATIONS = ("W", "density operator")
@@ -152,13 +155,6 @@ def _total(match: Match, place: int) -> Polynomial | None:
     return match.replace(axioms.PARTICLE_NUMBER, [place], total, [label])
 
 
-def _gauge(match: Match, place: int) -> Polynomial | None:
-    other = match.partner(place, match.own(place)[0])
-    if other is None or match.names[other] not in ("potential", "inverse response", "fixed v_ext"):
-        return None
-    return match.replace(axioms.GAUGE, [place, other], {})
-
-
 def _constraint(match: Match, place: int) -> Polynomial | None:
     """Σ_k w_k n_k = n at the potential of n."""
     own = match.own(place)
@@ -190,9 +186,37 @@ def _inverse(match: Match, place: int) -> Polynomial | None:
     return None
 
 
-def _gap(match: Match, place: int) -> Polynomial | None:
+def _odd(match: Match, place: int) -> Polynomial | None:
     first, second = match.own(place)
     return {} if first == second else None
+
+
+def _relation(match: Match, place: int) -> Polynomial | None:
+    """Steps, shifts and deltas between indices, as far as their labels decide them."""
+    algebra, head, (number, own) = match.algebra, match.heads[place], match.term[place]
+    if sort_of(own[0]) != INDEX:
+        return None
+    first, second = (opened(x) if is_summed(x) else x for x in own)
+    others = match.term[:place] + match.term[place + 1 :]
+    if (number, own) in others:
+        result: Polynomial | None = ONE
+    elif head.name == "step":
+        result = (
+            {} if (number, own[::-1]) in others else bounds.simpler_step(algebra, first, second)
+        )
+    elif head.name == "shift":
+        result = bounds.simpler_shift(algebra, first, second, int(head.tag))
+    elif (result := bounds.simpler_delta(algebra, first, second)) is None:
+        return _known_index(match, *sorted(own, key=is_level))
+    return None if result is None else match.replace(None, [place], result)
+
+
+def _known_index(match: Match, index: Label, level: Label) -> Polynomial | None:
+    """δ(ν, 1) f(ν + 1) = δ(ν, 1) f(2)"""
+    written = (x for _, labels in match.term for x in labels) if is_level(level) else ()
+    offsets = {x: k for x in written for base, k in [unshifted(x)] if base == index and k}
+    names = {x: shifted(level, k) for x, k in offsets.items() if number_of(level) + k >= 0}
+    return match.algebra.rename({match.term: 1}, names) if names else None
 
 
 def _overlap(match: Match, place: int) -> Polynomial | None:
@@ -305,8 +329,8 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
 
 
 _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
-    (("gap",), _gap),
-    (("g",), _gauge),
+    (ODD, _odd),
+    (("step", "shift", "delta"), _relation),
     (("member",), _ensemble),
     (("weight", "g", "n", "dn", "level", "density operator"), _total),
     (_VECTORS, _overlap),

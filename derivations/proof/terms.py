@@ -16,6 +16,9 @@ Polynomial = dict[Term, Coefficient]
 DELTA, UNIT = 0, 1
 """The heads of Kronecker's delta, and of the constant 1 that keeps a summed label in a term."""
 
+ODD = ("gap", "order")
+"""The atoms that change sign when their two indices are exchanged."""
+
 
 class Unsupported(Exception):
     """The prover has no sound rule for something. The message says for what."""
@@ -41,6 +44,18 @@ class Head(NamedTuple):
 
 def labels_of(polynomial: Polynomial) -> Iterator[Label]:
     return (label for term in polynomial for _, labels in term for label in labels)
+
+
+def connected(factors: Sequence[Factor]) -> list[list[Factor]]:
+    """The factors, in groups that share no summed label."""
+    groups: list[tuple[set[Label], list[Factor]]] = []
+    for factor in factors:
+        sums, group = set(filter(is_summed, factor[1])), [factor]
+        for other in [x for x in groups if x[0] & sums]:
+            groups.remove(other)
+            sums, group = sums | other[0], other[1] + group
+        groups.append((sums, group))
+    return [group for _, group in groups]
 
 
 def without_deltas(factors: list[Factor]) -> list[Factor] | None:
@@ -107,7 +122,7 @@ def canonical(factors: list[Factor], heads: Sequence[Head]) -> tuple[int, Term, 
     sign, term = 1, []
     for number, labels in factors:
         renamed = [names.get(x, x) for x in labels]
-        if heads[number].name == "gap" and renamed[0] > renamed[1]:
+        if heads[number].name in ODD and renamed[0] > renamed[1]:
             sign = -sign
         term.append((number, _arranged(heads[number], renamed)))
     return sign, tuple(sorted(term)), work

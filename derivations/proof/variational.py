@@ -1,59 +1,48 @@
-"""Inequalities and extrema, from the Gross-Oliveira-Kohn principle."""
+"""Bounds and extrema from the Gross-Oliveira-Kohn principle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 
 from derivations.proof import atoms, axioms
-from derivations.proof.algebra import Algebra
-from derivations.proof.atoms import Mixture
+from derivations.proof.algebra import ONE, Algebra
 from derivations.proof.calculus import Direction, differentiate, substitute
+from derivations.proof.cone import Fact, fact, follows
+from derivations.proof.ensembles import Ensemble, ensembles
 from derivations.proof.labels import ALONG, COMPONENT, H0, INDEX, R0, scratch
 from derivations.proof.terms import Polynomial, Unsupported
 
 _K = scratch(INDEX, "mixed")
 
 
-def excesses(algebra: Algebra, value: Polynomial, depth: int = 3) -> int | None:
-    """Write a scalar as a constant c ≥ 0 plus positive multiples of variational excesses.
+def excesses(algebra: Algebra, value: Polynomial, found: Sequence[Ensemble]) -> Iterator[Fact]:
+    """The energies of trial states less the lowest one, for each Hamiltonian in a scalar.
 
-    An excess is the energy of trial states minus the ensemble energy of the same Hamiltonian.
-    Returns how many were needed, or None if no such sum was found.
+    An ensemble is bounded by states with the same weights, and a ground state by any states.
     """
-    if set(value) <= {()}:
-        return 0 if value.get((), 0) >= 0 else None
-    energies = [x for x in atoms.mixtures(algebra, value) if x.order == (0, 0)]
-    for lowest in energies if depth else ():
-        if lowest.coefficient > 0 or lowest.weights is None:
-            continue
-        bound = atoms.averaged(algebra, lowest.weights, lowest.point)
-        for trial in _trial_energies(algebra, value, lowest, energies):
-            rest = algebra.subtract(value, algebra.subtract(trial, bound), -lowest.coefficient)
-            if (count := excesses(algebra, rest, depth - 1)) is not None:
-                algebra.use(axioms.VARIATIONAL, alone=True)
-                return count + 1
-    return None
+    arbitrary = sorted(tag for name, tag in algebra.names(value) if name == "trial state")
+    for lowest in (x for x in found if x.weights):
+        is_ground_state = lowest.weights == "ground"
+        needs = (
+            (axioms.VARIATIONAL, axioms.LEVEL_ORDER) if is_ground_state else (axioms.VARIATIONAL,)
+        )
+        for trial in found:
+            if trial.point != lowest.point and (is_ground_state or trial.weights == lowest.weights):
+                yield fact(algebra, partial(_excess_of_ensemble, algebra, lowest, trial), *needs)
+        for tag in arbitrary if is_ground_state else ():
+            state = algebra.atom("trial state", H0, tag=tag)
+            yield fact(algebra, partial(_excess, algebra, lowest, state, lowest), *needs)
 
 
-def _trial_energies(
-    algebra: Algebra, value: Polynomial, lowest: Mixture, energies: list[Mixture]
-) -> Iterator[Polynomial]:
+def _excess_of_ensemble(algebra: Algebra, lowest: Ensemble, trial: Ensemble) -> Polynomial:
+    return _excess(algebra, lowest, atoms.on_point(algebra, "state", trial.point, _K, H0), trial)
+
+
+def _excess(algebra: Algebra, lowest: Ensemble, state: Polynomial, mixed: Ensemble) -> Polynomial:
     hamiltonian = atoms.hamiltonian(algebra, lowest.point)
-
-    def energy(state: Polynomial) -> Polynomial:
-        return atoms.joined(algebra, COMPONENT, (state, 1), (hamiltonian, 2), (state, 1))
-
-    # An ensemble is bounded by states with the same weights, a ground state by any states.
-    for trial in energies:
-        if trial.coefficient > 0 and lowest.weights in (trial.weights, "ground"):
-            if trial.weights:
-                share = atoms.weight(algebra, trial.weights, _K)
-            else:
-                share = algebra.atom("delta", _K, trial.state)
-            state = atoms.on_point(algebra, "state", trial.point, _K, H0)
-            yield algebra.multiply(share, energy(state), over=[_K])
-    for name, tag in sorted(algebra.names(value)):
-        if name == "trial state" and lowest.weights == "ground":
-            yield energy(algebra.atom(name, H0, tag=tag))
+    each = atoms.joined(algebra, COMPONENT, (state, 1), (hamiltonian, 2), (state, 1))
+    energy = algebra.multiply(mixed.share(algebra, _K), each, over=[_K])
+    return algebra.subtract(energy, atoms.averaged(algebra, lowest.weights or "", lowest.point))
 
 
 def extremum(algebra: Algebra, sense: str, body: Polynomial, variable: str) -> Polynomial:
@@ -65,7 +54,8 @@ def extremum(algebra: Algebra, sense: str, body: Polynomial, variable: str) -> P
             continue
         value = substitute(algebra, body, (variable, ""), guess)
         excess = algebra.subtract(body, value) if sense == "min" else algebra.subtract(value, body)
-        if excesses(algebra, excess) is not None:
+        facts = [Fact(ONE, 0), *excesses(algebra, excess, ensembles(algebra, excess))]
+        if follows(algebra, excess, facts):
             return value
     if (variable, "") not in algebra.names(body):
         return body
@@ -76,7 +66,7 @@ def _stationary_points(algebra: Algebra, body: Polynomial, variable: str) -> Ite
     rate = algebra.atom("delta", R0, ALONG)
     rate = atoms.projected(algebra, rate, "n") if variable == "n" else rate
     slope = differentiate(algebra, body, Direction((variable, ""), rate))
-    gradient = algebra.rename(slope, {ALONG: R0})
+    gradient = atoms.gauged(algebra, algebra.rename(slope, {ALONG: R0}))
     for energy in atoms.mixtures(algebra, body):
         if energy.order != (0, 0) or energy.weights is None:
             continue

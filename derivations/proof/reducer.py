@@ -1,0 +1,168 @@
+"""The walker that takes expressions to normal forms, and what its rules share."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from derivations.notation import Expression, Kind, n, v_Hxc, xi, zeta
+from derivations.notation.calculus import StationaryState
+from derivations.notation.letters import Quantity, definition
+from derivations.notation.node import Node
+from derivations.notation.statements import Chain, Equivalence, Relation
+from derivations.notation.variables import Index, Level, Position, Shifted, Variable, WeightSet
+from derivations.notation.walker import Rules, Walker
+from derivations.proof import atoms
+from derivations.proof.algebra import Algebra, placed
+from derivations.proof.calculus import Direction, Name, differentiate, substitute
+from derivations.proof.conventions import Conventions, Density, density_in
+from derivations.proof.labels import (
+    COMPONENT,
+    H0,
+    H1,
+    R0,
+    R1,
+    STATE_SLOT,
+    Label,
+    free_index,
+    free_position,
+    level_label,
+    scratch,
+    shifted,
+)
+from derivations.proof.rules import rewrite
+from derivations.proof.terms import Polynomial, Unsupported
+
+RULES = Rules("the prover", Unsupported)
+RULES.refuse(Index, Level, Shifted, Position, hint="a label has no value")
+RULES.refuse(Relation, Chain, Equivalence, hint="a statement has no value")
+RULES.refuse(StationaryState, hint="arg stat is only understood as one whole side of an equation")
+
+LOOSE_N: Name = ("loose n", "")
+"""The explicit density under δ/δn; see `derivatives.py`."""
+
+
+def label(node: Expression) -> Label:
+    match node:
+        case Level():
+            return level_label(node.number)
+        case Index():
+            return free_index(node.name, node.lowest)
+        case Shifted():
+            return shifted(label(node.index), node.offset)
+        case Position():
+            return free_position(node.name)
+    raise Unsupported(f"there is no rule for {type(node).__name__} as a label")
+
+
+def name_of(variable: Variable) -> Name:
+    kinds = {Kind.WEIGHTS: "weight", Kind.STATE: "trial state"}
+    return (kinds[variable.kind], variable.name) if variable.kind in kinds else (variable.name, "")
+
+
+def slots_of(kind: Kind) -> tuple[Label, ...]:
+    special = {Kind.OPERATOR: (H0, H1), Kind.STATE: (H0,)}
+    return special.get(kind, (R0, R1)[: kind.rank])
+
+
+class Mode(NamedTuple):
+    """What a normal form depends on, besides the expression."""
+
+    conventions: Conventions = Conventions.NONE
+    floating: bool = False
+    """Whether v_ext and the potentials' constant are variables that may yet move."""
+    loose: bool = False
+    """Whether an explicit n is `LOOSE_N`."""
+
+
+class Traced(NamedTuple):
+    value: Polynomial
+    used: int
+    """The uses of axioms behind it, as `Algebra.used` counts them."""
+
+
+class Reducer(Walker[Traced]):
+    """The normal forms of the expressions of one proof. A rule gives a polynomial."""
+
+    rules = RULES
+
+    def __init__(self, budget: int):
+        super().__init__()
+        self.algebra = Algebra(budget, rewrite)
+        self.algebra.ground_state_potential = lambda density: substitute(
+            self.algebra, self.value(v_Hxc[n], **Mode()._asdict()), name_of(n), density
+        )
+        self.solved: dict[Expression, list[tuple[Polynomial, Polynomial]]] = {}
+        """For a derivative, the potentials that it first moved, and how."""
+        self.mode = Mode()
+
+    def visit(self, node: Node, *context: Any) -> Traced:
+        outer, [self.mode] = self.mode, context
+        try:
+            return Traced(*self.algebra.traced(partial(self._reduced, node)))
+        finally:
+            self.mode = outer
+
+    def _reduced(self, node: Node) -> Polynomial:
+        value, conventions = RULES[type(node)](self, node), self.mode.conventions
+        return conventions.applied(self.algebra, value) if conventions else value
+
+    def value(self, node: Expression, **changes: Any) -> Polynomial:
+        """The normal form, in the present mode with these changes."""
+        self.algebra.spend(2)
+        mode = self.mode._replace(**changes) if changes else self.mode
+        if mode.loose and Density.EXPLICIT not in density_in(node):
+            mode = mode._replace(loose=False)
+        value, used = self(node, mode)
+        self.algebra.used |= used
+        return value
+
+    def gradient(self, node: StationaryState, state: Polynomial) -> Polynomial:
+        """The gradient of what arg stat acts on, among normalised states, at a state."""
+        algebra, name = self.algebra, name_of(node.variable)
+        if not atoms.is_normalised(algebra, state):
+            raise Unsupported(
+                "the state that is compared with arg stat is not seen to be normalised"
+            )
+        trial, along = self.value(node.variable), scratch(COMPONENT, "along")
+        radial = algebra.multiply(trial, placed(trial, along))
+        rate = algebra.subtract(algebra.atom("delta", H0, along), radial)
+        slope = differentiate(algebra, self.value(node.body), Direction(name, rate))
+        return substitute(algebra, algebra.rename(slope, {along: H0}), name, state)
+
+    def below(self, top: Node, having: Node | None = None, *, unfold: bool = False) -> list[Node]:
+        """Each node under `top` once, children first; only those with `having` free, if given."""
+        seen: dict[Node, None] = {}
+
+        def visit(node: Node) -> None:
+            self.algebra.spend(1)
+            if node in seen or (having is not None and having not in node.free):
+                return
+            unfolded = definition(node) if unfold and isinstance(node, Quantity) else None
+            for child in (*node.children, *([unfolded] if unfolded is not None else [])):
+                visit(child)
+            seen[node] = None
+
+        visit(top)
+        return list(seen)
+
+
+def tag_of(reducer: Reducer, weights: Expression) -> str:
+    """The name of a set of weights. A formula must lie between ξ, ζ and 0, and so be ordered."""
+    if not isinstance(weights, WeightSet):
+        return weights.name if isinstance(weights, Variable) else "ground"
+    algebra, body = reducer.algebra, reducer.value(weights.body)
+    shares = {"ground": Fraction(1)}
+    for variable in (xi, zeta):
+        [term] = atoms.weight(algebra, variable.name, label(weights.index))
+        shares[variable.name] = share = Fraction(body.get(term, 0))
+        shares["ground"] -= share
+        body = algebra.subtract(body, {term: share})
+    if body or min(shares.values()) < 0:
+        raise Unsupported("there is no rule for weights that are given by this formula")
+    shares = {tag: share for tag, share in shares.items() if share}
+    if len(shares) == 1:
+        return next(iter(shares))
+    tag = " + ".join(f"{share} {name}" for name, share in shares.items())
+    parts = (algebra.scale(atoms.weight(algebra, x, STATE_SLOT), y) for x, y in shares.items())
+    algebra.blends[tag] = algebra.add(*parts)
+    return tag
