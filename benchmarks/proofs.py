@@ -18,8 +18,8 @@ def paper() -> None:
     proved = sum(proof.proved for _, proof in results.values())
     total = sum(seconds for seconds, _ in results.values())
     slowest = max(results, key=lambda number: results[number][0])
-    print(f"proved: {proved} of {len(results)} exact claims (target: at least 70)")
-    print(f"all proofs: {total:.1f} s (target: under 60 s)")
+    print(f"proved: {proved} of {len(results)} exact claims")
+    print(f"all proofs: {total:.1f} s")
     print(f"slowest: Eq. {slowest}, {results[slowest][0]:.2f} s")
     for number, (_, proof) in results.items():
         if not proof.proved:

@@ -239,8 +239,8 @@ def is_normalised(algebra: Algebra, state: Polynomial) -> bool:
 def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
     """1/x, and 0 where x vanishes.
 
-    No rule cancels it against x. A sum from λ = 1 is kept as a whole sum minus its term λ = 0,
-    and x may well vanish in that term.
+    No rule cancels it against x, unless x is N. A sum from λ = 1 is kept as a whole sum minus
+    its term λ = 0, and x may well vanish in that term.
     """
     if set(value) <= {()}:
         return constant(1 / Fraction(value[()])) if value else {}

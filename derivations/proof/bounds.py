@@ -29,6 +29,8 @@ from derivations.proof.labels import (
 from derivations.proof.terms import UNIT, Polynomial, Term, Unsupported
 
 _BOUND = scratch(INDEX, "bound")
+_DOUBTFUL = "doubtful shift"
+"""A shift to a state that may lie below the ground state. It must cancel within the sum."""
 
 
 def distance(first: Label, second: Label) -> int | None:
@@ -121,6 +123,8 @@ def total(
         left_out = [_among(algebra, _BOUND, first), *(_is_at(algebra, x, offset) for x in excluded)]
         for unwanted in left_out:
             result = algebra.subtract(result, algebra.multiply(result, unwanted))
+        if any(name == _DOUBTFUL for name, _ in algebra.names(result)):
+            raise Unsupported("a sum over a shifted index may reach below the ground state")
         sums.append(algebra.multiply(result, over=[_BOUND]))
     return algebra.add(*sums)
 
@@ -131,16 +135,11 @@ def _offsets(labels: Sequence[Label], index: Label) -> set[int]:
 
 def _is_at(algebra: Algebra, other: Label, offset: int) -> Polynomial:
     """1 where the bound index is other + offset."""
-    if offset > 0:
-        return algebra.atom("shift", other, _BOUND, tag=str(offset))
-    found = (
-        simpler_shift(algebra, _BOUND, other, -offset)
-        if offset
-        else algebra.atom("delta", _BOUND, other)
-    )
-    if found is None:
-        raise Unsupported("a sum over a shifted index may reach below the ground state")
-    return found
+    if offset >= 0:
+        name, tag = ("shift", str(offset)) if offset else ("delta", "")
+        return algebra.atom(name, other, _BOUND, tag=tag)
+    found = simpler_shift(algebra, _BOUND, other, -offset)
+    return algebra.atom(_DOUBTFUL, _BOUND, other, tag=str(-offset)) if found is None else found
 
 
 def _is_confined(algebra: Algebra, term: Term, index: Label) -> bool:

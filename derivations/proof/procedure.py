@@ -85,7 +85,7 @@ class _Attempt:
         for equivalence in equivalences:
             if (remainder := self._equivalence(equivalence)) is not None:
                 return self._result("one statement is not seen to imply the other", remainder)
-        if not equivalences and (names := restated(self.algebra, links, self.algebra.used)):
+        if not equivalences and (names := restated(self.judge, links)):
             if names == [axioms.DEFINITIONS]:
                 return self._result("it restates a definition")
             return self._result(f"it restates an axiom: {', '.join(names)}")

@@ -5,20 +5,23 @@ from collections.abc import Hashable
 from functools import cache, lru_cache
 
 from derivations.notation import Expression, Kind
-from derivations.notation.algebra import Product, Sum
+from derivations.notation.algebra import IndexSum, Product, Sum
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Link
-from derivations.notation.variables import Index, Variable
+from derivations.notation.variables import Index, Shifted, Step, Variable
 from derivations.proof import axioms
-from derivations.proof.algebra import Algebra
+from derivations.proof.algebra import Use
+from derivations.proof.conventions import Conventions
 from derivations.proof.equivalences import kind_of
 from derivations.proof.inequalities import terms
+from derivations.proof.links import Judge
+from derivations.proof.reducer import Mode
 
 Balance = Counter[Hashable]
 
 
-def restated(algebra: Algebra, links: list[Link], used: int) -> list[str]:
+def restated(judge: Judge, links: list[Link]) -> list[str]:
     """The axioms that these links merely restate; none if they say more.
 
     They restate an axiom if each is, term for term, a definition or the statement of an axiom,
@@ -27,11 +30,28 @@ def restated(algebra: Algebra, links: list[Link], used: int) -> list[str]:
     literal = [_literally(link) for link in links]
     if all(literal):
         return [name for name in dict.fromkeys(literal) if name]
-    uses = [use for use in algebra.uses(used) if use.axiom != axioms.GAUGE]
-    if len(uses) != 1 or not uses[0].alone or any(link.sign != "=" for link in links):
+    if any(link.sign != "=" for link in links):
+        return []
+    written = (x for link in links for side in (link.left, link.right) for x in side.walk())
+    sums = (x for x in written if isinstance(x, IndexSum))
+    if any(isinstance(x, Step | Shifted) for total in sums for x in total.walk()):
+        return []  # to move or split a sum is a step of its own
+    uses = _uses(judge, links)
+    if len(uses) != 1 or not uses[0].alone:
         return []
     kinds = {kind_of(link) for name, link, _ in _stated() if name == uses[0].axiom}
     return [uses[0].axiom] if all(kind_of(link) in kinds for link in links) else []
+
+
+def _uses(judge: Judge, links: list[Link]) -> list[Use]:
+    """The uses of axioms, but for those that only carry the potentials' constant along."""
+    algebra = judge.algebra
+    uses = [use for use in algebra.uses(algebra.used) if use.axiom != axioms.GAUGE]
+    if sum(use.axiom != axioms.PARTICLE_NUMBER for use in uses) > 1:
+        return uses
+    judge.reducer.mode = Mode(Conventions.BOTH)
+    _, used = algebra.traced(lambda: [judge.difference(link) for link in links])
+    return [use for use in algebra.uses(used) if use.axiom != axioms.GAUGE]
 
 
 @cache

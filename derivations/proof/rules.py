@@ -155,6 +155,13 @@ def _total(match: Match, place: int) -> Polynomial | None:
     return match.replace(axioms.PARTICLE_NUMBER, [place], total, [label])
 
 
+def _per_particle(match: Match, place: int) -> Polynomial | None:
+    """N / N = 1. This is the one denominator that is known never to vanish."""
+    if "N" not in match.names or match.arguments(place) != [match.algebra.atom("N")]:
+        return None
+    return match.replace(axioms.PARTICLE_NUMBER, [place, match.names.index("N")], ONE)
+
+
 def _constraint(match: Match, place: int) -> Polynomial | None:
     """Σ_k w_k n_k = n at the potential of n."""
     own = match.own(place)
@@ -332,6 +339,7 @@ _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]],
     (ODD, _odd),
     (("step", "shift", "delta"), _relation),
     (("member",), _ensemble),
+    (("reciprocal",), _per_particle),
     (("weight", "g", "n", "dn", "level", "density operator"), _total),
     (_VECTORS, _overlap),
     (("state",), _bracket),

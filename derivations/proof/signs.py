@@ -64,13 +64,33 @@ class Signs:
         algebra = self.algebra
         if set(value) <= {()}:
             return value.get((), 0) >= 0
-        facts = [*more, *self._facts(value)]
-        facts = [self._tidied(x) for x in facts]
-        terms = dict.fromkeys(chain([()], value, *(x.value for x in facts)))
-        alone = [fact(algebra, partial(self._signed, term)) for term in terms]
-        if follows(algebra, value, [x for x in (*alone, *facts) if x.value]):
+        facts = [self._tidied(x) for x in (*more, *self._facts(value))]
+        if self._follows(value, facts) or algebra.attempt(lambda: self._of_factors(value) == 1):
             return True
-        return algebra.attempt(lambda: self._of_factors(value) == 1)
+        # As in a chord of a convex function, α a + (1 - α) b.
+        scaled = [
+            Fact(algebra.multiply(x.value, y.value), x.used | y.used)
+            for x in self._shares(value)
+            for y in facts
+        ]
+        return bool(scaled) and self._follows(value, [*facts, *scaled])
+
+    def _follows(self, value: Polynomial, facts: Sequence[Fact]) -> bool:
+        terms = dict.fromkeys(chain([()], value, *(x.value for x in facts)))
+        alone = [fact(self.algebra, partial(self._signed, term)) for term in terms]
+        return follows(self.algebra, value, [x for x in (*alone, *facts) if x.value])
+
+    def _shares(self, value: Polynomial) -> Iterator[Fact]:
+        """x and 1 - x, for each coupling or weight x that multiplies something."""
+        algebra = self.algebra
+        for factor in dict.fromkeys(x for term in value if len(term) > 1 for x in term):
+            name = algebra.heads[factor[0]].name
+            if name in ("alpha", "weight") and not any(map(is_summed, factor[1])):
+                needs = (
+                    [axioms.COUPLING] if name == "alpha" else [axioms.WEIGHTS, axioms.WEIGHT_SIGN]
+                )
+                yield fact(algebra, partial(algebra.expand, [factor], []), *needs)
+                yield fact(algebra, partial(algebra.subtract, ONE, {(factor,): 1}), *needs)
 
     def without_absolute_values(self, value: Polynomial) -> Polynomial:
         """The value with ±x for each |x| whose sign is known."""

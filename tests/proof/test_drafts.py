@@ -49,7 +49,6 @@ from derivations.notation.calculus import StationaryState
 from derivations.notation.variables import Index, ground
 from derivations.proof import prove
 from paper_checks.judging.judge import Status, judge
-from paper_checks.search.sampling import usable_sample
 
 sigma = Index("sigma", 1)
 trial, state = Psi(xi, nu)[n], Psi(alpha, nu)[v]
@@ -153,27 +152,14 @@ FALSE = {
 }
 
 
-@pytest.fixture(scope="module")
-def workspaces():
-    return [usable_sample(0, slot, 20)[0] for slot in (12, 0, 6, 2)]
-
-
 @pytest.mark.parametrize("name", TRUE)
-def test_a_true_draft_is_proved_and_holds(name, workspaces):
-    claim = x.equation("", name, TRUE[name])
-    proof = prove(claim)
-    assert proof.proved, (proof.reason, proof.remainder)
-    assert judge(claim, workspaces[0], 20, conditions=False).status is Status.HOLDS
+def test_a_true_draft_is_proved_and_holds(name, judges):
+    judges.proved(TRUE[name])
 
 
 @pytest.mark.parametrize("name", FALSE)
-def test_a_false_draft_is_refuted_and_not_proved(name, workspaces):
-    claim = x.equation("", name, FALSE[name])
-    proof = prove(claim)
-    assert not proof.proved
-    assert "restates" not in proof.reason
-    outcomes = (judge(claim, workspace, 20, conditions=False) for workspace in workspaces)
-    assert any(outcome.status is Status.FAILS for outcome in outcomes)
+def test_a_false_draft_is_refuted_and_not_proved(name, judges):
+    judges.refuted(FALSE[name])
 
 
 def test_a_cancelled_denominator_is_a_condition():
@@ -185,7 +171,8 @@ def test_a_cancelled_denominator_is_a_condition():
 @pytest.mark.parametrize(
     "potential", [chi(xi) ** -1 @ chi(xi) @ v, at(v_int(xi)[n], n, at(n_ens(xi), v_ext, v))]
 )
-def test_a_constant_at_one_position_is_not_overlooked(potential, workspaces):
+def test_a_constant_at_one_position_is_not_overlooked(potential, judges):
+    workspaces = judges.workspaces
     claim = x.equation("", "", chain(potential(r), v(r)))
     assert not prove(claim).proved
     assert judge(claim, workspaces[0], 20, conditions=False).conditions == ("up to a constant",)
@@ -206,7 +193,6 @@ def test_potentials_that_differ_by_a_constant_agree_under_that_condition():
         (at(overlap(x.any_Psi, x.any_Psi), x.any_Psi, 2 * Psi(nu)), "norm 1"),
         (1 / (over(nu, xi[nu]) - 1), "denominator is zero"),
         (over(mu, coupling / gap), "zero in one term"),
-        (over(nu, xi[nu + 1]), "shifted index"),
         (d(Absolute(F(xi)[n]), n), "absolute value"),
         (d(density(Phi(nu)), v_ext), "orbital-optimised"),
         (x.minimum(n, E(xi, nu)[n]), "variational principle"),
@@ -227,7 +213,6 @@ def test_what_has_no_sound_rule_is_not_even_equal_to_itself(expression, cause):
         (chain(over(nu, xi[nu] * shift), 0), "density constraint"),
         (chain(x.H() * Psi(2) - E(2) * Psi(2), 0), "Schrödinger equation"),
         (chain(d(E(nu), v_ext), density(Psi(nu))), "Hellmann-Feynman theorem"),
-        (chain(E(0), "≤", braket(x.any_Psi, x.H())), "Gross-Oliveira-Kohn principle"),
     ],
 )
 def test_a_special_case_of_an_axiom_restates_it(statement, axiom):

@@ -20,9 +20,10 @@ from derivations import notation as x
 from derivations.notation import Kind, NotationError, chain, equation
 from derivations.notation.algebra import Absolute, IndexSum, Untyped
 from derivations.notation.calculus import moved_with
-from derivations.notation.variables import Level, Member, ground
+from derivations.notation.variables import Level, Member, Step, WeightSet, ground
 from derivations.proof import prove
 from derivations.proof.algebra import OverBudget
+from derivations.proof.conventions import Conventions
 from derivations.proof.labels import (
     H0,
     H1,
@@ -33,17 +34,20 @@ from derivations.proof.labels import (
     number_of,
     parameter,
     sort_of,
+    unshifted,
 )
 from derivations.proof.links import Judge
 from derivations.proof.printing import formula
-from derivations.proof.reduction import Reducer, label
-from derivations.proof.terms import Unsupported
+from derivations.proof.reducer import label
+from derivations.proof.reduction import Reducer
+from derivations.proof.terms import Unsupported, labels_of
 from derivations.strategies import KINDS, expressions
 from numerics.arithmetic.precision import identity, reals
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Undecided
 from paper_checks.evaluate.analysis import depth
 from paper_checks.evaluate.environment import key
+from paper_checks.evaluate.gauge import Gauge
 from paper_checks.judging.instances import free_positions, instances, tabulate
 from paper_checks.judging.judge import Status, judge
 from paper_checks.judging.mutants import mutants
@@ -71,6 +75,7 @@ class Numbers:
     """The values of polynomials on the evaluator's sample, with its trial values."""
 
     def __init__(self, algebra, evaluator):
+        self.gauge = evaluator.gauge
         self.heads, self.trial, self.solver = algebra.heads, evaluator.trial, evaluator.solver
         system, solver = evaluator.system, evaluator.solver
         self.states, self.electrons = evaluator.sample.states, system.electrons
@@ -104,11 +109,13 @@ class Numbers:
         own, tensor = len(head.sorts), np.zeros([self.sizes[sort] for sort in sorts])
         for values in product(*map(range, tensor.shape[own:])):
             fixed = {parameter(sorts[own + i], i): value for i, value in enumerate(values)}
-            ranks = {1: [2 * (head.name == "inverse")], 2: [0, 1]}.get(len(head.arguments), [])
+            ranks = {1: [2 * (head.name == "inverse")], 2: [0, 1]}.get(
+                len(head.arguments), [0] * len(head.arguments)
+            )
             arguments = [
                 self.polynomial(argument, [R0, R1][:rank], fixed)
                 for argument, rank in zip(head.arguments, ranks, strict=True)
-                if not head.name.startswith("orbital")
+                if not head.name.startswith(("orbital", "choice"))
             ]
             if head.name == "reciprocal":  # zero, if its terms cancel to rounding
                 terms = [self.polynomial({t: c}, [], fixed) for t, c in head.arguments[0].items()]
@@ -117,6 +124,14 @@ class Numbers:
         return tensor
 
     def weights(self, name):
+        if " + " in name:
+            parts = [
+                (Fraction(c), self.weights(y)[1]) for c, y in map(str.split, name.split(" + "))
+            ]
+            blend = sum(float(share) * part for share, part in parts)
+            return reals(
+                [1 - sum(reals(blend[1 : self.states].tolist())), *blend[1 : self.states].tolist()]
+            ), blend
         weights = reals([1]) if name == "ground" else getattr(self.trial, name)
         return weights, np.pad(floats(weights), (0, self.sizes["i"] - len(weights)))
 
@@ -124,6 +139,12 @@ class Numbers:
         match head.name:
             case "delta":
                 return np.eye(shape[0])
+            case "step":
+                return np.triu(np.ones(shape), 1)
+            case "shift":
+                return np.eye(shape[0], k=int(head.tag))
+            case "choice":
+                return 0
             case "unit":
                 return 1
             case "N":
@@ -213,6 +234,7 @@ VALUES = (
     (x.zeta, x.xi),
     (x.xi, x.zeta),
     (x.xi, ground),
+    (x.xi, WeightSet(x.xi[x.lam] / 3 + x.zeta[x.lam] / 2, x.lam)),
 )
 
 
@@ -235,6 +257,13 @@ def _operations(body, other):
         lambda: x.over(x.nu, x.overlap(x.Psi(x.nu), body) * x.E(x.nu) * x.Psi(x.nu)),
         lambda: x.over(x.lam, body / (x.E(x.lam) - x.E(0))),
         lambda: x.delta(x.nu, 0) * body + x.delta(x.lam, x.nu) * other,
+        lambda: x.over(x.nu, Step(x.nu, x.lam) * (body.subs(x.nu, x.nu + 1) - other)),
+        lambda: x.over(x.nu, x.xi[x.nu + 1] * Step(x.lam, x.nu, False) * body),
+        lambda: x.over(x.lam, Step(x.lam, x.nu, False) * body.subs(x.nu, x.lam + -1)),
+        lambda: x.derivative(
+            x.integral(x.r1, x.n(x.r1) ** 2) * body + x.pair(x.v, x.n) * other, x.n
+        ),
+        lambda: x.derivative(x.at(x.integral(x.r1, x.n(x.r1)) * body, x.n, MIXED), x.n),
         lambda: x.integral(x.r, body),
         lambda: x.integral(x.r, body(*[x.r] * body.kind.rank)),
         lambda: x.any_kernel @ Untyped(body),
@@ -270,19 +299,28 @@ def hard_expressions(draw):
     return body
 
 
-def compare(expression, slot):
+def compare(expression, slot, conventions=Conventions.NONE):
     """The largest difference between the two values, relative to their size."""
     reducer, claim = Reducer(BUDGET), equation("", "", chain(expression, 0))
+    reducer.mode = reducer.mode._replace(conventions=conventions)
+    gauge = Gauge.FIXED if Conventions.ZERO in conventions else Gauge.OTHER_ZERO
     normal = Judge(reducer, claim).settled(reducer.value(expression))
     assert formula(reducer.algebra, normal)
     positions, rank = free_positions(expression), expression.kind.rank
     slots = {Kind.STATE: [H0], Kind.OPERATOR: [H0, H1]}.get(expression.kind)
     axes = [*map(label, positions), *(slots or [R0, R1][:rank])]
     worst = 0
-    with workspace(slot).evaluator(20, [expression]) as value:
+    with workspace(slot).evaluator(20, [expression], gauge=gauge) as value:
+        if gauge is Gauge.FIXED and value.trial.gauges.level(gauge):
+            reject()
         numbers = Numbers(reducer.algebra, value)
         for env in instances(value, [expression]):
             fixed = {label(index): env[key(index)] for index in claim.free_indices}
+            fixed |= {
+                y: fixed[base] + k for y in labels_of(normal) for base, k in [unshifted(y)] if k
+            }
+            if max(fixed.values(), default=0) >= numbers.sizes["i"]:
+                continue
             found = numbers.polynomial(normal, axes, fixed)
             if expression.kind is Kind.OPERATOR:
                 found = found @ floats(value.trial.Psi)
@@ -314,8 +352,8 @@ def run(strategy, check):
 
 @pytest.mark.parametrize("strategy", [expressions(), hard_expressions()], ids=["plain", "hard"])
 def test_a_normal_form_has_the_value_of_its_expression(strategy):
-    def check(expression, slot, _):
-        assert compare(expression, slot) < 1e-6, str(expression)
+    def check(expression, slot, choice):
+        assert compare(expression, slot, Conventions(choice % 4)) < 1e-6, str(expression)
         return "compared"
 
     assert run(strategy, check)["compared"] >= EXAMPLES / 2
@@ -361,13 +399,14 @@ RARE = {
 
 @pytest.mark.parametrize("name", RARE)
 def test_a_rule_that_random_expressions_seldom_reach(name):
-    assert compare(RARE[name], 0) < 1e-8
+    conventions = Conventions.INVERSE if name == "singular inverse" else Conventions.NONE
+    assert compare(RARE[name], 0, conventions) < 1e-8
 
 
 def test_the_comparison_notices_a_wrong_rule(monkeypatch):
     slope = x.derivative(x.v_s(x.xi)[x.n], x.xi[x.lam])
     assert compare(slope, 0) < 1e-9
-    monkeypatch.setattr("derivations.proof.reduction.GROUND", level_label(1))
+    monkeypatch.setattr("derivations.proof.derivatives.GROUND", level_label(1))
     assert compare(slope, 0) > 1e-3
 
 

@@ -15,9 +15,10 @@ import pytest
 from derivations import notation as x
 from derivations.equations import EQUATIONS
 from derivations.notation import NotationError, Role, chain, equation
+from derivations.notation.conditions import ON_ZERO_SUM, ONE_INVERSE, UP_TO_A_CONSTANT
 from derivations.notation.statements import Chain
 from derivations.notation.variables import Index
-from derivations.proof import AXIOMS, DEFAULT, prove
+from derivations.proof import AXIOMS, DEFAULT, axioms, prove
 from derivations.proof.links import Judge
 from derivations.proof.reduction import Reducer
 from derivations.proof.terms import Unsupported
@@ -50,10 +51,12 @@ def test_every_claim_is_proved_unless_it_restates_an_axiom(proofs):
     assert reasons == {k: f"it restates an axiom: {name}" for k, name in RESTATED.items()}
 
 
-def test_only_two_claims_need_a_condition(proofs):
+def test_the_claims_that_need_a_condition(proofs):
     assert {number: proof.conditions for number, proof in proofs.items() if proof.conditions} == {
-        "61": ("up to a constant",),
-        "72": ("on densities that sum to zero",),
+        **dict.fromkeys(("19", "30", "61", "A10", "B4", "B5"), (UP_TO_A_CONSTANT,)),
+        **dict.fromkeys(("70", "71"), (ON_ZERO_SUM, UP_TO_A_CONSTANT)),
+        "72": (ON_ZERO_SUM,),
+        "B3": (ONE_INVERSE,),
     }
 
 
@@ -73,7 +76,8 @@ def test_a_proof_names_the_axioms_that_it_uses(proofs, axiom, using, not_using):
 
 
 def test_every_axiom_is_used_and_no_other(proofs):
-    assert {name for p in proofs.values() for name in p.axioms} == {a.name for a in AXIOMS}
+    used = {name for p in proofs.values() for name in p.axioms}
+    assert used | set(axioms.SIGNS) == {a.name for a in AXIOMS}
 
 
 def test_the_steps_of_eq_57_lead_to_the_result(proofs):
@@ -161,10 +165,14 @@ def test_an_expression_that_is_too_deep_gives_a_reason():
 
 
 @pytest.mark.parametrize("claim", STATED, ids=lambda claim: claim.number)
-def test_an_axiom_holds_numerically_and_is_not_proved_from_itself(claim, workspaces):
+def test_an_axiom_holds_numerically_and_is_recognised(claim, workspaces):
     found = set(statuses(claim, workspaces if "orbitals" in claim.number else workspaces[:2]))
     assert found - {Status.SET_ASIDE} == {Status.HOLDS}
-    assert prove(claim).reason.startswith("it restates")
+    proof = prove(claim)
+    if claim.number in axioms.SIGNS:  # a claim of a sign counts as proved, and names its axiom
+        assert proof.proved and claim.number in proof.axioms
+    else:
+        assert proof.reason.startswith("it restates")
 
 
 def test_the_gauge_axiom_holds_numerically(workspaces):
