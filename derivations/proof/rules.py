@@ -1,10 +1,9 @@
 """The axioms as rules that rewrite one product of atoms."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 
-from derivations.proof import atoms, axioms
+from derivations.proof import atoms, axioms, bounds
 from derivations.proof.algebra import ONE, Algebra, placed
 from derivations.proof.labels import (
     COMPONENT,
@@ -16,95 +15,17 @@ from derivations.proof.labels import (
     Label,
     is_level,
     is_summed,
+    number_of,
     opened,
+    shifted,
     sort_of,
+    unshifted,
     was_summed,
 )
-from derivations.proof.terms import UNIT, Polynomial, Term
+from derivations.proof.matching import VECTORS, Match
+from derivations.proof.terms import ODD, Polynomial, Term
 
-_VECTORS = ("state", "orbital", "trial state")
 _PERTURBATIONS = ("W", "density operator")
-
-
-class Match:
-    """A term whose labels have been set free, so that a rule can build its result with them."""
-
-    def __init__(self, algebra: Algebra, term: Term):
-        self.algebra, self.term = algebra, term
-        self.heads = [algebra.heads[number] for number, _ in term]
-        self.names = [head.name for head in self.heads]
-        self.labels = [tuple(map(opened, labels)) for _, labels in term]
-        self._counts = Counter(x for labels in self.labels for x in labels if was_summed(x))
-
-    def own(self, place: int) -> tuple[Label, ...]:
-        return self.labels[place][: len(self.heads[place].sorts)]
-
-    def parameters(self, place: int) -> tuple[Label, ...]:
-        return self.labels[place][len(self.heads[place].sorts) :]
-
-    def arguments(self, place: int) -> list[Polynomial]:
-        return self.algebra.arguments((self.term[place][0], self.labels[place]))
-
-    def same_point(self, first: int, second: int) -> bool:
-        points = [(self.heads[x].point, self.parameters(x)) for x in (first, second)]
-        return points[0] == points[1]
-
-    def same_state(self, first: int, second: int) -> bool:
-        return self.same_point(first, second) and self.own(first)[0] == self.own(second)[0]
-
-    def summed_alone(self, label: Label) -> bool:
-        return self._counts[label] == 1
-
-    def partner(self, place: int, label: Label) -> int | None:
-        """The other atom, if the label is summed and joins just these two."""
-        if self._counts[label] != 2:
-            return None
-        others = (x for x in range(len(self.term)) if x != place and label in self.own(x))
-        return next(others, None)
-
-    def far_end(self, place: int, label: Label) -> Label:
-        """The other label of a matrix, whose two labels come last."""
-        first, second = self.own(place)[-2:]
-        return second if label == first else first
-
-    def path(self, place: int) -> Iterator[tuple[int, Label]]:
-        """The atoms that act on a state, in turn, each with the label on its far side."""
-        label = self.own(place)[-1]
-        for _ in self.term:
-            neighbour = self.partner(place, label)
-            if neighbour is None:
-                return
-            place = neighbour
-            if self.names[place] in _VECTORS:
-                yield place, label
-                return
-            label = self.far_end(place, label)
-            yield place, label
-
-    def replace(
-        self, axiom: str | None, places: Sequence[int], by: Polynomial, summed: Sequence[Label] = ()
-    ) -> Polynomial:
-        """The term with `by` for some atoms, whose sums over the labels `summed` it includes."""
-        if axiom:
-            self.algebra.use(axiom, alone=len(places) == len(self.term))
-        names = {
-            free: label
-            for place in places
-            for free, label in zip(self.labels[place], self.term[place][1], strict=True)
-        }
-        rest = [factor for place, factor in enumerate(self.term) if place not in places]
-        rest += [(UNIT, (x,)) for free, x in names.items() if is_summed(x) and free not in summed]
-        return self.algebra.expand(rest, [(by, names)])
-
-    def sums_within(self, places: Sequence[int]) -> list[Label]:
-        """The Hilbert-space labels that join these atoms to one another."""
-        counts = Counter(
-            x
-            for place in places
-            for x in self.own(place)
-            if sort_of(x) == COMPONENT and was_summed(x)
-        )
-        return [label for label, count in counts.items() if count == 2]
 
 
 def rewrite(algebra: Algebra, term: Term) -> Polynomial | None:
@@ -152,11 +73,11 @@ def _total(match: Match, place: int) -> Polynomial | None:
     return match.replace(axioms.PARTICLE_NUMBER, [place], total, [label])
 
 
-def _gauge(match: Match, place: int) -> Polynomial | None:
-    other = match.partner(place, match.own(place)[0])
-    if other is None or match.names[other] not in ("potential", "inverse response", "fixed v_ext"):
+def _per_particle(match: Match, place: int) -> Polynomial | None:
+    """N / N = 1. This is the one denominator that is known never to vanish."""
+    if "N" not in match.names or match.arguments(place) != [match.algebra.atom("N")]:
         return None
-    return match.replace(axioms.GAUGE, [place, other], {})
+    return match.replace(axioms.PARTICLE_NUMBER, [place, match.names.index("N")], ONE)
 
 
 def _constraint(match: Match, place: int) -> Polynomial | None:
@@ -190,9 +111,37 @@ def _inverse(match: Match, place: int) -> Polynomial | None:
     return None
 
 
-def _gap(match: Match, place: int) -> Polynomial | None:
+def _odd(match: Match, place: int) -> Polynomial | None:
     first, second = match.own(place)
     return {} if first == second else None
+
+
+def _relation(match: Match, place: int) -> Polynomial | None:
+    """Steps, shifts and deltas between indices, as far as their labels decide them."""
+    algebra, head, (number, own) = match.algebra, match.heads[place], match.term[place]
+    if sort_of(own[0]) != INDEX:
+        return None
+    first, second = (opened(x) if is_summed(x) else x for x in own)
+    others = match.term[:place] + match.term[place + 1 :]
+    if (number, own) in others:
+        result: Polynomial | None = ONE
+    elif head.name == "step":
+        result = (
+            {} if (number, own[::-1]) in others else bounds.simpler_step(algebra, first, second)
+        )
+    elif head.name == "shift":
+        result = bounds.simpler_shift(algebra, first, second, int(head.tag))
+    elif (result := bounds.simpler_delta(algebra, first, second)) is None:
+        return _known_index(match, *sorted(own, key=is_level))
+    return None if result is None else match.replace(None, [place], result)
+
+
+def _known_index(match: Match, index: Label, level: Label) -> Polynomial | None:
+    """δ(ν, 1) f(ν + 1) = δ(ν, 1) f(2)"""
+    written = (x for _, labels in match.term for x in labels) if is_level(level) else ()
+    offsets = {x: k for x in written for base, k in [unshifted(x)] if base == index and k}
+    names = {x: shifted(level, k) for x, k in offsets.items() if number_of(level) + k >= 0}
+    return match.algebra.rename({match.term: 1}, names) if names else None
 
 
 def _overlap(match: Match, place: int) -> Polynomial | None:
@@ -305,11 +254,12 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
 
 
 _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
-    (("gap",), _gap),
-    (("g",), _gauge),
+    (ODD, _odd),
+    (("step", "shift", "delta"), _relation),
     (("member",), _ensemble),
+    (("reciprocal",), _per_particle),
     (("weight", "g", "n", "dn", "level", "density operator"), _total),
-    (_VECTORS, _overlap),
+    (VECTORS, _overlap),
     (("state",), _bracket),
     (("state",), _completeness),
     (("level",), _constraint),
