@@ -12,7 +12,6 @@ from sympy import srepr
 from derivations.equations import EQUATIONS
 from derivations.notation import Equation, Role
 from derivations.proof import Proof, prove
-from derivations.proof.procedure import SCOPE
 from derivations.steps import Step, check_step
 from numerics.readers import system_to_toml
 from paper_checks.campaign.log import open_log
@@ -197,9 +196,9 @@ class _Plan:
         if Status.FAILS in tally.first:
             slot, _ = tally.first[Status.FAILS]
             return self.options.trial(slot) if self.options.given else tally.failing
-        if tally.beyond_electrons and evidence.proof and evidence.proved:
+        if tally.beyond_electrons and evidence.proved:
             # A proof for any Hilbert space must hold there too, or the judges disagree.
-            return tally.beyond_electrons[1] if evidence.proof.scope == SCOPE else None
+            return tally.beyond_electrons[1]
         return evidence.finding.counterexample if evidence.finding else None
 
     def repair_tasks(self) -> Iterator[Task]:

@@ -43,11 +43,12 @@ def tight_points(value: Evaluator, env: Environment) -> Iterator[Environment]:
     trial, solution = value.trial, env
     physical = {"n": trial.physical_density, "v": trial.v_ext, "alpha": mpfr(1), "zeta": trial.xi}
     physical |= {name: trial.physical.vector(0) for name in ("Psi", "Phi") if name in env}
-    for name in physical.keys() & env.keys():
+    fixed = dict(value.sample.at).keys()
+    for name in physical.keys() & env.keys() - fixed:
         solution = value.bind(solution, name, physical[name])
     if solution is not env:
         yield solution
-    if "n" in env and "v" in env:
+    if "n" in env and "v" in env and "v" not in fixed:
         coupling = env["alpha"].value if "alpha" in env else mpfr(1)
         with suppress(Unsolved):
             yield value.bind(env, "v", value.points.invert(trial.n, trial.xi, coupling).potential)
