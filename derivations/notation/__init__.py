@@ -51,6 +51,7 @@ from derivations.notation.quantities.kohn_sham import (
     v_s,
 )
 from derivations.notation.quantities.single_state import E_KSDFT, Delta_n_s, E_KS_tilde, Phi_tilde
+from derivations.notation.setting import Setting, SettingError
 from derivations.notation.shorthand import (
     at,
     braket,
@@ -70,9 +71,11 @@ from derivations.notation.shorthand import (
 from derivations.notation.statements import Equation, Equivalence, Role, chain, equation
 from derivations.notation.variables import (
     alpha,
+    anion,
     any_kernel,
     any_Phi,
     any_Psi,
+    cation,
     kappa,
     lam,
     mu,
@@ -110,6 +113,8 @@ __all__ = [
     "Phi_tilde",
     "Psi",
     "Role",
+    "Setting",
+    "SettingError",
     "T",
     "T_s",
     "V_Hx",
@@ -119,12 +124,14 @@ __all__ = [
     "V_s",
     "W",
     "alpha",
+    "anion",
     "any_Phi",
     "any_Psi",
     "any_kernel",
     "at",
     "at_solution",
     "braket",
+    "cation",
     "chain",
     "chi",
     "chi_s",

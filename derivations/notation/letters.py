@@ -225,6 +225,12 @@ class Quantity(Expression):
     def members_only(self) -> bool:
         return self.letter.forms[self.form].members_only
 
+    def __call__(self, *labels: Any) -> Any:
+        """N(ν) is a letter with an index; anything else is a value at positions."""
+        if not self.parameters and self.kind.is_scalar:
+            return self.letter(*labels)
+        return super().__call__(*labels)
+
     def __getitem__(self, argument: Expression) -> Quantity:
         return Quantity(self.name, *self.parameters, argument)
 

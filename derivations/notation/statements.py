@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property, reduce
 from typing import Any, NamedTuple, Self
@@ -15,8 +15,9 @@ from derivations.notation.kinds import Kind, NotationError, common
 from derivations.notation.node import Node, literal, part, parts
 from derivations.notation.quantities.interacting import at_solution
 from derivations.notation.ranges import over_the_same_states
+from derivations.notation.setting import Setting
 from derivations.notation.sympy_tools import Name, Printed
-from derivations.notation.variables import Index, n
+from derivations.notation.variables import Index, Ion, n
 
 EQUALITIES = ("=", ":=", "=:", "≡")
 INEQUALITIES = ("≤", "≥", "<", ">")
@@ -142,6 +143,15 @@ class Equation(Printed):
     premises: tuple[str, ...] = ()
     """The equations that the text derives it from."""
     note: str | None = None
+    setting: Setting = field(default_factory=Setting)
+    """The systems and ensembles that it speaks of. One that names an ion is N-centred."""
+
+    def __post_init__(self) -> None:
+        if not self.setting.n_centred and any(isinstance(x, Ion) for x in self.walk()):
+            object.__setattr__(self, "setting", self.setting & Setting(n_centred=True))
+
+    def assuming(self, setting: Setting) -> Equation:
+        return replace(self, setting=self.setting & setting)
 
     @property
     def free_indices(self) -> tuple[Index, ...]:

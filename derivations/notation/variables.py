@@ -85,6 +85,17 @@ class Shifted(Expression):
         return cls._make(index, Integer(offset), kind=Kind.INDEX)
 
 
+class Ion(Expression):
+    """The index of the ground state of N + `added` electrons, as in ξ_+ or E_0^{N-1}."""
+
+    added: int = literal(int)
+
+    def __new__(cls, added: Any) -> Self:
+        if added not in (1, -1):
+            raise NotationError("an ion has one electron more, or one fewer")
+        return cls._make(Integer(added), kind=Kind.INDEX)
+
+
 class Position(Named):
     """A site, orbital or grid point: r, r' or r''."""
 
@@ -169,6 +180,8 @@ def shifted(index: Expression, offset: int) -> Expression:
         index, offset = index.index, offset + index.offset
     if isinstance(index, Level):
         return Level(index.number + offset)
+    if offset and isinstance(index, Ion):
+        raise NotationError("no state is counted from an ion's")
     return Shifted(index, offset) if offset and isinstance(index, Index) else index
 
 
@@ -188,6 +201,7 @@ def as_index(value: Expression | int) -> Expression:
 xi, zeta, alpha = Variable("xi"), Variable("zeta"), Variable("alpha")
 n, v, v_ext = Variable("n"), Variable("v"), Variable("v_ext")
 any_Psi, any_Phi, any_kernel = Variable("Psi"), Variable("Phi"), Variable("f")
+cation, anion = Ion(-1), Ion(1)
 ground = GroundStateWeights()
 nu, kappa, mu, lam = Index("nu"), Index("kappa"), Index("mu"), Index("lambda", 1)
 r, r1, r2 = Position("r"), Position("r'"), Position("r''")

@@ -12,6 +12,7 @@ from derivations.notation import (
     Equation,
     Expression,
     Kind,
+    N,
     NotationError,
     algebra,
     calculus,
@@ -205,6 +206,8 @@ def _counterparts(changes: _Changes, quantity: Quantity, is_side: bool) -> Itera
     The Kohn-Sham partner of a physical state has weights, and none has a coupling.
     """
     parameters, letter = quantity.parameters, quantity.letter
+    if letter is N.letter and parameters:
+        yield _swap(quantity, N)
     if letter.counterpart:
         others = [letter.counterpart]
         is_physical = quantity.form == (Slot.WEIGHTS, Slot.INDEX)
@@ -242,6 +245,12 @@ def _other_sense(changes: _Changes, node: Extremum, is_side: bool) -> Iterator[_
 @RULES.on(Step)
 def _other_end(changes: _Changes, node: Step, is_side: bool) -> Iterator[_Change]:
     yield _swap(node, Step(node.lower, node.upper, not node.strict))
+
+
+@RULES.on(variables.Ion)
+def _other_ion(changes: _Changes, node: variables.Ion, is_side: bool) -> Iterator[_Change]:
+    names = ("cation", "anion") if node.added < 0 else ("anion", "cation")
+    yield _Change(variables.Ion(-node.added), "the {} becomes the {}".format(*names))
 
 
 @RULES.on(Relation)

@@ -13,6 +13,7 @@ from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
     Index,
+    Ion,
     Level,
     Member,
     Named,
@@ -60,6 +61,11 @@ def _named(p: Printer, x: Named) -> str:
 @RULES.on(Level)
 def _level(p: Printer, x: Level) -> str:
     return str(x.number)
+
+
+@RULES.on(Ion)
+def _ion(p: Printer, x: Ion) -> str:
+    return "+" if x.added > 0 else "-"
 
 
 @RULES.on(Shifted)
@@ -115,7 +121,15 @@ def _quantity(p: Printer, x: Quantity) -> str:
     below, above = [p.upright(x.letter.tag)] if x.letter.tag else [], []
     for slot, parameter in zip(x.form, x.parameters, strict=True):
         text = p.text(parameter)
-        if slot is Slot.INDEX:
+        if (
+            isinstance(parameter, Ion)
+            and x.weights is None
+            and x.coupling is None
+            and x.name != "N"
+        ):
+            below.append("0")
+            above.append(f"N{parameter.added:+d}")
+        elif slot is Slot.INDEX:
             below.append(text)
         elif slot is Slot.WEIGHTS:
             above.append(text if isinstance(parameter, Variable) else f"{p.text(xi)}={text}")

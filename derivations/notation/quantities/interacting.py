@@ -28,7 +28,17 @@ def at_solution(body: Expression) -> Expression:
 
 @constant(Kind.SCALAR, "N")
 def N() -> None:
-    """The number of electrons."""
+    """The number of electrons of the ground state, and of the ensemble."""
+
+
+@N.letter.form()
+def _(nu: Expression) -> None:
+    """N_ν: the number of electrons of one state."""
+
+
+@constant(Kind.OPERATOR, r"\hat{I}")
+def unit() -> None:
+    """The unit operator, which a number beside an operator multiplies."""
 
 
 @constant(Kind.MATRIX, r"\hat{1}")
