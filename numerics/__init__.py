@@ -11,6 +11,7 @@ from numerics.errors import (
     NotRepresentable,
     Unsolved,
 )
+from numerics.members import Member
 from numerics.systems import AbstractSystem, ElectronSystem, System
 
 if TYPE_CHECKING:
@@ -18,9 +19,10 @@ if TYPE_CHECKING:
     from numerics.ensemble.functionals import Functionals
     from numerics.ensemble.solution import Solution, solve
     from numerics.readers import from_integrals, lattice, load_system
+    from numerics.states.maximum import LiebMaximum
     from numerics.states.solver import Solver
     from numerics.states.spectrum import Spectrum
-    from numerics.weights import parse_weights
+    from numerics.weights import parse_weights, read_ensemble
 
 __all__ = [
     "AbstractSystem",
@@ -29,6 +31,8 @@ __all__ = [
     "Functionals",
     "InputError",
     "KohnShamLevelCrossing",
+    "LiebMaximum",
+    "Member",
     "NotConverged",
     "NotRepresentable",
     "Solution",
@@ -40,6 +44,7 @@ __all__ = [
     "lattice",
     "load_system",
     "parse_weights",
+    "read_ensemble",
     "solve",
     "working_digits",
 ]
@@ -47,6 +52,7 @@ __all__ = [
 # These load NumPy, which `--help` should not wait for.
 _ON_DEMAND = {
     "Functionals": "ensemble.functionals",
+    "LiebMaximum": "states.maximum",
     "Solution": "ensemble.solution",
     "Solver": "states.solver",
     "Spectrum": "states.spectrum",
@@ -54,6 +60,7 @@ _ON_DEMAND = {
     "lattice": "readers",
     "load_system": "readers",
     "parse_weights": "weights",
+    "read_ensemble": "weights",
     "solve": "ensemble.solution",
     "working_digits": "arithmetic.precision",
 }

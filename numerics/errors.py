@@ -1,6 +1,6 @@
 """What can go wrong, named for the physics."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar
 
 
@@ -46,22 +46,31 @@ class NotConverged(Unsolved):
     status = "not_converged"
 
 
-def levels_meet(levels: Iterable[int], *, interacting: bool) -> Unsolved:
-    """The error for states of one energy and unequal weights."""
-    *others, last = states = sorted(levels)
-    names = f"{', '.join(map(str, others))} and {last}"
-    if len(others) == last - states[0] > 3:
-        names = f"{states[0]} to {last}"
+def _listed(level: Sequence[int], name: Callable[[int], str]) -> str:
+    *others, last = map(name, level)
+    if len(others) > 3:
+        return f"{others[0]} to {last}"
+    return f"{', '.join(others)} and {last}"
+
+
+def levels_meet(
+    levels: Iterable[Sequence[int]], *, interacting: bool, name: Callable[[int], str] = str
+) -> Unsolved:
+    """The error for sets of states, each by rising place, of one energy and unequal weights."""
+    first, *others = levels = list(levels)
+    names, states = _listed(first, name), sorted(k for level in levels for k in level)
+    more = "".join(f", as {'are' if interacting else 'do'} {_listed(x, name)}" for x in others)
     if interacting:
         return Degenerate(
-            f"states {names} are degenerate but their weights differ, so the ensemble is not "
+            f"states {names} are degenerate{more} but their weights differ, so the ensemble is not "
             "unique; give them equal weights",
             states,
         )
     return KohnShamLevelCrossing(
-        f"Kohn-Sham levels {names} cross at the potential that maximises the Lieb functional, "
-        "and their weights differ, so the Kohn-Sham ensemble of the theory does not exist; "
-        "give them equal weights or change the system",
+        f"Kohn-Sham levels {names} cross at the potential that maximises the Lieb functional"
+        f"{more}, and their weights differ, so only a mixture in which they share their weights "
+        "has the density; for individual Kohn-Sham states, give them equal weights or change the "
+        "system",
         states,
     )
 

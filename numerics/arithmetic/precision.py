@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import accumulate, pairwise
 from math import ceil, log2
 from typing import Any
 
@@ -176,3 +177,13 @@ def runs(values: Any, gap: Any) -> list[range]:
     """Split ascending values wherever neighbours differ by more than `gap`."""
     cuts = [k for k in range(1, len(values)) if values[k] - values[k - 1] > gap]
     return [range(a, b) for a, b in zip([0, *cuts], [*cuts, len(values)], strict=True)]
+
+
+def slices(sizes: Iterable[int]) -> list[slice]:
+    """Where pieces of these sizes lie when they are put end to end."""
+    return [slice(a, b) for a, b in pairwise(accumulate(sizes, initial=0))]
+
+
+def padded(values: Reals, length: int) -> Reals:
+    """With zeros at the end, up to `length`."""
+    return np.concatenate([values, zeros(length - len(values))]) if len(values) < length else values

@@ -14,18 +14,6 @@ DEGENERATE = 0.8
 """Energies that agree to this share of the working digits are one level."""
 
 
-@dataclass(frozen=True)
-class DensityTarget:
-    """The density that the eigenvectors must give with these weights."""
-
-    density: Reals
-    weights: Reals
-
-    @property
-    def smallest(self) -> Real:
-        return min((abs(n) for n in self.density if n), default=real(1))
-
-
 class Products(NamedTuple):
     """What the refinement knows of the vectors x, in limbs."""
 
@@ -47,7 +35,7 @@ class Eigenpairs:
     """[limb, k, basis state]"""
     rough: RoughSpectrum
     products: Products | None = None
-    steps: dict[tuple[float, ...], Any] = field(default_factory=dict)
+    steps: dict[tuple[Any, ...], Any] = field(default_factory=dict)
     """Newton steps built here or close by, kept for the next point."""
 
     @cached_property
@@ -79,6 +67,21 @@ class Eigenpairs:
     @cached_property
     def rough_densities(self) -> Floats:
         return self.densities.astype(float)
+
+
+class Block(NamedTuple):
+    """One of the eigenproblems that are refined together because they share a potential."""
+
+    hamiltonian: Hamiltonian
+    start: Eigenpairs
+    """At least as many eigenpairs as there are weights, close enough for Newton's method."""
+    weights: Reals
+    """What each of its lowest eigenvectors adds to the density. One for each that is wanted."""
+
+
+def faintest(density: Reals) -> Real:
+    """The smallest entry that is not zero, in size."""
+    return min((abs(n) for n in density if n), default=real(1))
 
 
 def energy_unit(hamiltonian: Hamiltonian, potential: Floats) -> float:

@@ -1,18 +1,19 @@
 """One eigenproblem, many-body or one-body: from a solved neighbour if close, else from float64."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from numerics.arithmetic import limbs
-from numerics.arithmetic.precision import Reals
-from numerics.eigensolver.eigenpairs import DensityTarget, Eigenpairs
+from numerics.arithmetic.precision import Reals, zeros
+from numerics.eigensolver.eigenpairs import Block, Eigenpairs
 from numerics.eigensolver.rough import rough_eigenpairs, rough_spectrum
 from numerics.errors import NotConverged
 from numerics.hamiltonian.many_body import Hamiltonian
 
-Refine = Callable[[Hamiltonian, Reals, Eigenpairs, int, DensityTarget | None], Eigenpairs]
+Refine = Callable[[Sequence[Block], Reals, Reals | None], list[Eigenpairs]]
+"""From blocks, a potential, and the density that they must give if the potential may change."""
 
 CLOSE = 1e-11
 """A point within this relative distance of another can use its rough spectrum."""
@@ -30,11 +31,11 @@ def lowest(
         change = (potential - neighbour.potential).astype(float)
         if np.abs(change).max() < CLOSE * neighbour.rough.scale:
             with suppress(NotConverged):
-                return refine(hamiltonian, potential, neighbour, count, None)
+                return refine([Block(hamiltonian, neighbour, zeros(count))], potential, None)[0]
     start = rough_eigenpairs(
         hamiltonian, potential, rough_spectrum(hamiltonian, potential.astype(float)), count
     )
-    return refine(hamiltonian, potential, start, count, None)
+    return refine([Block(hamiltonian, start, zeros(count))], potential, None)[0]
 
 
 def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
@@ -42,7 +43,7 @@ def extended(refine: Refine, pairs: Eigenpairs, count: int) -> Eigenpairs:
     start = rough_eigenpairs(pairs.hamiltonian, pairs.potential, pairs.rough, count)
     # The rough spectrum may have been made with another constant in the potential.
     start.energies[:] += pairs.energies[0] - start.energies[0]
-    more = refine(pairs.hamiltonian, pairs.potential, start, count, None)
+    (more,) = refine([Block(pairs.hamiltonian, start, zeros(count))], pairs.potential, None)
     held = len(pairs.energies)
     vectors = limbs.resized(more.vectors, max(len(more.vectors), len(pairs.vectors)))
     vectors[:, :held] = limbs.resized(pairs.vectors, len(vectors))

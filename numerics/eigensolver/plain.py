@@ -1,12 +1,22 @@
 """The plain path: `mpmath.eigsy` for every eigenproblem, and textbook Newton steps in mpmath."""
 
+from collections.abc import Sequence
+
 import gmpy2
 import mpmath
 import numpy as np
 
 from numerics.arithmetic import limbs
-from numerics.arithmetic.precision import QUADRATIC, Real, Reals, identity, largest, negligible
-from numerics.eigensolver.eigenpairs import DensityTarget, Eigenpairs
+from numerics.arithmetic.precision import (
+    QUADRATIC,
+    Real,
+    Reals,
+    identity,
+    largest,
+    negligible,
+    zeros,
+)
+from numerics.eigensolver.eigenpairs import Block, Eigenpairs
 from numerics.errors import NotConverged, NotRepresentable
 from numerics.hamiltonian.many_body import Hamiltonian
 
@@ -34,20 +44,18 @@ def _diagonalise(hamiltonian: Hamiltonian, potential: Reals) -> tuple[Reals, Rea
 
 
 def _newton_step(
-    hamiltonian: Hamiltonian,
-    energies: Reals,
-    vectors: Reals,
-    target: DensityTarget,
-    resolution: Real,
+    blocks: Sequence[Block], solved: list[tuple[Reals, Reals]], density: Reals
 ) -> Reals:
-    missing, response = target.density, 0
-    for k, weight in enumerate(target.weights):
-        for j, vector in enumerate(vectors):
-            transition = hamiltonian.densities.transition(vector, vectors[k])
-            if j == k:
-                missing = missing - transition * weight
-            elif abs(gap := energies[k] - energies[j]) > resolution:
-                response += np.outer(transition, transition) * (2 * weight / gap)
+    """The change of potential that makes up the missing density, to first order."""
+    missing, response = density, zeros(len(density), len(density))
+    for (hamiltonian, start, weights), (energies, vectors) in zip(blocks, solved, strict=True):
+        for k, weight in enumerate(weights):
+            for j, vector in enumerate(vectors):
+                transition = hamiltonian.densities.transition(vector, vectors[k])
+                if j == k:
+                    missing = missing - transition * weight
+                elif abs(gap := energies[k] - energies[j]) > start.resolution:
+                    response += np.outer(transition, transition) * (2 * weight / gap)
     # The constant makes the matrix regular and leaves the step's mean zero.
     regular = response - np.full((len(missing), len(missing)), gmpy2.mpfr(1))
     try:
@@ -56,23 +64,22 @@ def _newton_step(
         raise NotRepresentable("the density does not fix the potential") from None
 
 
-def refine(
-    hamiltonian: Hamiltonian,
-    potential: Reals,
-    start: Eigenpairs,
-    count: int,
-    target: DensityTarget | None = None,
-) -> Eigenpairs:
+def refine(blocks: Sequence[Block], potential: Reals, density: Reals | None) -> list[Eigenpairs]:
     """As `numerics.eigensolver.refine.refine`, but with all eigenpairs."""
+    scale = max(block.start.rough.scale for block in blocks)
     with mpmath.workprec(gmpy2.get_context().precision):
-        for _ in range(MAX_STEPS):
-            energies, vectors = _diagonalise(hamiltonian, potential)
-            if target:
-                step = _newton_step(hamiltonian, energies, vectors, target, start.resolution)
+        solved = [_diagonalise(block.hamiltonian, potential) for block in blocks]
+        if density is not None:
+            for _ in range(MAX_STEPS):
+                step = _newton_step(blocks, solved, density)
                 potential = potential + step
-                if largest(step) > negligible(QUADRATIC) * start.rough.scale:
-                    continue
-                energies, vectors = _diagonalise(hamiltonian, potential)
-            rows = limbs.from_reals(vectors, limbs.working_length())
-            return Eigenpairs(hamiltonian, potential, energies, rows, start.rough)
-    raise NotConverged(f"Newton's method did not converge in {MAX_STEPS} steps")
+                solved = [_diagonalise(block.hamiltonian, potential) for block in blocks]
+                if largest(step) <= negligible(QUADRATIC) * scale:
+                    break
+            else:
+                raise NotConverged(f"Newton's method did not converge in {MAX_STEPS} steps")
+    length = limbs.working_length()
+    return [
+        Eigenpairs(hamiltonian, potential, energies, limbs.from_reals(vectors, length), start.rough)
+        for (hamiltonian, start, _), (energies, vectors) in zip(blocks, solved, strict=True)
+    ]

@@ -5,7 +5,7 @@ limbs and the step in float64, which gains about 14 digits. States that float64 
 form a cluster, which is diagonalised in high precision before each step.
 """
 
-from itertools import combinations
+from collections.abc import Sequence
 from math import inf, log2, sqrt
 
 import gmpy2
@@ -13,18 +13,18 @@ import numpy as np
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import BITS
-from numerics.arithmetic.precision import GUARD_BITS, Reals, negligible, runs, zeros
-from numerics.eigensolver.eigenpairs import DEGENERATE, DensityTarget, Eigenpairs
+from numerics.arithmetic.precision import GUARD_BITS, Reals
+from numerics.eigensolver.eigenpairs import Block, Eigenpairs
 from numerics.eigensolver.newton_step import NewtonStep
-from numerics.eigensolver.rough_dense import CLUSTER_GAP
 from numerics.eigensolver.unknowns import Unknowns
 from numerics.errors import NotConverged
-from numerics.hamiltonian.many_body import Hamiltonian
 
 MAX_STALLS = 4
 FLOAT_BITS = 53
 SAME_STEP = 1e-13
 """A Newton step serves for as long as the weights and vectors stay this close to its own."""
+OTHER_SIGN = 1e-12
+"""A coefficient times its earlier value is less negative than this, unless its state flipped."""
 STALL_BITS = 7
 """A step that gains fewer bits has stalled."""
 NOISE_BITS, NOISE_SHARE = 2, 0.6
@@ -33,57 +33,32 @@ GAIN_MARGIN, BEST_GAIN = 3, 46
 """The next step is trusted to gain this many bits less than the last, and at most so many."""
 
 
-def refine(
-    hamiltonian: Hamiltonian,
-    potential: Reals,
-    start: Eigenpairs,
-    count: int,
-    target: DensityTarget | None = None,
-) -> Eigenpairs:
-    """The lowest `count` eigenpairs at `potential`, or at the one near it that meets `target`.
-
-    `start` must hold that many states and be close enough for Newton's method.
-    """
-    rough = start.rough
-    count = rough.closed(count)
-    groups = runs(rough.values[:count].tolist(), CLUSTER_GAP * rough.scale)
-    clusters = [group for group in groups if len(group) > 1]
-    weights = zeros(count)
-    if target:
-        weights[: len(target.weights)] = target.weights
-    inside = (pair for group in clusters for pair in combinations(group, 2))
-    split = [(a, b) for a, b in inside if abs(weights[a] - weights[b]) > negligible(DEGENERATE)]
-
-    unknowns = Unknowns(hamiltonian, potential, start, count, target)
-    key = unknowns.unit, *[round(float(weight) / SAME_STEP) for weight in weights]
-    step: NewtonStep | None = start.steps.get(key)
-
-    def new_step() -> NewtonStep:
-        unknowns.tidy()
-        energies, vectors = limbs.to_floats(unknowns.energies), limbs.to_floats(unknowns.vectors)
-        step = NewtonStep(
-            rough,
-            hamiltonian.densities,
-            energies * unknowns.unit,
-            vectors,
-            groups=groups,
-            unit=unknowns.unit,
-        )
-        if target:
-            step.allow_potential(weights.astype(float), unknowns.response_inside(split, weights))
-        start.steps.setdefault(key, step)
-        return step
+def refine(blocks: Sequence[Block], potential: Reals, density: Reals | None) -> list[Eigenpairs]:
+    """The eigenpairs of each block at `potential`, or at the one near it that gives `density`."""
+    unknowns = Unknowns(blocks, potential, density)
+    kept = blocks[0].start.steps
+    weights = [round(float(weight) / SAME_STEP) for weight in unknowns.weights]
+    key = density is None, unknowns.unit, unknowns.size, len(blocks), *weights
+    step: NewtonStep | None = kept.get(key)
+    if (
+        step
+        and len(blocks) > 1
+        and (limbs.to_floats(unknowns.coefficients) * step.vectors).min() < -OTHER_SIGN
+    ):
+        step = None  # it is kept with the first block, and another has been solved afresh since
 
     # Sizes are in bits below 1.
     goal, previous, stalls = gmpy2.get_context().precision - GUARD_BITS, -inf, 0
     length = unknowns.length
     for _ in range(goal):
-        if clusters:
-            unknowns.diagonalise(clusters)
-            if step and np.abs(limbs.to_floats(unknowns.vectors) - step.vectors).max() > SAME_STEP:
+        if unknowns.has_clusters:
+            unknowns.diagonalise()
+            vectors = limbs.to_floats(unknowns.coefficients)
+            if step and np.abs(vectors - step.vectors).max() > SAME_STEP:
                 step = None
-        if step is None or split:
-            step = new_step()
+        if step is None or unknowns.is_split:
+            step = unknowns.newton_step()
+            kept.setdefault(key, step)
 
         residuals = unknowns.residuals(length)
         position = limbs.leading(residuals)
@@ -101,8 +76,8 @@ def refine(
         at_noise = size - previous < NOISE_BITS and size > NOISE_SHARE * goal
         expected = size + min(max(gain - GAIN_MARGIN, 0), BEST_GAIN)
         if length == unknowns.length and (at_noise or expected > goal):
-            if clusters:
-                unknowns.diagonalise(clusters)
+            if unknowns.has_clusters:
+                unknowns.diagonalise()
             return unknowns.result()
         if size - previous < STALL_BITS:
             step, stalls = None, stalls + 1

@@ -17,7 +17,9 @@ from numerics.arithmetic.precision import (
     reals,
     working_digits,
 )
-from numerics.errors import singular_response
+from numerics.errors import InputError, singular_response
+from numerics.members import ground_weight
+from numerics.states.maximum import LiebMaximum
 from numerics.states.solver import Solver
 from numerics.states.spectrum import Spectrum
 
@@ -43,7 +45,8 @@ class Functionals:
 
     Each quantity is computed when first read, and may raise `Unsolved`. Potentials have zero mean
     and kernels zero row sums. Weight derivatives are at fixed density, one for each excited state.
-    `near` is a solved Spectrum to start from.
+    On a Kohn-Sham crossing only what needs individual Kohn-Sham states raises. The states are the
+    solver's members, and `near` is a solved Spectrum or LiebMaximum to start from.
 
     >>> from numerics import lattice
     >>> dimer = Solver(lattice(sites=2, electrons=2, hopping=[[0, 1, 1]], U=2), digits=30)
@@ -59,27 +62,41 @@ class Functionals:
         weights: Iterable[Fraction | Real] = (),
         *,
         coupling: Any = 1,
-        near: Spectrum | None = None,
+        near: Spectrum | LiebMaximum | None = None,
     ) -> None:
         self.solver, self._near = solver, near
         with working_digits(solver.digits):
             excited = reals(weights)
-            self.weights = reals([1 - excited.sum(), *excited])
+            if len(excited) >= solver.dimension:
+                raise InputError(f"there are {solver.dimension} states; give fewer weights")
+            self.members = solver.layout.first(len(excited) + 1)
+            self.weights = reals([ground_weight(self.members, excited), *excited])
             """The ground state's first."""
             self.density, self.coupling = reals(density), real(coupling)
 
     def _each(self, read: Callable[[int], Any]) -> Reals:
         return np.array([read(k) for k in range(len(self.weights))])
 
+    def _slopes(self, values: Reals) -> Reals:
+        """x_k - (N_k/N) x_0: the derivative of sum_j xi_j x_j in each excited weight."""
+        ratios = reals(Fraction(x.electrons, self.members[0].electrons) for x in self.members[1:])
+        return values[1:] - np.multiply.outer(ratios, values[0])
+
     @quantity
     def states(self) -> Spectrum:
         """The interacting states that give the density."""
-        return self.solver.invert(self.density, self.weights, self.coupling, near=self._near)
+        near = self._near.spectrum if isinstance(self._near, LiebMaximum) else self._near
+        return self.solver.invert(self.density, self.weights, self.coupling, near=near)
+
+    @quantity
+    def ks_maximum(self) -> LiebMaximum:
+        """The Kohn-Sham potential and the mixture that gives the density, even on a crossing."""
+        return self.solver.maximise(self.density, self.weights, 0, near=self._near)
 
     @quantity
     def ks_states(self) -> Spectrum:
         """The Kohn-Sham states that give the density."""
-        return self.solver.invert(self.density, self.weights, 0, near=self._near)
+        return self.ks_maximum.states()
 
     @quantity
     def potential(self) -> Reals:
@@ -87,7 +104,7 @@ class Functionals:
 
     @quantity
     def ks_potential(self) -> Reals:
-        return self.ks_states.potential
+        return self.ks_maximum.potential
 
     @quantity
     def v_Hxc(self) -> Reals:
@@ -120,7 +137,7 @@ class Functionals:
 
     @quantity
     def T_s(self) -> Real:
-        return self.weights @ self.T_s_states
+        return self.ks_maximum.kinetic
 
     @quantity
     def E_Hxc(self) -> Real:
@@ -153,7 +170,7 @@ class Functionals:
 
     def _inverse(self, chi: Reals, spectrum: Spectrum) -> Reals:
         """On the densities that sum to zero."""
-        scale, sites = spectrum.eigenpairs().rough.scale, len(chi)
+        scale, sites = spectrum.scale, len(chi)
         constant = real(1) / sites
         try:
             result = inverse(chi * scale - constant) + constant
@@ -170,11 +187,11 @@ class Functionals:
     @quantity
     def dE_Hxc_dxi(self) -> Reals:
         """The Lieb functional is stationary in the potential, which leaves the gaps."""
-        difference = self._each(self.states.energy) - self._each(self.ks_states.energy)
-        return difference[1:] - difference[0]
+        kohn_sham = self._each(self.ks_maximum.spectrum.energy)
+        return self._slopes(self._each(self.states.energy) - kohn_sham)
 
     @quantity
     def dv_Hxc_dxi(self) -> Reals:
-        """From chi dv + (n_k - n_0) dxi_k = 0, on both sides."""
-        interacting = (self.densities[1:] - self.densities[0]) @ self.chi_inverse
-        return interacting - (self.ks_densities[1:] - self.ks_densities[0]) @ self.chi_s_inverse
+        """From chi dv + (n_k - (N_k/N) n_0) dxi_k = 0, on both sides."""
+        interacting = self._slopes(self.densities) @ self.chi_inverse
+        return interacting - self._slopes(self.ks_densities) @ self.chi_s_inverse

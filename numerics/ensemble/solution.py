@@ -1,8 +1,8 @@
 """The exact ensemble of a system: every quantity of the theory at its physical density."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
-from fractions import Fraction
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from math import ceil
 from typing import Any
 
@@ -12,7 +12,6 @@ import numpy as np
 from numerics.arithmetic.precision import (
     Real,
     Reals,
-    decimal,
     largest,
     negligible,
     real,
@@ -20,127 +19,69 @@ from numerics.arithmetic.precision import (
     working_digits,
 )
 from numerics.ensemble.differences import DifferenceFunctionals
+from numerics.ensemble.excitations import charged_energies, excitations
 from numerics.ensemble.functionals import Functionals
-from numerics.ensemble.multiplets import Weights, check_multiplets, open_choices, working_weights
+from numerics.ensemble.multiplets import open_choices
+from numerics.ensemble.results import FORMAT, QUANTITIES, Solution
+from numerics.ensemble.suggestions import working_ensemble
 from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, Unsolved
-from numerics.states.inversion import ensemble_density
 from numerics.states.kohn_sham import is_connected
-from numerics.states.solver import Path, Solver
-from numerics.states.spectrum import Spectrum
+from numerics.states.levels import check_levels, is_rounded, unequal
+from numerics.states.solver import MIN_DIGITS, Path, Solver
+from numerics.states.spectrum import Spectrum, ensemble_density
 from numerics.systems import ElectronSystem, System
-from numerics.weights import ensemble_weights, format_weights
+from numerics.weights import Ensemble, GivenWeights, read_ensemble
 
-FORMAT = 1
+__all__ = ["FORMAT", "MAX_DIGITS", "QUANTITIES", "Progress", "Solution", "solve"]
+
 MAX_DIGITS = 2000
 SPARE_DIGITS = 24
 """Carried beyond those asked for, to begin with."""
 SAFETY_DIGITS = 4
+DECISIVE_DIGITS = 100
+"""No gap is called closed, and no response singular, at a lower precision than this."""
 MAX_TAIL_DIGITS = 200
-MAX_PASSES = 5
+MAX_PASSES = 6
 
+Progress = Callable[[str, Solution | None], None]
+"""Is told each stage as it begins; once the energies are known, with a Solution that has them."""
 
-@dataclass(frozen=True, kw_only=True)
-class Solution:
-    """Numbers are mpfr, in object arrays indexed [state], [state, site] or [site, site].
-
-    Whatever is not defined is None, and then `status` is not "ok" and `reason` says why. Energies
-    include the core energy. Potentials have zero mean, and kernels zero row and column sums.
-    """
-
-    digits: int
-    weights: Weights
-    """The ground state's first."""
-    status: str = "ok"
-    reason: str | None = None
-    levels: tuple[int, ...] = ()
-    """The states that cross or are degenerate, if that is the reason."""
-    suggested_weights: Weights | None = None
-    """For the excited states; tried, and found to work."""
-    not_unique: tuple[str, ...] = ()
-    """Entries such as "densities[1]" that are given for one choice inside a degenerate level."""
-    error: Real = 0
-    """An estimate, on the safe side, of the largest absolute error."""
-
-    energies: Reals
-    densities: Reals
-    ensemble_energy: Real
-    ensemble_density: Reals | None = None
-    F: Real | None = None
-    chi: Reals | None = None
-    ks_potential: Reals | None = None
-    v_Hxc: Reals | None = None
-    ks_energies: Reals | None = None
-    ks_densities: Reals | None = None
-    T_s: Real | None = None
-    E_Hxc: Real | None = None
-    E_Hx: Real | None = None
-    E_c: Real | None = None
-    E_Hxc_states: Reals | None = None
-    chi_s: Reals | None = None
-    dE_Hxc_dxi: Reals | None = None
-    dv_Hxc_dxi: Reals | None = None
-    f_Hxc: Reals | None = None
-
-    def decimal(self, x: Real, digits: int | None = None) -> str:
-        """The correct digits of one of the numbers, up to `digits`; "0" if it has none."""
-        if abs(x) <= 100 * self.error:
-            return "0"
-        known = int(gmpy2.log10(abs(x) / self.error)) if self.error else self.digits
-        return decimal(x, min(known, self.digits, digits or self.digits))
-
-    def to_json(self) -> dict[str, Any]:
-        """Numbers become decimal strings; what is not defined is null."""
-        suggested = self.suggested_weights
-        result: dict[str, Any] = {
-            "format": FORMAT,
-            "status": self.status,
-            "reason": self.reason,
-            "digits": self.digits,
-            "weights": format_weights(self.weights[1:]),
-            "levels": list(self.levels),
-            "suggested_weights": None if suggested is None else format_weights(suggested),
-            "not_unique": list(self.not_unique),
-        }
-        for name in QUANTITIES:
-            value = getattr(self, name)
-            text = None if value is None else np.frompyfunc(self.decimal, 1, 1)(value)
-            result[name] = text.tolist() if isinstance(text, np.ndarray) else text
-        return result
-
-
-_NAMES = [entry.name for entry in fields(Solution)]
-QUANTITIES = tuple(_NAMES[_NAMES.index("energies") :])
+_MEETING = Degenerate, KohnShamLevelCrossing
+_ON_A_CROSSING = ("ks_potential", "v_Hxc", "T_s", "E_Hxc", "dE_Hxc_dxi")
+_OF_KS_STATES = ("ks_densities", "E_Hx", "E_c", "E_Hxc_states", "chi_s", "dv_Hxc_dxi", "f_Hxc")
 
 
 def solve(
     system: System,
-    weights: Iterable[Fraction | int | float | str] | str = (),
+    weights: GivenWeights = (),
     *,
     digits: int = 50,
     path: Path = "tuned",
+    progress: Progress | None = None,
 ) -> Solution:
-    """Solve the ensemble with these weights of the excited states.
+    """Solve the ensemble with these weights of the excited states, in order or by name.
 
     >>> from numerics import lattice
     >>> dimer = lattice(sites=2, electrons=2, hopping=[[0, 1, 1]], U=3)
     >>> solve(dimer, "1/4", digits=6).to_json()["energies"]
     ['-1.00000', '3.00000']
+    >>> solve(dimer, "T1=0.3,cation:D0=0.2", digits=6).to_json()["energies"]
+    ['-1.00000', '0', '-1.00000']
     """
     if not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
-    everyone, spare = ensemble_weights(weights, system), SPARE_DIGITS
-    near = None
+    ensemble, spare, near = read_ensemble(weights, system), SPARE_DIGITS, None
     for remaining in reversed(range(MAX_PASSES)):
-        attempt = _Attempt(system, everyone, digits, spare, path, near)
+        attempt = _Attempt(system, ensemble, digits, spare, path, near, progress)
         with working_digits(attempt.solver.digits):
-            # Tails show before the dear part, so they are allowed for at once.
-            needed = attempt.tail_digits() * 3 + SPARE_DIGITS // 2
+            # Tails and failures show before the dear part, so they are allowed for at once.
+            needed = attempt.foreseen_digits()
             if needed <= spare or not remaining:
                 solution, needed = attempt.solve()
-        if needed <= spare:
-            break
+            if needed <= spare or not remaining:
+                return attempt.with_remedy(solution)
         spare, near = needed + SPARE_DIGITS // 2, attempt.physical
-    return solution
+    raise AssertionError("the last pass returns")
 
 
 def _decades(x: Real) -> int:
@@ -153,90 +94,155 @@ class _Attempt:
     def __init__(
         self,
         system: System,
-        weights: Weights,
+        ensemble: Ensemble,
         digits: int,
         spare: int,
         path: Path,
         near: Spectrum | None,
+        progress: Progress | None,
     ) -> None:
-        self.system, self.weights, self.digits = system, weights, digits
+        self.system, self.ensemble, self.digits = system, ensemble, digits
+        self.count, self._progress, self._spare = len(ensemble.weights), progress, spare
         # Few digits asked for must not make close levels pass for degenerate.
-        self.accurate = max(digits, 20) + spare
+        self.accurate = max(digits, MIN_DIGITS) + spare
         working = self.accurate * 3 // 2 + 1 if path == "plain" else self.accurate
-        self.solver = Solver(system, digits=working, path=path)
-        self.physical = self.solver.diagonalise(system.potential, 1, states=len(weights), near=near)
+        self.solver = Solver(system, digits=working, path=path, members=ensemble.members)
+        self.known: Solution | None = None
+        self._begin(f"the interacting states, to {self.accurate} digits")
+        self.physical = self.solver.diagonalise(system.potential, 1, states=self.count, near=near)
         with working_digits(working):
-            density = ensemble_density(self.physical, reals(weights))
-        kind = DifferenceFunctionals if path == "plain" else Functionals
-        self.at = kind(self.solver, density, weights[1:], near=self.physical)
-        self.at.states = self.physical
+            density = ensemble_density(self.physical, reals(ensemble.weights))
+            kind = DifferenceFunctionals if path == "plain" else Functionals
+            self.at = kind(self.solver, density, ensemble.weights[1:], near=self.physical)
+            self.at.states = self.physical
+            self.known = self.interacting = self._interacting()
+
+    def _begin(self, stage: str) -> None:
+        if self._progress:
+            self._progress(stage, self.known)
+
+    def _energies(self, spectrum: Spectrum) -> Reals:
+        core = real(self.system.core_energy) if isinstance(self.system, ElectronSystem) else 0
+        return np.array([spectrum.energy(k) for k in range(self.count)]) + core
+
+    def _interacting(self) -> Solution:
+        """What the interacting states give at once. Its `error` is that of the energies."""
+        energies = self._energies(self.physical)
+        lost = SAFETY_DIGITS + _decades(max(self.physical.scale, largest(energies)))
+        return Solution(
+            digits=self.digits,
+            weights=self.ensemble.weights,
+            members=self.ensemble.members,
+            error=real(10) ** (lost - self.accurate),
+            energies=energies,
+            densities=self.at.densities,
+            ensemble_energy=self.at.weights @ energies,
+        )
 
     def tail_digits(self) -> int:
-        """How far below 1 the smallest density lies."""
+        """How far the density comes to empty or full, in decades."""
         if not isinstance(self.system, ElectronSystem):
             return 0
-        smallest = min(min(n, 2 - n) for n in self.at.density)
+        full = 2 * self.at.weights.sum()
+        smallest = min(min(n, full - n) for n in self.at.density)
         tail = _decades(1 / max(smallest, negligible()))
         return tail if self.accurate < 3 * MAX_TAIL_DIGITS or smallest > negligible() else 0
 
+    def foreseen_digits(self) -> int:
+        """The spare digits that are known to be needed before the responses are."""
+        needed = self.tail_digits() * 3 + SPARE_DIGITS // 2
+        return needed if needed > self._spare else self._to_decide(self._obstacle)
+
+    def _to_decide(self, error: Unsolved | None) -> int:
+        """The spare digits at which a failure is believed. Rounded integrals allow no more."""
+        if error is None or (isinstance(error, _MEETING) and is_rounded(self.system)):
+            return 0
+        return self._spare + DECISIVE_DIGITS - self.accurate
+
+    @cached_property
+    def _obstacle(self) -> Unsolved | None:
+        """Why there are no individual Kohn-Sham states, if there are none."""
+        try:
+            check_levels(self.physical, self.at.weights, rounded=True)
+            self._begin("the Kohn-Sham potential")
+            self.at.ks_maximum.states()
+        except Unsolved as error:
+            return error
+        return None
+
+    def _quantities(self) -> Iterator[tuple[str, Any]]:
+        """Each quantity that is defined, until one raises Unsolved."""
+        at, obstacle = self.at, self._obstacle
+        if not isinstance(obstacle, Degenerate):
+            yield "ensemble_density", at.density
+            yield from self._of_all_states().items()
+            yield "F", at.F
+            self._begin("the responses and derivatives")
+            yield "chi", at.chi
+        if obstacle is None or isinstance(obstacle, KohnShamLevelCrossing):
+            yield "ks_energies", self._energies(at.ks_maximum.spectrum)
+            yield "shares", at.ks_maximum.shares
+            yield from ((name, getattr(at, name)) for name in _ON_A_CROSSING)
+        if obstacle:
+            raise obstacle
+        yield from ((name, getattr(at, name)) for name in _OF_KS_STATES)
+
     def solve(self) -> tuple[Solution, int]:
         """The solution, and the spare digits that its conditioning calls for."""
-        count, at = len(self.weights), self.at
-        core = real(self.system.core_energy) if isinstance(self.system, ElectronSystem) else 0
-        energies = np.array([self.physical.energy(k) for k in range(count)]) + core
         values: dict[str, Any] = {}
+        error = None
         try:
-            check_multiplets(self.physical, at.weights)
-            values["ensemble_density"] = at.density
-            values.update(self._of_all_states())
-            for name in QUANTITIES[QUANTITIES.index("F") :]:
-                if name == "ks_energies":
-                    values[name] = np.array([at.ks_states.energy(k) for k in range(count)]) + core
-                else:
-                    values[name] = getattr(at, name)
+            for name, value in self._quantities():
+                values[name] = value
         except Unsolved as failure:
-            values.update(self._failure(failure))
-        solution = Solution(
-            digits=self.digits,
-            weights=self.weights,
-            energies=energies,
-            densities=at.densities,
-            ensemble_energy=at.weights @ energies,
-            **values,
-        )
+            values.update(self._failure(error := failure))
+        members, at = self.ensemble.members, self.at if "dE_Hxc_dxi" in values else None
+        excited = excitations(members, self.interacting.energies, at)
+        values.update(charged_energies(members, excited), excitation_energies=excited)
+        solution = replace(self.interacting, **values)
         lost = self._lost_digits(solution)
-        error = real(10) ** (lost - self.accurate)
-        solution = replace(solution, error=error, not_unique=self._not_unique(solution))
-        return solution, lost + self.tail_digits() + SAFETY_DIGITS
+        bound = real(10) ** (lost - self.accurate)
+        solution = replace(solution, error=bound, not_unique=self._not_unique(solution))
+        return solution, max(lost + self.tail_digits() + SAFETY_DIGITS, self._to_decide(error))
 
     def _of_all_states(self) -> dict[str, Real]:
-        """With equal weights on all states the functionals are traces, whatever the potential."""
-        if len(self.weights) < self.system.dimension or len(set(self.weights)) > 1:
-            return {}
-        states = range(len(self.weights))
-        kinetic = sum(map(self.physical.kinetic, states)) / len(states)
-        interaction = sum(map(self.physical.interaction, states)) / len(states)
+        """If each sector weighs all its states alike, the functionals are traces."""
+        weights, physical = self.at.weights, self.physical
+        for part, own in zip(physical.parts, physical.split(weights), strict=True):
+            if any(own) and unequal(own, range(min(len(own) + 1, part.dimension))):
+                return {}
+        kinetic = weights @ [physical.kinetic(k) for k in range(self.count)]
+        interaction = weights @ [physical.interaction(k) for k in range(self.count)]
         return {"T_s": kinetic, "E_Hxc": interaction, "E_Hx": interaction, "E_c": real(0)}
 
     def _failure(self, error: Unsolved) -> dict[str, Any]:
         values: dict[str, Any] = {"status": error.status, "reason": str(error)}
         if isinstance(self.system, ElectronSystem) and not is_connected(self.system):
             values["reason"] += "; the kinetic operator does not connect all sites"
-        if isinstance(error, Degenerate | KohnShamLevelCrossing):
-            suggested = working_weights(self.solver, self.physical, self.weights)
-            if suggested is None:
-                values["reason"] += "; no nearby weights were found that have a Kohn-Sham ensemble"
-            elif suggested:
-                values["reason"] += f"; the weights {format_weights(suggested)} work"
-            else:
-                values["reason"] += "; the ground state alone works"
-            values.update(levels=error.levels, suggested_weights=suggested)
-            if not open_choices(self.solver, self.physical, len(self.weights))[0]:
+        if isinstance(error, _MEETING):
+            meeting = tuple(map(self.solver.layout.member, error.levels))
+            values.update(levels=error.levels, meeting=meeting)
+            if not open_choices(self.solver, self.physical, self.count)[0]:
                 values["ensemble_density"] = self.at.density
         return values
 
+    def with_remedy(self, solution: Solution) -> Solution:
+        """If levels meet, with other weights that work."""
+        if not solution.meeting:
+            return solution
+        self._begin("the search for weights that cut no level")
+        other = working_ensemble(self.system, self.ensemble, list(solution.meeting))
+        if other is None:
+            remedy = "a short search found no nearby weights that avoid this"
+        elif other.excited:
+            remedy = f"the weights {other.text} work"
+        else:
+            remedy = "the ground state alone works"
+        suggested = other.excited if other else None
+        return replace(solution, reason=f"{solution.reason}; {remedy}", suggested_weights=suggested)
+
     def _not_unique(self, solution: Solution) -> tuple[str, ...]:
-        count = len(self.weights)
+        count = self.count
         densities, energies = open_choices(self.solver, self.physical, count)
         ks_densities: set[int] = set()
         if solution.ks_densities is not None:
@@ -250,21 +256,30 @@ class _Attempt:
             "dv_Hxc_dxi": {k - 1 for k in range(1, count) if k in either or 0 in either},
         }
         given = (name for name in entries if getattr(solution, name) is not None)
-        return tuple(f"{name}[{k}]" for name in given for k in sorted(entries[name]))
+        names = [f"{name}[{k}]" for name in given for k in sorted(entries[name])]
+        if solution.shares and not self.at.ks_maximum.has_unique_shares:
+            names.append("shares")
+        return tuple(names)
 
     def _gap_digits(self, spectrum: Spectrum) -> int:
         """A state is less accurate than its energy by the ratio of the spectrum to its gap."""
-        pairs = spectrum.eigenpairs()
-        gaps = [gap for gap in np.diff(pairs.energies) if gap > pairs.resolution]
-        return _decades(pairs.rough.scale / min(gaps)) if gaps else 0
+        gaps = [
+            gap
+            for pairs, _ in spectrum.filled(self.at.weights)
+            for gap in np.diff(pairs.energies)
+            if gap > pairs.resolution
+        ]
+        return _decades(spectrum.scale / min(gaps)) if gaps else 0
 
     def _lost_digits(self, solution: Solution) -> int:
         """An error in the density reaches the potential through chi^-1, and f_Hxc through two."""
-        scale = real(self.physical.eigenpairs().rough.scale)
+        scale = real(self.physical.scale)
         gaps, inverses = self._gap_digits(self.physical), 0
         if solution.ks_potential is not None:
-            gaps = max(gaps, self._gap_digits(self.at.ks_states))
+            gaps = max(gaps, self._gap_digits(self.at.ks_maximum.spectrum))
             inverses = self.tail_digits()
+        if solution.shares:
+            inverses = max(inverses, _decades(self.at.ks_maximum.sensitivity / scale))
         if solution.f_Hxc is not None:
             size = max(largest(self.at.chi_inverse), largest(self.at.chi_s_inverse))
             inverses = _decades(size / scale)

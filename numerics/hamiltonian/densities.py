@@ -4,7 +4,7 @@ import numpy as np
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import Limbs
-from numerics.arithmetic.precision import Floats, Indices, Reals, identity, zeros
+from numerics.arithmetic.precision import Floats, Indices, Reals, identity, small_eigh, zeros
 
 
 class Occupations:
@@ -29,6 +29,10 @@ class Occupations:
     def total(self, values: Reals) -> Reals:
         """For each basis state, the sum over its electrons of the value at their sites."""
         return values[self.positions].sum(axis=1, initial=zeros(1)[0])
+
+    def lowest(self, potential: Floats | Reals, count: int) -> Floats | Reals:
+        """The lowest eigenvalues of sum_r v(r) n(r), in the number type of the potential."""
+        return np.sort(potential[self.positions].sum(axis=1))[:count]
 
     def apply(self, potential: Reals, vector: Reals) -> Reals:
         """sum_r v(r) n(r) x"""
@@ -93,6 +97,11 @@ class DensityMatrices:
         self._matrices, self._floats = matrices, matrices.astype(float)
         self.size = float(np.abs(self._floats).sum(axis=(0, 2)).max())
         self._limbs = np.zeros((0, *matrices.shape))
+
+    def lowest(self, potential: Floats | Reals, count: int) -> Floats | Reals:
+        if potential.dtype == object:
+            return small_eigh(np.tensordot(potential, self._matrices, 1))[0][:count]
+        return np.linalg.eigvalsh(self.rough_matrix(potential))[:count]
 
     def apply(self, potential: Reals, vector: Reals) -> Reals:
         return potential @ (self._matrices @ vector)

@@ -5,7 +5,7 @@ value p q 0 0    one-electron h_pq     value 0 0 0 0    the core energy
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, islice
@@ -68,7 +68,9 @@ def read_fcidump(
     with located(place):
         check_size(orbitals, electrons, multiplicity, eri=True)
 
-    values = _read_integrals(name, chain([rest], lines), orbitals)
+    # A Fortran namelist ignores the rest of its last line, so only an integral counts there.
+    first = [rest] if _orbitals_named(rest[1]) else []
+    values = _read_integrals(name, chain(first, lines), orbitals)
     if not any(p and not r for p, _, r, _ in values):
         raise InputError(f"{name}: no one-electron integrals; if the file was cut, write it again")
     labels, zero = range(1, orbitals + 1), Fraction(0)
@@ -133,9 +135,36 @@ def _count(
     return default, place
 
 
-def _read_line(line: str, orbitals: int) -> tuple[Indices, Fraction] | None:
+def _words(line: str) -> list[str]:
+    return re.split("[!#]", line, maxsplit=1)[0].replace(",", " ").split()
+
+
+def _orbitals_named(line: str) -> list[int]:
+    """The four indices of a line that has the form of an integral; else none."""
+    value, *indices = _words(line) or [""]
+    is_number = re.match(r"[-+]?\.?\d", value)
+    if is_number and len(indices) == 4 and all(re.fullmatch("[0-9]{1,8}", x) for x in indices):
+        return list(map(int, indices))
+    return []
+
+
+def _out_of_range(indices: list[int], rest: Lines, orbitals: int) -> InputError:
+    """Files over spin orbitals show themselves by indices that reach 2 NORB."""
+    later = (index for _, line in rest for index in _orbitals_named(line))
+    if min(indices) >= 0 and max(chain(indices, later)) == 2 * orbitals:
+        return InputError(
+            f"the indices reach {2 * orbitals}, which is twice NORB, so they count spin orbitals: "
+            f"{_UNRESTRICTED}"
+        )
+    return InputError(
+        f"an orbital in {' '.join(map(str, indices))} is out of range; "
+        f"they count from 1 to NORB={orbitals}"
+    )
+
+
+def _read_line(line: str, rest: Lines, orbitals: int) -> tuple[Indices, Fraction] | None:
     """The canonical indices and the value; None for a line that adds nothing."""
-    words = re.split("[!#]", line, maxsplit=1)[0].replace(",", " ").split()
+    words = _words(line)
     if not words:
         return None
     if words[0].startswith("(") or (len(words) == 6 and "." in words[0] and "." in words[1]):
@@ -150,9 +179,7 @@ def _read_line(line: str, orbitals: int) -> tuple[Indices, Fraction] | None:
         int(word) if len(word) < 9 and word.isdecimal() else whole(word) for word in words[1:]
     ]
     if min(indices) < 0 or max(indices) > orbitals:
-        raise InputError(
-            f"an orbital in {p} {q} {r} {s} is out of range; they count from 1 to NORB={orbitals}"
-        )
+        raise _out_of_range(indices, rest, orbitals)
     if p and not (q or r or s):
         return None
     if bool(p) != bool(q) or bool(r) != bool(s) or (r and not p):
@@ -162,14 +189,12 @@ def _read_line(line: str, orbitals: int) -> tuple[Indices, Fraction] | None:
     return canonical(p, q, r, s), value
 
 
-def _read_integrals(
-    name: str, lines: Iterable[tuple[int, str]], orbitals: int
-) -> dict[Indices, Fraction]:
+def _read_integrals(name: str, lines: Lines, orbitals: int) -> dict[Indices, Fraction]:
     # The least and greatest copy of each integral, so that the order of lines does not matter.
     seen: dict[Indices, tuple[Fraction, Fraction, int]] = {}
     for number, line in lines:
         with located(f"{name}:{number}"):
-            if (entry := _read_line(line, orbitals)) is None:
+            if (entry := _read_line(line, lines, orbitals)) is None:
                 continue
             indices, value = entry
             if indices not in seen:

@@ -1,6 +1,5 @@
 """Each state's energy and density in an approximate scheme, beside the exact ones."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -12,11 +11,11 @@ from numerics.schemes.conditioning import decades, gaps, spread
 from numerics.schemes.hartree_exchange import HartreeExchange, self_consistent_hx
 from numerics.schemes.orbital_optimised import NoSolution, OrbitalOptimised, Stationary, is_same
 from numerics.schemes.results import Comparison, Estimate, StateComparison
-from numerics.states.inversion import check_levels, ensemble_density
+from numerics.states.levels import check_levels
 from numerics.states.solver import Path, Solver
-from numerics.states.spectrum import Spectrum
+from numerics.states.spectrum import Spectrum, ensemble_density
 from numerics.systems import System
-from numerics.weights import ensemble_weights
+from numerics.weights import GivenWeights, read_ensemble
 
 METHODS = ("hx", "hx-state", "oo")
 GUARD_DIGITS = 16
@@ -27,7 +26,7 @@ LARGEST_SEARCHED = 1500
 
 def compare_scheme(
     system: System,
-    weights: Iterable[Any] | str | None,
+    weights: GivenWeights,
     method: str,
     *,
     digits: int = 50,
@@ -35,7 +34,7 @@ def compare_scheme(
     self_consistent: bool = True,
     alternatives: bool | None = None,
 ) -> Comparison:
-    """Run one of METHODS on the ensemble with these excited-state weights.
+    """Run one of METHODS on the ensemble with these excited-state weights, in order or by name.
 
     Without `self_consistent`, the Hx schemes use the exact ensemble density. For "oo" the weights
     only count the states, and `alternatives` turns the search for other solutions on or off.
@@ -44,14 +43,14 @@ def compare_scheme(
         raise InputError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
     if not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
-    weights = ensemble_weights(weights, system)
+    members, everyone = read_ensemble(weights, system)
     if alternatives is None:
         alternatives = system.sites * system.dimension <= LARGEST_SEARCHED
     spare = GUARD_DIGITS
     for remaining in reversed(range(MAX_PASSES)):
-        solver = Solver(system, digits=max(digits, 10) + spare, path=path)
+        solver = Solver(system, digits=max(digits, 10) + spare, path=path, members=members)
         with working_digits(solver.digits):
-            run = _Run(solver, weights)
+            run = _Run(solver, everyone)
             # The exact states show most of the ill-conditioning before the dear part.
             if run.lost_digits() + 3 <= spare or not remaining:
                 if method == "oo":
@@ -59,13 +58,11 @@ def compare_scheme(
                 else:
                     states = run.hartree_exchange(method, self_consistent)
             lost = run.lost_digits()
-            error = (
-                negligible() * 10**lost * max(run.exact.eigenpairs().rough.scale, abs(run.core), 1)
-            )
+            error = negligible() * 10**lost * max(run.exact.scale, abs(run.core), 1)
         if lost + 3 <= spare:
             break
         spare = lost + GUARD_DIGITS
-    return Comparison(method, weights, states, run.hx_ensemble, digits, error)
+    return Comparison(method, everyone, states, run.hx_ensemble, digits, error, members)
 
 
 class _Run:
@@ -81,7 +78,7 @@ class _Run:
         spectra = [self.exact, *([self.hx_ensemble.spectrum] if self.hx_ensemble else [])]
         narrowest = max(
             (
-                decades(spectrum.eigenpairs().rough.scale, gap)
+                decades(spectrum.scale, gap)
                 for spectrum in spectra
                 for _, gap in gaps(spectrum, len(self.weights))
             ),
@@ -113,7 +110,8 @@ class _Run:
         if not spectrum.is_unique(index):
             remark = "its Kohn-Sham level is degenerate, so its density is one choice of many"
         elif index != k:
-            remark = f"followed by overlap, it is state {index} of its own potential"
+            label = spectrum.layout.label(index)
+            remark = f"followed by overlap, it is state {label} of its own potential"
         return self.result(k, estimate=self.estimate(k, energy, spectrum, index), remark=remark)
 
     def ensemble(self, self_consistent: bool) -> HartreeExchange:

@@ -1,7 +1,5 @@
 """What costs digits: small gaps, and densities that fall by many orders of magnitude."""
 
-from itertools import pairwise
-
 import gmpy2
 
 from numerics.arithmetic.precision import Real, Reals, largest, negligible
@@ -21,10 +19,13 @@ def spread(density: Reals) -> int:
     return decades(largest(density), min(n for n in abs(density) if n > negligible(DENSITY_NOISE)))
 
 
-def gaps(spectrum: Spectrum, states: int) -> list[tuple[int, Real]]:
-    """Each of the lowest `states` that ends a level, with the gap above it."""
-    return [
-        (k, spectrum.energy(above) - spectrum.energy(k))
-        for k, above in pairwise(range(min(states + 1, spectrum.dimension)))
-        if above not in spectrum.level(k)
-    ]
+def gaps(spectrum: Spectrum, states: int) -> list[tuple[tuple[int, int], Real]]:
+    """Each of the first `states` that ends a level, with the next of its sector, and their gap."""
+    layout, result = spectrum.layout, []
+    for k in range(min(states, spectrum.dimension)):
+        sector, place = layout.locate(k)
+        if place + 1 < layout.systems[sector].dimension:
+            above = layout.index(sector, place + 1)
+            if above not in spectrum.level(k):
+                result.append(((k, above), spectrum.energy(above) - spectrum.energy(k)))
+    return result

@@ -12,7 +12,7 @@ along the double-weight density. Derivatives of W_k are central differences at t
 so states that diagonalise W inside a degenerate level need no formulas of their own.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -40,8 +40,9 @@ from numerics.errors import (
 from numerics.schemes.conditioning import decades, gaps, spread
 from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import alone, most_alike
+from numerics.states.levels import unequal
 from numerics.states.solver import Solver
-from numerics.states.spectrum import Spectrum, unequal
+from numerics.states.spectrum import Spectrum
 
 GUARD_DIGITS = 6
 MAX_HALVINGS = 25
@@ -54,7 +55,7 @@ CLOSING_GAP = 1e-5
 class HartreeExchange:
     """The Hx functional and its derivatives, at the ensemble density of a Kohn-Sham potential.
 
-    `weights` start with the ground state's. Results have the solver's precision. For a given
+    `weights` are those of the solver's members. Results have the solver's precision. For a given
     density, take the potential from `solver.invert(density, weights, 0)`.
 
     >>> from numerics.readers import lattice
@@ -109,8 +110,8 @@ class HartreeExchange:
         with working_digits(self.solver.digits):
             for k in self._states:
                 if not spectrum.is_unique(k) and unequal(self.weights, spectrum.level(k)):
-                    raise _levels_cross(spectrum.level(k))
-            scale = real(spectrum.eigenpairs().rough.scale)
+                    raise _levels_cross(spectrum, spectrum.level(k))
+            scale = real(spectrum.scale)
             gap = min([scale, *(gap for _, gap in gaps(spectrum, len(self._states)))])
             # Each chi_s^-1 magnifies errors by the spread of the density.
             tails = spread(self.density)
@@ -119,7 +120,7 @@ class HartreeExchange:
             needed = 2 * (digits + decades(scale, gap)) + tails
         needed += -needed % 20  # so that neighbouring points share a solver
         if needed not in self._finer:
-            self._finer[needed] = Solver(self.solver.system, digits=needed, path=self.solver.path)
+            self._finer[needed] = self.solver.with_digits(needed)
         solver = self._finer[needed]
         return solver, solver.diagonalise(spectrum.potential, 0, states=len(self._states)), step
 
@@ -194,8 +195,8 @@ class HartreeExchange:
             raise InputError(f"state {state} is not in the ensemble; give it a weight, if only 0")
         if not self.spectrum.is_unique(state):
             raise Degenerate(
-                f"Kohn-Sham state {state} is one of a degenerate set, so it has no Hx potential "
-                "of its own; lift the symmetry to single it out",
+                f"Kohn-Sham state {self.spectrum.layout.label(state)} is one of a degenerate set, "
+                "so it has no Hx potential of its own; lift the symmetry to single it out",
                 self.spectrum.level(state),
             )
         solver, centre, _ = self._differences
@@ -211,10 +212,10 @@ class HartreeExchange:
         return spectrum, most_alike(spectrum, self.spectrum, state)[0]
 
 
-def _levels_cross(levels: Iterable[int]) -> Unsolved:
-    *others, last = levels = tuple(levels)
+def _levels_cross(spectrum: Spectrum, levels: Sequence[int]) -> Unsolved:
+    *others, last = map(spectrum.layout.label, levels)
     return KohnShamLevelCrossing(
-        f"Kohn-Sham levels {', '.join(map(str, others))} and {last} meet and their weights differ, "
+        f"Kohn-Sham levels {', '.join(others)} and {last} meet and their weights differ, "
         "so E_Hx jumps there and has no potential; give them equal weights or change the system",
         levels,
     )
@@ -235,7 +236,7 @@ def self_consistent_hx(
         inverse_jacobian, residual = identity(sites), _residual(point)
         best = largest(residual)
         for _ in range(100 + solver.digits * min(sites, 10)):
-            scale = point.spectrum.eigenpairs().rough.scale
+            scale = point.spectrum.scale
             if largest(residual) < scale * gmpy2.exp10(-solver.digits):
                 return point
             step = inverse_jacobian @ residual
@@ -257,7 +258,7 @@ def _residual(point: HartreeExchange) -> Reals:
 
 
 def _is_lower(trial: HartreeExchange, point: HartreeExchange) -> bool:
-    noise = point.spectrum.eigenpairs().rough.scale * gmpy2.exp10(-point.solver.digits)
+    noise = point.spectrum.scale * gmpy2.exp10(-point.solver.digits)
     return bool(trial.ensemble_energy < point.ensemble_energy + noise)
 
 
@@ -273,10 +274,10 @@ def _descend(point: HartreeExchange, step: Reals, residual: Reals) -> HartreeExc
 
 
 def _stuck(point: HartreeExchange) -> Unsolved:
-    scale = point.spectrum.eigenpairs().rough.scale
-    for k, gap in gaps(point.spectrum, len(point.weights)):
-        if gap < CLOSING_GAP * scale and unequal(point.weights, range(k, k + 2)):
-            return _levels_cross((k, k + 1))
+    scale = point.spectrum.scale
+    for pair, gap in gaps(point.spectrum, len(point.weights)):
+        if gap < CLOSING_GAP * scale and unequal(point.weights, pair):
+            return _levels_cross(point.spectrum, pair)
     return NotConverged(
         "the Hx-only equations did not become self-consistent: the potential still changes by "
         f"{float(largest(_residual(point))):.0e}"

@@ -31,7 +31,7 @@ from numerics.arithmetic.precision import (
     solve_linear,
     working_digits,
 )
-from numerics.errors import NotConverged, Unsolved
+from numerics.errors import InputError, NotConverged, Unsolved
 from numerics.schemes.conditioning import gaps, spread
 from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import SAME_CHARACTER, alone, most_alike
@@ -133,6 +133,15 @@ def _point(
     return Stationary(solver, external, spectrum, index, free, exact)
 
 
+def _check_one_sector(solver: Solver) -> None:
+    """Raise InputError unless the solver's states are those of the system's own spin, in order."""
+    if not solver.layout.is_plain:
+        raise InputError(
+            "orbital-optimised DFT has the ground-state functional of one spin and electron "
+            "number only; list that spin's weights in order, as in 0.25,0.1, or use the method hx"
+        )
+
+
 class OrbitalOptimised:
     """The solutions for one external potential, to the precision of `solver`.
 
@@ -140,6 +149,7 @@ class OrbitalOptimised:
     """
 
     def __init__(self, solver: Solver, potential: Iterable[Any], *, effort: int = 200) -> None:
+        _check_one_sector(solver)
         self.solver, self._effort, self._left = solver, effort, effort
         with working_digits(solver.digits):
             self._external = reals(potential)
@@ -187,10 +197,10 @@ class OrbitalOptimised:
         """The states at s = 0. If `state` is degenerate, a tilt that fades with s picks one."""
         sites = np.arange(len(self._external))
         start = self._search.diagonalise(self._anchor, 0, states=state + 1)
-        size = start.eigenpairs().rough.scale * TILT
+        size = start.scale * TILT
         # One raised site comes first, since it keeps the mirror planes through that site.
         for tilt in (sites == 0, np.cos(sites**2)):
-            beside = [gap for k, gap in gaps(start, start.level(state).stop) if k >= state - 1]
+            beside = [gap for (_, k), gap in gaps(start, start.level(state)[-1] + 1) if k >= state]
             if start.is_unique(state) and min(beside, default=size) > LIFTED * size:
                 break
             tilted = centred(self._anchor + reals(tilt * size))
@@ -234,7 +244,7 @@ class OrbitalOptimised:
     ) -> Stationary:
         """Newton's method, for as long as it contracts and the state keeps its character."""
         near = last
-        scale = last.spectrum.eigenpairs().rough.scale
+        scale = last.spectrum.scale
         previous = np.inf
         for _ in range(12):
             self._left -= 1
@@ -261,7 +271,7 @@ class OrbitalOptimised:
 
         point, damping = at(potential, None), 1.0
         for _ in range(20):
-            scale = point.spectrum.eigenpairs().rough.scale
+            scale = point.spectrum.scale
             step = point.newton_step(point.residual)
             if largest(step) < FOUND * scale:
                 return point
@@ -280,7 +290,7 @@ class OrbitalOptimised:
             rough = self._moved(self._search, found, found.newton_step(found.residual))
             step = rough.newton_step(rough.residual)
         with working_digits(self.solver.digits):
-            point, scale, previous = rough, rough.spectrum.eigenpairs().rough.scale, np.inf
+            point, scale, previous = rough, rough.spectrum.scale, np.inf
             for _ in range(self.solver.digits):
                 point = self._moved(self.solver, point, step)
                 step = rough.newton_step(point.residual)
@@ -300,10 +310,7 @@ class OrbitalOptimised:
 
 def is_same(first: Stationary, second: Stationary) -> bool:
     apart = largest(first.spectrum.potential - second.spectrum.potential)
-    return (
-        first.index == second.index
-        and apart < SAME_POTENTIAL * first.spectrum.eigenpairs().rough.scale
-    )
+    return first.index == second.index and apart < SAME_POTENTIAL * first.spectrum.scale
 
 
 def orbital_optimised_state(solver: Solver, potential: Iterable[Any], state: int) -> Spectrum:

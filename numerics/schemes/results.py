@@ -4,13 +4,13 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
-import gmpy2
 import numpy as np
 
-from numerics.arithmetic.precision import Real, Reals, decimal
-from numerics.ensemble.solution import FORMAT
+from numerics.arithmetic.precision import Real, Reals
+from numerics.ensemble.results import FORMAT, correct_digits
+from numerics.members import Members
 from numerics.schemes.hartree_exchange import HartreeExchange
-from numerics.weights import format_weights
+from numerics.weights import Ensemble
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Comparison:
     digits: int
     error: Real
     """An estimate of the largest absolute rounding error."""
+    members: Members = ()
+    """The state that has each weight."""
 
     @property
     def status(self) -> str:
@@ -58,10 +60,7 @@ class Comparison:
 
     def decimal(self, x: Real, digits: int | None = None) -> str:
         """The correct digits of one of the numbers, up to `digits`; "0" if it has none."""
-        if abs(x) <= 100 * self.error:
-            return "0"
-        known = int(gmpy2.log10(abs(x) / self.error))
-        return decimal(x, min(known, self.digits, digits or self.digits))
+        return correct_digits(x, self.error, min(self.digits, digits or self.digits))
 
     def _text(self, value: Any) -> Any:
         if value is None or isinstance(value, int):
@@ -74,7 +73,7 @@ class Comparison:
 
     def to_json(self) -> dict[str, Any]:
         """Lists run over the states. Numbers become decimal strings; what is missing is null."""
-        states, ensemble = self.states, self.ensemble
+        states, ensemble, given = self.states, self.ensemble, Ensemble(self.members, self.weights)
 
         def each(name: str) -> list[Any]:
             return [state.estimate and getattr(state.estimate, name) for state in states]
@@ -99,7 +98,8 @@ class Comparison:
             "status": self.status,
             "reason": next((state.remark for state in states if state.status != "ok"), None),
             "digits": self.digits,
-            "weights": format_weights(self.weights[1:]),
+            "weights": given.text,
+            "states": list(given.names),
             "statuses": [state.status for state in states],
             "remarks": [state.remark for state in states],
         } | {key: self._text(value) for key, value in numbers.items()}

@@ -32,6 +32,13 @@ def _gamma(spectrum: Spectrum, state: int) -> Floats:
 
 def most_alike(spectrum: Spectrum, reference: Spectrum, state: int) -> tuple[int, float]:
     """The state of `spectrum` nearest to `state` of `reference`, and the squared distance."""
+    sector, place = reference.layout.locate(state)
+    best, distance = _nearest(spectrum.parts[sector], reference.parts[sector], place)
+    return spectrum.layout.index(sector, best), distance
+
+
+def _nearest(spectrum: Spectrum, reference: Spectrum, state: int) -> tuple[int, float]:
+    """`most_alike` inside one sector."""
     wanted = _gamma(reference, state)
     distances = {}
     for k in (state, *range(min(2 * state + SPARE_STATES, spectrum.dimension))):
@@ -40,7 +47,7 @@ def most_alike(spectrum: Spectrum, reference: Spectrum, state: int) -> tuple[int
             break
     best = min(distances, key=distances.__getitem__)
     # The spin couplings of one configuration share gamma; they keep their order in W.
-    level, rank = spectrum.level(best), state - reference.level(state).start
+    level, rank = spectrum.level(best), state - reference.level(state)[0]
     if spectrum.is_unique(best) and reference.is_unique(state) and rank < len(level):
         return level[rank], distances[best]
     return best, distances[best]

@@ -4,7 +4,6 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
-from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import combinations
 from operator import add
@@ -33,7 +32,7 @@ from numerics.hamiltonian.basis import spin_basis
 from numerics.hamiltonian.densities import Occupations
 from numerics.hamiltonian.many_body import Hamiltonian, ManyBodyOperators
 from numerics.hamiltonian.operators import SymmetricMatrix
-from numerics.states.spectrum import Eigenproblem, ManyBodySpectrum, Spectrum, per_state, unequal
+from numerics.states.spectrum import Eigenproblem, ManyBodySpectrum, Spectrum, per_state
 from numerics.systems import ElectronSystem
 
 ROUNDED_HOPPING = 1e-10
@@ -49,50 +48,18 @@ def is_connected(system: ElectronSystem) -> bool:
     return bool(reached.all())
 
 
-class ElectronOperators:
-    """What the spectra of one system share. Each part is built when it is first needed."""
+class Orbitals:
+    """The one-body problem and the integrals, which are the same in every sector."""
 
     def __init__(self, system: ElectronSystem) -> None:
-        self._system, self._kinetic = system, reals(system.kinetic)
-        self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
-        self.occupations = Occupations(self.basis.occupations)
-        self._reached = self.occupations.positions.max(axis=1, initial=0) + 1
+        self._system, self.kinetic = system, reals(system.kinetic)
         sites = Occupations(np.eye(system.sites, dtype=np.int64))
-        self.orbital_hamiltonian = Hamiltonian(SymmetricMatrix.from_array(self._kinetic), sites)
-        self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
-        self._orders: WeakKeyDictionary[RoughSpectrum, tuple[Indices, Indices]] = (
-            WeakKeyDictionary()
-        )
+        self.hamiltonian = Hamiltonian(SymmetricMatrix.from_array(self.kinetic), sites)
+        self.interact = any(map(any, system.pair)) or any(g for _, g in system.eri)
 
     @cached_property
     def integrals(self) -> two_body.Integrals:
         return two_body.Integrals(self._system)
-
-    @cached_property
-    def space(self) -> ManyBodyOperators:
-        return ManyBodyOperators(
-            two_body.one_body(self.basis, self.occupations, self._kinetic),
-            lambda: two_body.interaction(self.basis, self.occupations, self.integrals),
-            self.occupations,
-        )
-
-    def candidates(self, rough: RoughSpectrum, count: int) -> Indices:
-        """The lowest `count` states in float64, and any more that it cannot tell from them."""
-        if rough not in self._orders:
-            energies = self.occupations.table @ rough.values
-            order = np.argsort(energies, kind="stable")
-            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * rough.scale
-            self._orders[rough] = order, np.flatnonzero(gaps) + 1
-        order, cuts = self._orders[rough]
-        return order[: cuts[cuts.searchsorted(min(count, len(order)))]]
-
-    def orbitals_in(self, states: Indices) -> int:
-        """How many of the lowest orbitals these states reach."""
-        return max(self._reached[states].tolist())
-
-    def filling(self, rough: RoughSpectrum, count: int) -> Floats:
-        states = self.candidates(rough, count)
-        return self.occupations.table[states, : rough.closed(self.orbitals_in(states))]
 
     @cached_property
     def _is_connected(self) -> bool:
@@ -103,7 +70,57 @@ class ElectronOperators:
         if not self._is_connected:
             return []  # it would make the parts degenerate
         root = np.array([gmpy2.sqrt(n) for n in density])
-        return [(-(self.orbital_hamiltonian.fixed @ root) / root).astype(float)]
+        return [(-(self.hamiltonian.fixed @ root) / root).astype(float)]
+
+
+class ElectronOperators:
+    """What the spectra of one sector share. Each part is built when it is first needed."""
+
+    def __init__(self, system: ElectronSystem, orbitals: Orbitals) -> None:
+        self.orbitals = orbitals
+        self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
+        self.occupations = Occupations(self.basis.occupations)
+        self._reached = self.occupations.positions.max(axis=1, initial=0) + 1
+        self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
+        self._orders: WeakKeyDictionary[RoughSpectrum, tuple[Indices, Indices]] = (
+            WeakKeyDictionary()
+        )
+
+    @cached_property
+    def space(self) -> ManyBodyOperators:
+        return ManyBodyOperators(
+            two_body.one_body(self.basis, self.occupations, self.orbitals.kinetic),
+            lambda: two_body.interaction(self.basis, self.occupations, self.orbitals.integrals),
+            self.occupations,
+        )
+
+    def _order(self, rough: RoughSpectrum) -> tuple[Indices, Indices]:
+        """The states by rising float64 energy, and how many lie below each clear gap."""
+        if rough not in self._orders:
+            energies = self.occupations.table @ rough.values
+            order = np.argsort(energies, kind="stable")
+            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * rough.scale
+            self._orders[rough] = order, np.flatnonzero(gaps) + 1
+        return self._orders[rough]
+
+    def has_cluster(self, rough: RoughSpectrum, count: int) -> bool:
+        """Whether float64 cannot tell one of the lowest `count` states from the next."""
+        order, cuts = self._order(rough)
+        count = min(count, len(order))
+        return len(cuts) < count or cuts[count - 1] != count
+
+    def candidates(self, rough: RoughSpectrum, count: int) -> Indices:
+        """The lowest `count` states in float64, and any more that it cannot tell from them."""
+        order, cuts = self._order(rough)
+        return order[: cuts[cuts.searchsorted(min(count, len(order)))]]
+
+    def orbitals_in(self, states: Indices) -> int:
+        """How many of the lowest orbitals these states reach."""
+        return max(self._reached[states].tolist())
+
+    def filling(self, rough: RoughSpectrum, count: int) -> Floats:
+        states = self.candidates(rough, count)
+        return self.occupations.table[states, : rough.closed(self.orbitals_in(states))]
 
     def exchanges(self, states: Indices) -> dict[tuple[int, int], Reals]:
         """E_qp E_pq - 1 between the states of one configuration, for its open shells p < q."""
@@ -161,11 +178,13 @@ class KohnShamSpectrum(Spectrum):
     @per_state
     def _integrals(self, last: int) -> tuple[Reals, Reals]:
         orbitals = self._electrons.orbitals_in(self._states)
-        return self._electrons.integrals.coulomb_and_exchange(self._pairs.vectors[:, :orbitals])
+        return self._electrons.orbitals.integrals.coulomb_and_exchange(
+            self._pairs.vectors[:, :orbitals]
+        )
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:
-        space, free = self._electrons.space, replace(self._problem, coupling=real(0))
+        space, free = self._electrons.space, self._problem._replace(coupling=real(0))
         count = len(self._states) or 1
         pairs = lowest(free.refine, space.hamiltonian(free.coupling), self.potential, count)
         return ManyBodySpectrum(space, pairs, free)
@@ -230,8 +249,14 @@ class KohnShamSpectrum(Spectrum):
                 occupations[p] += weight
         return occupations
 
-    def cut_level(self, weights: Reals) -> range | None:
-        self._reach(len(weights))
-        levels = (level for level in self._levels[: len(weights)] if len(level) > 1)
-        cut = (level for level in levels if not self.is_unique(level.start))
-        return next((level for level in cut if unequal(weights, level)), None)
+    def filling(self, count: int) -> Indices:
+        self._reach(count)
+        states = self._states[:count]
+        return self._electrons.basis.occupations[states, : self._electrons.orbitals_in(states)]
+
+    def may_touch(self, k: int, gap: float = 0) -> bool:
+        rough = self._pairs.rough
+        return gap > CLUSTER_GAP * rough.scale or len(self._electrons.candidates(rough, k)) > k
+
+    def has_close_states(self, count: int) -> bool:
+        return self._electrons.has_cluster(self._pairs.rough, count)

@@ -1,23 +1,23 @@
-"""Lieb maximisation in float64: the start for the refinement, and the test for level crossings.
+"""Lieb maximisation in float64: the start for the methods in high precision.
 
-For weights in descending order, G(v) = sum_k w_k E_k(v) - (v|n) is concave, its gradient is the
-error in the density and its Hessian is the response. It has a ridge wherever levels of unequal
+For weights that descend in each sector, G(v) = sum_k w_k E_k(v) - (v|n) is concave, its gradient is
+the error in the density and its Hessian is the response. It has a ridge wherever levels of unequal
 weight cross, on which Newton's method sticks whether the maximum lies there or not. G is a
 positive combination of sums of the lowest energies; giving each sum a Fermi-Dirac temperature
-rounds the ridges off. If the levels still mix as the temperature goes to zero, they cross at the
-maximum.
+rounds the ridges off.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from numerics.arithmetic.precision import Floats
 from numerics.eigensolver.rough import rough_spectrum
 from numerics.eigensolver.rough_dense import RoughSpectrum, first_order, inverse_response
-from numerics.errors import NotConverged, NotRepresentable, levels_meet
+from numerics.errors import NotConverged
 from numerics.hamiltonian.many_body import Hamiltonian
 
 Filling = Callable[[RoughSpectrum, int], Floats]
@@ -31,7 +31,7 @@ NOISE = 1e-14
 """The relative rounding error of an energy or a density."""
 FAINT = 1e-13
 """The smallest density, and the smallest relative gap, that stands clear of that noise."""
-TEMPERATURES = 10.0 ** -np.arange(2, 13)
+TEMPERATURES = 10.0 ** -np.arange(2, 9)
 """As shares of the spectrum."""
 FROZEN = 80
 """Across a gap of so many temperatures, the occupations are 0 and 1 to float64."""
@@ -43,8 +43,8 @@ SUFFICIENT_GAIN = 0.1
 """The share of the predicted gain that a step must reach (Armijo's condition)."""
 MAX_SETBACKS = 20
 """After so many halvings, Newton's method is taken to be stuck on a ridge."""
-MOVED = 1e-9
-"""A weight that the temperature changes by more than this is shared with another level."""
+HANDED_OVER = 3
+"""So many temperatures, every other from the lowest up, are offered as starts for cooling."""
 
 
 def one_each(rough: RoughSpectrum, count: int) -> Floats:
@@ -73,30 +73,81 @@ def _fermi(levels: Floats, filled: int, temperature: float) -> tuple[Floats, flo
     return occupied, grand + (middle + shift * temperature) * filled
 
 
+def _smeared(
+    levels: Floats, densities: Floats, weights: Floats, temperature: float
+) -> tuple[Floats, float, Floats]:
+    """One sector's weights after smearing, its free energy, and the Hessian of the smearing."""
+    shares, mixing = np.zeros(len(levels)), np.zeros(2 * densities.shape[1:])
+    if not temperature:
+        shares[: len(weights)] = weights
+        return shares, float(shares @ levels), mixing
+    value = 0.0
+    for filled, drop in enumerate(-np.diff(weights, append=0), start=1):
+        if drop <= 0:
+            continue
+        occupied, free_energy = _fermi(levels, filled, temperature)
+        shares += drop * occupied
+        value += drop * free_energy
+        slopes = occupied * (1 - occupied) / temperature
+        if slopes.any():
+            spread = densities - slopes @ densities / slopes.sum()
+            mixing -= drop * (spread.T * slopes) @ spread
+    return shares, value, mixing
+
+
+def _response(hamiltonian: Hamiltonian, rough: RoughSpectrum, occupations: Floats) -> Floats:
+    """dn(r)/dv(r') of eigenvectors with fixed occupations."""
+    energies, vectors = rough.values[: len(occupations)], rough.vectors[: len(occupations)]
+    images, solved = first_order(rough, hamiltonian.densities, energies, vectors)
+    gaps = np.maximum(np.abs(energies[:, None] - energies), FAINT * rough.scale)
+    factors = np.abs(occupations[:, None] - occupations) / gaps
+    couplings = images @ vectors.T
+    inside = (couplings * factors[:, None]) @ couplings.mT
+    beyond = 2 * occupations[:, None, None] * (images @ solved.mT)
+    return -(inside + beyond).sum(axis=0)
+
+
+class Ladders(NamedTuple):
+    """An eigenproblem, with the filling and the weights of each sector whose states it gives."""
+
+    hamiltonian: Hamiltonian
+    sectors: list[tuple[Filling, Floats]]
+
+
 @dataclass(frozen=True)
-class _Point:
+class Point:
+    """G and its gradient at one potential and temperature."""
+
     potential: Floats
-    rough: RoughSpectrum
+    temperature: float
     value: float
     gradient: Floats
     error: float
     """The largest error in the density, relative to its square root."""
-    weights: Floats
-    """Of the states, after smearing."""
-    occupations: Floats
-    """Of the eigenvectors."""
+    filled: list[tuple[RoughSpectrum, Floats]]
+    """Each eigenproblem's solution, and the occupations of its eigenvectors."""
     mixing: Floats
     """The part of the Hessian that comes from the smearing."""
+
+    @property
+    def scale(self) -> float:
+        return max(rough.scale for rough, _ in self.filled)
+
+
+class Runaway(NotConverged):
+    """G was still rising at `point`, whose potential is huge."""
+
+    def __init__(self, point: Point) -> None:
+        super().__init__("the Lieb functional keeps rising as the potential grows")
+        self.point = point
 
 
 @dataclass(frozen=True)
 class LiebProblem:
     """One maximisation problem."""
 
-    hamiltonian: Hamiltonian
-    filling: Filling
+    blocks: list[Ladders]
     density: Floats
-    weights: Floats
 
     @cached_property
     def _seen(self) -> np.ndarray:
@@ -107,50 +158,36 @@ class LiebProblem:
     def sees_every_site(self) -> bool:
         return bool(self._seen.all())
 
-    def _point(self, potential: Floats, temperature: float) -> _Point:
-        rough = rough_spectrum(self.hamiltonian, potential)
-        filling = self.filling(rough, len(self.weights) + (SPARE_STATES if temperature else 0))
-        count = filling.shape[1]
-        levels = filling @ rough.values[:count]
-        vectors = rough.vectors[:count]
-        images = self.hamiltonian.densities.rough_images(vectors)
-        densities = filling @ np.einsum("kri,ki->kr", images, vectors)
-        weights, mixing = np.zeros(len(levels)), np.zeros((len(potential), len(potential)))
-        if temperature:
-            value = 0.0
-            for filled, share in enumerate(-np.diff(self.weights, append=0), start=1):
-                if share <= 0:
-                    continue
-                occupied, free_energy = _fermi(levels, filled, temperature)
-                weights += share * occupied
-                value += share * free_energy
-                slopes = occupied * (1 - occupied) / temperature
-                if slopes.any():
-                    spread = densities - slopes @ densities / slopes.sum()
-                    mixing -= share * (spread.T * slopes) @ spread
-        else:
-            weights[: len(self.weights)] = self.weights
-            value = float(weights @ levels)
-        gradient = weights @ densities - self.density
-        value -= float(potential @ self.density)
+    def _point(self, potential: Floats, temperature: float) -> Point:
+        value, gradient, filled = -float(potential @ self.density), -self.density, []
+        mixing, spare = np.zeros(2 * potential.shape), SPARE_STATES if temperature else 0
+        for hamiltonian, sectors in self.blocks:
+            rough = rough_spectrum(hamiltonian, potential)
+            fillings = [filling(rough, len(weights) + spare) for filling, weights in sectors]
+            occupations = np.zeros(max(filling.shape[1] for filling in fillings))
+            vectors = rough.vectors[: len(occupations)]
+            densities = np.einsum(
+                "kri,ki->kr", hamiltonian.densities.rough_images(vectors), vectors
+            )
+            for filling, (_, weights) in zip(fillings, sectors, strict=True):
+                count = filling.shape[1]
+                levels, own = filling @ rough.values[:count], filling @ densities[:count]
+                shares, free_energy, curvature = _smeared(levels, own, weights, temperature)
+                occupations[:count] += shares @ filling
+                value, mixing = value + free_energy, mixing + curvature
+            gradient = gradient + occupations @ densities
+            filled.append((rough, occupations))
         if not self.sees_every_site:
             gradient *= self._seen
             gradient -= self._seen * self.density * (gradient.sum() / self.density.sum())
         error = np.abs(gradient / np.sqrt(np.abs(self.density) + FAINT)).max()
-        return _Point(potential, rough, value, gradient, error, weights, weights @ filling, mixing)
+        return Point(potential, temperature, value, gradient, error, filled, mixing)
 
-    def _hessian(self, point: _Point) -> Floats:
-        rough, occupations = point.rough, point.occupations
-        energies, vectors = rough.values[: len(occupations)], rough.vectors[: len(occupations)]
-        images, solved = first_order(rough, self.hamiltonian.densities, energies, vectors)
-        gaps = np.maximum(np.abs(energies[:, None] - energies), FAINT * rough.scale)
-        factors = np.abs(occupations[:, None] - occupations) / gaps
-        couplings = images @ vectors.T
-        inside = (couplings * factors[:, None]) @ couplings.mT
-        beyond = 2 * occupations[:, None, None] * (images @ solved.mT)
-        return point.mixing - (inside + beyond).sum(axis=0)
+    def _hessian(self, point: Point) -> Floats:
+        terms = zip(self.blocks, point.filled, strict=True)
+        return sum((_response(block.hamiltonian, *filled) for block, filled in terms), point.mixing)
 
-    def _newton_step(self, point: _Point) -> Floats:
+    def _newton_step(self, point: Point) -> Floats:
         seen, sites = np.flatnonzero(self._seen), np.arange(len(self._seen))
         # A faint site moves with the nearest one that is seen.
         nearest = np.abs(sites[:, None] - seen).argmin(axis=1)
@@ -158,20 +195,17 @@ class LiebProblem:
         hessian = groups.T @ self._hessian(point) @ groups
         return -groups @ inverse_response(hessian, strict=False) @ point.gradient[seen]
 
-    def _climb(self, potential: Floats, temperature: float) -> tuple[_Point, bool]:
+    def _climb(self, potential: Floats, temperature: float) -> tuple[Point, bool]:
         """Newton's method with a line search: the last point, and whether it is the maximum."""
         point = self._point(potential, temperature)
-        origin = radius = point.rough.scale
+        origin = radius = point.scale
         setbacks = 0
         for _ in range(MAX_STEPS):
-            scale = point.rough.scale
+            scale = point.scale
             if point.error < NOISE:
                 return point, True
             if scale > RUNAWAY * origin:
-                raise NotRepresentable(
-                    "no finite potential gives this density with these weights: the Lieb "
-                    "functional keeps rising as the potential grows"
-                )
+                raise Runaway(point)
             step = self._newton_step(point)
             length = np.abs(step).max()
             # Across a narrow gap the density is uncertain even when the potential is not.
@@ -204,32 +238,24 @@ class LiebProblem:
                 break
         return point, False
 
-    def maximise(self, guesses: list[Floats], *, interacting: bool) -> Floats:
-        """The maximising potential."""
+    def starts(self, guesses: list[Floats]) -> Iterator[Point]:
+        """Approximate maxima, the most promising first. Those on a ridge have a temperature."""
         guess = guesses[0]
         if len(guesses) > 1:
             guess = max(guesses, key=lambda guess: self._point(guess, 0).value)
-        point, converged = self._climb(guess - guess.mean(), 0)
-        if converged:
-            return point.potential
-        scale, potential, previous = point.rough.scale, point.potential, None
-        for temperature in scale * TEMPERATURES:
-            point, settled = self._climb(potential, temperature)
-            sharp = np.zeros_like(point.weights)
-            sharp[: len(self.weights)] = self.weights
-            if self._point(point.potential, 0).error < NEAR:
-                final, converged = self._climb(point.potential, 0)
-                if converged:
-                    return final.potential
+        point, is_offered = self._climb(guess - guess.mean(), 0)
+        if is_offered:
+            yield point
+        potential, warm = point.potential, list[Point]()
+        for temperature in point.scale * TEMPERATURES:
+            point, _ = self._climb(potential, temperature)
+            if not is_offered and self._point(point.potential, 0).error < NEAR:
+                final, is_offered = self._climb(point.potential, 0)
+                if is_offered:
+                    yield final
             # On a ridge the maximiser is linear in the temperature.
             potential = point.potential
-            if previous is not None:
-                potential = potential + (potential - previous) / 10
-            previous = point.potential
-        moved = np.flatnonzero(np.abs(point.weights - sharp) > MOVED)
-        if len(moved) > 1 and (settled or point.error < NEAR):
-            raise levels_meet(moved, interacting=interacting)
-        raise NotConverged(
-            f"the Lieb maximisation stopped with an error of {np.abs(point.gradient).max():.0e} "
-            "in the density"
-        )
+            if warm:
+                potential = potential + (potential - warm[-1].potential) / 10
+            warm.append(point)
+        yield from warm[::-2][:HANDED_OVER]

@@ -1,14 +1,14 @@
 """States from a potential, and the potential from an ensemble density, at any coupling."""
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
 from numerics.arithmetic.precision import (
-    Real,
+    Floats,
     Reals,
     negligible,
     real,
@@ -16,17 +16,19 @@ from numerics.arithmetic.precision import (
     working_digits,
     zeros,
 )
-from numerics.eigensolver.eigenpairs import DensityTarget, Eigenpairs
-from numerics.eigensolver.lowest import CLOSE, Refine, lowest
+from numerics.eigensolver.lowest import CLOSE, Refine
 from numerics.eigensolver.refine import refine
-from numerics.errors import InputError, NotRepresentable
-from numerics.hamiltonian.many_body import Hamiltonian, ManyBodyOperators, abstract_operators
+from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, NotRepresentable
+from numerics.hamiltonian.many_body import ManyBodyOperators
 from numerics.limits import check_size
-from numerics.states import lieb
-from numerics.states.inversion import Inversion, check_levels
-from numerics.states.kohn_sham import ElectronOperators, KohnShamSpectrum
+from numerics.members import Layout, Member, Members, lowest_members
+from numerics.states.hamiltonians import EnsembleHamiltonian, Sectors
+from numerics.states.inversion import Inversion
+from numerics.states.kohn_sham import KohnShamSpectrum
+from numerics.states.levels import check_levels
+from numerics.states.maximum import LiebMaximum
 from numerics.states.response import response
-from numerics.states.spectrum import Eigenproblem, ManyBodySpectrum, Spectrum
+from numerics.states.spectrum import Spectrum, split_weights
 from numerics.systems import ElectronSystem, System
 
 Path = Literal["tuned", "plain"]
@@ -44,7 +46,8 @@ class Solver:
     """Solves T + coupling * W + sum_r v(r) n(r) for one system, without its core energy.
 
     `digits` is the working precision. Arguments may be Fractions, integers or mpfr; results are
-    mpfr, whatever the caller's precision.
+    mpfr, whatever the caller's precision. State k is `members[k]`, and `numerics.members.Layout`
+    numbers the rest. Without `members`, the states are those of the system's own spin.
 
     >>> from numerics.systems import ElectronSystem
     >>> dimer = ElectronSystem(kinetic=((0, -1), (-1, 0)), pair=((3, 0), (0, 3)),
@@ -56,52 +59,47 @@ class Solver:
     '0.750000000000000000000000000000'
     """
 
-    def __init__(self, system: System, *, digits: int, path: Path = "tuned") -> None:
+    def __init__(
+        self,
+        system: System,
+        *,
+        digits: int,
+        path: Path = "tuned",
+        members: Iterable[Member] | None = None,
+    ) -> None:
         if path not in ("tuned", "plain"):
             raise InputError(f"unknown path {path!r}; use 'tuned' or 'plain'")
         if system.dimension == 0:
             raise InputError("the system has no states; check its electrons and multiplicity")
         self.system, self.digits, self.path = system, max(digits, MIN_DIGITS), path
-        self._refine: Refine = refine
+        self.members: Members = lowest_members(system, 1)
+        if members is not None:
+            self.members = tuple(Member(*member) for member in members)
+        self.layout = Layout(system, self.members)
+        self.dimension = self.layout.dimension
+        """The number of states in the sectors of the members."""
+        method: Refine = refine
         if path == "plain":
             from numerics.eigensolver import plain  # mpmath is slow to load
 
-            self._refine = plain.refine
-        self._electrons = None
-        if isinstance(system, ElectronSystem):
-            check_size(system.sites, system.electrons, system.multiplicity, eri=bool(system.eri))
-            self._interacts = any(map(any, system.pair)) or any(g for _, g in system.eri)
-            with working_digits(self.digits):
-                self._electrons = ElectronOperators(system)
+            method = plain.refine
+        for part in self.layout.systems:
+            if isinstance(part, ElectronSystem):
+                check_size(part.sites, part.electrons, part.multiplicity, eri=bool(part.eri))
+        with working_digits(self.digits):
+            self._sectors = Sectors(system, self.layout, method)
 
-    @cached_property
-    def _space(self) -> ManyBodyOperators:
-        if isinstance(self.system, ElectronSystem):
-            assert self._electrons
-            return self._electrons.space
-        return abstract_operators(self.system)
+    def with_digits(self, digits: int) -> "Solver":
+        """The same system, members and path at another working precision."""
+        return Solver(self.system, digits=digits, path=self.path, members=self.members)
 
-    def _orbitals(self, coupling: Real) -> ElectronOperators | None:
-        """The one-body problem, if it is enough at this coupling."""
-        return self._electrons if self._electrons and not (coupling and self._interacts) else None
-
-    def _hamiltonian(self, coupling: Real) -> Hamiltonian:
-        electrons = self._orbitals(coupling)
-        return electrons.orbital_hamiltonian if electrons else self._space.hamiltonian(coupling)
-
-    def _spectrum(self, pairs: Eigenpairs, coupling: Real, digits: int) -> Spectrum:
-        problem = Eigenproblem(self.system, coupling, digits, self._refine)
-        if electrons := self._orbitals(coupling):
-            return KohnShamSpectrum(electrons, pairs, problem)
-        return ManyBodySpectrum(self._space, pairs, problem)
-
-    def _is_neighbour(self, near: Spectrum | None, coupling: Real) -> bool:
-        """Whether `near` solves all but the same eigenproblem, apart from the potential."""
+    def _is_neighbour(self, near: Spectrum, hamiltonian: EnsembleHamiltonian) -> bool:
+        """Whether `near` solves all but the same eigenproblems, apart from the potential."""
         return (
-            near is not None
-            and (near.system is self.system or near.system == self.system)
-            and isinstance(near, KohnShamSpectrum) == bool(self._orbitals(coupling))
-            and abs(near.coupling - coupling) < CLOSE
+            (near.system is self.system or near.system == self.system)
+            and near.layout.members == self.layout.members
+            and isinstance(near.parts[0], KohnShamSpectrum) == bool(hamiltonian.orbitals)
+            and abs(near.coupling - hamiltonian.coupling) < CLOSE
         )
 
     def _per_site(self, values: Iterable[Any], name: str) -> Reals:
@@ -113,27 +111,25 @@ class Solver:
         return array
 
     def _check_count(self, states: int) -> None:
-        if not 0 < states <= self.system.dimension:
+        if not 0 < states <= self.dimension:
+            kind = "with this spin" if self.layout.is_plain else "in the sectors of the members"
             raise InputError(
-                f"{states} states were asked for; use from 1 to {self.system.dimension}, "
-                "the number that the system has with this spin"
+                f"{states} states were asked for; use from 1 to {self.dimension}, "
+                f"the number that the system has {kind}"
             )
 
     def diagonalise(
         self, potential: Iterable[Any], coupling: Any, *, states: int, near: Spectrum | None = None
     ) -> Spectrum:
-        """The lowest `states` now, and more on demand. A close `near` only saves time."""
+        """The first `states` now, and more on demand. A close `near` only saves time."""
         self._check_count(states)
         with working_digits(self.digits):
-            potential, coupling = self._per_site(potential, "potential"), real(coupling)
-            hamiltonian, neighbour = self._hamiltonian(coupling), None
-            if near and self._is_neighbour(near, coupling):
-                states = len(near.occupations(zeros(states)))
-                neighbour = near.eigenpairs(states)
-            elif self._orbitals(coupling):
-                states = min(self.system.electrons + states - 1, self.system.sites) or 1
-            pairs = lowest(self._refine, hamiltonian, potential, states, neighbour)
-            return self._spectrum(pairs, coupling, self.digits)
+            potential = self._per_site(potential, "potential")
+            hamiltonian = EnsembleHamiltonian(self._sectors, real(coupling))
+            if near and self._is_neighbour(near, hamiltonian):
+                counts = [len(block.occupations) for block in near.filled(zeros(states))]
+                return hamiltonian.diagonalise(potential, counts, self.digits, near)
+            return hamiltonian.diagonalise(potential, hamiltonian.counts(states), self.digits, None)
 
     def invert(
         self,
@@ -149,49 +145,69 @@ class Solver:
         KohnShamLevelCrossing, Degenerate, NotRepresentable or NotConverged.
         """
         with working_digits(self.digits):
-            target = DensityTarget(self._per_site(density, "density"), reals(weights))
-            self._check_target(target)
-            coupling = real(coupling)
-            electrons = self._orbitals(coupling)
-            inversion = Inversion(
-                hamiltonian=self._hamiltonian(coupling),
-                target=target,
-                digits=self.digits,
-                interacting=bool(coupling),
-                particles=1 if electrons else self.system.electrons,
-                filling=electrons.filling if electrons else lieb.one_each,
-                refine=self._refine,
-                spectrum=lambda pairs, digits: self._spectrum(pairs, coupling, digits),
-            )
-            neighbour = near if self._is_neighbour(near, coupling) else None
-            if neighbour and (found := inversion.from_neighbour(neighbour)):
+            inversion = self._inversion(density, weights, coupling)
+            is_near = near and self._is_neighbour(near, inversion.hamiltonian)
+            if near and is_near and (found := inversion.from_neighbour(near)):
                 return found
-            guesses = [np.array(near.potential if near else self.system.potential, dtype=float)]
-            if electrons:
-                guesses += electrons.guesses(target.density)
-            return inversion.search(guesses)
+            return inversion.search(self._guesses(inversion, near)).states()
 
-    def _check_target(self, target: DensityTarget) -> None:
-        self._check_count(len(target.weights))
-        weights, total = [*map(float, target.weights), 0.0], target.weights.sum()
-        if not all(lower < upper + WEIGHT_SLACK for upper, lower in pairwise(weights)):
-            raise InputError(
-                "the weights must descend from the ground state's, and none be negative"
-            )
-        electrons = self.system.electrons * total
-        if abs(excess := target.density.sum() - electrons) > negligible(PARTICLE_NUMBER):
+    def maximise(
+        self,
+        density: Iterable[Any],
+        weights: Iterable[Any],
+        coupling: Any,
+        *,
+        near: LiebMaximum | Spectrum | None = None,
+    ) -> LiebMaximum:
+        """The maximum over v of sum_k weights[k] E_k[v] - (v|density), even where levels cross.
+
+        The arguments are those of `invert`. Raises NotRepresentable or NotConverged.
+        """
+        with working_digits(self.digits):
+            inversion = self._inversion(density, weights, coupling)
+            states = near.spectrum if isinstance(near, LiebMaximum) else near
+            if states and self._is_neighbour(states, inversion.hamiltonian):
+                if isinstance(near, LiebMaximum) and (maximum := inversion.from_crossing(near)):
+                    return maximum
+                with suppress(Degenerate, KohnShamLevelCrossing):
+                    if found := inversion.from_neighbour(states):
+                        return LiebMaximum(found, inversion.weights)
+            return inversion.search(self._guesses(inversion, states))
+
+    def _guesses(self, inversion: Inversion, near: Spectrum | None) -> list[Floats]:
+        guess = np.array(near.potential if near else self.system.potential, dtype=float)
+        orbitals = inversion.hamiltonian.orbitals
+        return [guess, *orbitals.guesses(inversion.density)] if orbitals else [guess]
+
+    def _inversion(
+        self, density: Iterable[Any], weights: Iterable[Any], coupling: Any
+    ) -> Inversion:
+        density, weights = self._per_site(density, "density"), reals(weights)
+        self._check_count(len(weights))
+        total = electrons = 0
+        for part, own in zip(self.layout.systems, split_weights(self.layout, weights), strict=True):
+            if not all(b < a + WEIGHT_SLACK for a, b in pairwise([*map(float, own), 0.0])):
+                raise InputError(
+                    "the weights must descend from the lowest state's in each sector of spin and "
+                    "electron number, and none be negative"
+                )
+            weight = own.sum()
+            total, electrons = total + weight, electrons + weight * part.electrons
+        if abs(excess := density.sum() - electrons) > negligible(PARTICLE_NUMBER):
             raise NotRepresentable(
                 f"the density must add up to the {float(electrons):g} electrons at the working "
                 f"precision, but is off by {float(excess):.0e}"
             )
-        if self._electrons:
+        if self._sectors.orbitals:
             empty, full = negligible(), 2 * total - negligible()
-            for site, n in enumerate(target.density):
+            for site, n in enumerate(density):
                 if not empty < n < full:
                     raise NotRepresentable(
-                        f"site {site} is {'empty' if n < 1 else 'full'} at the working precision, "
-                        "so the density does not fix a finite potential"
+                        f"site {site} is {'empty' if n < total else 'full'} at the working "
+                        "precision, so the density does not fix a finite potential"
                     )
+        hamiltonian = EnsembleHamiltonian(self._sectors, real(coupling))
+        return Inversion(hamiltonian, density, weights, self.digits)
 
     def response(self, spectrum: Spectrum, weights: Iterable[Any]) -> Reals:
         """dn(r)/dv(r') of sum_k weights[k] n_k, by perturbation theory; any weights will do."""
@@ -199,24 +215,35 @@ class Solver:
             weights = reals(weights)
             self._check_count(len(weights))
             check_levels(spectrum, weights)
-            occupations = spectrum.occupations(weights)
-            return response(spectrum.eigenpairs(len(occupations)), occupations)
+            return np.sum([response(*block) for block in spectrum.filled(weights)], axis=0)
+
+    def _pieces(self, *vectors: Reals) -> list[tuple[ManyBodyOperators, list[Reals]]]:
+        """The operators of each sector, with its part of each vector."""
+        if any(len(vector) != self.dimension for vector in vectors):
+            raise InputError(f"a vector must have {self.dimension} coefficients, one a basis state")
+        places = zip(self._sectors.many_body, pairwise(self.layout.offsets), strict=True)
+        return [(operators, [x[a:b] for x in vectors]) for operators, (a, b) in places]
+
+    def _apply(self, act: Callable[[ManyBodyOperators, Reals], Reals], vector: Reals) -> Reals:
+        with working_digits(self.digits):
+            return np.concatenate([act(operators, x) for operators, (x,) in self._pieces(vector)])
 
     def apply_kinetic(self, vector: Reals) -> Reals:
-        with working_digits(self.digits):
-            return self._space.kinetic @ vector
+        """T x"""
+        return self._apply(lambda operators, x: operators.kinetic @ x, vector)
 
     def apply_interaction(self, vector: Reals) -> Reals:
         """W x, without a coupling."""
-        with working_digits(self.digits):
-            return self._space.interaction @ vector
+        return self._apply(lambda operators, x: operators.interaction @ x, vector)
 
     def apply_potential(self, potential: Iterable[Any], vector: Reals) -> Reals:
         """sum_r v(r) n(r) x"""
         with working_digits(self.digits):
-            return self._space.densities.apply(self._per_site(potential, "potential"), vector)
+            values = self._per_site(potential, "potential")
+        return self._apply(lambda operators, x: operators.densities.apply(values, x), vector)
 
     def transition_density(self, left: Reals, right: Reals) -> Reals:
         """<x|n(r)|y>"""
         with working_digits(self.digits):
-            return self._space.densities.transition(left, right)
+            pieces = self._pieces(left, right)
+            return np.sum([operators.densities.transition(*xs) for operators, xs in pieces], axis=0)

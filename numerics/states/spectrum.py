@@ -1,10 +1,9 @@
 """The states of T + coupling * W + potential, computed as they are asked for."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import lru_cache, wraps
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,17 +11,20 @@ from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import Limbs
 from numerics.arithmetic.precision import (
     Floats,
+    Indices,
     Real,
     Reals,
     negligible,
+    padded,
     runs,
     small_eigh,
     working_digits,
 )
 from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs
 from numerics.eigensolver.lowest import Refine, extended
+from numerics.eigensolver.rough_dense import CLUSTER_GAP
 from numerics.hamiltonian.many_body import ManyBodyOperators
-from numerics.systems import System
+from numerics.members import Layout
 
 T = TypeVar("T")
 
@@ -43,38 +45,97 @@ def per_state(method: Callable[[Any, int], T]) -> Callable[[Any, int], T]:
     return cached
 
 
-def unequal(weights: Reals, level: range) -> bool:
-    """Whether the states of a level differ in weight; those past `weights` have none."""
-    values = [weights[k] if k < len(weights) else 0 for k in level]
-    return bool(max(values) - min(values) > negligible(DEGENERATE))
-
-
 @lru_cache(maxsize=8)
 def generic_vector(size: int) -> Floats:
     """Fixed small integers in which no symmetry of a system is likely to show."""
     return np.array([pow(48271, k + 7, 2**31 - 1) % 4000 - 1999.5 for k in range(size)]) * 2
 
 
-@dataclass(frozen=True)
-class Eigenproblem:
-    """The system and coupling that a spectrum solves, its precision, and its eigensolver."""
+class Eigenproblem(NamedTuple):
+    """The sectors and coupling that a spectrum solves, its precision, and its eigensolver."""
 
-    system: System
+    layout: Layout
     coupling: Real
     digits: int
     refine: Refine
 
 
+class Filled(NamedTuple):
+    """Eigenpairs, and the weight that an ensemble gives to each of the lowest."""
+
+    pairs: Eigenpairs
+    occupations: Reals
+
+    @property
+    def density(self) -> Reals:
+        return self.occupations @ self.pairs.densities[: len(self.occupations)]
+
+
+def split_weights(layout: Layout, weights: Reals) -> list[Reals]:
+    """The weights of each sector's lowest states. States past `weights` have none."""
+    if layout.is_plain:
+        return [weights]
+    extended = padded(weights, len(weights) + 1)
+    return [extended[np.minimum(own, len(weights))] for own in layout.by_sector(len(weights))]
+
+
+def ensemble_density(spectrum: "Spectrum", weights: Reals) -> Reals:
+    """sum_k w_k n_k, at the caller's precision."""
+    return np.sum([block.density for block in spectrum.filled(weights)], axis=0)
+
+
 class Spectrum(ABC):
-    """States in ascending order of energy, counted from 0. Do not change the arrays returned."""
+    """States counted from 0: by rising energy in one sector, and as the `layout` says in several.
+
+    Do not change the arrays returned.
+    """
+
+    groups: Sequence[Sequence[int]] = ((0,),)
+    """For each eigenproblem behind the states, the sectors that it serves."""
 
     def __init__(self, pairs: Eigenpairs, problem: Eigenproblem) -> None:
         self.potential, self.coupling = pairs.potential, problem.coupling
-        self.system, self.digits = problem.system, problem.digits
-        self.dimension = self.system.dimension
+        self.layout, self.digits = problem.layout, problem.digits
+        self.system, self.dimension = self.layout.systems[0], self.layout.dimension
         self._pairs, self._problem = pairs, problem
         self._cache: dict[tuple[Any, int], Any] = {}
         self._growth = 1
+
+    @property
+    def parts(self) -> tuple["Spectrum", ...]:
+        """The spectrum of each sector on its own."""
+        return (self,)
+
+    @property
+    def scale(self) -> float:
+        """The size of the largest eigenvalue behind the states."""
+        return max(part._pairs.rough.scale for part in self.parts)
+
+    def locate(self, k: int) -> tuple["Spectrum", int]:
+        """The one of the `parts` that holds state k, and its place there."""
+        sector, place = self.layout.locate(k)
+        return self.parts[sector], place
+
+    def electrons(self, k: int, /) -> int:
+        """N_k"""
+        return self.layout.member(k).electrons
+
+    def split(self, weights: Reals) -> list[Reals]:
+        """The weights of the lowest states of each of the `parts`."""
+        return split_weights(self.layout, weights)
+
+    def filled(self, weights: Reals) -> list[Filled]:
+        """How an ensemble occupies each eigenproblem behind the states."""
+        occupations = self.occupations(weights)
+        return [Filled(self.eigenpairs(len(occupations)), occupations)]
+
+    def may_touch(self, k: int, gap: float = 0) -> bool:
+        """False if float64 shows, without refining state k, that it is far above state k - 1."""
+        return True
+
+    def has_close_states(self, count: int) -> bool:
+        """False if it is plain that none of the lowest `count` states is close to another."""
+        return True
 
     def eigenpairs(self, count: int = 0) -> Eigenpairs:
         """At least `count` solutions of the eigenproblem behind the states."""
@@ -108,8 +169,11 @@ class Spectrum(ABC):
         """Coefficients in the spin-adapted basis, with a sign that is smooth in the potential."""
 
     @abstractmethod
-    def level(self, k: int, /) -> range:
-        """The states degenerate with k. At zero coupling they diagonalise W, in ascending order."""
+    def level(self, k: int, /) -> Sequence[int]:
+        """The states of k's sector that are degenerate with it, by rising place.
+
+        At zero coupling they diagonalise W, in ascending order.
+        """
 
     @abstractmethod
     def is_unique(self, k: int, /) -> bool:
@@ -120,8 +184,8 @@ class Spectrum(ABC):
         """The weight that an ensemble gives to each of the `eigenpairs`."""
 
     @abstractmethod
-    def cut_level(self, weights: Reals) -> range | None:
-        """The first level whose unequal weights leave the ensemble undefined."""
+    def filling(self, count: int) -> Indices:
+        """How often each of the lowest states holds each of the `eigenpairs`, as [state, pair]."""
 
 
 class ManyBodySpectrum(Spectrum):
@@ -212,6 +276,15 @@ class ManyBodySpectrum(Spectrum):
     def occupations(self, weights: Reals) -> Reals:
         return weights
 
-    def cut_level(self, weights: Reals) -> range | None:
-        levels = self.eigenpairs(len(weights)).levels[: len(weights)]
-        return next((level for level in levels if len(level) > 1 and unequal(weights, level)), None)
+    def filling(self, count: int) -> Indices:
+        return np.eye(count, dtype=np.int64)
+
+    def may_touch(self, k: int, gap: float = 0) -> bool:
+        rough = self._pairs.rough
+        return gap > CLUSTER_GAP * rough.scale or rough.closed(k) > k
+
+    def has_close_states(self, count: int) -> bool:
+        rough = self._pairs.rough
+        if rough.closed(count) > count:
+            return True
+        return len(runs(rough.values[:count].tolist(), CLUSTER_GAP * rough.scale)) < count

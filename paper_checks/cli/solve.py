@@ -35,7 +35,12 @@ class Route(StrEnum):
 def solve(
     file: Annotated[Path, Argument(metavar="FILE", help="The system, in TOML or FCIDUMP.")],
     weights: Annotated[
-        str, Option(metavar="W", help="Excited-state weights, such as 0.25,0.1 or 1/3.")
+        str,
+        Option(
+            metavar="W",
+            help="Excited-state weights: 0.25,0.1 in order, or by name, as in T1=0.3,S1=0.1 or "
+            "cation:D0=0.2,anion:D0=0.2.",
+        ),
     ] = "",
     digits: Annotated[
         int | None,
@@ -77,11 +82,14 @@ def solve(
     from numerics import schemes
     from numerics.ensemble import solution as ensemble
     from paper_checks.cli import solve_text
+    from paper_checks.cli.solve_progress import Announcer
 
     route: Literal["tuned", "plain"] = "plain" if path is Route.PLAIN else "tuned"
     result: ensemble.Solution | schemes.Comparison
+    announcer = Announcer(str(file), system, prints_text=json != "-")
     if method is Method.EXACT:
-        result = ensemble.solve(system, weights, digits=digits, path=route)
+        with announcer:
+            result = ensemble.solve(system, weights, digits=digits, path=route, progress=announcer)
     else:
         result = schemes.compare_scheme(system, weights, method.value, digits=digits, path=route)
 
@@ -89,7 +97,7 @@ def solve(
         content = result.to_json() | {"method": method.value} | _sites_json(system, digits)
         emit(json, json_module.dumps(content, indent=1) + "\n")
     if json != "-":
-        emit("-", solve_text.render(str(file), system, result, shown))
+        emit("-", solve_text.render(str(file), system, result, shown, announcer.opening))
     elif result.status != "ok":
         print(solve_text.status(system, result), file=sys.stderr)
     if plot is not None:

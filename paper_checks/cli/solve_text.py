@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from numerics.arithmetic.precision import real, reals, working_digits
+from numerics.ensemble.excitations import Split
+from numerics.ensemble.results import CHARGED
 from numerics.ensemble.solution import Solution
 from numerics.readers.numbers import spell
 from numerics.schemes import Comparison
 from numerics.systems import AbstractSystem, System
+from numerics.weights import Ensemble
 from paper_checks.characters import visible_line
 
 Column = tuple[str, Sequence[str]]
@@ -31,13 +34,25 @@ _SCHEMES = {
 }
 
 
-def render(name: str, system: System, result: Solution | Comparison, shown: int) -> str:
-    """The whole report, with `shown` digits in its tables."""
+def render(
+    name: str,
+    system: System,
+    result: Solution | Comparison,
+    shown: int,
+    printed: Sequence[str] = (),
+) -> str:
+    """The report, with `shown` digits in its tables, and without the blocks already `printed`."""
     page = _Page(system, result, shown)
     with working_digits(result.digits + _GUARD_DIGITS):
         body = page.exact(result) if isinstance(result, Solution) else page.scheme(result)
         blocks = [_heading(name, system, result), *body, status(system, result)]
-    return "\n\n".join(filter(None, blocks)) + "\n"
+    return "\n\n".join(block for block in blocks if block and block not in printed) + "\n"
+
+
+def opening(name: str, system: System, known: Solution) -> list[str]:
+    """The first blocks of the report: all that can be said once the energies are known."""
+    with working_digits(known.digits + 20):
+        return [_heading(name, system, known), _Page(system, known, 0).energies(known)]
 
 
 def status(system: System, result: Solution | Comparison) -> str:
@@ -79,7 +94,12 @@ def _heading(name: str, system: System, result: Solution | Comparison) -> str:
             lines.append("Sites: the file's orbitals, which are localised already")
         elif system.eri:
             lines.append("Sites: the file's orbitals, as given")
-    lines.append("Weights, from the ground state up: " + ", ".join(map(spell, result.weights)))
+    ensemble = Ensemble(result.members, result.weights)
+    if ensemble.is_plain:
+        lines.append("Weights, from the ground state up: " + ", ".join(map(spell, result.weights)))
+    else:
+        named = zip(ensemble.names, result.weights, strict=True)
+        lines.append("Weights: " + ", ".join(f"{name} = {spell(w)}" for name, w in named))
     return "\n".join(lines)
 
 
@@ -109,18 +129,23 @@ def _numbered(heading: str, count: int) -> Column:
     return heading, [str(k) for k in range(count)]
 
 
-def _by_state(name: str, rows: Any, first: int = 0) -> list[tuple[str, Any]]:
-    return [] if rows is None else [(f"{name}{k}", row) for k, row in enumerate(rows, first)]
-
-
 class _Page:
     def __init__(self, system: System, result: Solution | Comparison, shown: int) -> None:
         self.system, self.result, self.shown = system, result, shown
+        self.ensemble = ensemble = Ensemble(result.members, result.weights)
         self.states = _numbered("state", len(result.weights))
+        if not ensemble.is_plain:
+            self.states = "state", ensemble.names
+        self.names = self.states[1]
         self.positions = getattr(system, "positions", ())
         self.sites = _numbered("site", system.sites)
         if self.positions:
             self.sites = "x", [f"{float(x):.6g}" for x in self.positions]
+
+    def by_state(self, heading: str, rows: Any, first: int = 0) -> list[tuple[str, Any]]:
+        if rows is None:
+            return []
+        return [(heading + name, row) for name, row in zip(self.names[first:], rows, strict=True)]
 
     def table(
         self, title: str, labels: Column, columns: Sequence[tuple[str, Any]], *, full: bool = False
@@ -142,12 +167,48 @@ class _Page:
             scaled = [(heading, n / spacing) for heading, n in columns if n is not None]
             yield self.table("Densities n(x), per unit length", self.sites, scaled)
 
+    def energies(self, solution: Solution) -> str:
+        return self.table("Energies", self.states, [("E", solution.energies)], full=True)
+
+    def _splits(self, title: str, labels: Column, splits: Sequence[Split]) -> str:
+        headings = "exact", "Kohn-Sham", "weight derivatives"
+        columns = zip(headings, zip(*splits, strict=True), strict=False)
+        return self.table(title, labels, [(x, y) for x, y in columns if y[0] is not None])
+
+    def _excitations(self, solution: Solution) -> Iterator[str]:
+        excited = "state", self.names[1:]
+        yield self._splits("Excitation energies", excited, solution.excitation_energies)
+        if charged := [name for name in CHARGED if getattr(solution, name)]:
+            yield self._splits(
+                "Charged excitations; the constant in v_Hxc makes (v_Hxc|n) = E_Hxc",
+                ("", [name.replace("_", " ") for name in charged]),
+                [getattr(solution, name) for name in charged],
+            )
+
+    def _shares(self, solution: Solution) -> Iterator[str]:
+        shares, own = solution.shares, dict(enumerate(solution.weights))
+        names = (
+            [str(k) for k in solution.levels] if self.ensemble.is_plain else solution.level_names
+        )
+        by_index = dict(zip(solution.levels, names, strict=True))
+        columns = [
+            ("weight", [spell(own[x.state]) if x.state in own else "0" for x in shares]),
+            ("share", [solution.decimal(x.share, self.shown) for x in shares]),
+        ]
+        if not isinstance(self.system, AbstractSystem):
+            columns.append(("orbitals filled", [" ".join(map(str, x.filling)) for x in shares]))
+        labels = "state", [by_index[x.state] for x in shares]
+        yield _table("Kohn-Sham levels that meet, and their shares in the mixture", labels, columns)
+
     def exact(self, solution: Solution) -> Iterator[str]:
-        yield self.table("Energies", self.states, [("E", solution.energies)], full=True)
+        yield self.energies(solution)
         names = [name for name in _SCALARS if getattr(solution, name) is not None]
         values = [getattr(solution, name) for name in names]
         labels = "", [name.replace("_energy", " energy") for name in names]
         yield self.table("Ensemble", labels, [("", values)], full=True)
+        yield from self._excitations(solution)
+        if solution.shares:
+            yield from self._shares(solution)
         slopes = solution.dE_Hxc_dxi
         yield self.table(
             "Individual states; derivatives in the weights are at fixed density",
@@ -161,8 +222,8 @@ class _Page:
         yield from self.densities(
             [
                 ("ensemble", solution.ensemble_density),
-                *_by_state("exact ", solution.densities),
-                *_by_state("KS ", solution.ks_densities),
+                *self.by_state("exact ", solution.densities),
+                *self.by_state("KS ", solution.ks_densities),
             ]
         )
         external = np.array(self.system.potential)
@@ -173,7 +234,7 @@ class _Page:
                 ("v_ext", reals(external - external.sum() / len(external))),
                 ("v_s", solution.ks_potential),
                 ("v_Hxc", solution.v_Hxc),
-                *_by_state("dv_Hxc/dxi_", solution.dv_Hxc_dxi, 1),
+                *self.by_state("dv_Hxc/dxi_", solution.dv_Hxc_dxi, 1),
             ],
         )
         kernels = [name for name in _KERNELS if getattr(solution, name) is not None]
@@ -207,14 +268,14 @@ class _Page:
         )
         yield "\n".join(self._remarks(comparison))
         columns = []
-        for k, (state, density) in enumerate(zip(states, each("density"), strict=True)):
+        for k, state, density in zip(self.names, states, each("density"), strict=True):
             exact = state.exact_density
             error = None if density is None or exact is None else density - exact
             columns += [(f"{comparison.method} {k}", density), (f"exact {k}", exact)]
             columns.append((f"error {k}", error))
         yield from self.densities(columns)
         hx = comparison.ensemble.potential if comparison.ensemble else None
-        potentials = [("v_Hx", hx), *_by_state("v_s of ", each("potential"))]
+        potentials = [("v_Hx", hx), *self.by_state("v_s of ", each("potential"))]
         if comparison.method == "hx":
             potentials[1:] = [("v_s", potentials[1][1])]
         yield self.table("Potentials, with zero mean", self.sites, potentials)
@@ -230,6 +291,6 @@ class _Page:
                 energies = (comparison.decimal(x.energy, self.shown) for x in state.alternatives)
                 remarks.append(f"other solutions have the energies {', '.join(energies)}")
             if remarks:
-                yield _paragraph(f"State {k}: {'; '.join(remarks)}.")
+                yield _paragraph(f"State {self.names[k]}: {'; '.join(remarks)}.")
         if comparison.method == "oo" and states[1:] and states[1].alternatives is None:
             yield "Other solutions may exist; in a system of this size they are not sought."

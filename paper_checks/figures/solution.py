@@ -77,6 +77,8 @@ def solution_figure(system: System, solution: Solution) -> Figure:
     if solution.status != "ok":
         why = _MISSING.get(solution.status, solution.status.replace("_", " "))
         lacks = "No Kohn-Sham ensemble" if solution.ks_potential is None else "Incomplete"
+        if solution.shares:
+            lacks = "No individual Kohn-Sham states"
         figure.suptitle(f"{lacks}: {why}", fontsize="medium", color=COLOURS[1])
     return figure
 
@@ -91,7 +93,8 @@ def _densities(axes: Axes, sites: _Sites, solution: Solution) -> None:
     states = len(solution.weights)
     for k, weight in enumerate(solution.weights[: len(COLOURS)]):
         is_open = {f"densities[{k}]", f"ks_densities[{k}]"} & set(solution.not_unique)
-        label = rf"$\nu$ = {k}, $\xi$ = {float(weight):.3g}"
+        name = rf"$\nu$ = {k}" if solution.ensemble.is_plain else solution.ensemble.names[k]
+        label = rf"{name}, $\xi$ = {float(weight):.3g}"
         if is_open:
             label += ", not unique"
         exact = _rounded(solution.densities[k], solution) / sites.spacing
@@ -103,7 +106,7 @@ def _densities(axes: Axes, sites: _Sites, solution: Solution) -> None:
         axes.plot([], [], "-", color=GREY, label="Exact")
         axes.plot([], [], "--", color=GREY, label="Kohn-Sham")
     if states > len(COLOURS):
-        axes.set_title(f"The lowest {len(COLOURS)} of {states} states")
+        axes.set_title(f"The first {len(COLOURS)} of {states} states")
     low, high = axes.dataLim.intervaly
     axes.set_ylim(min(0, 1.05 * low), 1.08 * high)
     sites.label(axes, sites.density)

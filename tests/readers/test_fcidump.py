@@ -89,6 +89,15 @@ def test_copies_that_differ_by_rounding_give_one_value_in_any_order(load):
     assert first.kinetic[0][1] == F("-1.000000000001")
 
 
+@pytest.mark.parametrize("end", ["/   i j k l", "&END of the header, 4 integrals", "/ 1st"])
+def test_text_after_the_end_of_the_header_is_ignored(load, end):
+    assert load(DIMER.replace("&END", end)) == load(DIMER)
+
+
+def test_an_integral_after_the_end_of_the_header_is_not_lost(load):
+    assert load(DIMER.replace("&END\n", "&END")) == load(DIMER)
+
+
 def test_fortran_drops_the_letter_of_a_long_exponent(load):
     assert load(DIMER + "0.25-101 2 2 0 0").potential[1] == F(25, 10**103)
 
@@ -110,6 +119,9 @@ def test_fortran_drops_the_letter_of_a_long_exponent(load):
         ("3.0 2", "NaN 2", "input:5: 'nan' is not a finite number"),
         ("3.0 2", "******** 2", "input:5: '********' is not a number"),
         ("3.0 2", "3.0 3", "input:5: an orbital in 3 2 2 2 is out of range"),
+        (" -1.0", " 2.0 3 3 1 1\n 0.4 4 4 0 0\n -1.0", "input:6: the indices reach 4, which is"),
+        ("3.0 2", "3.0 4", "spin orbitals: unrestricted"),
+        (" -1.0", " 2.0 4 4 1 1\n 0.4 5 5 0 0\n -1.0", "input:6: an orbital in 4 4 1 1 is out"),
         ("3.0 2", "3.0 0", "input:5: 0 2 2 2 names no integral"),
         ("0.5 1 1", "0.5 1 2", "input:7: this value contradicts line 6"),
         (" &END\n", "", "input:3: the header has not ended"),

@@ -1,0 +1,137 @@
+"""The maximum of the Lieb functional, which exists whether or not levels cross there."""
+
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from numerics.arithmetic.precision import (
+    Real,
+    Reals,
+    inverse,
+    largest,
+    padded,
+    real,
+    working_digits,
+)
+from numerics.eigensolver.eigenpairs import transitions
+from numerics.states.levels import Level, cut_levels, meeting
+from numerics.states.spectrum import Spectrum
+from numerics.states.thermal import Mixture
+
+DEPENDENT = 1e-9
+"""Changes of the density that cancel to within this are taken to leave the shares open."""
+
+
+class SharedState(NamedTuple):
+    """A state of a level that the weights cut, as it enters the mixture."""
+
+    state: int
+    share: Real
+    """The weight that it has in place of its own."""
+    density: Reals
+    filling: tuple[int, ...]
+    """How often it holds each eigenvector: for Kohn-Sham electrons, each orbital."""
+
+
+class LiebMaximum:
+    """max over v of sum_k w_k E_k[v] - (v|n), and the mixture of states that has the density n.
+
+    Where no levels meet, the mixture is the ensemble of `spectrum`. Where they do, they share their
+    weights, and of `spectrum` only the potential and the energies are free of choices.
+    """
+
+    def __init__(self, spectrum: Spectrum, weights: Reals, cooled: Mixture | None = None) -> None:
+        self.spectrum, self.weights, self.cooled = spectrum, weights, cooled
+        self.potential = spectrum.potential
+        """The maximiser, of zero mean."""
+
+    @cached_property
+    def _mixture(self) -> Mixture:
+        with working_digits(self.spectrum.digits):
+            return self.cooled or Mixture(self.spectrum, self.weights, 0)
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        """Each set of states that meet with unequal weights; empty if there is none."""
+        with working_digits(self.spectrum.digits):
+            return cut_levels(self.spectrum, self.weights, rounded=not self.spectrum.coupling)
+
+    def states(self) -> Spectrum:
+        """`spectrum`, or else KohnShamLevelCrossing or Degenerate if levels meet."""
+        if self.levels:
+            raise meeting(self.spectrum, self.levels)
+        return self.spectrum
+
+    @cached_property
+    def value(self) -> Real:
+        """<T + coupling * W> of the mixture: F[n], or T_s[n] at zero coupling."""
+        with working_digits(self.spectrum.digits):
+            return sum(f @ pairs.fixed_expectations[: len(f)] for pairs, f in self._mixture.filled)
+
+    @cached_property
+    def kinetic(self) -> Real:
+        """<T> of the mixture."""
+        with working_digits(self.spectrum.digits):
+            coupling = self.spectrum.coupling
+            return self.value - self.interaction * coupling if coupling else self.value
+
+    @cached_property
+    def interaction(self) -> Real:
+        """<W> of the mixture. On a Kohn-Sham crossing it depends on a choice, and is not E_Hx."""
+        sectors = zip(self._mixture.spectrum.parts, self._mixture.shares, strict=True)
+        with working_digits(self.spectrum.digits):
+            return sum(w * part.interaction(k) for part, own in sectors for k, w in enumerate(own))
+
+    @cached_property
+    def shares(self) -> tuple[SharedState, ...]:
+        """The states of the `levels`. In degenerate orbitals they are those of the natural ones."""
+        mixture, result = self._mixture, []
+        with working_digits(self.spectrum.digits):
+            for k in (k for level in self.levels for k in level):
+                sector, place = self.spectrum.layout.locate(k)
+                filling = mixture.spectrum.parts[sector].filling(place + 1)[place]
+                pairs = mixture.filled[self._block(sector)].pairs
+                filling = np.trim_zeros(filling, "b").astype(object)
+                density = filling @ pairs.densities[: len(filling)]
+                share = padded(mixture.shares[sector], place + 1)[place]
+                result.append(SharedState(k, share, density, tuple(map(int, filling))))
+        return tuple(result)
+
+    @cached_property
+    def sensitivity(self) -> Real:
+        """The largest |dv(r)/dn(r')|. It stays finite on a crossing, where the response is not."""
+        with working_digits(self._mixture.spectrum.digits):
+            chi, scale = self._mixture.derivatives[0], self.spectrum.scale
+            constant = real(1) / len(chi)
+            return largest(inverse(chi * scale - constant) + constant) * scale
+
+    def _block(self, sector: int) -> int:
+        return next(b for b, group in enumerate(self.spectrum.groups) if sector in group)
+
+    @cached_property
+    def has_unique_shares(self) -> bool:
+        """Whether every way of moving weight inside the `levels` changes the density."""
+        states, changes = {shared.state: shared for shared in self.shares}, []
+        with working_digits(self.spectrum.digits):
+            for first, *others in self.levels:
+                changes += [states[k].density - states[first].density for k in others]
+                pairs = self._mixture.filled[
+                    self._block(self.spectrum.layout.locate(first)[0])
+                ].pairs
+                turns = {
+                    _one_hop(states[j], states[k]) for j, k in combinations([first, *others], 2)
+                }
+                if hops := [(turn[0], turn[1]) for turn in turns if turn]:
+                    changes += list(transitions(pairs.hamiltonian, pairs.vectors, hops))
+        rows = np.array(changes, dtype=float)
+        return not changes or np.linalg.matrix_rank(rows, tol=DEPENDENT) == len(rows)
+
+
+def _one_hop(first: SharedState, second: SharedState) -> tuple[int, ...]:
+    """The two eigenvectors, if the states differ by moving one particle between them."""
+    change = np.zeros(max(len(first.filling), len(second.filling)), dtype=int)
+    change[: len(first.filling)] += first.filling
+    change[: len(second.filling)] -= second.filling
+    return tuple(np.flatnonzero(change).tolist()) if np.abs(change).sum() == 2 else ()
