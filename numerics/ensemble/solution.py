@@ -18,6 +18,7 @@ from numerics.arithmetic.precision import (
     reals,
     working_digits,
 )
+from numerics.eigensolver.rough import DENSE_STATES
 from numerics.ensemble.differences import DifferenceFunctionals
 from numerics.ensemble.excitations import charged_energies, excitations
 from numerics.ensemble.functionals import Functionals
@@ -27,6 +28,7 @@ from numerics.ensemble.suggestions import working_ensemble
 from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, Unsolved
 from numerics.states.kohn_sham import is_connected
 from numerics.states.levels import check_levels, is_rounded, unequal
+from numerics.states.response import response
 from numerics.states.solver import MIN_DIGITS, Path, Solver
 from numerics.states.spectrum import Spectrum, ensemble_density
 from numerics.systems import ElectronSystem, System
@@ -108,6 +110,7 @@ class _Attempt:
         working = self.accurate * 3 // 2 + 1 if path == "plain" else self.accurate
         self.solver = Solver(system, digits=working, path=path, members=ensemble.members)
         self.known: Solution | None = None
+        self._least_error: Real = 0
         self._begin(f"the interacting states, to {self.accurate} digits")
         self.physical = self.solver.diagonalise(system.potential, 1, states=self.count, near=near)
         with working_digits(working):
@@ -151,7 +154,12 @@ class _Attempt:
     def foreseen_digits(self) -> int:
         """The spare digits that are known to be needed before the responses are."""
         needed = self.tail_digits() * 3 + SPARE_DIGITS // 2
-        return needed if needed > self._spare else self._to_decide(self._obstacle)
+        if needed > self._spare or (needed := self._to_decide(self._obstacle)) > self._spare:
+            return needed
+        return self._spare_for(self._lost_digits(with_kernel=False))
+
+    def _spare_for(self, lost: int) -> int:
+        return lost + self.tail_digits() + SAFETY_DIGITS
 
     def _to_decide(self, error: Unsolved | None) -> int:
         """The spare digits at which a failure is believed. Rounded integrals allow no more."""
@@ -170,6 +178,20 @@ class _Attempt:
             return error
         return None
 
+    @property
+    def _has_potential(self) -> bool:
+        return self._obstacle is None or isinstance(self._obstacle, KohnShamLevelCrossing)
+
+    def _last_response(self) -> Reals:
+        """chi where nothing is built on it. In a large space it gets only the digits it needs."""
+        if self.solver.dimension <= DENSE_STATES or self.solver.path == "plain":
+            return self.at.chi
+        lost = SAFETY_DIGITS + self._size_digits() + 2 * self._gap_digits(self.physical)
+        digits = min(self.accurate, self.accurate - self._spare + self._spare_for(lost))
+        self._least_error = real(10) ** (lost - digits)
+        with working_digits(digits):
+            return np.sum([response(*x) for x in self.physical.filled(self.at.weights)], axis=0)
+
     def _quantities(self) -> Iterator[tuple[str, Any]]:
         """Each quantity that is defined, until one raises Unsolved."""
         at, obstacle = self.at, self._obstacle
@@ -178,8 +200,8 @@ class _Attempt:
             yield from self._of_all_states().items()
             yield "F", at.F
             self._begin("the responses and derivatives")
-            yield "chi", at.chi
-        if obstacle is None or isinstance(obstacle, KohnShamLevelCrossing):
+            yield "chi", self._last_response() if obstacle else at.chi
+        if self._has_potential:
             yield "ks_energies", self._energies(at.ks_maximum.spectrum)
             yield "shares", at.ks_maximum.shares
             yield from ((name, getattr(at, name)) for name in _ON_A_CROSSING)
@@ -200,10 +222,10 @@ class _Attempt:
         excited = excitations(members, self.interacting.energies, at)
         values.update(charged_energies(members, excited), excitation_energies=excited)
         solution = replace(self.interacting, **values)
-        lost = self._lost_digits(solution)
-        bound = real(10) ** (lost - self.accurate)
+        lost = self._lost_digits(with_kernel=solution.f_Hxc is not None)
+        bound = max(real(10) ** (lost - self.accurate), self._least_error)
         solution = replace(solution, error=bound, not_unique=self._not_unique(solution))
-        return solution, max(lost + self.tail_digits() + SAFETY_DIGITS, self._to_decide(error))
+        return solution, max(self._spare_for(lost), self._to_decide(error))
 
     def _of_all_states(self) -> dict[str, Real]:
         """If each sector weighs all its states alike, the functionals are traces."""
@@ -271,17 +293,20 @@ class _Attempt:
         ]
         return _decades(spectrum.scale / min(gaps)) if gaps else 0
 
-    def _lost_digits(self, solution: Solution) -> int:
+    def _size_digits(self) -> int:
+        scale = real(self.physical.scale)
+        return _decades(max(scale, 1 / scale, largest(self.interacting.energies)))
+
+    def _lost_digits(self, *, with_kernel: bool) -> int:
         """An error in the density reaches the potential through chi^-1, and f_Hxc through two."""
         scale = real(self.physical.scale)
         gaps, inverses = self._gap_digits(self.physical), 0
-        if solution.ks_potential is not None:
+        if self._has_potential:
             gaps = max(gaps, self._gap_digits(self.at.ks_maximum.spectrum))
             inverses = self.tail_digits()
-        if solution.shares:
+        if isinstance(self._obstacle, KohnShamLevelCrossing):
             inverses = max(inverses, _decades(self.at.ks_maximum.sensitivity / scale))
-        if solution.f_Hxc is not None:
+        if with_kernel:
             size = max(largest(self.at.chi_inverse), largest(self.at.chi_s_inverse))
             inverses = _decades(size / scale)
-        size = max(scale, 1 / scale, largest(solution.energies))
-        return SAFETY_DIGITS + _decades(size) + 2 * gaps + 2 * inverses
+        return SAFETY_DIGITS + self._size_digits() + 2 * gaps + 2 * inverses

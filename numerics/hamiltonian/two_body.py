@@ -6,17 +6,17 @@ Here a = (i >= j) is a pair of sites and F_a = E_ij + E_ji, or E_ii. A system wi
 only the pairs (i, i), and its W is diagonal.
 """
 
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import Limbs
-from numerics.arithmetic.precision import Floats, Indices, Real, Reals, reals, zeros
+from numerics.arithmetic.precision import Indices, Real, Reals, reals, zeros
 from numerics.hamiltonian.basis import Basis
 from numerics.hamiltonian.densities import Occupations
-from numerics.hamiltonian.operators import Operator, RectangularMatrix, SymmetricMatrix
+from numerics.hamiltonian.factorised import FactorisedOperator, StackedGenerators
+from numerics.hamiltonian.operators import Operator, SymmetricMatrix
 from numerics.systems import ElectronSystem
 
 EXPLICIT_STATES = 1000
@@ -88,56 +88,6 @@ def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> Symmetric
     )
 
 
-@dataclass
-class FactorisedOperator(Operator):
-    """`one_body` + sum_ab g_ab F_a F_b. `spread` stacks the F_a; `gather` is its transpose."""
-
-    one_body: SymmetricMatrix
-    g: Reals
-    spread: RectangularMatrix
-    gather: RectangularMatrix
-
-    def __post_init__(self) -> None:
-        self.dimension = self.one_body.dimension
-        self._floats = self.g.astype(float)
-
-    def added_to(self, other: SymmetricMatrix, factor: Real) -> "FactorisedOperator":
-        one_body = self.one_body.added_to(other, factor)
-        return FactorisedOperator(one_body, self.g * factor, self.spread, self.gather)
-
-    @cached_property
-    def size(self) -> float:
-        spread = abs(self.spread.floats)
-        middle = np.abs(self._floats) @ spread.sum(axis=1).reshape(len(self.g), -1)
-        return self.one_body.size + float((middle.ravel() @ spread).max())
-
-    @cached_property
-    def diagonal(self) -> Floats:
-        spread, pairs = self.spread, len(self.g)
-        pair, state = np.divmod(spread.rows, self.dimension)
-        values, own = spread.values.astype(float)[spread.code], state == spread.columns
-        counts = np.zeros((pairs, self.dimension))
-        counts[pair[own], state[own]] = values[own]
-        hops = np.bincount(spread.columns, ~own * values**2 * self._floats[pair, pair])
-        return self.one_body.diagonal + hops + (counts * (self._floats @ counts)).sum(axis=0)
-
-    def rough_times(self, columns: Floats) -> Floats:
-        result = self.one_body.rough_times(columns)
-        for k, column in enumerate(columns.T):
-            middle = self._floats @ (self.spread.floats @ column).reshape(len(self.g), -1)
-            result[:, k] += self.gather.floats @ middle.ravel()
-        return result
-
-    def times(self, rows: Limbs, unit: float, length: int) -> Limbs:
-        result = limbs.carry(self.one_body.times(rows, unit, length), 1)
-        g = limbs.from_reals(self.g, length, unit)
-        for k in range(rows.shape[1]):
-            middle = limbs.carry(self.spread.times(rows[:, k : k + 1], 1.0, length))
-            middle = limbs.carry(limbs.matmul(g, middle.reshape(length, len(self.g), -1), length))
-            result[:, k] += self.gather.times(middle.reshape(length, 1, -1), 1.0, length)[:, 0]
-        return result
-
-
 def _pair_interaction(occupations: Occupations, pair: Reals) -> SymmetricMatrix:
     """The sum of `pair` over all pairs of electrons."""
     first, second = np.tril_indices(occupations.positions.shape[1], -1)
@@ -164,11 +114,8 @@ def interaction(basis: Basis, occupations: Occupations, integrals: Integrals) ->
     values = np.concatenate([elements.roots(), reals([1, 2])])
     code = np.concatenate([*[elements.code] * 2, len(values) - 3 + basis.occupations[state, site]])
     if size > max(EXPLICIT_STATES, 2 * len(half)):
-        stacked = pair * size + middle
-        spread = RectangularMatrix((len(half) * size, size), stacked, outer, code, values)
-        return FactorisedOperator(
-            rest, half, spread, RectangularMatrix(spread.shape[::-1], outer, stacked, code, values)
-        )
+        stacked = StackedGenerators((len(half), size), pair * size + middle, outer, code, values)
+        return FactorisedOperator(rest, half, stacked)
 
     matrix, value = rest.matrix(), values[code]
     order = np.lexsort((outer, middle))

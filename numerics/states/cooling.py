@@ -37,6 +37,8 @@ EXTRA_DIGITS = 20
 """Carried for the conditioning, besides the decades of the faintest density."""
 LARGEST_STEP = 0.4
 """A step that exceeds the error by this share of the working digits shows a singular response."""
+TAIL = 1e-6
+"""A density below this has too little part in any level to move it."""
 COLDEST = 1e-3
 """The last temperature, as a share of a negligible energy: the gaps left are a few times it."""
 LEAP = 0.7
@@ -60,10 +62,15 @@ class Point:
         self.mixture, self.potential = mixture, mixture.spectrum.potential
         self.temperature, self.scale = mixture.temperature, mixture.spectrum.scale
         density = mixture.density
-        if all(a * b > 0 for a, b in zip(goal, density, strict=True)):
-            self._sizes, errors = density, np.array([gmpy2.log(x) for x in goal / density])
-        else:
-            self._sizes, errors = density * 0 + 1, goal - density
+        # On a crossing an error in the shares is linear in the density. A logarithm would bend it
+        # into a large step in the potential, and that would part the levels.
+        tail = TAIL if self.temperature else np.inf
+        logarithmic = [0 < a < tail and b > 0 for a, b in zip(goal, density, strict=True)]
+        self._sizes = np.where(logarithmic, density, [abs(a) or real(1) for a in goal])
+        terms = zip(goal, density, self._sizes, logarithmic, strict=True)
+        errors = np.array(
+            [gmpy2.log(a / b) if log else (a - b) / size for a, b, size, log in terms]
+        )
         self.errors = errors - self._sizes @ errors / self._sizes.sum()
         """Relative, and without the part common to all sites, which rounding leaves."""
         self.spread = self.errors @ self.errors
