@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from numerics.arithmetic.precision import Floats, Reals, largest, negligible, reals
+from numerics.arithmetic.precision import Floats, Reals, largest, negligible, reals, working_digits
 from numerics.eigensolver.eigenpairs import DEGENERATE, Block, Eigenpairs
 from numerics.eigensolver.lowest import CLOSE
 from numerics.eigensolver.rough import rough_eigenpairs
@@ -25,6 +25,8 @@ from numerics.states.spectrum import Filled, Spectrum, ensemble_density, split_w
 
 MAX_REORDERINGS = 3
 """Configurations that float64 could not order may have to change places so often."""
+GLANCE_DIGITS = 20
+"""Enough to tell whether a crossing is stable; see `LiebMaximum.is_stable_crossing`."""
 
 
 @dataclass(frozen=True)
@@ -140,13 +142,28 @@ class Inversion:
             self._explained(runaway, runaway.point.potential)
             yield runaway.point
 
-    def search(self, guesses: list[Floats]) -> LiebMaximum:
-        """The maximum, from the best of some rough potentials."""
+    def _check_crossing(self, start: lieb.Point) -> None:
+        """Raise if few digits already show a crossing that no more digits could open."""
+        with working_digits(GLANCE_DIGITS), suppress(NotConverged, NotRepresentable):
+            glance = replace(self, digits=GLANCE_DIGITS)
+            maximum = glance._maximum(
+                glance._cooling.cooled(reals(start.potential), start.temperature)
+            )
+            if maximum.is_stable_crossing:
+                maximum.states()
+
+    def search(self, guesses: list[Floats], *, needs_states: bool) -> LiebMaximum:
+        """The maximum, from the best of some rough potentials.
+
+        With `needs_states`, a crossing may be raised before it has been solved to full precision.
+        """
         errors = []
         for start in self._starts(guesses):
             try:
                 if not start.temperature:
                     return self._sharp(start)
+                if needs_states:
+                    self._check_crossing(start)
                 return self._maximum(
                     self._cooling.cooled(reals(start.potential), start.temperature)
                 )

@@ -20,8 +20,10 @@ from numerics.states.levels import Level, cut_levels, meeting
 from numerics.states.spectrum import Spectrum
 from numerics.states.thermal import Mixture
 
-DEPENDENT = 1e-9
+DEPENDENT = 1e-7
 """Changes of the density that cancel to within this are taken to leave the shares open."""
+MIXED = 12
+"""States within so many temperatures exchange at least a thousandth of their weights."""
 
 
 class SharedState(NamedTuple):
@@ -127,6 +129,18 @@ class LiebMaximum:
                     changes += list(transitions(pairs.hamiltonian, pairs.vectors, hops))
         rows = np.array(changes, dtype=float)
         return not changes or np.linalg.matrix_rank(rows, tol=DEPENDENT) == len(rows)
+
+    @property
+    def is_stable_crossing(self) -> bool:
+        """Whether the density fixes the shares, and every state of the `levels` has a part in them.
+
+        The equations for potential and shares are then regular, and their solution lies inside the
+        range of the shares. No small change, such as more digits, can open a gap.
+        """
+        if not (self.cooled and self.levels and self.has_unique_shares):
+            return False
+        energy, width = self.cooled.spectrum.energy, MIXED * self.cooled.temperature
+        return all(energy(level[-1]) - energy(level[0]) < width for level in self.levels)
 
 
 def _one_hop(first: SharedState, second: SharedState) -> tuple[int, ...]:

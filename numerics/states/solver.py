@@ -149,7 +149,7 @@ class Solver:
             is_near = near and self._is_neighbour(near, inversion.hamiltonian)
             if near and is_near and (found := inversion.from_neighbour(near)):
                 return found
-            return inversion.search(self._guesses(inversion, near)).states()
+            return inversion.search(self._guesses(inversion, near), needs_states=True).states()
 
     def maximise(
         self,
@@ -172,7 +172,7 @@ class Solver:
                 with suppress(Degenerate, KohnShamLevelCrossing):
                     if found := inversion.from_neighbour(states):
                         return LiebMaximum(found, inversion.weights)
-            return inversion.search(self._guesses(inversion, states))
+            return inversion.search(self._guesses(inversion, states), needs_states=False)
 
     def _guesses(self, inversion: Inversion, near: Spectrum | None) -> list[Floats]:
         guess = np.array(near.potential if near else self.system.potential, dtype=float)
