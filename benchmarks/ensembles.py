@@ -84,6 +84,12 @@ class Sector:
         levels = np.split(np.arange(len(self.energies)), cuts)
         self.cut = [level for level in levels if np.ptp(self.weights[level])]
 
+    @property
+    def leaves_density_open(self) -> bool:
+        """Whether some n(r) is not a multiple of the identity inside a cut level."""
+        blocks = (self.counts[:, level][:, :, level] for level in self.cut)
+        return any(np.ptp(np.linalg.eigvalsh(x), axis=1).max() > AGREEMENT for x in blocks)
+
     def response(self) -> Floats:
         gaps = self.energies[:, None] - self.energies
         factors = (self.weights[:, None] - self.weights) / np.where(
@@ -147,9 +153,11 @@ def faults(system: ElectronSystem, found: Solution) -> Iterator[str]:
     """Whatever the independent calculation contradicts."""
     exact = sectors(system, found, np.array(system.potential, dtype=float), 1)
     density = expectation(exact, "counts")
-    if found.status == "degenerate":
-        if not any(part.cut for part in exact):
-            yield "no level is cut"
+    if found.status == "degenerate" and not any(part.cut for part in exact):
+        yield "no level is cut"
+    elif found.status == "degenerate" and found.ks_potential is None:
+        if not any(part.leaves_density_open for part in exact):
+            yield "the density is the same for every choice of states"
     elif found.ks_potential is None:
         curvatures = np.linalg.eigvalsh(sum(part.response() for part in exact))
         if found.status != "not_representable" or curvatures[-2] < -SINGULAR:
@@ -168,7 +176,7 @@ def faults(system: ElectronSystem, found: Solution) -> Iterator[str]:
             yield f"T_s is not confirmed: {lower} to {upper}, with a density error of {error}"
         if abs(found.E_Hxc - (expectation(exact, "fixed") - lower)) > AGREEMENT:
             yield "E_Hxc is wrong"
-        if found.status != "ok" and not any(part.cut for part in free):
+        if found.status == "ks_level_crossing" and not any(part.cut for part in free):
             yield f"no Kohn-Sham levels meet: {found.reason}"
 
 

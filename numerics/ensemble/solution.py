@@ -1,6 +1,7 @@
 """The exact ensemble of a system: every quantity of the theory at its physical density."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from math import ceil
@@ -49,7 +50,7 @@ Progress = Callable[[str, Solution | None], None]
 """Is told each stage as it begins; once the energies are known, with a Solution that has them."""
 
 _MEETING = Degenerate, KohnShamLevelCrossing
-_ON_A_CROSSING = ("ks_potential", "v_Hxc", "T_s", "E_Hxc", "dE_Hxc_dxi")
+_OF_THE_MAXIMUM = ("ks_potential", "v_Hxc", "T_s", "E_Hxc", "dE_Hxc_dxi")
 _OF_KS_STATES = ("ks_densities", "E_Hx", "E_c", "E_Hxc_states", "chi_s", "dv_Hxc_dxi", "f_Hxc")
 
 
@@ -178,8 +179,20 @@ class _Attempt:
             return error
         return None
 
-    @property
+    @cached_property
+    def _has_density(self) -> bool:
+        """A level that the weights cut leaves it open, unless all its states have one density."""
+        if not isinstance(self._obstacle, Degenerate):
+            return True
+        return open_choices(self.solver, self.physical, self.count)[0].isdisjoint(
+            self._obstacle.levels
+        )
+
+    @cached_property
     def _has_potential(self) -> bool:
+        if isinstance(self._obstacle, Degenerate) and self._has_density:
+            with suppress(Unsolved):
+                return self.at.ks_maximum is not None
         return self._obstacle is None or isinstance(self._obstacle, KohnShamLevelCrossing)
 
     def _last_response(self) -> Reals:
@@ -195,16 +208,18 @@ class _Attempt:
     def _quantities(self) -> Iterator[tuple[str, Any]]:
         """Each quantity that is defined, until one raises Unsolved."""
         at, obstacle = self.at, self._obstacle
-        if not isinstance(obstacle, Degenerate):
+        if self._has_density:
             yield "ensemble_density", at.density
             yield from self._of_all_states().items()
             yield "F", at.F
+        if not isinstance(obstacle, Degenerate):
             self._begin("the responses and derivatives")
             yield "chi", self._last_response() if obstacle else at.chi
         if self._has_potential:
             yield "ks_energies", self._energies(at.ks_maximum.spectrum)
+            yield from ((name, getattr(at, name)) for name in _OF_THE_MAXIMUM)
+        if isinstance(obstacle, KohnShamLevelCrossing):
             yield "shares", at.ks_maximum.shares
-            yield from ((name, getattr(at, name)) for name in _ON_A_CROSSING)
         if obstacle:
             raise obstacle
         yield from ((name, getattr(at, name)) for name in _OF_KS_STATES)
@@ -244,8 +259,6 @@ class _Attempt:
         if isinstance(error, _MEETING):
             meeting = tuple(map(self.solver.layout.member, error.levels))
             values.update(levels=error.levels, meeting=meeting)
-            if not open_choices(self.solver, self.physical, self.count)[0]:
-                values["ensemble_density"] = self.at.density
         return values
 
     def with_remedy(self, solution: Solution) -> Solution:
@@ -304,7 +317,7 @@ class _Attempt:
         if self._has_potential:
             gaps = max(gaps, self._gap_digits(self.at.ks_maximum.spectrum))
             inverses = self.tail_digits()
-        if isinstance(self._obstacle, KohnShamLevelCrossing):
+        if self._has_potential and self._obstacle:
             inverses = max(inverses, _decades(self.at.ks_maximum.sensitivity / scale))
         if with_kernel:
             size = max(largest(self.at.chi_inverse), largest(self.at.chi_s_inverse))

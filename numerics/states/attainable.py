@@ -9,7 +9,7 @@ import numpy as np
 
 from numerics.arithmetic.precision import Floats, Real, Reals, negligible, reals
 from numerics.eigensolver.eigenpairs import DEGENERATE
-from numerics.errors import NotRepresentable
+from numerics.errors import NotRepresentable, singular_response
 from numerics.hamiltonian.densities import Densities
 from numerics.states.hamiltonians import Sectors
 
@@ -31,8 +31,13 @@ def check_attainable(
         terms = zip(operators, split, strict=True)
         return direction @ density - sum(w @ n.lowest(direction, len(w)) for n, w in terms)
 
+    def is_met(direction: Floats) -> bool:
+        return margin(direction) < ROUGHLY and margin(reals(direction)) < negligible(DEGENERATE)
+
     for direction in [(potential - potential.min()) / height, *steps]:
-        if margin(direction) < ROUGHLY and margin(reals(direction)) < negligible(DEGENERATE):
+        if is_met(direction):
+            if is_met(-direction):
+                raise singular_response()  # all ensembles have the same (d|n)
             raise NotRepresentable(
                 "this density fixes no finite potential: it lies on or beyond the boundary of the "
                 "densities that an ensemble with these weights can have"

@@ -25,8 +25,8 @@ from numerics.states.spectrum import Filled, Spectrum, ensemble_density, split_w
 
 MAX_REORDERINGS = 3
 """Configurations that float64 could not order may have to change places so often."""
-GLANCE_DIGITS = 20
-"""Enough to tell whether a crossing is stable; see `LiebMaximum.is_stable_crossing`."""
+GLANCE_DIGITS = 9
+"""Enough to tell whether a crossing is stable: it cools to 1e-12, in some forty digits."""
 
 
 @dataclass(frozen=True)
@@ -127,8 +127,6 @@ class Inversion:
 
     def _explained(self, error: Unsolved, potential: Floats) -> Unsolved:
         """The error to report; but NotRepresentable is raised if that can be proved."""
-        if isinstance(error, NotRepresentable):
-            return error
         if isinstance(error, Stalled):
             potential, error = error.point.potential.astype(float), NotConverged(str(error))
         split = split_weights(self.hamiltonian.layout, self.weights)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from numerics.arithmetic.precision import (
+    Floats,
+    Indices,
     Real,
     Reals,
     inverse,
@@ -22,6 +24,8 @@ from numerics.states.thermal import Mixture
 
 DEPENDENT = 1e-7
 """Changes of the density that cancel to within this are taken to leave the shares open."""
+REGULAR = 1e-3
+"""With effects on the density of this size, a temperature of 1e-12 moves the shares by 1e-6."""
 MIXED = 12
 """States within so many temperatures exchange at least a thousandth of their weights."""
 
@@ -113,39 +117,53 @@ class LiebMaximum:
         return next(b for b, group in enumerate(self.spectrum.groups) if sector in group)
 
     @cached_property
+    def _freedom(self) -> tuple[int, int, Floats]:
+        """The ways to move weight inside the `levels`, off-diagonal ones included.
+
+        Their number; how many of them are independent changes of the density matrix; and the
+        singular values of their effect on the density.
+        """
+        states, layout = {shared.state: shared for shared in self.shares}, self.spectrum.layout
+        moves: dict[int, list[Indices]] = {}
+        hops: dict[int, set[tuple[int, ...]]] = {}
+        width = max(len(shared.filling) for shared in self.shares)
+        for level in self.levels:
+            block = self._block(layout.locate(level[0])[0])
+            rows = [np.pad(states[k].filling, (0, width - len(states[k].filling))) for k in level]
+            moves.setdefault(block, []).extend(row - rows[0] for row in rows[1:])
+            single = (a - b for a, b in combinations(rows, 2) if np.abs(a - b).sum() == 2)
+            hops.setdefault(block, set()).update(tuple(np.flatnonzero(x)) for x in single)
+        changes, independent = [], 0
+        with working_digits(self.spectrum.digits):
+            for block, own in moves.items():
+                pairs = self._mixture.filled[block].pairs
+                densities = pairs.densities[:width].astype(float)
+                changes += list(np.array(own)[:, : len(densities)] @ densities)
+                if turns := [(p, q) for p, q in hops[block]]:
+                    changes += list(
+                        transitions(pairs.hamiltonian, pairs.vectors, turns).astype(float)
+                    )
+                independent += np.linalg.matrix_rank(np.array(own)) + len(turns)
+        return len(changes), independent, np.linalg.svd(np.array(changes), compute_uv=False)
+
+    @property
     def has_unique_shares(self) -> bool:
         """Whether every way of moving weight inside the `levels` changes the density."""
-        states, changes = {shared.state: shared for shared in self.shares}, []
-        with working_digits(self.spectrum.digits):
-            for first, *others in self.levels:
-                changes += [states[k].density - states[first].density for k in others]
-                pairs = self._mixture.filled[
-                    self._block(self.spectrum.layout.locate(first)[0])
-                ].pairs
-                turns = {
-                    _one_hop(states[j], states[k]) for j, k in combinations([first, *others], 2)
-                }
-                if hops := [(turn[0], turn[1]) for turn in turns if turn]:
-                    changes += list(transitions(pairs.hamiltonian, pairs.vectors, hops))
-        rows = np.array(changes, dtype=float)
-        return not changes or np.linalg.matrix_rank(rows, tol=DEPENDENT) == len(rows)
+        if not self.levels:
+            return True
+        ways, _, effects = self._freedom
+        return bool((effects > DEPENDENT).sum() == ways)
 
     @property
     def is_stable_crossing(self) -> bool:
-        """Whether the density fixes the shares, and every state of the `levels` has a part in them.
+        """Whether the density fixes the mixture's density matrix, and all the `levels` mix in it.
 
-        The equations for potential and shares are then regular, and their solution lies inside the
+        The equations for potential and mixture are then regular, and their solution lies inside the
         range of the shares. No small change, such as more digits, can open a gap.
         """
-        if not (self.cooled and self.levels and self.has_unique_shares):
+        if not (self.cooled and self.levels):
             return False
+        _, independent, effects = self._freedom
         energy, width = self.cooled.spectrum.energy, MIXED * self.cooled.temperature
-        return all(energy(level[-1]) - energy(level[0]) < width for level in self.levels)
-
-
-def _one_hop(first: SharedState, second: SharedState) -> tuple[int, ...]:
-    """The two eigenvectors, if the states differ by moving one particle between them."""
-    change = np.zeros(max(len(first.filling), len(second.filling)), dtype=int)
-    change[: len(first.filling)] += first.filling
-    change[: len(second.filling)] -= second.filling
-    return tuple(np.flatnonzero(change).tolist()) if np.abs(change).sum() == 2 else ()
+        is_mixed = all(energy(level[-1]) - energy(level[0]) < width for level in self.levels)
+        return is_mixed and bool((effects > REGULAR).sum() == independent)

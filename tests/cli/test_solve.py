@@ -81,13 +81,70 @@ def test_a_public_unrestricted_file_is_refused(solve, shared):
     assert "molpro_uhf.fcidump:4: IUHF: unrestricted" in message
 
 
-@pytest.mark.parametrize("name", ["dimer", "trimer", "chain", "ring", "helium"])
+@pytest.mark.parametrize(
+    "name",
+    ["dimer", "trimer", "chain", "ring", "helium", "helium_singlet_triplet", "dimer_n_centred"],
+)
 def test_examples_work_with_the_weights_they_name(solve, name):
     path = EXAMPLES / f"{name}.toml"
-    comment = path.read_text().splitlines()[0].split()
+    comment = path.read_text().split()
     weights = comment[comment.index("--weights") + 1]
     code, text, _ = solve(path, "--weights", weights, "--digits", 8)
     assert (code, text.splitlines()[-1]) == (0, "Status: ok")
+
+
+@pytest.mark.parametrize(
+    "name", ["singlet_triplet", "dimer_n_centred", "trimer_extended", "crossing"]
+)
+def test_general_ensembles_match_the_reference(solve, shared, name):
+    expected = json.loads((shared / "ensembles" / f"{name}.json").read_text())
+    weights = expected.pop("weights")
+    code, text, _ = solve(
+        shared / "ensembles" / f"{name}.toml", "--weights", weights, "--json", "-"
+    )
+    found = json.loads(text)
+    assert (code, found["status"]) == (
+        (3, "ks_level_crossing") if name == "crossing" else (0, "ok")
+    )
+    assert found["weights"] == weights
+    for key, values in expected.items():
+        difference = numbers(found[key], Fraction) - numbers(values, Fraction)
+        assert np.max(abs(difference)) < 1e-47, key
+
+
+def test_ions_are_named_in_text_and_plot(solve, tmp_path):
+    ions, picture = "cation:D0=0.2,anion:D0=0.2", tmp_path / "ions.svg"
+    code, text, _ = solve(EXAMPLES / "dimer_n_centred.toml", "--weights", ions, "--plot", picture)
+    assert code == 0 and text.count("Energies\n") == 1 and "anion:D0" in picture.read_text()
+    (gap,) = (line.split()[2:] for line in text.splitlines() if "fundamental gap" in line)
+    assert float(gap[0]) == pytest.approx(float(gap[1]) + float(gap[2]))
+
+
+def test_shares_are_printed(solve, tmp_path):
+    ring = tmp_path / "ring.toml"
+    ring.write_text('model="lattice"\nshape="ring"\nsites=4\nelectrons=4\nhopping=1\nU=4')
+    code, text, _ = solve(ring, "--digits", 4, "--plot", tmp_path / "ring.svg")
+    assert code == 3 and "\n 1       0        0.3333   2 1 1\n" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--weights", "T2=0.1"], "weights: there is no state T2"),
+        (["--weights", "T1=0.3", "--method", "oo"], "one spin and electron number only"),
+    ],
+)
+def test_bad_ensembles_are_refused(solve, options, message):
+    code, text, error = solve(DIMER, *options)
+    assert (code, text) == (2, "") and message in error
+
+
+@pytest.mark.parametrize("destination", [[], ["--json", "-"]])
+def test_a_slow_run_shows_its_energies_and_stages(solve, monkeypatch, destination):
+    monkeypatch.setattr("paper_checks.cli.solve_progress.PATIENCE", 0)
+    _, text, error = solve(DIMER, "--digits", 8, *destination)
+    assert "working on the Kohn-Sham potential" in error and "working" not in text
+    assert "-1.2216774" in (error if destination else text)
 
 
 def test_text_and_json_agree(solve, tmp_path):

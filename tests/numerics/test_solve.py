@@ -147,7 +147,8 @@ def test_a_crossing_keeps_the_interacting_side(shared):
 def test_cut_multiplets_get_weights_that_work(system, weights, status, suggested):
     found = solve(system, weights, digits=20).to_json()
     assert (found["status"], found["suggested_weights"]) == (status, suggested)
-    assert suggested in found["reason"] and found["energies"] and found["T_s"] is None
+    assert suggested in found["reason"] and found["energies"] and found["E_Hx"] is None
+    assert (found["T_s"] is None) == (status == "degenerate")
     assert solve(system, suggested, digits=20).status == "ok"
 
 
@@ -184,6 +185,21 @@ def test_densities_that_fix_no_potential(keys, weights, reason, E_Hxc):
     assert found.status == "not_representable" and re.search(reason, found.reason)
     assert found.ks_potential is None and found.ensemble_density is not None
     assert found.E_Hxc is None if E_Hxc is None else abs(found.E_Hxc - E_Hxc) < 1e-20
+
+
+def test_the_plain_path_takes_a_whole_multiplet():
+    tuned, plain = (solve(ring(3, 2), "0.2,0.2", digits=20, path=x) for x in ("tuned", "plain"))
+    assert (plain.status, plain.not_unique) == ("ok", tuned.not_unique)
+    for name in ("T_s", "dE_Hxc_dxi", "dv_Hxc_dxi", "f_Hxc"):
+        assert distance(getattr(tuned, name), getattr(plain, name)) < 1e-25, name
+
+
+def test_progress_has_the_energies_before_the_kohn_sham_side():
+    told = []
+    found = solve(chain(2), "0.2", progress=lambda *event: told.append(event))
+    stage, known = told[1]
+    assert told[0][1] is None and "Kohn-Sham" in stage and known.T_s is None
+    assert known.to_json()["energies"] == found.to_json()["energies"]
 
 
 def test_a_solution_survives_json_and_pickle():

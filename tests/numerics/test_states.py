@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from numerics import InputError, Solver, lattice, working_digits
+from numerics import InputError, Solver, lattice, solve, working_digits
 from numerics.arithmetic.precision import identity, largest, real, reals
 from numerics.eigensolver import rough
 from numerics.hamiltonian import two_body
@@ -54,6 +54,16 @@ def test_every_energy_matches_pyscf(random_electrons, sector, eri):
     spectrum = Solver(system, digits=20).diagonalise(system.potential, 1, states=1)
     energies = [float(spectrum.energy(k)) for k in range(system.dimension)]
     assert energies == pytest.approx(full_ci(system), abs=1e-12)
+
+
+@pytest.mark.parametrize("eri", [False, True])
+def test_triplet_and_ion_energies_match_pyscf(random_electrons, eri):
+    system = random_electrons(4, 4, 1, eri=eri)
+    weights = "T1=0.2,anion:D0=0.1,T2=0.1,cation:D0=0.1,cation:Q1=0.05,S1=0.05,cation2:T1=0"
+    found = solve(system, weights, digits=20)
+    for member, energy in zip(found.members, found.energies, strict=True):
+        sector = replace(system, electrons=member.electrons, multiplicity=member.multiplicity)
+        assert float(energy) == pytest.approx(full_ci(sector)[member.place], abs=1e-12)
 
 
 @pytest.mark.parametrize("sector", [(5, 5, 2), (6, 6, 1), (6, 5, 4), (5, 9, 2)])
