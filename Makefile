@@ -24,6 +24,7 @@ tables: .venv/base
 
 bench: .venv/test
 	$(BIN)/python -m benchmarks.solver
+	$(BIN)/python -m benchmarks.ensembles
 	$(BIN)/python -m benchmarks.checking
 	$(BIN)/python -m benchmarks.proofs
 	$(BIN)/python -m benchmarks.tables

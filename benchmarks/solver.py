@@ -53,6 +53,7 @@ potential = "0.5 * 0.25^2 * x^2"
 interaction = "1/(r + 1)"
 stencil = 13
 """
+MOLECULE_SECONDS = 30
 WELL_ENERGY, WELL_GAP = 0.7531779444676872, 0.250000039590218  # from iDEA's tutorial
 
 
@@ -83,7 +84,7 @@ def chain(sites: int, electrons: int) -> str:
     )
 
 
-def command(system: str, *options: str) -> tuple[float, float, dict[str, Any]]:
+def command(system: str, *options: str, code: int = 0) -> tuple[float, float, dict[str, Any]]:
     """Seconds, peak MB and the JSON of a whole `edftcheck solve` process."""
     with TemporaryDirectory() as folder:
         file, result = Path(folder, "system.toml"), Path(folder, "result.json")
@@ -91,7 +92,7 @@ def command(system: str, *options: str) -> tuple[float, float, dict[str, Any]]:
         words = [sys.executable, "-m", "paper_checks", "solve", file, "--json", result, *options]
         with subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=ROOT) as process:
             _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        if os.waitstatus_to_exitcode(status) != code:
             raise SystemExit(f"solve {' '.join(options)} failed on:\n{system}")
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         return usage.ru_utime + usage.ru_stime, megabytes, json.loads(result.read_text())
@@ -232,6 +233,23 @@ def well() -> None:
     print(f"its energy and gap differ from iDEA's tutorial by {errors} (target: 1e-9)")
 
 
+def molecules() -> None:
+    """Ground states in STO-3G at the default 50 digits. Both lie on a Kohn-Sham crossing."""
+    from pyscf import fci as full_ci
+    from pyscf import gto, scf
+    from pyscf.tools import fcidump
+
+    for name, atoms in (("N2", "N 0 0 0; N 0 0 1.1"), ("CO", "C 0 0 0; O 0 0 1.128")):
+        field = scf.RHF(gto.M(atom=atoms, basis="sto-3g", verbose=0)).run()
+        with TemporaryDirectory() as folder:
+            fcidump.from_scf(field, file := str(Path(folder, "fcidump")))
+            seconds, megabytes, result = command(Path(file).read_text(), code=3)
+        agree(result["energies"][0], full_ci.FCI(field).kernel()[0], 1e-8, name)
+        if result["T_s"] is None or seconds > MOLECULE_SECONDS:
+            raise SystemExit(f"{name}: {seconds:.0f} s, with T_s = {result['T_s']}")
+        print(f"solve, {name} in STO-3G: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+
+
 def limits() -> None:
     """Systems close to the size limits."""
     _sized("8 electrons on 12 sites", chain(12, 8))
@@ -239,7 +257,7 @@ def limits() -> None:
     _sized("well of 200", WELL.format(points=200))
 
 
-_MEASURES = (eigenpairs50, eigenpairs175, solve, inversion, fci, chains, well, limits)
+_MEASURES = (eigenpairs50, eigenpairs175, solve, inversion, fci, chains, well, molecules, limits)
 ROWS = {row.__name__: row for row in _MEASURES}
 DEFAULT = [name for name in ROWS if name != "limits"]
 

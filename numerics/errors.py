@@ -1,7 +1,7 @@
 """What can go wrong, named for the physics."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 
 class InputError(ValueError):
@@ -38,6 +38,14 @@ class NotRepresentable(Unsolved):
     """No finite potential, or no unique one, gives the density."""
 
     status = "not_representable"
+
+
+class OpenPotential(NotRepresentable):
+    """Many potentials give the density. They agree on `value`, which is <T + coupling * W>."""
+
+    def __init__(self, message: str, value: Any = None) -> None:
+        super().__init__(message)
+        self.value = value
 
 
 class NotConverged(Unsolved):

@@ -26,7 +26,7 @@ from numerics.ensemble.functionals import Functionals
 from numerics.ensemble.multiplets import open_choices
 from numerics.ensemble.results import FORMAT, QUANTITIES, Solution
 from numerics.ensemble.suggestions import working_ensemble
-from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, Unsolved
+from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, OpenPotential, Unsolved
 from numerics.states.kohn_sham import is_connected
 from numerics.states.levels import check_levels, is_rounded, unequal
 from numerics.states.response import response
@@ -164,7 +164,9 @@ class _Attempt:
 
     def _to_decide(self, error: Unsolved | None) -> int:
         """The spare digits at which a failure is believed. Rounded integrals allow no more."""
-        if error is None or (isinstance(error, _MEETING) and is_rounded(self.system)):
+        if error is None or (
+            isinstance(error, (*_MEETING, OpenPotential)) and is_rounded(self.system)
+        ):
             return 0
         return self._spare + DECISIVE_DIGITS - self.accurate
 
@@ -220,6 +222,8 @@ class _Attempt:
             yield from ((name, getattr(at, name)) for name in _OF_THE_MAXIMUM)
         if isinstance(obstacle, KohnShamLevelCrossing):
             yield "shares", at.ks_maximum.shares
+        if isinstance(obstacle, OpenPotential):
+            yield from {"T_s": obstacle.value, "E_Hxc": at.F - obstacle.value}.items()
         if obstacle:
             raise obstacle
         yield from ((name, getattr(at, name)) for name in _OF_KS_STATES)

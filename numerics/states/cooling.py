@@ -8,7 +8,7 @@ that still mix at the end cross.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from math import ceil, log10
 
@@ -18,6 +18,7 @@ import numpy as np
 from numerics.arithmetic.precision import (
     Real,
     Reals,
+    identity,
     largest,
     negligible,
     real,
@@ -45,6 +46,8 @@ LEAP = 0.7
 """A stage may add this share to the decades of the temperature; at 1 the tangent would miss."""
 SMALLEST_LEAP = 0.1
 """In decades."""
+SETTLED = 1e-2
+"""A stage goes on while a step changes a gap by this share of the temperature."""
 MISSED = 0.05
 """A leap of more than a decade that lands with a larger error in the density is taken back."""
 RESTART = 1.5
@@ -76,15 +79,21 @@ class Point:
         self.spread = self.errors @ self.errors
 
     @cached_property
+    def _jacobian(self) -> Reals:
+        """Each row is relative to its density; the second term fixes the potential's constant."""
+        return self.mixture.derivatives[0] / self._sizes[:, None] * self.scale - self._sizes
+
+    def damped_step(self) -> Reals:
+        """Levenberg and Marquardt's step, which exists even if the response is singular."""
+        damping = identity(len(self.errors)) * gmpy2.sqrt(largest(self.errors))
+        return solve_linear(self._jacobian - damping, self.errors) * self.scale
+
+    @cached_property
     def steps(self) -> tuple[Reals, Reals]:
         """Newton's step, and the derivative of the maximiser in the temperature."""
-        chi, warming = self.mixture.derivatives
-        # Each row is relative to its density; the second term fixes the constant in the potential.
-        matrix = chi / self._sizes[:, None] * self.scale - self._sizes
+        changes = np.column_stack([self.errors, -self.mixture.derivatives[1] / self._sizes])
         try:
-            step, tangent = solve_linear(
-                matrix, np.column_stack([self.errors, -warming / self._sizes])
-            ).T
+            step, tangent = solve_linear(self._jacobian, changes).T
         except ZeroDivisionError:
             raise singular_response() from None
         if largest(step) * negligible(LARGEST_STEP) > largest(self.errors):
@@ -122,12 +131,20 @@ class Cooling:
             return self._hamiltonian.counts(len(self._weights))
         return [len(block.occupations) for block in near.filled(self._weights)]
 
-    def _converged(self, point: Point, tolerance: Real, halvings: int = MAX_HALVINGS) -> Point:
-        """Damped Newton steps at one temperature, until the errors and the step are this small."""
+    def _is_converged(self, point: Point) -> bool:
+        """At a temperature, only as far as the next leap needs it."""
+        errors, step = largest(point.errors), largest(point.steps[0]) / point.scale
+        if not (warmth := point.temperature / point.scale):
+            return bool(max(errors, step) < self._tolerance)
+        # A share may be too small to show in the errors, but its gap shows in the step.
+        return bool(errors < warmth and step < warmth * min(SETTLED, gmpy2.root(warmth, 4)))
+
+    def _converged(self, point: Point, halvings: int = MAX_HALVINGS) -> Point:
+        """Damped Newton steps at one temperature."""
         for _ in range(MAX_NEWTON_STEPS):
-            step, _ = point.steps
-            if max(largest(step) / point.scale, largest(point.errors)) < tolerance:
+            if self._is_converged(point):
                 return point
+            step = point.steps[0]
             step = step * min(1, point.scale / largest(step))
             for _ in range(halvings + 1):
                 trial = self._point(
@@ -145,7 +162,7 @@ class Cooling:
         """The maximum at zero temperature, from a potential with no crossing on the way."""
         with self._precision(self._wanted):
             try:
-                return self._converged(self._point(potential, 0, None), self._tolerance)
+                return self._converged(self._point(potential, 0, None))
             except Stalled as stall:
                 if largest(stall.point.errors) > self._tolerance:
                     raise
@@ -153,7 +170,21 @@ class Cooling:
             # The density is met, but the response is so weak that noise still moves the potential.
             lost = gmpy2.log10(largest(point.steps[0]) / (point.scale * self._tolerance))
         with self._precision(self._wanted + max(0, ceil(float(lost)))):
-            return self._converged(self._point(point.potential, 0, None), self._tolerance)
+            return self._converged(self._point(point.potential, 0, None))
+
+    def one_of_many(self, potential: Reals) -> Point | None:
+        """Some maximum at zero temperature, where the response is singular and fixes none."""
+        with self._precision(self._wanted), suppress(ZeroDivisionError):
+            point = self._point(potential, 0, None)
+            for _ in range(MAX_NEWTON_STEPS):
+                if largest(point.errors) < self._tolerance:
+                    return point
+                moved = point.potential + point.damped_step()
+                trial = self._point(moved, 0, point.mixture.spectrum)
+                if not trial.spread < point.spread / 2:
+                    break
+                point = trial
+        return None
 
     def cooled(self, potential: Reals, temperature: Real) -> Point:
         """The maximum, from a potential that is close to it at this temperature."""
@@ -178,7 +209,7 @@ class Cooling:
 
     def _follow(self, point: Point) -> Point:
         """Lower the temperature in leaps, each of which starts along the tangent."""
-        point = self._converged(point, point.temperature / point.scale)
+        point = self._converged(point)
         leap = np.inf
         for _ in range(MAX_STAGES):
             coldest = self._coldest(point)
@@ -198,10 +229,10 @@ class Cooling:
         potential = point.potential + point.steps[1] * (temperature - point.temperature)
         start = self._point(potential, temperature, point.mixture.spectrum)
         if decades <= 1:
-            return self._converged(start, temperature / start.scale)
+            return self._converged(start)
         if largest(start.errors) > MISSED:
             raise Stalled(start)
-        return self._converged(start, temperature / start.scale, halvings=0)
+        return self._converged(start, halvings=0)
 
 
 class Stalled(NotConverged):

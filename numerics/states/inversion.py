@@ -10,21 +10,31 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from numerics.arithmetic.precision import Floats, Reals, largest, negligible, reals, working_digits
 from numerics.eigensolver.eigenpairs import DEGENERATE, Block, Eigenpairs
 from numerics.eigensolver.lowest import CLOSE
 from numerics.eigensolver.rough import rough_eigenpairs
-from numerics.errors import NotConverged, NotRepresentable, Unsolved
+from numerics.errors import (
+    NotConverged,
+    NotRepresentable,
+    OpenPotential,
+    Unsolved,
+    singular_response,
+)
 from numerics.states import lieb
 from numerics.states.attainable import check_attainable
 from numerics.states.cooling import Cooling, Point, Stalled
 from numerics.states.hamiltonians import EnsembleHamiltonian
-from numerics.states.levels import check_levels, cut_levels
+from numerics.states.levels import ROUNDED_GAP, check_levels, cut_levels, is_rounded
 from numerics.states.maximum import LiebMaximum
 from numerics.states.spectrum import Filled, Spectrum, ensemble_density, split_weights
 
 MAX_REORDERINGS = 3
 """Configurations that float64 could not order may have to change places so often."""
+DISTANT = 1e-3
+"""Potentials further apart than this share of the spectrum differ by more than rounding."""
 GLANCE_DIGITS = 9
 """Enough to tell whether a crossing is stable: it cools to 1e-12, in some forty digits."""
 
@@ -118,7 +128,12 @@ class Inversion:
             with suppress(NotConverged, NotRepresentable):
                 filled = self.hamiltonian.spectrum(solved, self.digits).filled(self.weights)
                 maximum = LiebMaximum(self._polish(filled), self.weights)
-        maximum = maximum or self._maximum(self._cooling.sharp(potential))
+        try:
+            maximum = maximum or self._maximum(self._cooling.sharp(potential))
+        except NotRepresentable as singular:
+            if point := self._cooling.one_of_many(potential):
+                raise OpenPotential(str(singular), self._maximum(point).value) from None
+            raise
         if cut_levels(maximum.spectrum, self.weights):
             raise NotConverged(
                 "the states of a degenerate level are not fixed without their shares"
@@ -155,18 +170,25 @@ class Inversion:
 
         With `needs_states`, a crossing may be raised before it has been solved to full precision.
         """
-        errors = []
+        errors, sharp = [], None
         for start in self._starts(guesses):
             try:
                 if not start.temperature:
-                    return self._sharp(start)
-                if needs_states:
+                    return self._sharp(sharp := start)
+                if needs_states and not sharp:
                     self._check_crossing(start)
-                return self._maximum(
-                    self._cooling.cooled(reals(start.potential), start.temperature)
-                )
+                point = self._cooling.cooled(reals(start.potential), start.temperature)
+                return self._unless_open(self._maximum(point), sharp)
+            except OpenPotential:
+                raise
             except (NotConverged, NotRepresentable) as error:
                 errors.append(self._explained(error, start.potential))
-                if start.temperature and isinstance(error, NotRepresentable):
-                    break
-        raise errors[-1]
+        raise next((x for x in errors if isinstance(x, NotRepresentable)), errors[-1])
+
+    def _unless_open(self, maximum: LiebMaximum, sharp: lieb.Point | None) -> LiebMaximum:
+        """Raise if only the rounding of integrals drove the potential to a distant crossing."""
+        if sharp and is_rounded(maximum.spectrum.system) and sharp.error < ROUNDED_GAP:
+            apart = np.ptp(maximum.potential.astype(float) - sharp.potential)
+            if maximum.levels and apart > DISTANT * sharp.scale:
+                raise OpenPotential(str(singular_response()), maximum.value)
+        return maximum

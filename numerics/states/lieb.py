@@ -43,6 +43,8 @@ SUFFICIENT_GAIN = 0.1
 """The share of the predicted gain that a step must reach (Armijo's condition)."""
 MAX_SETBACKS = 20
 """After so many halvings, Newton's method is taken to be stuck on a ridge."""
+HOT = 0.1
+"""The last start: so hot that all levels mix, which curves G where it is otherwise flat."""
 HANDED_OVER = 3
 """So many temperatures, every other from the lowest up, are offered as starts for cooling."""
 
@@ -259,3 +261,4 @@ class LiebProblem:
                 potential = potential + (potential - warm[-1].potential) / 10
             warm.append(point)
         yield from warm[::-2][:HANDED_OVER]
+        yield self._climb(warm[0].potential, HOT * warm[0].scale)[0]

@@ -145,6 +145,23 @@ def test_rounded_integrals_do_not_hide_a_crossing():
     assert distance(exact.T_s, rounded.T_s) < 1e-25 and 0 < distance(rounded.T_s, -4) < 1e-15
 
 
+def test_t_s_exists_where_many_potentials_give_the_density():
+    """A slope across the mirror plane mixes the two filled orbitals only, and moves no charge."""
+    found = solve(ring(4, 4, potential=[0, 1, 1, 0]), digits=30)
+    assert (found.status, found.ks_potential) == ("not_representable", None)
+    assert distance(found.T_s, -4 * gmpy2.sqrt(1 - (found.ensemble_density[0] - 1) ** 2)) < 1e-40
+    assert distance(found.E_Hxc + found.T_s, found.F) < 1e-40
+
+
+def test_rounded_integrals_do_not_fix_an_open_potential():
+    lattice_ = ring(4, 4, potential=[Fraction(1, 10**15), 1, 1, 0])
+    molecule = replace(lattice_, pair=(), eri=tuple(((i,) * 4, Fraction(4)) for i in range(4)))
+    exact, rounded = solve(lattice_, digits=20), solve(molecule, digits=20)
+    assert (exact.status, rounded.status) == ("ks_level_crossing", "not_representable")
+    assert 0 < min(x.share for x in exact.shares[:2]) < 1e-14
+    assert distance(exact.T_s, rounded.T_s) < 1e-25
+
+
 def one_orbital_kinetic(system, density):
     """T_s of two electrons in the orbital sqrt(n/2)."""
     root = np.array([gmpy2.sqrt(n) for n in density])

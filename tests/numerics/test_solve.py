@@ -148,7 +148,7 @@ def test_cut_multiplets_get_weights_that_work(system, weights, status, suggested
     found = solve(system, weights, digits=20).to_json()
     assert (found["status"], found["suggested_weights"]) == (status, suggested)
     assert suggested in found["reason"] and found["energies"] and found["E_Hx"] is None
-    assert (found["T_s"] is None) == (status == "degenerate")
+    assert (found["T_s"] is None) == (found["ensemble_density"] is None)
     assert solve(system, suggested, digits=20).status == "ok"
 
 
@@ -177,7 +177,6 @@ def test_a_whole_multiplet_names_what_is_not_unique():
         ({"sites": 2, "electrons": 2, "multiplicity": 3}, "", "singular", 0),
         ({"sites": 2, "electrons": 2, "potential": [0, 1]}, "1/3,1/3", "singular", 2),
         ({"sites": 3, "electrons": 2, "potential": [0, 0, 9]}, "", "empty.*not connect", None),
-        ({"sites": 3, "electrons": 3, "potential": [0, 0.1, 0]}, "", "singular.*not connect", None),
     ],
 )
 def test_densities_that_fix_no_potential(keys, weights, reason, E_Hxc):
@@ -185,6 +184,14 @@ def test_densities_that_fix_no_potential(keys, weights, reason, E_Hxc):
     assert found.status == "not_representable" and re.search(reason, found.reason)
     assert found.ks_potential is None and found.ensemble_density is not None
     assert found.E_Hxc is None if E_Hxc is None else abs(found.E_Hxc - E_Hxc) < 1e-20
+
+
+def test_a_disconnected_site_adds_nothing_to_the_functionals():
+    keys = {"hopping": [[0, 1, 1]], "U": 3}
+    found = solve(lattice(sites=3, electrons=3, potential=[0, 0.1, 0], **keys), digits=20)
+    dimer = solve(lattice(sites=2, electrons=2, potential=[0, 0.1], **keys), digits=20)
+    assert re.search("singular.*not connect", found.reason) and found.ks_potential is None
+    assert distance([found.T_s, found.E_Hxc], [dimer.T_s, dimer.E_Hxc]) < 1e-25
 
 
 def test_the_plain_path_takes_a_whole_multiplet():
