@@ -1,9 +1,9 @@
 """Checking from Python."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from typing import TypedDict, Unpack
 
@@ -11,12 +11,12 @@ import hypothesis
 
 from derivations import latex
 from derivations.equations import select
-from derivations.notation import Equation, equation
+from derivations.notation import Equation, Setting, SettingError, equation
 from derivations.notation.statements import Statement
 from numerics.errors import InputError
 from numerics.readers import load_system
 from numerics.systems import System
-from numerics.weights import ensemble_weights
+from numerics.weights import GivenWeights, read_ensemble
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.run import Progress, run
 from paper_checks.characters import visible_lines
@@ -26,7 +26,8 @@ from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Counterexample, Report, Result, Verdict
 from paper_checks.results.evidence import counterexample_lines
 from paper_checks.samples import Sample
-from paper_checks.search.sampling import STRATA
+from paper_checks.search.in_setting import setting_of
+from paper_checks.search.sampling import STRATA, draw
 from paper_checks.trial_values import with_trial_values
 
 Claim = str | Statement | Equation
@@ -37,8 +38,9 @@ class Options(TypedDict, total=False):
     """The options of the command line, under the same names."""
 
     system: System | PathLike | None
-    weights: Iterable[Fraction | int | float | str] | str | None
+    weights: GivenWeights
     at: Iterable[str] | str | None
+    assume: Setting | Iterable[str] | str | None
     samples: int | None
     seed: int
     digits: int
@@ -110,7 +112,7 @@ def assert_holds(claim: Claim, sample: Sample | None = None, *, digits: int = 50
     entry = entry if isinstance(entry, Equation) else equation("", "", entry)
     if not any(exact_parts(entry)):
         raise AssertionError("an approximation is neither true nor false; measure it with check()")
-    ensemble_weights(sample.weights, sample.system)
+    read_ensemble(sample.ensemble.excited, sample.system)
     outcome = judge_within_assumptions(entry, Workspace(sample), digits)
     status, reason = outcome.status, str(outcome.reason)
     if status is Status.FAILS:
@@ -148,6 +150,14 @@ def _check(items: "Iterable[latex.Reading | Equation]", options: Options) -> Rep
     return replace(report, results=tuple(results))
 
 
+@contextmanager
+def _about_the_setting() -> Iterator[None]:
+    try:
+        yield
+    except SettingError as error:
+        raise InputError(f"--assume: {error}") from None
+
+
 def _run(equations: list[Equation], options: Options) -> Report:
     if unknown := options.keys() - Options.__annotations__:
         raise TypeError(f"unknown option {min(unknown)}; use {', '.join(Options.__annotations__)}")
@@ -163,12 +173,8 @@ def _run(equations: list[Equation], options: Options) -> Report:
     if system is not None:
         if not isinstance(system, System):
             system = load_system(system, digits=chosen.digits)
-        chosen = replace(
-            chosen,
-            given=with_trial_values(
-                Sample(system, ensemble_weights(weights, system)[1:]), options.get("at") or ()
-            ),
-        )
+        given = with_trial_values(Sample.of(system, weights), options.get("at") or ())
+        chosen = replace(chosen, given=given)
     elif options.get("at"):
         raise InputError("trial values belong to a system; add --system")
     elif weights is not None:
@@ -176,6 +182,14 @@ def _run(equations: list[Equation], options: Options) -> Report:
             "weights belong to a system, and random ones bring their own; add --system"
         )
     log = options.get("log")
+    with _about_the_setting():
+        assumed = Setting.parse(options.get("assume") or ())
+        equations = [x.assuming(assumed) for x in equations]
+        if chosen.given:
+            equations = [replace(x, setting=setting_of(chosen.given, x.setting)) for x in equations]
+        else:
+            for setting in {x.setting for x in equations}:
+                draw(chosen.seed, 0, setting=setting)  # which raises if no sample lies within it
     return run(
         equations,
         chosen,

@@ -7,7 +7,7 @@ from fractions import Fraction
 from numerics.errors import InputError
 from numerics.readers.numbers import exact, spell
 from numerics.readers.text import located, quote
-from numerics.weights import ensemble_weights
+from numerics.weights import read_ensemble
 from paper_checks.samples import TRIAL_VARIABLES, Sample
 
 
@@ -40,4 +40,4 @@ def _check(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
     if name in ("Psi", "Phi") and not any(values):
         raise InputError("a state cannot be zero")
     if name == "zeta":
-        ensemble_weights(values, system)
+        read_ensemble(replace(sample, weights=values).ensemble.excited, system)

@@ -7,6 +7,7 @@ is evidence: a search confirms each find at full precision.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from numerics.arithmetic.precision import Floats, Reals, identity, reals, runs, working_digits
 from numerics.errors import NotConverged, NotRepresentable
 from numerics.hamiltonian.basis import Elements, spin_basis
+from numerics.members import Layout
 from numerics.states.solver import MIN_DIGITS, Solver
 from numerics.states.spectrum import generic_vector
 from numerics.systems import ElectronSystem, System
@@ -91,7 +93,9 @@ class RoughSpectrum:
 
     def vector(self, k: int) -> Reals:
         state = self.vectors[:, k]
-        return reals(state if state @ generic_vector(len(state)) > 0 else -state)
+        sector, _ = self.solver.layout.locate(k)
+        own = state[slice(*self.solver.layout.offsets[sector : sector + 2])]
+        return reals(state if own @ generic_vector(len(own)) > 0 else -state)
 
     def is_unique(self, k: int) -> bool:
         return True  # the confirmation looks into multiplets
@@ -100,22 +104,38 @@ class RoughSpectrum:
 class RoughSolver:
     """`work` counts its diagonalisations, so that a search can keep to a budget."""
 
-    def __init__(self, system: System) -> None:
-        self.system, self.work = system, 0
-        self.kinetic, self.interaction, self.densities = _matrices(system)
+    def __init__(self, system: System, layout: Layout | None = None) -> None:
+        self.system, self.layout, self.work = system, layout or Layout(system), 0
+        size, blocks = self.layout.dimension, [slice(*x) for x in pairwise(self.layout.offsets)]
+        self.kinetic, self.interaction = np.zeros((2, size, size))
+        self.densities = np.zeros((system.sites, size, size))
+        for block, part in zip(blocks, self.layout.systems, strict=True):
+            wholes = self.kinetic, self.interaction, self.densities
+            for whole, matrix in zip(wholes, _matrices(part), strict=True):
+                whole[..., block, block] = matrix
+        self._sectors = [
+            (block, [self.layout.index(sector, place) for place in range(block.stop - block.start)])
+            for sector, block in enumerate(blocks)
+        ]
+        """The rows of each sector, and the numbers of its states."""
         self._last = np.zeros(system.sites)
 
     def _spectrum(self, potential: Floats, coupling: float) -> RoughSpectrum:
         self.work += 1
-        local = (self.densities.T @ potential).T
-        energies, vectors = np.linalg.eigh(self.kinetic + coupling * self.interaction + local)
+        matrix = self.kinetic + coupling * self.interaction + (self.densities.T @ potential).T
+        if self.layout.is_plain:
+            return RoughSpectrum(self, potential, *np.linalg.eigh(matrix))
+        energies, vectors = np.zeros(len(matrix)), np.zeros_like(matrix)
+        for rows, states in self._sectors:
+            energies[states], vectors[rows, states] = np.linalg.eigh(matrix[rows, rows])
         return RoughSpectrum(self, potential, energies, vectors)
 
     def _adapted(self, spectrum: RoughSpectrum, coupling: float) -> RoughSpectrum:
         """At zero coupling, the states of a level are those that diagonalise W."""
         energies, vectors = spectrum.energies, spectrum.vectors
-        for level in [] if coupling else runs(energies, _DEGENERATE * np.abs(energies).max()):
-            if len(level) > 1:
+        for _, states in [] if coupling else self._sectors:
+            close = runs(energies[states], _DEGENERATE * np.abs(energies).max())
+            for level in (states[run.start : run.stop] for run in close if len(run) > 1):
                 block = vectors[:, level]
                 vectors[:, level] = block @ np.linalg.eigh(block.T @ self.interaction @ block)[1]
         return spectrum

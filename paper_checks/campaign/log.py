@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -19,9 +19,9 @@ _LONGEST_HEADER = 1 << 20
 
 @contextmanager
 def open_log(
-    path: Path | None, settings: dict[str, Any], totals: Totals
+    path: Path | None, settings: dict[str, Any], totals: Mapping[str, Totals]
 ) -> Iterator[Callable[[Record], None]]:
-    """Add what the log already holds to `totals`, and give the function that appends to it.
+    """Add what the log already holds to each setting's totals; give what appends to it.
 
     The log must agree in all the settings but the number of samples, which may grow.
     """
@@ -101,7 +101,7 @@ def _check_header(line: bytes, settings: dict[str, Any], path: Path) -> None:
         )
 
 
-def _resume(file: IO[bytes], path: Path, samples: int, totals: Totals) -> None:
+def _resume(file: IO[bytes], path: Path, samples: int, totals: Mapping[str, Totals]) -> None:
     end, highest = file.tell(), -1
     for number, line in enumerate(file, start=2):
         if not line.endswith(b"\n"):
@@ -112,7 +112,7 @@ def _resume(file: IO[bytes], path: Path, samples: int, totals: Totals) -> None:
             if type(found["sample"]) is not int or found["sample"] < 0:
                 raise ValueError
             highest = max(highest, found["sample"])
-            totals.restore(found)
+            totals[found.get("setting", "")].restore(found)
         except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError):
             raise InputError(
                 f"{path}:{number}: this line is damaged; delete it, and its sample is run again"

@@ -1,8 +1,9 @@
 """The options that decide the result of a run. The number of jobs is not among them."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from derivations.notation import Setting
 from numerics.errors import InputError, Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.judge import MAX_DIGITS
@@ -17,6 +18,8 @@ class RunOptions:
     digits: int
     given: Sample | None = None
     """The user's system; each sample is then another trial density for it."""
+    setting: Setting = field(default_factory=Setting)
+    """What random samples are drawn from."""
 
     def __post_init__(self) -> None:
         for name in ("samples", "seed", "digits"):
@@ -32,10 +35,12 @@ class RunOptions:
         assert self.given
         return replace(self.given, seed=self.seed + slot)
 
-    def workspace(self, slot: int) -> tuple[Workspace | None, Counter[str], str | None]:
+    def workspace(
+        self, slot: int, crossings: list[Workspace] | None = None
+    ) -> tuple[Workspace | None, Counter[str], str | None]:
         """A slot's usable sample, what was set aside on the way, and why there is none."""
         if self.given is None:
-            return *usable_sample(self.seed, slot, self.digits), None
+            return *usable_sample(self.seed, slot, self.digits, self.setting, crossings), None
         workspace = Workspace(self.trial(slot))
         try:
             workspace.require_assumptions(self.digits, kohn_sham=False)

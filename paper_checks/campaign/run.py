@@ -1,6 +1,8 @@
 """The plan of a run: which tasks there are, and in which order."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import sha256
 from itertools import chain
@@ -18,11 +20,11 @@ from paper_checks.campaign.log import open_log
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record
 from paper_checks.campaign.verdicts import Evidence, conclude, needs_scrutiny
-from paper_checks.campaign.workers import Task, workers
+from paper_checks.campaign.workers import Run, Task, workers
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.approximations import approximate_links, slopes
 from paper_checks.judging.judge import Status, judge
-from paper_checks.results import Report
+from paper_checks.results import Report, Result
 from paper_checks.samples import Sample
 from paper_checks.search.falsification import Finding
 from paper_checks.search.mutation import hunt, repairs
@@ -49,20 +51,63 @@ def run(
     log: Path | None = None,
     progress: Progress | None = None,
 ) -> Report:
-    plan = _Plan(equations, options, progress or (lambda done, total: None))
-    with (
-        workers(jobs, scheduler) as perform,
-        open_log(log, plan.identity() if log else {}, plan.totals) as append,
-    ):
-        screen = range(min(_SCREEN, options.samples) if equations else 0)
-        others = range(len(screen), options.samples if equations else 0)
-        plan.expect(len(screen) + len(others) - len(plan.totals))
-        perform(chain(plan.sample_tasks(screen, append), plan.order_tasks(), plan.proof_tasks()))
-        plan.spare_refuted()
-        searches = chain(plan.scrutiny_tasks(), plan.mutant_tasks())
-        perform(chain(searches, plan.sample_tasks(others, append)))
-        perform(plan.repair_tasks())
-    return plan.report()
+    """Each setting among the equations has its own samples."""
+    named: dict[str, Equation] = {}
+    for place, equation in enumerate(equations):  # a manuscript may use a number twice
+        name = equation.number
+        named[f"{name} #{place}" if name in named else name] = equation
+    count, plans = _Count(progress or (lambda done, total: None)), {}
+    for setting in dict.fromkeys(x.setting for x in equations):
+        own = {name: x for name, x in named.items() if x.setting == setting}
+        plans[",".join(setting.words)] = _Plan(own, replace(options, setting=setting), count)
+    totals = {words: plan.totals for words, plan in plans.items()}
+    header = _identity(named, options) if log else {}
+    with workers(jobs, scheduler) as perform, open_log(log, header, totals) as append:
+        count.expect(sum(options.samples - len(x) for x in totals.values()))
+        for plan in plans.values():
+            plan.carry_out(perform, append)
+    results = {name: x for plan in plans.values() for name, x in plan.results().items()}
+    return Report(
+        results=tuple(results[name] for name in named),
+        seed=options.seed,
+        digits=options.digits,
+        samples=sum(x.usable for x in totals.values()),
+        set_aside=dict(sorted(sum((x.set_aside for x in totals.values()), Counter()).items())),
+        system=str(options.given) if options.given else None,
+    )
+
+
+def _identity(equations: Mapping[str, Equation], options: RunOptions) -> dict[str, Any]:
+    """The header of the log. Stored logs are recognised by it, so its texts cannot change."""
+    given = options.given
+    return {
+        "samples": options.samples,
+        "seed": options.seed,
+        "digits": options.digits,
+        "system": given and _digest(system_to_toml(given.system)),
+        "weights": given and " ".join([given.weights_text, *given.at_texts]),
+        "equations": [
+            name
+            if EQUATIONS.get(name) == x
+            else " ".join([name, _digest(srepr(x.statements)), *x.setting.words])
+            for name, x in equations.items()
+        ],
+    }
+
+
+@dataclass
+class _Count:
+    progress: Progress
+    done: int = 0
+    total: int = 0
+
+    def expect(self, tasks: int) -> None:
+        self.total += tasks
+        self.progress(self.done, self.total)
+
+    def finish(self) -> None:
+        self.done += 1
+        self.progress(self.done, self.total)
 
 
 def _batches(names: list[str]) -> Iterator[list[str]]:
@@ -86,41 +131,27 @@ def _slopes(
 
 
 class _Plan:
-    def __init__(self, equations: Sequence[Equation], options: RunOptions, progress: Progress):
-        self.options, self.progress = options, progress
-        self.equations: dict[str, Equation] = {}
-        for place, equation in enumerate(equations):  # a manuscript may use a number twice
-            name = equation.number
-            self.equations[f"{name} #{place}" if name in self.equations else name] = equation
-        self.open = dict(self.equations)
+    """The equations of one setting."""
+
+    def __init__(self, equations: dict[str, Equation], options: RunOptions, count: _Count):
+        self.equations, self.options, self.count = equations, options, count
+        self.open = dict(equations)
         self.totals = Totals()
-        self.evidence = {name: Evidence() for name in self.equations}
-        self.done = self.total = 0
+        self.evidence = {name: Evidence() for name in equations}
 
-    def identity(self) -> dict[str, Any]:
-        """The header of the log. Stored logs are recognised by it, so its texts cannot change."""
-        given = self.options.given
-        return {
-            "samples": self.options.samples,
-            "seed": self.options.seed,
-            "digits": self.options.digits,
-            "system": given and _digest(system_to_toml(given.system)),
-            "weights": given and " ".join([given.weights_text, *given.at_texts]),
-            "equations": [
-                name if EQUATIONS.get(name) == x else f"{name} {_digest(srepr(x.statements))}"
-                for name, x in self.equations.items()
-            ],
-        }
-
-    def expect(self, tasks: int) -> None:
-        self.total += tasks
-        self.progress(self.done, self.total)
+    def carry_out(self, perform: Run, append: Callable[[Record], None]) -> None:
+        screen = range(min(_SCREEN, self.options.samples))
+        others = range(len(screen), self.options.samples)
+        perform(chain(self.sample_tasks(screen, append), self.order_tasks(), self.proof_tasks()))
+        self.spare_refuted()
+        searches = chain(self.scrutiny_tasks(), self.mutant_tasks())
+        perform(chain(searches, self.sample_tasks(others, append)))
+        perform(self.repair_tasks())
 
     def _task(self, work: Callable[[], Any], store: Callable[[Any], None]) -> Task:
         def done(result: Any) -> None:
             store(result)
-            self.done += 1
-            self.progress(self.done, self.total)
+            self.count.finish()
 
         return Task(work, done)
 
@@ -133,7 +164,7 @@ class _Plan:
             for name, item in zip(names, items or (), strict=False):
                 store(self.evidence[name], item)
 
-        self.expect(1)
+        self.count.expect(1)
         return self._task(partial(work, [self.equations[name] for name in names]), spread)
 
     def sample_tasks(self, slots: range, append: Callable[[Record], None]) -> Iterator[Task]:
@@ -144,6 +175,8 @@ class _Plan:
         for slot in slots:
             if slot not in self.totals and self.open:
                 yield self._task(partial(record, self.open, self.options, slot), store)
+            elif slot not in self.totals:
+                self.count.expect(-1)
 
     def spare_refuted(self) -> None:
         self.open = {
@@ -186,7 +219,7 @@ class _Plan:
         given = options.trial(0) if options.given else None
         for name, equation in self.open.items() if self.totals.usable else ():
             if needs_scrutiny(equation, self.evidence[name]):
-                self.expect(1)
+                self.count.expect(1)
                 work = partial(scrutinise, equation, options.seed, options.digits, given)
                 tasks.append(self._task(work, partial(setattr, self.evidence[name], "finding")))
         return tasks
@@ -205,7 +238,6 @@ class _Plan:
         """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
         seed, digits = self.options.seed, self.options.digits
         failing = {name: x for name in self.equations if (x := self._failing_sample(name))}
-        self.total = self.done + len(failing)
         for name, found in failing.items():
             equation, evidence = self.equations[name], self.evidence[name]
             sample = found if self.options.given else shrink(equation, found, seed, digits)
@@ -216,19 +248,13 @@ class _Plan:
                 evidence.finding = Finding(doubt=_UNCONFIRMED)
                 continue
             evidence.failure = sample, outcome
+            self.count.expect(1)
             work = partial(repairs, equation, sample, seed, digits, self.totals.logged)
             yield self._task(work, partial(setattr, evidence, "suggestions"))
 
-    def report(self) -> Report:
-        totals, options = self.totals, self.options
-        return Report(
-            results=tuple(
-                conclude(equation, totals.equations[name], self.evidence[name], totals, options)
-                for name, equation in self.equations.items()
-            ),
-            seed=options.seed,
-            digits=options.digits,
-            samples=totals.usable,
-            set_aside=dict(sorted(totals.set_aside.items())),
-            system=str(options.given) if options.given else None,
-        )
+    def results(self) -> dict[str, Result]:
+        totals = self.totals
+        return {
+            name: conclude(x, totals.equations[name], self.evidence[name], totals, self.options)
+            for name, x in self.equations.items()
+        }

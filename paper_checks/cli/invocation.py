@@ -34,6 +34,7 @@ class Invocation:
     system: str | None
     weights: str | None
     at: Sequence[str] | None
+    assume: Sequence[str] | None
     sites: str
     samples: int | None
     seed: int
@@ -100,6 +101,7 @@ class Invocation:
                     system=system,
                     weights=self.weights,
                     at=self.at,
+                    assume=self.assume,
                     samples=self.samples,
                     seed=self.seed,
                     digits=self.digits,
@@ -124,7 +126,8 @@ class Invocation:
         given = [
             word for k, x in flags.items() if x not in (None, "") for word in (f"--{k}", str(x))
         ]
-        return shlex.join(["edftcheck", *words, *given, *(f"--at={x}" for x in at)])
+        assumed = [word for x in self.assume or () for word in ("--assume", x)]
+        return shlex.join(["edftcheck", *words, *assumed, *given, *(f"--at={x}" for x in at)])
 
     def _with_replay(self, result: Result, words: Callable[[Result], list[str]]) -> Result:
         found = result.counterexample

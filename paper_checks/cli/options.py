@@ -11,12 +11,22 @@ System = Annotated[
 ]
 Weights = Annotated[
     str | None,
-    Option(metavar="W", help="Excited-state weights for --system, such as 0.25,0.1 or 1/3."),
+    Option(
+        metavar="W", help="Excited-state weights for --system, as in 0.25,0.1 or T1=0.3,S1=0.1."
+    ),
 ]
 At = Annotated[
     list[str] | None,
     Option(
         metavar="NAME=VALUES", help="Fix a trial value for --system, as in n=0.4,1.6; repeatable."
+    ),
+]
+Assume = Annotated[
+    list[str] | None,
+    Option(
+        metavar="A",
+        help="electrons=2, multiplicity=1, states=2, repulsive, dimer, mixed-spin or n-centred; "
+        "repeatable.",
     ),
 ]
 Sites = Annotated[

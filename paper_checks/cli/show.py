@@ -16,7 +16,6 @@ def show(
     """Print an equation, the value of each term on a small example, and its proof."""
     from derivations.equations import UnknownEquation, select
     from numerics.readers import load_system
-    from numerics.weights import ensemble_weights
     from paper_checks.explanation import EXAMPLE, explain
     from paper_checks.samples import Sample
 
@@ -26,7 +25,7 @@ def show(
         raise InputError(str(error)) from None
     loaded = EXAMPLE.system if system is None else load_system(system)
     given = EXAMPLE.weights if system is None and weights is None else weights
-    sample = Sample(loaded, ensemble_weights(given, loaded)[1:])
+    sample = Sample.of(loaded, given)
     codes = set()
     for place, entry in enumerate(entries):
         text, code = explain(entry, sample)

@@ -31,6 +31,7 @@ from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
     Index,
+    Ion,
     Level,
     Member,
     Named,
@@ -79,6 +80,13 @@ def _level(value: Evaluator, node: Level, env: Environment) -> int:
     return node.number
 
 
+@RULES.on(Ion)
+def _ion(value: Evaluator, node: Ion, env: Environment) -> int:
+    if (state := value.sample.ion(node.added)) is None:
+        raise NoValue(f"the system has no ion with {value.system.electrons + node.added} electrons")
+    return state
+
+
 @RULES.on(Shifted)
 def _shifted(value: Evaluator, node: Shifted, env: Environment) -> int:
     return value(node.index, env) + node.offset
@@ -114,7 +122,7 @@ def _weight(value: Evaluator, node: Weight, env: Environment) -> mpfr:
 def _weight_set(value: Evaluator, node: WeightSet, env: Environment) -> Reals:
     name = key(node.index)
     excited = [value(node.body, {**env, name: k}) for k in range(1, value.sample.states)]
-    return reals([1 - sum(excited), *excited])
+    return value.trial.completed(excited)
 
 
 @RULES.on(Sum)
@@ -227,7 +235,7 @@ def _integral(value: Evaluator, node: Integral, env: Environment) -> Any:
 @RULES.on(IndexSum)
 def _index_sum(value: Evaluator, node: IndexSum, env: Environment) -> Any:
     skipped = {value(other, env) for other in node.excluded}
-    stop = value.system.dimension
+    stop = value.sample.dimension
     if confined := ends_with_the_ensemble(node):
         outer = [env[key(other)] + 1 for other in node.free if isinstance(other, Index)]
         stop = max([value.sample.states, *outer])

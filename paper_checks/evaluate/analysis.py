@@ -1,11 +1,11 @@
 """What can be read off an expression without a system."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import islice
 
-from derivations.notation import Expression, Kind, NotationError, n, v_int
+from derivations.notation import Expression, F, Kind, NotationError, Psi, T_s, n, v_int
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
 from derivations.notation.calculus import At, Extremum, StationaryState
 from derivations.notation.expression import Number
@@ -13,13 +13,13 @@ from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import FACTOR, Node
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain
-from derivations.notation.variables import Index, Level, Shifted
+from derivations.notation.variables import Index, Ion, Level, Shifted
 
 CONSTANT, NONLINEAR = "constant", "nonlinear"
 _MOST_TERMS = 500  # they only set a scale, and a much shared part has exponentially many
 
 
-def unfolded(top: Node) -> Iterator[Node]:
+def unfolded(top: Node, is_opaque: Callable[[Node], bool] = lambda _: False) -> Iterator[Node]:
     """Each node of a tree and of the definitions of its quantities, once."""
     seen: set[Node] = set()
     waiting = [top]
@@ -27,15 +27,31 @@ def unfolded(top: Node) -> Iterator[Node]:
         for node in (x for x in waiting.pop().walk() if x not in seen):
             seen.add(node)
             yield node
-            if isinstance(node, Quantity) and (meaning := definition(node)) is not None:
+            if (
+                isinstance(node, Quantity)
+                and not is_opaque(node)
+                and (meaning := definition(node)) is not None
+            ):
                 waiting.append(meaning)
 
 
+def is_a_maximum(node: Node) -> bool:
+    """T_s^ξ[n] and F^{ξ,α}[n], which exist on a level crossing too, where their states do not."""
+    if not isinstance(node, Quantity) or node.argument != n or node.weights is None:
+        return False
+    return node.index is None and (node.letter is T_s or (node.letter is F and bool(node.coupling)))
+
+
 @cache
-def uses_kohn_sham(top: Node) -> bool:
-    """Whether it inverts a density at a coupling other than the physical one."""
-    inverted = (x for x in unfolded(top) if isinstance(x, Quantity) and x.letter is v_int)
-    return any(x.coupling not in (None, Number(1)) for x in inverted)
+def uses_kohn_sham_states(top: Node) -> bool:
+    """Whether it needs the states of a density, or of its potential, at another coupling than 1."""
+    named = (x for x in unfolded(top, is_a_maximum) if isinstance(x, Quantity))
+    return {Psi, v_int} <= {x.letter for x in named if x.coupling not in (None, Number(1))}
+
+
+@cache
+def ions_named(top: Node) -> frozenset[int]:
+    return frozenset(x.added for x in top.walk() if isinstance(x, Ion))
 
 
 @cache

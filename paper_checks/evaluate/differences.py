@@ -76,8 +76,12 @@ def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
     if len(weights) < size:  # at ξ = 0
         env = value.bind(env, name, np.append(weights, zeros(size - len(weights))))
     value(body, env)  # a degeneracy of the ensemble itself is reported as that
+    # ξ_0 keeps N electrons in the ensemble.
+    share = mpfr(value.sample.layout.member(state).electrons) / value.system.electrons
     try:
-        return slope(value, body, env, line(value, env, name, unit(size, state) - unit(size, 0)))
+        return slope(
+            value, body, env, line(value, env, name, unit(size, state) - unit(size, 0) * share)
+        )
     except Degenerate as error:
         raise NotSmooth("a change in one weight alone would cut a multiplet") from error
 

@@ -1,8 +1,8 @@
 """One evaluator for all expressions.
 
 A scalar is an mpfr; a density, potential or kernel is an array over the sites; a state is an
-`Eigenstate` or a vector; an operator aT + bW + v is the array (a, b, v_0, v_1, ...). The rules are
-in the modules above this one.
+`Eigenstate` or a vector; an operator aT + bW + c + v is the array (a, b, c, v_0, v_1, ...). The
+rules are in the modules above this one.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,7 +18,6 @@ from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.walker import Rules, Walker
 from numerics.arithmetic.precision import zeros
-from numerics.states.solver import Solver
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.environment import (
     FIXED_N,
@@ -30,13 +29,16 @@ from paper_checks.evaluate.environment import (
 )
 from paper_checks.evaluate.errors import Undecided
 from paper_checks.evaluate.gauge import Gauge
-from paper_checks.evaluate.points import Points
+from paper_checks.evaluate.points import Points, solver_for
 from paper_checks.evaluate.precision import Precision, power_of_ten
 from paper_checks.evaluate.trial import VARIABLES, Trial
 from paper_checks.samples import Sample
 
 RULES = Rules("the evaluator", Undecided)
 RULES.refuse(Relation, Chain, Equivalence, hint="a statement is judged, and has no value")
+
+OPERATOR_PARTS = 3
+"""The entries of an operator before its potential: those of T, W and the unit operator."""
 
 ALLOWANCE = 2_000_000
 """The sub-expressions that one link may evaluate, which caps its time and memory."""
@@ -72,7 +74,7 @@ class Evaluator(Walker[Any]):
     ) -> None:
         self.sample, self.system, self.precision = sample, sample.system, precision
         self.gauge = gauge
-        self.solver = solver or Solver(sample.system, digits=precision.working)
+        self.solver = solver or solver_for(sample, precision.working)
         self.points = Points(self.solver, sample.states)
         self.trial = Trial(sample, self.points)
         self.step = power_of_ten(-precision.step_digits)
@@ -138,9 +140,9 @@ class Evaluator(Walker[Any]):
     def zero(self, kind: Kind) -> Any:
         sites = self.system.sites
         if kind is Kind.STATE:
-            return zeros(self.system.dimension)
+            return zeros(self.sample.dimension)
         if kind is Kind.OPERATOR:
-            return zeros(sites + 2)
+            return zeros(sites + OPERATOR_PARTS)
         return zeros(*[sites] * kind.rank) if kind.rank else mpfr(0)
 
     def with_other_states(self) -> Self:

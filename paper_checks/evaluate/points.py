@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 from gmpy2 import get_context, mpfr, mpz, mul_2exp
@@ -10,8 +11,12 @@ from gmpy2 import get_context, mpfr, mpz, mul_2exp
 from numerics.arithmetic.precision import Reals
 from numerics.errors import InputError, Unsolved
 from numerics.schemes import orbital_optimised_state
+from numerics.states.maximum import LiebMaximum
 from numerics.states.solver import Solver, Spectrum
 from paper_checks.evaluate.errors import NoValue
+from paper_checks.samples import Sample
+
+Solved = TypeVar("Solved", Spectrum, LiebMaximum)
 
 _NEIGHBOURHOOD = 1e-13  # wider than any step of the differences
 
@@ -23,6 +28,14 @@ class Point:
     value: Any
 
 
+def _reach(where: np.ndarray) -> float:
+    return _NEIGHBOURHOOD * max(1, np.abs(where).max())
+
+
+def solver_for(sample: Sample, digits: int) -> Solver:
+    return Solver(sample.system, digits=digits, members=sample.members or None)
+
+
 class Points:
     """Diagonalises and inverts, each problem once and from its nearest solved neighbour."""
 
@@ -30,9 +43,10 @@ class Points:
         self.solver, self.states = solver, states
         self._bits = get_context().precision - 12
         self._last: tuple[Reals, Reals, mpfr, Spectrum] | None = None
+        self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
-        self._solved: dict[Hashable, Spectrum | Unsolved] = {}
-        self._centres: dict[Hashable, list[tuple[np.ndarray, Spectrum]]] = {}
+        self._solved: dict[Hashable, Any] = {}
+        self._centres: dict[Hashable, list[tuple[np.ndarray, Any]]] = {}
 
     def intern(self, value: Any) -> Point:
         key = self._rounded(value)
@@ -42,6 +56,10 @@ class Points:
 
     def invert(self, density: Reals, weights: Reals, coupling: mpfr) -> Spectrum:
         def solve(near: Spectrum | None) -> Spectrum:
+            if self._has_crossings:
+                where = np.concatenate([density, weights, [coupling]]).astype(float)
+                if self._nearest(("maximum", len(weights)), where)[0] <= _reach(where):
+                    return self.maximum(density, weights, coupling).states()
             spectrum = self.solver.invert(density, weights, coupling, near=near)
             self._once("potential", spectrum.potential, coupling, lambda _: spectrum)
             return spectrum
@@ -52,6 +70,16 @@ class Points:
             found = self._once(len(weights), np.concatenate([density, weights]), coupling, solve)
             last = self._last = density, weights, coupling, found
         return last[3]
+
+    def maximum(self, density: Reals, weights: Reals, coupling: mpfr) -> LiebMaximum:
+        """The maximum of the Lieb functional, for where `invert` finds levels that cross."""
+        self._has_crossings = True
+        return self._once(
+            ("maximum", len(weights)),
+            np.concatenate([density, weights]),
+            coupling,
+            lambda near: self.solver.maximise(density, weights, coupling, near=near),
+        )
 
     def diagonalise(self, potential: Reals, coupling: mpfr) -> tuple[Spectrum, mpfr]:
         """The spectrum of the potential less its mean, and that mean."""
@@ -73,31 +101,36 @@ class Points:
             ("self-consistent", state),
             potential,
             mpfr(0),
-            lambda _: orbital_optimised_state(self.solver, potential, state),
+            lambda _: orbital_optimised_state(self._own_sector, potential, state),
         )
+
+    @cached_property
+    def _own_sector(self) -> Solver:
+        solver = self.solver
+        return solver if solver.layout.is_plain else Solver(solver.system, digits=solver.digits)
 
     def _rounded(self, value: Any) -> Hashable:
         if isinstance(value, np.ndarray):
             return tuple([mpz(mul_2exp(x, self._bits)) for x in value.flat])
         return mpz(mul_2exp(value, self._bits))
 
+    def _nearest(self, family: Hashable, where: np.ndarray) -> tuple[float, Any]:
+        # Zero coupling is a one-body problem, and no centre for a small coupling.
+        centres = self._centres.get((family, where[-1] == 0), ())
+        found = ((np.abs(place - where).max(), solved) for place, solved in centres)
+        return min(found, key=lambda candidate: candidate[0], default=(np.inf, None))
+
     def _once(
         self,
         family: Hashable,
         data: Reals,
         coupling: mpfr,
-        solve: Callable[[Spectrum | None], Spectrum],
-    ) -> Spectrum:
+        solve: Callable[[Any], Solved],
+    ) -> Solved:
         key = (family, self._rounded(data), self._rounded(coupling))
         if key not in self._solved:
-            # Zero coupling is a one-body problem, and no centre for a small coupling.
-            centres = self._centres.setdefault((family, coupling == 0), [])
             where = np.append(data, coupling).astype(float)
-            distance, near = min(
-                ((np.abs(place - where).max(), spectrum) for place, spectrum in centres),
-                key=lambda candidate: candidate[0],
-                default=(np.inf, None),
-            )
+            distance, near = self._nearest(family, where)
             try:
                 self._solved[key] = spectrum = solve(near)
             except Unsolved as error:
@@ -105,8 +138,8 @@ class Points:
             except InputError as error:  # weights that the equation itself put out of order
                 self._solved[key] = NoValue(str(error))
             else:
-                if distance > _NEIGHBOURHOOD * max(1, np.abs(where).max()):
-                    centres.append((where, spectrum))
+                if distance > _reach(where):
+                    self._centres.setdefault((family, where[-1] == 0), []).append((where, spectrum))
         result = self._solved[key]
         if isinstance(result, Unsolved):
             raise result.with_traceback(None)

@@ -18,16 +18,18 @@ from derivations.notation.algebra import (
     Quotient,
 )
 from derivations.notation.letters import Quantity, definition
-from numerics.arithmetic.precision import Reals, identity
+from numerics.arithmetic.precision import Reals, identity, padded
+from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
+from paper_checks.evaluate.analysis import is_a_maximum
 from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
 from paper_checks.evaluate.errors import NoValue, Undecided
-from paper_checks.evaluate.evaluator import RULES, Eigenstate, Evaluator
+from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
 from paper_checks.evaluate.precision import unit
 
 
 def _existing(value: Evaluator, state: int) -> int:
-    if state >= value.system.dimension:
+    if state >= value.sample.dimension:
         raise NoValue(f"the system has no state {state}")
     return state
 
@@ -48,6 +50,8 @@ def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate 
 def _route(node: Quantity) -> Any:
     if is_inverted(node):
         return _inverted
+    if is_a_maximum(node):
+        return _even_on_a_crossing
     if definition(node) is None:
         return _primitive
     has_a_constant = node.letter in (v_Hxc, v_Hx) and node.weights and node.argument == n
@@ -67,12 +71,23 @@ def _defined(value: Evaluator, node: Quantity, env: Environment) -> Any:
 def _inverted(value: Evaluator, node: Quantity, env: Environment) -> Any:
     weights, coupling, *state = (value(x, env) for x in node.parameters[:-1])
     density = env[FIXED_N].value
-    spectrum = value.points.invert(density, weights, coupling)
     if state:
-        return _eigenstate(value, spectrum, *state)
+        return _eigenstate(value, value.points.invert(density, weights, coupling), *state)
+    try:
+        potential = value.points.invert(density, weights, coupling).potential
+    except KohnShamLevelCrossing:
+        potential = value.points.maximum(density, weights, coupling).potential
     gauges, where = value.trial.gauges, (env[GAUGE], density, weights)
     level = env[LEVEL].value + gauges.shift(*where, coupling)
-    return spectrum.potential + (level - spectrum.potential @ gauges.vector(*where))
+    return potential + (level - potential @ gauges.vector(*where))
+
+
+def _even_on_a_crossing(value: Evaluator, node: Quantity, env: Environment) -> mpfr:
+    """There it is ⟨T⟩ of the mixture in which the levels that meet share their weights."""
+    try:
+        return _defined(value, node, env)
+    except KohnShamLevelCrossing:
+        return value.points.maximum(env[FIXED_N].value, value(node.weights, env), mpfr(0)).value
 
 
 def _shifted_with_the_potentials(value: Evaluator, node: Quantity, env: Environment) -> Reals:
@@ -91,17 +106,31 @@ def _primitive(value: Evaluator, node: Quantity, env: Environment) -> Any:
             return mpfr(system.electrons)
         case "identity", []:
             return identity(system.sites)
-        case (("T" | "W"), []):
-            return unit(system.sites + 2, "TW".index(node.name))
+        case "N", [state]:
+            return mpfr(value.sample.layout.member(_existing(value, state)).electrons)
+        case (("T" | "W" | "unit"), []):
+            return unit(system.sites + OPERATOR_PARTS, ("T", "W", "unit").index(node.name))
         case "E", [coupling, state, potential]:
             spectrum, mean = value.points.diagonalise(potential, coupling)
-            return spectrum.energy(_existing(value, state)) + mean * system.electrons
+            return (
+                spectrum.energy(_existing(value, state))
+                + mean * value.sample.layout.member(state).electrons
+            )
         case "Psi", [coupling, state, potential]:
             return _eigenstate(value, value.points.diagonalise(potential, coupling)[0], state)
         case "Phi", [state]:
-            spectrum = value.points.orbital_optimised(env["v_ext"].value, _existing(value, state))
-            return _eigenstate(value, spectrum, state)
+            return _orbital_optimised(value, env["v_ext"].value, _existing(value, state))
     raise Undecided(f"the evaluator has no rule for the primitive {node.name}")
+
+
+def _orbital_optimised(value: Evaluator, potential: Reals, state: int) -> Eigenstate | Reals:
+    sector, place = value.sample.layout.locate(state)
+    if sector:
+        raise NoValue("orbital-optimised states have the ground state's spin and electron number")
+    spectrum = value.points.orbital_optimised(potential, place)
+    if value.sample.members:
+        return padded(spectrum.vector(place), value.sample.dimension)
+    return _eigenstate(value, spectrum, state)
 
 
 @cache
@@ -118,11 +147,13 @@ def act(value: Evaluator, operator: Expression, vector: Reals, env: Environment)
         return vector * value(operator, env)
     if _is_linear(operator):
         parts, solver = value(operator, env), value.solver
-        result = solver.apply_potential(parts[2:], vector)
+        result = solver.apply_potential(parts[OPERATOR_PARTS:], vector)
         if parts[0]:
             result = result + solver.apply_kinetic(vector) * parts[0]
         if parts[1]:
             result = result + solver.apply_interaction(vector) * parts[1]
+        if parts[2]:
+            result = result + vector * parts[2]
         return result
     value.spend()
     if isinstance(operator, Product):
@@ -143,12 +174,14 @@ def _matrix_element(value: Evaluator, node: MatrixElement, env: Environment) -> 
     state = value(node.ket, env)
     if node.bra is node.ket and isinstance(state, Eigenstate) and _is_linear(node.operator):
         (spectrum, k), parts = state, value(node.operator, env)
-        total = parts[2:] @ spectrum.density(k) if any(parts[2:]) else mpfr(0)
+        total = (
+            parts[OPERATOR_PARTS:] @ spectrum.density(k) if any(parts[OPERATOR_PARTS:]) else mpfr(0)
+        )
         if parts[0]:
             total += parts[0] * spectrum.kinetic(k)
         if parts[1]:
             total += parts[1] * spectrum.interaction(k)
-        return total
+        return total + parts[2]
     return value.dense(node.bra, env) @ value(Product(node.operator, node.ket), env)
 
 
@@ -167,4 +200,4 @@ def _overlap(value: Evaluator, node: Overlap, env: Environment) -> mpfr:
 
 @RULES.on(DensityOperator)
 def _density_operator(value: Evaluator, node: DensityOperator, env: Environment) -> Reals:
-    return unit(value.system.sites + 2, 2 + env[key(node.position)])
+    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + env[key(node.position)])

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr, sqrt
 
-from numerics.arithmetic.precision import Reals, real, reals
+from numerics.arithmetic.precision import Reals, padded, real, reals
 from numerics.errors import Unsolved
+from numerics.members import ground_weight
 from numerics.states.solver import Spectrum
-from numerics.systems import ElectronSystem, System
+from numerics.systems import ElectronSystem
 from paper_checks.evaluate.gauge import Gauges, random_reals
 from paper_checks.evaluate.points import Points
 from paper_checks.samples import Sample
@@ -23,9 +24,14 @@ _ATTEMPTS = 5
 _DEGENERATE = 1e-15  # levels this close give no unit of energy
 
 
-def external_potential(system: System) -> Reals:
-    """v_ext, with any core energy shared out over the electrons, so that energies include it."""
-    core = system.core_energy if isinstance(system, ElectronSystem) else Fraction(0)
+def external_potential(sample: Sample) -> Reals:
+    """v_ext, with any core energy shared out over the electrons, so that energies include it.
+
+    No potential adds the same to an ion, so with ions the energies are those of the electrons.
+    """
+    system = sample.system
+    has_core = isinstance(system, ElectronSystem) and not sample.has_ions
+    core = system.core_energy if has_core else Fraction(0)  # type: ignore[union-attr]
     return reals([x + core / system.electrons for x in system.potential])
 
 
@@ -35,8 +41,8 @@ class Trial:
     def __init__(self, sample: Sample, points: Points) -> None:
         self.sample, self.points = sample, points
         self.sites = sample.system.sites
-        self.xi = reals([1 - sum(sample.weights), *sample.weights])
-        self.v_ext = external_potential(sample.system)
+        self.xi = reals(sample.ensemble.weights)
+        self.v_ext = external_potential(sample)
         for name, values in sample.at:
             setattr(self, name, self._given(name, reals(values)))
 
@@ -45,10 +51,14 @@ class Trial:
         if name == "alpha":
             return values[0]
         if name == "zeta":
-            return reals([1 - sum(values), *values, *[0] * (len(self.xi) - len(values) - 1)])
+            return self.completed([*values, *[mpfr(0)] * (len(self.xi) - len(values) - 1)])
         if name in ("Psi", "Phi"):
-            return values / sqrt(values @ values)
+            return padded(values / sqrt(values @ values), self.sample.dimension)
         return values.reshape(self.sites, self.sites) if name == "f" else values
+
+    def completed(self, excited: list[mpfr]) -> Reals:
+        """These weights after the ground state's, which keeps N electrons in the ensemble."""
+        return reals([ground_weight(self.sample.ensemble.members, excited), *excited])
 
     def _random(self, purpose: str, size: int) -> Reals:
         return random_reals(Random(f"{self.sample.seed}/{purpose}"), size)
@@ -73,8 +83,10 @@ class Trial:
     @cached_property
     def spacing(self) -> mpfr:
         """The mean level spacing, to two digits: the size of a potential that matters."""
-        top = min(len(self.xi), self.sample.system.dimension - 1)
-        width = self.physical.energy(top) - self.physical.energy(0)
+        layout = self.sample.layout
+        own = sum(layout.locate(k)[0] == 0 for k in range(len(self.xi)))
+        top = min(own, self.sample.system.dimension - 1)
+        width = self.physical.energy(layout.index(0, top)) - self.physical.energy(0)
         return (
             real(Fraction(f"{float(width) / max(top, 1):.1e}")) if width > _DEGENERATE else mpfr(1)
         )
@@ -109,12 +121,17 @@ class Trial:
 
     @cached_property
     def zeta(self) -> Reals:
+        members = self.sample.ensemble.members
+
         def candidate(attempt: int) -> Reals:
             if attempt < 2:
-                shares = np.cumsum(abs(self._random(f"zeta{attempt}", len(self.xi))))[::-1]
+                falling = np.cumsum(abs(self._random(f"zeta{attempt}", len(self.xi))))[::-1]
+                order = sorted(range(len(members)), key=lambda k: members[k].place)
+                shares = falling[np.argsort(order)]
             else:  # a rising function of ξ keeps its ties, which a multiplet needs
                 shares = self.xi * (1 + self.xi * self._random("zeta", 1)[0] / attempt)
-            return shares / sum(shares)
+            held = shares @ reals([x.electrons for x in members]) / members[0].electrons
+            return shares / held
 
         def require(weights: Reals) -> None:
             density = self.points.ensemble_density(self.v_ext, weights, mpfr(1))
@@ -131,18 +148,24 @@ class Trial:
 
     def direction(self, purpose: str) -> Reals:
         """A random unit vector of the Hilbert space."""
-        noise = self._random(purpose, self.sample.system.dimension)
+        noise = self._random(purpose, self.sample.dimension)
         return noise / sqrt(noise @ noise)
 
     def _state(self, purpose: str) -> Reals:
-        """A normalised state, near the ground state or far from it."""
+        """A normalised state, of the ground state's sector, near that or far from it."""
         share = 4 * self._random(f"{purpose} share", 1)[0]
         vector = self.physical.vector(0) * share + self.direction(purpose)
+        vector[self.sample.system.dimension :] = mpfr(0)
         return vector / sqrt(vector @ vector)
 
     @cached_property
     def Psi(self) -> Reals:
         return self._state("Psi")
+
+    @cached_property
+    def operand(self) -> Reals:
+        """The state on which operators are compared, with a part in every sector."""
+        return self.direction("operand") if self.sample.members else self._state("Psi")
 
     @cached_property
     def Phi(self) -> Reals:

@@ -1,21 +1,20 @@
 """The evaluators of one sample, one for each precision that is asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
 from gmpy2 import log10, mpfr
 
 from derivations.notation.node import Node
-from numerics.arithmetic.precision import reals, working_digits
-from numerics.states.solver import Solver
+from numerics.arithmetic.precision import real, reals, working_digits
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate import algebra, extrema  # noqa: F401  (their rules)
-from paper_checks.evaluate.analysis import depth, states_needed
+from paper_checks.evaluate.analysis import depth, ions_named, states_needed
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import ALLOWANCE, Evaluator
 from paper_checks.evaluate.gauge import Gauge
-from paper_checks.evaluate.points import Points
+from paper_checks.evaluate.points import Points, solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, Precision, power_of_ten
 from paper_checks.evaluate.trial import Trial
 from paper_checks.samples import Sample
@@ -29,7 +28,7 @@ class Workspace:
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self._evaluators: dict[tuple[Precision, int, Gauge], Evaluator] = {}
+        self._evaluators: dict[Hashable, Evaluator] = {}
 
     @cached_property
     def _tails(self) -> int:
@@ -38,33 +37,41 @@ class Workspace:
         if not isinstance(system, ElectronSystem):
             return 0
         with working_digits(_TAIL_DIGITS):
-            points = Points(Solver(system, digits=_TAIL_DIGITS), self.sample.states)
+            points = Points(solver_for(self.sample, _TAIL_DIGITS), self.sample.states)
             physical = Trial(self.sample, points).physical_density
             density = [*physical, *reals(dict(self.sample.at).get("n", ()))]
-            full = 1 if system.multiplicity > system.electrons else 2
+            # Spins that are all parallel, or one electron, fill a site with one.
+            members = zip(self.sample.ensemble.members, self.sample.ensemble.weights, strict=True)
+            full = real(
+                sum(
+                    w * min(x.electrons, 1 if x.multiplicity > x.electrons else 2)
+                    for x, w in members
+                )
+            )
             room = max(min(min(density), full - max(density)), power_of_ten(10 - _TAIL_DIGITS))
             return max(0, int(-log10(room)) - 2)
+
+    def holding(self, nodes: Sequence[Node]) -> Sample:
+        """The sample, with the ions and states that these nodes name joined at zero weight."""
+        sample = self.sample.with_ions(frozenset().union(*map(ions_named, nodes)))
+        states = max([sample.states, *map(states_needed, nodes)])
+        if states > sample.dimension:
+            raise NoValue(f"the system has no state {states - 1}")
+        return sample.with_states(states) if states > sample.states else sample
 
     @contextmanager
     def evaluator(
         self, digits: int, nodes: Sequence[Node] = (), *, gauge: Gauge = Gauge.FIXED
     ) -> Iterator[Evaluator]:
-        """An evaluator fit for these nodes, with its precision in force.
-
-        States that they name beyond the ensemble join it with zero weight.
-        """
-        states = max([self.sample.states, *map(states_needed, nodes)])
-        if states > self.sample.system.dimension:
-            raise NoValue(f"the system has no state {states - 1}")
+        """An evaluator fit for these nodes, with its precision in force."""
+        sample = self.holding(nodes)
         precision = Precision(max(digits, MIN_DIGITS), max([2, *map(depth, nodes)]), self._tails)
         if precision.depth > MAX_DEPTH:
             raise Undecided(f"its derivatives nest more than {MAX_DEPTH} deep")
         with working_digits(precision.working):
-            key = precision, states, gauge
+            key = precision, sample.states, sample.members, gauge
             if key not in self._evaluators:
-                self._evaluators[key] = Evaluator(
-                    self.sample.with_states(states), precision, gauge=gauge
-                )
+                self._evaluators[key] = Evaluator(sample, precision, gauge=gauge)
             self._evaluators[key].allowance = ALLOWANCE
             yield self._evaluators[key]
 

@@ -63,5 +63,5 @@ def tabulate(
         sites = range(value.system.sites)
         return np.array([tabulate(value, expression, {**env, key(first): r}, rest) for r in sites])
     if expression.kind is Kind.OPERATOR:
-        return act(value, expression, value.trial.Psi, env)
+        return act(value, expression, value.trial.operand, env)
     return value.dense(expression, env)

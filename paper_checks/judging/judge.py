@@ -16,7 +16,7 @@ from numerics.arithmetic.precision import decimal
 from numerics.errors import Unsolved
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
-from paper_checks.evaluate.analysis import literal_digits, uses_kohn_sham
+from paper_checks.evaluate.analysis import literal_digits, uses_kohn_sham_states
 from paper_checks.evaluate.environment import Environment, has_a_convention
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
 from paper_checks.judging import conventions
@@ -101,12 +101,14 @@ def judge_within_assumptions(
 ) -> Outcome:
     """`judge`, on a sample that is not known to lie within the theory's assumptions.
 
-    Without a Kohn-Sham ensemble, a claim that uses one can still fail, but it cannot hold.
+    Without a Kohn-Sham ensemble, a claim that uses its states can still fail, but it cannot hold.
     """
     try:
         workspace.require_assumptions(digits, kohn_sham=False)
         outcome = judge(equation, workspace, digits, conditions=conditions)
-        if outcome.status is not Status.FAILS and any(map(uses_kohn_sham, equation.statements)):
+        if outcome.status is not Status.FAILS and any(
+            map(uses_kohn_sham_states, equation.statements)
+        ):
             workspace.require_assumptions(digits)
     except Unsolved as error:
         return Outcome(Status.SET_ASIDE, cause=error.status, reason=str(error))

@@ -30,7 +30,7 @@ def closest_sides(
     With `zero_sum`, x is a density that sums to zero.
     """
     kind, positions = common(link.left.kind, link.right.kind), free_positions(link.left, link.right)
-    size = value.system.dimension if kind is Kind.OPERATOR else value.system.sites
+    size = value.sample.dimension if kind is Kind.OPERATOR else value.system.sites
     if size > LARGEST_OPERATOR:
         raise Undecided(f"operators are compared only up to {LARGEST_OPERATOR} states")
     frame = identity(size)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
+from derivations.notation import Setting
 from paper_checks.characters import visible_lines
 from paper_checks.results.result import Result, Verdict
 from paper_checks.wording import causes, plural
@@ -83,6 +84,14 @@ def summary(report: Report) -> list[str]:
         f"{plural(len(report.results), 'equation')}: {counts}.",
         f"Checked to {report.digits} digits on {where}, seed {report.seed}.",
     ]
+    settings: dict[Setting, list[str]] = {}
+    for result in report.results:
+        if result.equation:
+            settings.setdefault(result.setting, []).append(result.number)
+    for setting, numbers in settings.items():
+        if setting.words:
+            whose = "" if len(settings) == 1 else f" of {', '.join(numbers)}"
+            lines.append(f"Setting{whose}: {setting}.")
     if report.set_aside:
         lines.append(f"Set aside, outside the theory's assumptions: {causes(report.set_aside)}.")
     elif not report.system and report.samples:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from derivations.latex import to_latex
-from derivations.notation import Equation
+from derivations.notation import Equation, Setting
 from paper_checks.characters import visible_lines
 from paper_checks.results.evidence import (
     Approximation,
@@ -67,6 +67,10 @@ class Result:
         return self.equation.title if self.equation else ""
 
     @property
+    def setting(self) -> Setting:
+        return self.equation.setting if self.equation else Setting()
+
+    @property
     def holds(self) -> bool:
         return self.verdict in (Verdict.PROVED, Verdict.VERIFIED)
 
@@ -101,6 +105,7 @@ class Result:
                 "survivors": [{"change": x.description, "reason": x.reason} for x in survivors],
             },
             "conditions": list(self.conditions),
+            "setting": list(self.setting.words),
             "scope": self.scope,
             "order": self.order,
             "reason": self.reason,

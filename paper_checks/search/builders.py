@@ -27,7 +27,7 @@ _STRENGTHS: dict[Interaction, tuple[int, int, int]] = {
 }
 _PATTERNS: tuple[Pattern, ...] = ("distinct",) * 5 + ("equal", "last zero", "all zero")
 _SITES, _ELECTRONS, _MULTIPLICITIES, _STATES = range(2, 6), range(2, 5), range(1, 4), range(2, 6)
-_TRIAL_SEEDS = range(256)
+TRIAL_SEEDS = range(256)
 
 
 class NoSuchLattice(ValueError):
@@ -169,4 +169,4 @@ def sample(
     else:
         system = build(choose)
     excited = weights(choose, states=min(states, system.dimension), pattern=pattern)
-    return Sample(system, excited, seed=choose(_TRIAL_SEEDS))
+    return Sample(system, excited, seed=choose(TRIAL_SEEDS))

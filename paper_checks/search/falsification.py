@@ -24,9 +24,10 @@ from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Status, digits_for, judge_within_assumptions
 from paper_checks.samples import TRIAL_VARIABLES, Sample
 from paper_checks.search.aims import Aim
+from paper_checks.search.in_setting import has_room, members, sectors
 from paper_checks.search.landscape import LIMIT, Landscape, Values, rounded
 from paper_checks.search.probe import Dice, Probe
-from paper_checks.search.reach import Reach
+from paper_checks.search.reach import MOST_STATES, Reach
 from paper_checks.search.roots import exact_root, rough_root
 
 WORK = 30_000
@@ -38,6 +39,7 @@ _DIGITS = (1, 2, 3, 5, 8, 15)  # a find is rounded as far as it stays one
 _NOISE = 1e-13  # the smallest share of the largest term that float64 is trusted with at first
 _CLEAR = 1e-3  # a share so large that, unconfirmed, it leaves a doubt
 _SETTLED = 1e-3  # the step at which a walk has ended
+_SMALL = 30  # the most states of a sector in which points are cheap
 _CONFIRMATIONS = 12
 _ROOT_DIGITS = 25  # a root is polished for at least these
 
@@ -238,13 +240,11 @@ def _variables(claim: Equation, aim: Aim) -> frozenset[str]:
 
 
 def _on_one_sample(claim: Equation, given: Sample, variables: frozenset[str]) -> Landscape:
-    system = given.system
-    states = min(max(map(states_needed, claim.statements)), system.dimension)
-    given = given.with_states(states)
+    given = Workspace(given).holding(claim.statements)
     with Workspace(given).evaluator(MIN_DIGITS) as value:
         unit = float(value.trial.spacing)
     free = variables - dict(given.at).keys()
-    return Landscape(system.sites, system.electrons, 0, given.states, free, given, unit)
+    return Landscape(given.system.sites, given.ensemble.members, free, given, unit)
 
 
 def _landscapes(
@@ -252,21 +252,41 @@ def _landscapes(
 ) -> Iterator[Landscape]:
     """Random sectors of so many sites; from 4 sites on, larger ones too, as far as it reaches."""
     reach = Reach.of(claim)
-    needed = max(map(states_needed, claim.statements))
-    sizes = [sites] if sites < 4 else [4, 4, 5, *reach.sites(needed)]
-    sectors = [
-        (size, electrons, multiplicity)
+    setting, needed = claim.setting, max(2, *map(states_needed, claim.statements))
+    least = setting.states or max(needed, 3 if setting.n_centred else 2)
+    if setting.dimer:
+        sizes = [2]
+    elif sites < 4:
+        sizes = [sites]
+    else:
+        sizes = [
+            4,
+            4,
+            5,
+            *reach.sites(least),
+            *([setting.electrons // 2 + 2] if setting.electrons else []),
+        ]
+    allowed = [
+        x
         for size in sizes
-        for electrons in range(1, 2 * size)
-        for multiplicity in (1, 2, 3, 4)
-        if max(needed, 2) <= spin_dimension(size, electrons, multiplicity) <= max(30, 2 * needed)
+        for x in sectors(setting, size)
+        if has_room(setting, x, max(least, needed))
     ]
+    limit = max(_SMALL, 2 * least, min((spin_dimension(*x) for x in allowed), default=0))
+    small = [x for x in allowed if spin_dimension(*x) <= limit]
     # One particle or hole does not interact, so the others count thrice.
-    sectors += 2 * [x for x in sectors if 1 < x[1] < 2 * x[0] - 1]
+    small += 2 * [x for x in small if 1 < x[1] < 2 * x[0] - 1]
     decades = 1.5 + max(map(literal_digits, claim.statements)) / 3
-    while sectors:
-        sector = dice(sectors)
-        most = min(spin_dimension(*sector), max(needed + 2, dice((3, 4, 4, 6, reach.states))))
-        states = dice(range(min(max(needed, 2), most), most + 1))
-        plain = Landscape(*sector, states, variables, plain=dice((True, False)))
-        yield replace(plain, decades=dice((0, 0, 0, decades)))
+    while small:
+        sector, most = (
+            dice(small),
+            max(least + 2, dice((3, 4, 4, 6, min(reach.states, MOST_STATES)))),
+        )
+        states = setting.states or dice(
+            [x for x in range(least, most + 1) if has_room(setting, sector, x)]
+        )
+        chosen = members(dice, setting, sector, states)
+        is_plain, spread = setting.dimer or dice((True, False)), dice((0, 0, 0, decades))
+        yield Landscape(
+            sector[0], chosen, variables, decades=spread, plain=is_plain, setting=setting
+        )

@@ -6,7 +6,7 @@ of what is representable.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, combinations
@@ -14,9 +14,12 @@ from typing import Any
 
 import numpy as np
 
+from derivations.notation import Setting
 from numerics.arithmetic.precision import Floats
+from numerics.members import Members
 from numerics.systems import ElectronSystem, System, spin_dimension
 from paper_checks.samples import Sample
+from paper_checks.search.in_setting import normalised
 
 LIMIT = 4.5
 
@@ -32,9 +35,7 @@ class Landscape:
     """The samples of one size, or the trial values on one `given` sample."""
 
     sites: int
-    electrons: int
-    multiplicity: int
-    states: int
+    members: Members
     variables: frozenset[str]
     """The trial variables that move."""
     given: Sample | None = None
@@ -44,12 +45,17 @@ class Landscape:
     """How far a coordinate of 1 takes the unit of energy."""
     plain: bool = False
     """Whether it has only a chain's hopping and on-site interactions."""
+    setting: Setting = field(default_factory=Setting)
+
+    @property
+    def states(self) -> int:
+        return len(self.members)
 
     @cached_property
     def shape(self) -> dict[str, int]:
         """The number of coordinates under each name."""
         sites, pairs = self.sites, self.sites * (self.sites - 1) // 2
-        sector = sites, self.electrons, self.multiplicity
+        sector = sites, *self.members[0].sector
         dimension = self.given.system.dimension if self.given else spin_dimension(*sector)
         trial = {"n": sites + 1, "v": sites + 2, "dn": sites, "alpha": 1, "zeta": self.states}
         trial |= {"Psi": dimension, "Phi": dimension, "f": sites**2}
@@ -73,7 +79,11 @@ class Landscape:
         found = {} if self.given else self._system(x, unit)
         found |= {name: _steps(x[name]) for name in _STEPS if name in x}
         found |= {name: x[name] for name in ("Psi", "Phi", "f", "dn") if name in x}
-        external = np.array(self.given.system.potential, float) if self.given else found["v_ext"]
+        external = (
+            np.array(self.given.system.potential, float)
+            if self.given
+            else np.array(self._potential(list(found["v_ext"])))
+        )
         if "alpha" in x:
             found["alpha"] = np.clip(0.5 + 0.4 * x["alpha"], 0, 1)
         if "v" in x:
@@ -93,21 +103,36 @@ class Landscape:
         }
         if not self.plain:  # as on a grid, where T has a positive diagonal
             found |= {"V": _sparse(x["V"]), "diagonal": 4 * np.maximum(_sparse(x["diagonal"]), 0)}
+        if self.setting.repulsive:
+            found |= {name: np.abs(found[name]) for name in found.keys() & {"U", "V"}}
+        if self.setting.dimer:  # one U, and Δv/2
+            found |= {name: found[name][:1] for name in ("U", "v_ext")}
         return {name: unit * array for name, array in found.items()}
 
     def sample(self, values: Mapping[str, list[Any]]) -> Sample:
         """The sample with these numbers. It meets every constraint exactly if they are exact."""
         at = {name: list(values[name]) for name in sorted(self.variables) if name in values}
-        for name, total in (("n", self.electrons), ("dn", 0)):
+        for name, total in (("n", self.members[0].electrons), ("dn", 0)):
             if name in at:
                 free = max(range(self.sites), key=lambda r: at[name][r] * (2 - at[name][r]))
                 at[name][free] += total - sum(at[name])
         if "zeta" in at:
-            at["zeta"] = list(_weights(at["zeta"]))
-        base = self.given or Sample(self._lattice(values), _weights(values["xi"]))
+            at["zeta"] = list(self._weights(at["zeta"]))
+        base = self.given or Sample(
+            self._lattice(values), self._weights(values["xi"]), members=self.members
+        )
         return replace(
             base, at=tuple((dict(base.at) | {k: tuple(x) for k, x in at.items()}).items())
         )
+
+    def _potential(self, numbers: list[Any]) -> tuple[Any, ...]:
+        return (-numbers[0], numbers[0]) if self.setting.dimer else tuple(numbers)
+
+    def _weights(self, steps: list[Any]) -> tuple[Any, ...]:
+        """Each member's share is the sum of its step and those of the higher ones in its sector."""
+        pairs = list(zip(self.members, map(abs, steps), strict=True))
+        shares = [sum(x for b, x in pairs if b.sector == a.sector and b >= a) for a in self.members]
+        return normalised(shares, self.members)
 
     def _lattice(self, values: Mapping[str, list[Any]]) -> System:
         sites = range(self.sites)
@@ -124,10 +149,10 @@ class Landscape:
             kinetic=matrix(
                 values.get("diagonal", []) * self.sites, [-t for t in values["hopping"]]
             ),
-            pair=matrix(values["U"], values.get("V", [])),
-            potential=tuple(values["v_ext"]),
-            electrons=self.electrons,
-            multiplicity=self.multiplicity,
+            pair=matrix(values["U"] * (2 if self.setting.dimer else 1), values.get("V", [])),
+            potential=self._potential(values["v_ext"]),
+            electrons=self.members[0].electrons,
+            multiplicity=self.members[0].multiplicity,
         )
 
 
@@ -144,11 +169,6 @@ def _push(x: Floats) -> Floats:
 def _steps(x: Floats) -> Floats:
     steps = np.maximum(x + 1, 0) ** 2
     return steps if steps.any() else np.eye(len(x))[0]
-
-
-def _weights(steps: list[Any]) -> tuple[Any, ...]:
-    shares = [*accumulate(map(abs, reversed(steps)))][::-1]
-    return tuple(share / sum(shares) for share in shares[1:])
 
 
 def rounded(values: Values, digits: int) -> Values:

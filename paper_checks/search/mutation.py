@@ -7,7 +7,7 @@ from functools import reduce
 from itertools import islice
 
 from derivations.latex import to_text
-from derivations.notation import Equation, Expression, NotationError, at, chain, equation
+from derivations.notation import Equation, Expression, NotationError, Setting, at, chain, equation
 from derivations.notation.statements import Link
 from derivations.proof import prove
 from paper_checks.evaluate import Workspace
@@ -32,8 +32,8 @@ Logged = Mapping[int, Sample] | None
 class SmallSamples:
     """Some small samples of a run: those that its log holds, and others drawn when needed."""
 
-    def __init__(self, seed: int, logged: Logged = None) -> None:
-        self.seed = seed
+    def __init__(self, seed: int, setting: Setting, logged: Logged = None) -> None:
+        self.seed, self.setting = seed, setting
         self._drawn: dict[int, Workspace | None] = {
             slot: Workspace(sample) for slot, sample in (logged or {}).items()
         }
@@ -43,7 +43,7 @@ class SmallSamples:
     ) -> Iterator[Outcome]:
         for slot in slots:
             if slot not in self._drawn:
-                self._drawn[slot] = usable_sample(self.seed, slot, digits)[0]
+                self._drawn[slot] = usable_sample(self.seed, slot, digits, self.setting)[0]
             workspace = self._drawn[slot]
             if workspace and workspace.sample.has_electrons:
                 yield judge(claim, workspace, digits, conditions=False, known=known)
@@ -71,8 +71,8 @@ def _is_identity(claim: Equation) -> bool:
 def hunt(
     claims: Sequence[Equation], seed: int, digits: int = MIN_DIGITS, logged: Logged = None
 ) -> list[tuple[MutantResult, ...]]:
-    """Try to refute every mutant of each claim. What few digits refute, more would too."""
-    small = SmallSamples(seed, logged)
+    """Try to refute every mutant of claims of one setting. What few digits refute, more would."""
+    small = SmallSamples(seed, claims[0].setting, logged)
     return [tuple(_try(x, claim, small, digits) for x in mutants(claim)) for claim in claims]
 
 
@@ -105,7 +105,7 @@ def repairs(
     claim: Equation, counterexample: Sample, seed: int, digits: int, logged: Logged = None
 ) -> tuple[str, ...]:
     """Single changes after which the claim holds on its counterexample, and passes as a claim."""
-    workspace, small = Workspace(counterexample), SmallSamples(seed, logged)
+    workspace, small = Workspace(counterexample), SmallSamples(seed, claim.setting, logged)
     candidates = {
         x.equation: x for k in (2, Fraction(1, 2)) for x in mutants(claim, factor=Fraction(k))
     }

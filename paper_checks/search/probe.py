@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,11 +12,10 @@ from derivations.notation.node import Node
 from numerics.arithmetic.precision import Floats, working_digits
 from numerics.errors import InputError
 from numerics.states.rough_solver import RoughSolver
-from numerics.states.solver import Solver
-from numerics.systems import System
 from paper_checks.evaluate import Evaluator, Workspace
 from paper_checks.evaluate.analysis import depth, unfolded
 from paper_checks.evaluate.evaluator import ALLOWANCE
+from paper_checks.evaluate.points import solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, RoughPrecision
 from paper_checks.samples import Sample
 from paper_checks.search.choices import KeyedChoices
@@ -50,19 +49,20 @@ class Probe:
         named = (x for node in nodes for x in unfolded(node) if isinstance(x, Quantity))
         is_self_consistent = any(x.letter is Phi and not x.weights for x in named)
         self._is_rough = self.depth <= _FLOAT_DEPTH and not is_self_consistent
-        self._solver: RoughSolver | None = None
+        self._solver: tuple[Any, RoughSolver] | None = None
 
-    def _rough_solver(self, system: System) -> RoughSolver | None:
-        if not self._is_rough or system.dimension > DENSE_STATES:
+    def _rough_solver(self, sample: Sample) -> RoughSolver | None:
+        if not self._is_rough or sample.dimension > DENSE_STATES:
             return None
-        if self._solver is None or self._solver.system != system:
-            self._solver = RoughSolver(system)
-        return self._solver
+        problem = sample.system, sample.layout.members
+        if self._solver is None or self._solver[0] != problem:
+            self._solver = problem, RoughSolver(sample.system, sample.layout)
+        return self._solver[1]
 
     def density(self, sample: Sample, potential: Floats) -> Floats:
-        solver = self._rough_solver(sample.system) or Solver(sample.system, digits=MIN_DIGITS)
+        solver = self._rough_solver(sample) or solver_for(sample, MIN_DIGITS)
         spectrum = solver.diagonalise(potential, 1, states=sample.states)
-        weights = enumerate([1 - sum(sample.weights), *sample.weights])
+        weights = enumerate(sample.ensemble.weights)
         return np.sum([float(w) * spectrum.density(k).astype(float) for k, w in weights], axis=0)
 
     def values(self, landscape: Landscape, point: Floats) -> Values:
@@ -90,9 +90,9 @@ class Probe:
     def _evaluate(
         self, landscape: Landscape, values: Values, work: Callable[[Evaluator], T], exact: bool
     ) -> T:
-        sample = landscape.sample(values)
-        size = 1 + (sample.system.dimension / _STATES_PER_UNIT) ** 2
-        if exact or not (solver := self._rough_solver(sample.system)):
+        sample = Workspace(landscape.sample(values)).holding(self.nodes)
+        size = 1 + (sample.dimension / _STATES_PER_UNIT) ** 2
+        if exact or not (solver := self._rough_solver(sample)):
             self.work += _EXACT_POINT
             workspace = Workspace(landscape.sample(rounded(values, _FLOAT_DIGITS)))
             with workspace.evaluator(MIN_DIGITS, self.nodes) as value:

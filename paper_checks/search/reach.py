@@ -7,20 +7,21 @@ one that the ordinary samples have and fail for the next: (N-2)(N-3)(N-4) = 0, o
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 from math import ceil, isqrt, prod
 from typing import NamedTuple, Self
 
-from derivations.notation import Equation, N
+from derivations.notation import Equation, N, Setting
 from derivations.notation.algebra import IndexSum, Integral, Pairing, Power
 from derivations.notation.expression import Number
+from derivations.notation.letters import Quantity
 from derivations.notation.variables import Index, Level, Shifted, Weight
-from numerics.systems import ElectronSystem
+from numerics.systems import System
 from paper_checks.evaluate.environment import dependencies
 from paper_checks.samples import Sample
 from paper_checks.search.aims import aims
-from paper_checks.search.builders import Pattern, lattice, sample
-from paper_checks.search.choices import Choose, KeyedChoices
+from paper_checks.search.builders import Interaction, Pattern
+from paper_checks.search.choices import KeyedChoices
+from paper_checks.search.in_setting import Stratum
 
 MOST_STATES, MOST_ELECTRONS = 36, 33
 _ORDINARY_STATES, _ORDINARY_ELECTRONS = 3, 4  # what every run meets in its first samples
@@ -38,28 +39,27 @@ class Kind(NamedTuple):
     demand: str | None = None
     """What the claim names that only this kind reaches."""
 
-    def candidates(self, seed: int) -> Iterator[Sample]:
+    def candidates(self, seed: int, setting: Setting) -> Iterator[Sample]:
         for attempt in range(_ATTEMPTS):
-            choose = KeyedChoices(
-                f"{seed}/far/{self.sites}/{self.electrons}/{self.states}/{attempt}"
+            key = f"{seed}/far/{self.sites}/{self.electrons}/{self.states}/{attempt}"
+            interaction: Interaction = "weak" if attempt > 1 else "moderate"  # seldom on a crossing
+            stratum = Stratum(
+                self.sites,
+                self.electrons,
+                1 + self.electrons % 2,
+                self.states,
+                interaction,
+                self.pattern,
             )
-            build = partial(self._system, weak=attempt > 1)  # which seldom gives a crossing
-            yield sample(choose, build, states=self.states, pattern=self.pattern)
+            sample = stratum.sample(KeyedChoices(key), setting)
+            yield replace(sample, system=_on_a_grid(sample.system)) if self.grid else sample
 
-    def _system(self, choose: Choose, *, weak: bool) -> ElectronSystem:
-        system = lattice(
-            choose,
-            sites=self.sites,
-            electrons=self.electrons,
-            multiplicity=1 + self.electrons % 2,
-            interaction="weak" if weak else "moderate",
-        )
-        if not self.grid:
-            return system
-        # A diagonal that makes T positive, as the Laplacian's does.
-        top = max(sum(map(abs, row), Fraction(0)) for row in system.kinetic)
-        rows = enumerate(system.kinetic)
-        return replace(system, kinetic=tuple((*x[:i], top, *x[i + 1 :]) for i, x in rows))
+
+def _on_a_grid(system: System) -> System:
+    """With a diagonal that makes T positive, as the Laplacian's does."""
+    top = max(sum(map(abs, row), Fraction(0)) for row in system.kinetic)
+    rows = enumerate(system.kinetic)
+    return replace(system, kinetic=tuple((*x[:i], top, *x[i + 1 :]) for i, x in rows))
 
 
 _ALWAYS = (Kind(3, 1, 3), Kind(3, 5, 3), Kind(4, 6, 3), Kind(3, 2, 3, grid=True), Kind(4, 2, 7))
@@ -71,6 +71,7 @@ class Reach:
 
     states: int
     electrons: int
+    is_dimer: bool = False
 
     @classmethod
     def of(cls, claim: Equation) -> Self:
@@ -90,8 +91,14 @@ class Reach:
                 states = max(states, count + 2)
         else:  # a polynomial has no more roots than factors
             count = min(max(map(_size, numbers), default=0), sum(x.size for x in claim.statements))
-        counts_electrons = N in nodes or any(map(_counts_sites, nodes))
-        return cls(states, count + 1 if counts_electrons else 0)
+        counts_electrons = any(
+            isinstance(x, Quantity) and x.letter is N.letter for x in nodes
+        ) or any(map(_counts_sites, nodes))
+        setting = claim.setting
+        electrons = (
+            count + 1 if counts_electrons and not (setting.electrons or setting.dimer) else 0
+        )
+        return cls(0 if setting.states or setting.dimer else states, electrons, setting.dimer)
 
     def sites(self, needed: int) -> list[int]:
         """The sizes of the lattices that have these states and electrons."""
@@ -108,7 +115,7 @@ class Reach:
         return None
 
     def kinds(self) -> list[Kind]:
-        found = list(_ALWAYS)
+        found = [] if self.is_dimer else list(_ALWAYS)
         if (states := min(self.states, MOST_STATES)) > _ORDINARY_STATES:
             demand, sites = f"an ensemble of {states} states", _sites_for(states)
             found += [Kind(sites, 2, states, demand=demand), Kind(sites, 2, states, "all equal")]

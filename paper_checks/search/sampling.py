@@ -1,17 +1,16 @@
 """The samples of a run: which are drawn, and which are set aside."""
 
 from collections import Counter
-from collections.abc import Callable
-from functools import partial
 
-from numerics.errors import Unsolved
+from derivations.notation import Setting
+from numerics.errors import KohnShamLevelCrossing, Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.samples import Sample
-from paper_checks.search.builders import Interaction, Pattern, abstract_system, lattice, sample
-from paper_checks.search.choices import Choose, KeyedChoices
+from paper_checks.search.builders import Interaction, Pattern
+from paper_checks.search.choices import KeyedChoices
+from paper_checks.search.in_setting import Stratum
 
-Stratum = Callable[[Choose], Sample]
-
+ANY = Setting()
 _ATTEMPTS = 60
 
 
@@ -23,19 +22,11 @@ def _lattice(
     interaction: Interaction = "moderate",
     pattern: Pattern = "distinct",
 ) -> Stratum:
-    build = partial(
-        lattice,
-        sites=sites,
-        electrons=electrons,
-        multiplicity=multiplicity,
-        interaction=interaction,
-    )
-    return partial(sample, build=build, states=states, pattern=pattern)
+    return Stratum(sites, electrons, multiplicity, states, interaction, pattern)
 
 
 def _abstract(sites: int, states: int, pattern: Pattern = "distinct") -> Stratum:
-    build = partial(abstract_system, sites=sites, min_dimension=states)
-    return partial(sample, build=build, states=states, pattern=pattern)
+    return Stratum(sites, states=states, pattern=pattern, abstract=True)
 
 
 # The first samples cover every kind of system whatever the seed, the small ones first.
@@ -44,12 +35,7 @@ STRATA: tuple[Stratum, ...] = (
     _lattice(3, 2, 1, 3),
     _abstract(3, 3),
     _lattice(3, 3, 2, 5, "weak"),  # reaches the permanently degenerate Kohn-Sham level
-    partial(
-        sample,
-        build=partial(lattice, sites=2, electrons=2, mirror=True),
-        states=2,
-        pattern="distinct",
-    ),
+    Stratum(2, 2, states=2, pattern="distinct", mirror=True),
     _lattice(3, 2, 1, 3, pattern="all zero"),
     _lattice(3, 4, 1, 3, "attractive"),
     _lattice(4, 2, 1, 4),
@@ -73,21 +59,32 @@ STRATA: tuple[Stratum, ...] = (
 )
 
 
-def draw(seed: int, slot: int, attempt: int = 0) -> Sample:
-    """A slot's candidate, which depends on these three numbers alone."""
-    stratum = STRATA[slot] if slot < len(STRATA) else sample
-    return stratum(KeyedChoices(f"{seed}/{slot}/{attempt}"))
+def draw(seed: int, slot: int, attempt: int = 0, setting: Setting = ANY) -> Sample:
+    """A slot's candidate, which depends on these arguments alone."""
+    stratum = STRATA[slot] if slot < len(STRATA) else Stratum()
+    return stratum.sample(KeyedChoices(f"{seed}/{slot}/{attempt}"), setting)
 
 
-def usable_sample(seed: int, slot: int, digits: int) -> tuple[Workspace | None, Counter[str]]:
-    """The first sample of a slot within the theory's assumptions, and those set aside by cause."""
+def usable_sample(
+    seed: int,
+    slot: int,
+    digits: int,
+    setting: Setting = ANY,
+    crossings: list[Workspace] | None = None,
+) -> tuple[Workspace | None, Counter[str]]:
+    """The first sample of a slot within the theory's assumptions, and those set aside by cause.
+
+    Those on a Kohn-Sham crossing are added to `crossings`, since some claims have a value there.
+    """
     set_aside: Counter[str] = Counter()
     for attempt in range(_ATTEMPTS):
-        workspace = Workspace(draw(seed, slot, attempt))
+        workspace = Workspace(draw(seed, slot, attempt, setting))
         try:
             workspace.require_assumptions(digits)
         except Unsolved as error:
             set_aside[error.status] += 1
+            if crossings is not None and isinstance(error, KohnShamLevelCrossing):
+                crossings.append(workspace)
         else:
             return workspace, set_aside
     return None, set_aside

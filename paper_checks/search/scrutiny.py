@@ -23,7 +23,7 @@ def scrutinise(claim: Equation, seed: int, digits: int, given: Sample | None = N
         finding.doubt = "the search against it found no point at which it has a value"
     missed = [reach.beyond] if reach.beyond else []
     for kind in reach.kinds():
-        for sample in kind.candidates(seed):
+        for sample in kind.candidates(seed, claim.setting):
             status = judge_within_assumptions(claim, Workspace(sample), MIN_DIGITS).status
             if status is Status.FAILS:
                 return replace(finding, counterexample=sample)

@@ -10,7 +10,7 @@ from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Status, judge_within_assumptions
 from paper_checks.samples import Sample
-from paper_checks.search.strategies import lattices, samples
+from paper_checks.search.strategies import of_size
 
 _SIZES = ((2, 2), (2, 3), (3, 2), (3, 3), (3, 4), (4, 2), (4, 3))  # sites, states
 _BUDGET = 40  # evaluations at each size
@@ -28,14 +28,15 @@ def shrink(claim: Equation, found: Sample, seed: int, digits: int) -> Sample:
     for sites, states in _SIZES:
         if (sites, states) > (found.system.sites, found.states):
             break
-        strategy = samples(lattices(sites=sites, min_dimension=states), states=states)
+        strategy = of_size(sites, states, claim.setting)
         try:
             smallest = find(
                 strategy, _Failure(claim, digits), settings=_SEARCH, random=Random(seed)
             )
         except NoSuchExample:
             continue
-        if fails(claim, smallest, digits):
+        is_smaller = (smallest.system.sites, smallest.states) <= (found.system.sites, found.states)
+        if is_smaller and fails(claim, smallest, digits):
             return smallest
     return found
 

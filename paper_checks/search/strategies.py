@@ -1,16 +1,18 @@
 """The builders of random samples, with Hypothesis making their choices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
+from derivations.notation import Setting
 from numerics.systems import AbstractSystem, ElectronSystem
 from paper_checks.samples import Sample
 from paper_checks.search import builders
 from paper_checks.search.builders import Interaction, Pattern
 from paper_checks.search.choices import Choose, T
+from paper_checks.search.in_setting import Stratum
 
 
 def _choices(draw: st.DrawFn) -> Choose:
@@ -68,13 +70,30 @@ def weights(
 
 
 @st.composite
+def of_size(draw: st.DrawFn, sites: int, states: int, setting: Setting) -> Sample:
+    """Lattices of so many sites and states, or the nearest that the setting has."""
+    if setting == Setting():
+        return draw(samples(lattices(sites=sites, min_dimension=states), states=states))
+    return Stratum(sites, states=states).sample(_choices(draw), setting)
+
+
+@st.composite
 def samples(
     draw: st.DrawFn,
     systems: st.SearchStrategy[ElectronSystem | AbstractSystem] | None = None,
     *,
     states: int | None = None,
     pattern: Pattern | None = None,
+    assume: Setting | Iterable[str] | str = (),
 ) -> Sample:
-    """A system with weights for 2-5 states. By default one system in six is abstract."""
+    """A system with weights for 2-5 states. By default one system in six is abstract.
+
+    With `assume`, such as "n-centred", it is a lattice and an ensemble within that setting.
+    """
+    if (setting := Setting.parse(assume)) != Setting():
+        if systems is not None:
+            raise InvalidArgument("a setting brings its own systems; give one of the two")
+        setting = setting & Setting(states=states)
+        return Stratum(pattern=pattern).sample(_choices(draw), setting)
     build = None if systems is None else lambda _: draw(systems)
     return builders.sample(_choices(draw), build, states=states, pattern=pattern)
