@@ -14,7 +14,13 @@ from numerics.errors import Unsolved
 from numerics.readers import system_from_toml, system_to_toml
 from paper_checks.campaign.options import RunOptions
 from paper_checks.evaluate import Workspace
-from paper_checks.evaluate.analysis import is_a_maximum, unfolded, uses_kohn_sham_states
+from paper_checks.evaluate.analysis import (
+    depth,
+    is_a_maximum,
+    is_self_consistent,
+    unfolded,
+    uses_kohn_sham_states,
+)
 from paper_checks.judging.approximations import errors
 from paper_checks.judging.judge import Outcome, Status, judge, judge_within_assumptions, largest
 from paper_checks.samples import Sample
@@ -46,10 +52,11 @@ def record(claims: Mapping[str, Equation], options: RunOptions, slot: int) -> Re
 
 
 def _suits_a_crossing(claim: Equation) -> bool:
-    """Whether it is about T_s, v_s or E_Hxc, and needs no Kohn-Sham state."""
-    if any(map(uses_kohn_sham_states, claim.statements)):
+    """Whether it is about T_s, v_s or E_Hxc and their first derivatives, and no Kohn-Sham state."""
+    if any(uses_kohn_sham_states(x) or depth(x) > 1 for x in claim.statements):
         return False
-    return any(is_a_maximum(x) for statement in claim.statements for x in unfolded(statement))
+    nodes = [x for statement in claim.statements for x in unfolded(statement)]
+    return any(map(is_a_maximum, nodes)) and not any(map(is_self_consistent, nodes))
 
 
 def _judged(

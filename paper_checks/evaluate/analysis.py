@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import islice
 
-from derivations.notation import Expression, F, Kind, NotationError, Psi, T_s, n, v_int
+from derivations.notation import Expression, F, Kind, NotationError, Phi, Psi, T_s, n, v_int
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
 from derivations.notation.calculus import At, Extremum, StationaryState
 from derivations.notation.expression import Number
@@ -33,6 +33,11 @@ def unfolded(top: Node, is_opaque: Callable[[Node], bool] = lambda _: False) -> 
                 and (meaning := definition(node)) is not None
             ):
                 waiting.append(meaning)
+
+
+def is_self_consistent(node: Node) -> bool:
+    """Φ_ν, an orbital-optimised state."""
+    return isinstance(node, Quantity) and node.letter is Phi and node.weights is None
 
 
 def is_a_maximum(node: Node) -> bool:

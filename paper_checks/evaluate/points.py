@@ -110,9 +110,12 @@ class Points:
         return solver if solver.layout.is_plain else Solver(solver.system, digits=solver.digits)
 
     def _rounded(self, value: Any) -> Hashable:
-        if isinstance(value, np.ndarray):
-            return tuple([mpz(mul_2exp(x, self._bits)) for x in value.flat])
-        return mpz(mul_2exp(value, self._bits))
+        try:
+            if isinstance(value, np.ndarray):
+                return tuple([mpz(mul_2exp(x, self._bits)) for x in value.flat])
+            return mpz(mul_2exp(value, self._bits))
+        except (ValueError, OverflowError):
+            raise NoValue("a variable is given a value that is not finite") from None
 
     def _nearest(self, family: Hashable, where: np.ndarray) -> tuple[float, Any]:
         # Zero coupling is a one-body problem, and no centre for a small coupling.

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 from gmpy2 import mpfr
 
-from derivations.notation import Equation, Equivalence, Phi
-from derivations.notation.letters import Quantity
+from derivations.notation import Equation, Equivalence
 from derivations.notation.node import Node
 from derivations.notation.statements import (
     APPROXIMATELY,
@@ -20,6 +19,7 @@ from derivations.notation.statements import (
 )
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator
+from paper_checks.evaluate.analysis import is_self_consistent
 from paper_checks.evaluate.environment import Environment
 from paper_checks.evaluate.precision import power_of_ten
 from paper_checks.judging.instances import instances, tight_points
@@ -88,8 +88,8 @@ def _with_self_consistent_states(
 ) -> list[Environment]:
     """Eq. 99 need not have a solution for every state, and nothing is claimed of the others."""
     free = frozenset().union(*(side.free for side in sides))
-    named = {x for side in sides for x in side.walk() if isinstance(x, Quantity)}
-    states = [x for x in named if x.letter is Phi and not x.weights and x.free and x.free <= free]
+    named = {x for side in sides for x in side.walk() if is_self_consistent(x)}
+    states = [x for x in named if x.free and x.free <= free]
     solved = []
     for env in envs:
         with suppress(Unsolved):

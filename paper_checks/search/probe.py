@@ -6,14 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from derivations.notation import Phi
-from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from numerics.arithmetic.precision import Floats, working_digits
 from numerics.errors import InputError
 from numerics.states.rough_solver import RoughSolver
 from paper_checks.evaluate import Evaluator, Workspace
-from paper_checks.evaluate.analysis import depth, unfolded
+from paper_checks.evaluate.analysis import depth, is_self_consistent, unfolded
 from paper_checks.evaluate.evaluator import ALLOWANCE
 from paper_checks.evaluate.points import solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, RoughPrecision
@@ -46,9 +44,8 @@ class Probe:
     def __init__(self, nodes: Sequence[Node]) -> None:
         self.nodes, self.points, self.work = nodes, 0, 0.0
         self.depth = max(map(depth, nodes))
-        named = (x for node in nodes for x in unfolded(node) if isinstance(x, Quantity))
-        is_self_consistent = any(x.letter is Phi and not x.weights for x in named)
-        self._is_rough = self.depth <= _FLOAT_DEPTH and not is_self_consistent
+        has_orbitals = any(is_self_consistent(x) for node in nodes for x in unfolded(node))
+        self._is_rough = self.depth <= _FLOAT_DEPTH and not has_orbitals
         self._solver: tuple[Any, RoughSolver] | None = None
 
     def _rough_solver(self, sample: Sample) -> RoughSolver | None:

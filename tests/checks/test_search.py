@@ -86,6 +86,7 @@ def test_a_given_system_is_searched_too(claim, no_hints):
         r"E^\xi[n] - E^\xi > 0",
         r"\hat{H} \geq E_1",
         r"\chi_1 \leq 0",
+        r"(E_2-E_0)(1-\langle\Psi|\Psi_0\rangle^2) \leq \langle\Psi|\hat{H}|\Psi\rangle - E_0",
         r"\hat{T} \leq \hat{T} + \hat{W}_{ee}",
     ],
 )
