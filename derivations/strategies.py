@@ -15,16 +15,26 @@ from derivations.notation import algebra, calculus
 from derivations.notation.expression import Expression, Number
 from derivations.notation.kinds import Kind, dual
 from derivations.notation.letters import LETTERS, Quantity, Slot
-from derivations.notation.quantities.interacting import identity, n_ens
+from derivations.notation.quantities.interacting import N, identity, n_ens
 from derivations.notation.quantities.single_state import Delta_n_s
-from derivations.notation.statements import INEQUALITIES, Chain, Equivalence, Statement, chain
+from derivations.notation.statements import (
+    INEQUALITIES,
+    QUADRATIC_FORMS,
+    Chain,
+    Equivalence,
+    Statement,
+    chain,
+)
 from derivations.notation.variables import (
     Delta,
     Index,
     Level,
     Position,
+    Step,
     Weight,
     alpha,
+    anion,
+    cation,
     lam,
     n,
     nu,
@@ -53,17 +63,26 @@ _BOUND_INDICES = ("kappa", "mu", "sigma", "tau", "i", "j", "k", "l")
 _MAX_DEPTH = len(_BOUND_INDICES)
 
 
-def expressions(kind: Kind | None = None, *, depth: int = 3) -> st.SearchStrategy[Expression]:
-    """Expressions of one kind, or of any of `KINDS`, with at most `depth` nested operations."""
-    return _drawn(_Builder.expression, kind, depth)
+def expressions(
+    kind: Kind | None = None, *, depth: int = 3, ions: bool = False
+) -> st.SearchStrategy[Expression]:
+    """Expressions of one kind, or of any of `KINDS`, with at most `depth` nested operations.
+
+    With `ions`, a state may be the cation or the anion, and N_ν is among the quantities.
+    """
+    return _drawn(_Builder.expression, kind, depth, ions)
 
 
-def statements(kind: Kind | None = None, *, depth: int = 2) -> st.SearchStrategy[Statement]:
+def statements(
+    kind: Kind | None = None, *, depth: int = 2, ions: bool = False
+) -> st.SearchStrategy[Statement]:
     """Chains of equalities, inequalities and approximations, and equivalences of two chains."""
-    return _drawn(_Builder.statement, kind, depth)
+    return _drawn(_Builder.statement, kind, depth, ions)
 
 
-def _drawn(build: Callable[..., Any], kind: Kind | None, depth: int) -> st.SearchStrategy[Any]:
+def _drawn(
+    build: Callable[..., Any], kind: Kind | None, depth: int, ions: bool
+) -> st.SearchStrategy[Any]:
     if kind is not None and kind not in KINDS:
         raise ValueError(f"kind must be one of KINDS, not {kind!r}")
     if not 0 <= depth <= _MAX_DEPTH:
@@ -71,7 +90,7 @@ def _drawn(build: Callable[..., Any], kind: Kind | None, depth: int) -> st.Searc
 
     @st.composite
     def strategy(draw: st.DrawFn) -> Any:
-        return build(_Builder(draw, depth), kind or draw(st.sampled_from(KINDS)))
+        return build(_Builder(draw, depth, ions), kind or draw(st.sampled_from(KINDS)))
 
     return strategy()
 
@@ -82,6 +101,7 @@ class _Builder:
 
     draw: st.DrawFn
     depth: int
+    ions: bool
     indices: tuple[Index, ...] = (nu, lam)
     positions: tuple[Position, ...] = (r,)
 
@@ -91,7 +111,8 @@ class _Builder:
     def statement(self, kind: Kind) -> Statement:
         if self.pick(False, False, False, False, True):
             return Equivalence(self.chain(kind, "="), self.chain(self.pick(*KINDS), "="))
-        return self.chain(kind, "=", "=", "=", "≡", "≈", *(INEQUALITIES if kind.is_scalar else ()))
+        is_ordered = kind.is_scalar or kind in QUADRATIC_FORMS
+        return self.chain(kind, "=", "=", "=", "≡", "≈", *(INEQUALITIES if is_ordered else ()))
 
     def chain(self, kind: Kind, *signs: str) -> Chain:
         parts = [self.expression(kind)]
@@ -101,7 +122,11 @@ class _Builder:
 
     def index(self, *, excited: bool = False) -> Expression:
         names = (x for x in reversed(self.indices) if x.lowest or not excited)
-        return self.pick(*names, Level(1), Level(2 if excited else 0))
+        return self.pick(*names, Level(1), Level(2 if excited else 0), *self.charged)
+
+    @property
+    def charged(self) -> tuple[Expression, ...]:
+        return (cation, anion) if self.ions else ()
 
     def expression(self, kind: Kind) -> Expression:
         if not self.depth:
@@ -130,6 +155,7 @@ class _Builder:
             for letter in LETTERS.values()
             for form in sorted(letter.forms)
             if letter.kind is kind and (Slot.DENSITY in form or not of_n)
+            if self.ions or letter is not N.letter or not form
         ]
         letter, form = self.pick(*forms)
         parameters = {
@@ -175,6 +201,8 @@ class _Builder:
         if kind.rank:
             first, rest, joint = kind.slots[0], kind.slots[1:], self.pick("v", "n")
             options += [lambda: x(Kind(first + joint)) @ x(Kind(dual(joint) + rest))] * 2
+            if kind.rank == 1:
+                options.append(lambda: x(Kind(joint)) @ x(Kind(dual(joint) + first)))
         if kind in (Kind.POTENTIAL, Kind.KERNEL):
             body = Kind.SCALAR if kind is Kind.POTENTIAL else Kind.POTENTIAL
             options.append(lambda: calculus.FunctionalDerivative(self.functional(body), n))
@@ -203,8 +231,14 @@ class _Builder:
     def sum(self, kind: Kind) -> Expression:
         index = Index(_BOUND_INDICES[len(self.indices) - 2], self.pick(0, 1))
         body = replace(self, indices=(*self.indices, index)).expression(kind)
-        excluded = self.pick((), (), (self.pick(*self.indices),))
-        return algebra.IndexSum(Weight(xi, index) * body, index, *excluded)
+        excluded = self.pick((), (), (self.pick(*self.indices, *self.charged),))
+        bounds = [self.bound(index) for _ in range(self.pick(0, 0, 0, 1, 2))]
+        return algebra.IndexSum(algebra.Product(*bounds, Weight(xi, index), body), index, *excluded)
+
+    def bound(self, index: Index) -> Step:
+        """An upper or a lower limit of a sum over `index`."""
+        limit, strict = self.pick(*self.indices, Level(2), nu + 1), self.pick(True, False)
+        return self.pick(Step(index, limit, strict), Step(limit, index, strict))
 
     def integral(self, kind: Kind) -> Expression:
         position = Position("r" + "'" * len(self.positions))

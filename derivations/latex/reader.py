@@ -8,7 +8,7 @@ from pathlib import Path
 
 from derivations.latex.context import notation_file
 from derivations.latex.context.notation_file import Entry, Renaming
-from derivations.latex.meaning.claims import Claim, read_claim, read_expression
+from derivations.latex.meaning.claims import Claim, read_claims, read_expression
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.syntax.portions import Portion, normalised, owners, portions
 from derivations.latex.syntax.tree import require_known
@@ -130,7 +130,7 @@ class _Reader:
                 found = _formula(_typed(entry.text, entry.place), rename)
                 require_known(found)
                 if entry in definitions:
-                    read_claim(found, [], self.defined)
+                    read_claims(found, [], self.defined)
             except Unreadable as error:
                 raise ManuscriptError(f"{entry.place}: {error.cause}") from None
             return found
@@ -186,11 +186,11 @@ class _Reader:
             try:
                 if portion.problem:
                     raise portion.problem
-                claims[i] = read_claim(portion.tokens, portion.conditions, self.defined)
-                claims[i].notes.extend(portion.notes)
+                claims[i] = read_claims(portion.tokens, portion.conditions, self.defined)
+                claims[i][0].notes.extend(portion.notes)
             except Unreadable as error:
                 problem = problem or error  # go on, for the symbols that the rest defines
-        return problem or [claims[i] for i in sorted(claims)]
+        return problem or [claim for i in sorted(claims) for claim in claims[i]]
 
     def _reading(
         self,

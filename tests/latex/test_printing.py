@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 from latex2mathml.converter import convert
 
@@ -14,9 +14,11 @@ from derivations.latex import parse, parse_expression, to_latex, to_text
 from derivations.notation import (
     E,
     F,
+    Kind,
     Psi,
     chain,
     density,
+    derivative,
     lam,
     n,
     nu,
@@ -25,10 +27,11 @@ from derivations.notation import (
     variation,
     xi,
 )
+from derivations.notation.algebra import LeftStar
 from derivations.notation.calculus import Extremum
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, definition
-from derivations.notation.variables import Index
+from derivations.notation.variables import Index, Ion, Step
 
 
 @pytest.mark.parametrize("number", EQUATIONS)
@@ -39,14 +42,14 @@ def test_entry_reads_back_and_converts_to_mathml(number):
 
 
 @settings(max_examples=200)
-@given(strategies.expressions())
+@given(strategies.expressions() | strategies.expressions(ions=True))
 def test_random_expression_reads_back(x):
     assert parse_expression(to_latex(x)) == x
     assert "\\" not in to_text(x)
 
 
 @settings(max_examples=100)
-@given(strategies.statements())
+@given(strategies.statements() | strategies.statements(ions=True))
 def test_random_statement_reads_back(x):
     assert parse(to_latex(x)).statements == (x,)
 
@@ -55,6 +58,28 @@ def test_random_statement_reads_back(x):
 @given(st.sampled_from(strategies.KINDS), st.data())
 def test_strategies_give_the_kind_asked_for(kind, data):
     assert data.draw(strategies.expressions(kind)).kind is kind
+
+
+@pytest.mark.parametrize(
+    ("strategy", "wanted"),
+    [
+        (strategies.expressions(Kind.DENSITY, depth=1), lambda x: isinstance(x, LeftStar)),
+        (strategies.expressions(depth=1), lambda x: isinstance(x, Step)),
+        (strategies.expressions(depth=0, ions=True), lambda x: isinstance(x, Ion)),
+        (strategies.statements(Kind.OPERATOR, depth=0), lambda x: getattr(x, "sign", "") == "≤"),
+        (strategies.statements(Kind.RESPONSE, depth=0), lambda x: getattr(x, "sign", "") == "≤"),
+    ],
+    ids=["left star", "bounded sum", "ion", "operator inequality", "kernel inequality"],
+)
+def test_strategies_draw(strategy, wanted):
+    unshrunk = settings(max_examples=500, phases=[Phase.generate], derandomize=True, database=None)
+    assert find(strategy, lambda x: any(map(wanted, x.walk())), settings=unshrunk) is not None
+
+
+@settings(max_examples=50)
+@given(strategies.expressions(depth=1))
+def test_strategies_draw_no_ion_unless_asked(x):
+    assert not any(isinstance(y, Ion) for y in x.walk())
 
 
 @pytest.mark.parametrize(
@@ -68,6 +93,7 @@ def test_strategies_give_the_kind_asked_for(kind, data):
         Extremum("min", F(xi)[n], n) * E(0),
         xi[1] ** Fraction(-1, 2),
         -(E(0) - E(1)),
+        derivative(Number(1), xi[lam]),
     ],
 )
 def test_what_could_be_misread_is_printed_unambiguously(x):

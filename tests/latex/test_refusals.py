@@ -16,7 +16,7 @@ REFUSALS = {
         r"\Omega = E_1-E_0",
     ],
     "outside the notation": [
-        r"E_0 = \pm E_1",
+        r"E_0 = E_1 \oplus E_2",
         r"E_0 = \begin{cases} 1 \\ 2 \end{cases}",
         r"E_0 = \overline{E_1+E_2}",
         r"E_0 = \write18{ls}",

@@ -11,7 +11,6 @@ from derivations.notation import (
     E_Hxc,
     F,
     H,
-    N,
     Phi,
     Psi,
     T,
@@ -34,7 +33,6 @@ from derivations.notation import (
     mu,
     n,
     n_ens,
-    n_hat,
     nu,
     over,
     overlap,
@@ -47,6 +45,7 @@ from derivations.notation import (
 )
 from derivations.notation.algebra import Absolute, Untyped
 from derivations.notation.expression import Number
+from derivations.notation.quantities.interacting import unit
 from derivations.notation.variables import Index, Level, ground
 
 i = Index("i")
@@ -185,7 +184,7 @@ SPELLINGS = {
         r"\boxed{E_0}+\textcolor{red}{E_1}",
         r"\displaystyle E_0\hspace{-2mm}+\kern1pt E_1",
     ],
-    (H() - E(0) * (integral(r, n_hat(r)) / N)) * Psi(0): [r"(\hat H-E_0)|\Psi_0\rangle"],
+    (H() - E(0) * unit) * Psi(0): [r"(\hat H-E_0)|\Psi_0\rangle"],
 }
 
 

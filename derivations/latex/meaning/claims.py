@@ -10,11 +10,14 @@ from derivations.latex.meaning.expressions import ExpressionReader
 from derivations.latex.meaning.literals import constant, integer, lone, position, positions
 from derivations.latex.meaning.ranges import read_ranges
 from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, blamed
+from derivations.latex.syntax.signs import has_double_sign, with_signs
 from derivations.latex.syntax.tree import (
     Formula,
     Item,
     Listing,
     Related,
+    Terms,
+    first_token,
     lone_item,
     parse_formula,
     parse_listing,
@@ -31,6 +34,7 @@ DEEPEST_EXPRESSION = 60
 
 _ANY = ("n", "v", r"\alpha", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}")
 _CONVENTIONAL = ("nu", "kappa", "mu", "lambda")
+_BOTH_SIGNS = "± and ∓ make two statements, one with the upper signs and one with the lower"
 _Result = TypeVar("_Result", bound=Node)
 _Assignments = list[tuple[Variable, Expression]]
 
@@ -41,15 +45,41 @@ class Claim:
     notes: list[str]
 
 
-def read_claim(
+def read_claims(
     tokens: list[Token], conditions: list[list[Token]], defined: DefinedSymbols
+) -> list[Claim]:
+    """Read one statement, or the two that ± makes of it, and add any new symbol to `defined`."""
+    if not has_double_sign(tokens):
+        return [_claim(parse_formula(tokens), conditions, Context(), defined, tokens[0])]
+    formulas = [parse_formula(with_signs(tokens, upper=upper)) for upper in (True, False)]
+    pairs = zip(*map(_members, formulas), strict=True)
+    two_valued = [x for upper, lower in pairs if upper != lower for x in (upper, lower)]
+    claims, problem = [], None
+    for formula in formulas:
+        context = Context(two_valued=two_valued, notes=[_BOTH_SIGNS])
+        try:
+            claims.append(_claim(formula, conditions, context, defined, tokens[0]))
+        except Unreadable as error:
+            problem = problem or error  # go on, so that no older definition lives on
+    if problem:
+        raise problem
+    return claims
+
+
+def _members(formula: Formula) -> list[Terms]:
+    return [member for related in formula.chains for member in related.members]
+
+
+def _claim(
+    formula: Formula,
+    conditions: list[list[Token]],
+    context: Context,
+    defined: DefinedSymbols,
+    start: Token,
 ) -> Claim:
-    """Read one statement, and add to `defined` any symbol that it introduces."""
-    formula = parse_formula(tokens)
     listing = tuple(entry for condition in conditions for entry in parse_listing(condition))
-    context = Context()
     statement = _settled(
-        lambda: _statement(formula, listing, ExpressionReader(context, defined)), context, tokens[0]
+        lambda: _statement(formula, listing, ExpressionReader(context, defined)), context, start
     )
     for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
         if index.name in context.stated:
@@ -57,7 +87,7 @@ def read_claim(
         if index not in _free_outside_limits(statement, context.paired):
             raise Unreadable(
                 f"is {index} summed over too? Give its range, under the sum or after the equation",
-                tokens[0],
+                start,
             )
         if index.lowest == 0 and index.name.rstrip("'") not in _CONVENTIONAL:
             context.notes.append(f"{index} is taken to run over all states, from the ground state")
@@ -198,6 +228,8 @@ def _chain(
 ) -> Chain:
     patterns = _new_symbols(related, relations, meaning) if len(formula.chains) == 1 else {}
     try:
+        for i, (_, j) in patterns.items():
+            _require_one_value(related.members[i], related.members[j], meaning.context)
         values = {i: meaning.sum(x) for i, x in enumerate(related.members) if i not in patterns}
     except Unreadable:
         for pattern, _ in patterns.values():  # an older definition must not live on
@@ -229,6 +261,13 @@ def _chain(
         members = meaning.context.reconciled(members, related.token)
         return Chain(
             members[0], *(x for pair in zip(relations, members[1:], strict=True) for x in pair)
+        )
+
+
+def _require_one_value(symbol: Terms, body: Terms, context: Context) -> None:
+    if body in context.two_valued and symbol not in context.two_valued:
+        raise Unreadable(
+            "with ± this symbol would have two values; give it a ± too", first_token(symbol)
         )
 
 

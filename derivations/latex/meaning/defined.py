@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from derivations.latex.meaning.literals import positions
 from derivations.latex.meaning.pointwise import as_function
 from derivations.latex.meaning.protocol import Items, Meaning
-from derivations.latex.meaning.symbols import Key, Symbol, known, read_symbol
+from derivations.latex.meaning.symbols import OTHER_IDENTITIES, Key, Symbol, known, read_symbol
 from derivations.latex.syntax.tree import Terms, items_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, Kind, NotationError, any_kernel, any_Phi, any_Psi, v
 from derivations.notation.substitution import instantiated
-from derivations.notation.variables import Index, Level, Named, Position
+from derivations.notation.variables import Index, Ion, Level, Named, Position
 
 _ARBITRARY = (any_kernel, any_Phi, any_Psi, v)
 _ALIKE = {Kind.ZERO: Kind.SCALAR, Kind.FIELD: Kind.DENSITY}
@@ -42,6 +42,10 @@ class Pattern:
         return _form(self.symbol, self.parameters)
 
     @property
+    def argument(self) -> Expression | None:
+        return next(iter(self.parameters[len(self.symbol.parameters) :]), None)
+
+    @property
     def fixed(self) -> tuple[Expression | None, ...]:
         return tuple(None if isinstance(x, Named) else x for x in self.parameters)
 
@@ -60,9 +64,29 @@ def read_pattern(terms: Terms, meaning: Meaning) -> Pattern | None:
     points = positions(items[0]) if items and items[0].is_bare else ()
     if len(items) > bool(points) or symbol.power or (bracket and not bracket.is_bare):
         return None
-    if known(symbol, argument, []) not in (None, *_ARBITRARY):
+    if _is_taken(symbol, argument):
         return None
     return Pattern(symbol, _parameters(symbol, argument), points)
+
+
+def _usual_meaning(symbol: Symbol, argument: Expression | None) -> Expression | None:
+    try:
+        return known(symbol.without_electrons(), argument, [])
+    except NotationError:
+        return None
+
+
+def _is_taken(symbol: Symbol, argument: Expression | None) -> bool:
+    """Whether := cannot give the symbol a meaning: it is the paper's, or an ion's quantity."""
+    meaning = _usual_meaning(symbol, argument)
+    if meaning is None or meaning in _ARBITRARY:
+        return False
+    is_beyond_the_paper = (
+        symbol.added is not None
+        or symbol.item.text in (r"\hat{I}", *OTHER_IDENTITIES)
+        or (symbol.item.text == "N" and bool(symbol.parameters))
+    )
+    return not is_beyond_the_paper or any(isinstance(x, Ion) for x in meaning.children)
 
 
 class DefinedSymbols:
@@ -76,8 +100,8 @@ class DefinedSymbols:
     def knows(self, pattern: Pattern) -> bool:
         """Whether the symbol has a meaning already, so that ≡ beside it is a claim."""
         cases = self._cases.get(pattern.form, [])
-        arbitrary = not pattern.parameters and known(pattern.symbol, None, []) is not None
-        return arbitrary or any(_may_fit(x, pattern.parameters) for x, _ in cases)
+        is_usual = _usual_meaning(pattern.symbol, pattern.argument) is not None
+        return is_usual or any(_may_fit(x, pattern.parameters) for x, _ in cases)
 
     def forget(self, pattern: Pattern) -> None:
         cases = self._cases.get(pattern.form, [])
@@ -135,11 +159,12 @@ def _fits(fixed: Expression | None, given: Expression) -> bool:
 def _may_fit(pattern: Pattern, given: tuple[Expression, ...]) -> bool:
     """Whether the case holds for some value of the indices in `given`."""
     return all(
-        _fits(fixed, x)
-        or (isinstance(fixed, Level) and not isinstance(x, Level) and _reaches(x, fixed))
-        for fixed, x in zip(pattern.fixed, given, strict=True)
+        _fits(fixed, x) or _reaches(x, fixed) for fixed, x in zip(pattern.fixed, given, strict=True)
     )
 
 
-def _reaches(index: Expression, level: Level) -> bool:
-    return not isinstance(index, Index) or index.lowest <= level.number
+def _reaches(index: Expression, state: Expression | None) -> bool:
+    """Whether `index` runs over states, and `state` is one of them."""
+    if isinstance(index, Level | Ion) or not isinstance(state, Level | Ion):
+        return False
+    return isinstance(state, Ion) or not isinstance(index, Index) or index.lowest <= state.number

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from derivations.latex.meaning import binders, derivatives
 from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.literals import (
     LARGEST_EXPONENT,
     constant,
@@ -17,11 +18,19 @@ from derivations.latex.meaning.literals import (
     positions,
 )
 from derivations.latex.meaning.protocol import Items, Left
-from derivations.latex.meaning.scope import Context, blamed
-from derivations.latex.meaning.symbols import known, kohn_sham_at_coupling, read_symbol
-from derivations.latex.syntax.tree import Item, Listing, Terms, first_token, lone_item, terms_of
+from derivations.latex.meaning.scope import Context, as_operator, blamed
+from derivations.latex.meaning.symbols import Symbol, known, kohn_sham_at_coupling, read_symbol
+from derivations.latex.syntax.tree import (
+    Item,
+    Listing,
+    Term,
+    Terms,
+    first_token,
+    lone_item,
+    terms_of,
+)
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, NotationError, algebra, identity, n
+from derivations.notation import E, Expression, Kind, NotationError, algebra, identity, n
 from derivations.notation.calculus import At, Variation
 from derivations.notation.expression import Number, require
 from derivations.notation.kinds import common, dual
@@ -101,6 +110,8 @@ class ExpressionReader:
         if rows[1:] and isinstance(last, algebra.Value) and not any(x.kind.rank for x in rows[-1]):
             rows[-1][-1], points = last.body, last.positions  # χ ⋆ v(r) is (χ ⋆ v)(r)
         with blamed(start):
+            if any(x.kind in (Kind.OPERATOR, Kind.STATE) for x in rows[0]):
+                rows[0] = [as_operator(x) for x in rows[0]]
             value = self._star([part for row in rows for part in _split_at_kernels(row)], start)
             return value(*points) if points else value
 
@@ -173,15 +184,13 @@ class ExpressionReader:
     def _symbol(self, item: Item, items: Items) -> Expression:
         if item.text == r"\hat{n}" and item.is_bare and items and len(positions(items[0])) == 1:
             return self.scripted(algebra.DensityOperator(*positions(items[0])), items.popleft())
-        symbol, notes = read_symbol(item, self), self.context.notes
+        symbol = read_symbol(item, self)
         argument, bracket = self.argument(items) if symbol.takes_argument else (None, None)
-        value = (
-            self.defined.use(self, symbol, argument, items)
-            or known(symbol, argument, notes)
-            or kohn_sham_at_coupling(symbol, argument, notes)
-        )
-        if value is None:
-            raise symbol.unknown(argument)
+        value = self._meaning(symbol, argument, items)
+        if value == E(0) and items and added_electrons((Term(False, (items[0],)),)):
+            self.context.notes.append(
+                f"line {item.token.line}: E_0(N±1) is read as a product, not as E_0^{{N±1}}"
+            )
         if isinstance(value, Quantity) and value.name == "Delta_n_s":
             self.needs_excited(value.parameters[1])
             definition(value)  # raises for the ground state
@@ -190,6 +199,20 @@ class ExpressionReader:
                 raise Unreadable(r"put \left. and \right| around what is meant", bracket.token)
             value = self.scripted(value, bracket)
         return self._at_positions(value, symbol.power, items)
+
+    def _meaning(self, symbol: Symbol, argument: Expression | None, items: Items) -> Expression:
+        """What the author has defined comes first, and as written before all else."""
+        if value := self.defined.use(self, symbol, argument, items):
+            return value
+        plain, notes = symbol.without_electrons(), self.context.notes
+        value = (
+            self.defined.use(self, plain, argument, items)
+            or known(plain, argument, notes)
+            or kohn_sham_at_coupling(plain, argument, notes)
+        )
+        if value is None:
+            raise symbol.unknown(argument)
+        return value
 
     def argument(self, items: Items) -> tuple[Expression | None, Item | None]:
         """The [n] after a letter, and its bracket. A bracket that is a factor stays in `items`."""
@@ -229,7 +252,7 @@ class ExpressionReader:
         elif item.opens("⟨") and len(parts) == 2:
             value = algebra.Overlap(*parts)
         elif item.opens("⟨") and len(parts) == 3:
-            value = algebra.MatrixElement(*parts)
+            value = algebra.MatrixElement(parts[0], as_operator(parts[1]), parts[2])
         elif item.opens("⟨") or len(parts) > 1:
             raise Unreadable("expected ⟨bra|ket⟩, ⟨bra|operator|ket⟩ or (v|n)", item.token)
         elif item.text == "ket":

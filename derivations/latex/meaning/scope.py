@@ -6,17 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from derivations.latex.syntax.tree import Terms
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, N, NotationError, identity, integral, n_hat, r
-from derivations.notation.algebra import Negative, Product, Untyped
+from derivations.notation import Expression, Kind, NotationError, identity
+from derivations.notation.algebra import IndexSum, Negative, Product, Quotient, Sum, Untyped
 from derivations.notation.expression import Number
 from derivations.notation.printing import to_text
+from derivations.notation.quantities.interacting import unit
 from derivations.notation.variables import Index, usual_lowest
 
 MOST_STEPS = 5000
-
-# The notation has no unit operator, but the density operators add up to N.
-_UNIT_OPERATOR = integral(r, n_hat(r)) / N
 
 
 class Again(Exception):
@@ -31,6 +30,8 @@ class Context:
     """The free indices that can only mean excited states."""
     paired: set[Expression] = field(default_factory=set)
     """The ν of each Σ_{μ<ν} that could be a sum over pairs."""
+    two_valued: list[Terms] = field(default_factory=list)
+    """The members of the statement that were written with ± or ∓."""
     seen: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     steps: int = 0
@@ -58,8 +59,11 @@ class Context:
     def reconciled(self, values: list[Expression], token: Token) -> list[Expression]:
         """Terms or sides, made one kind where the arithmetic is clear though the types clash."""
         kinds = [x.kind for x in values]
+        if Kind.OPERATOR in kinds and any(x.rank == 2 and x is not Kind.MATRIX for x in kinds):
+            values = [_exchanged(x, unit, identity) for x in values]
+            kinds = [x.kind for x in values]
         if Kind.OPERATOR in kinds:
-            return [_as_operator(x) for x in values]
+            return [x * unit if x.kind is Kind.SCALAR else as_operator(x) for x in values]
         if any(kind.rank == 2 for kind in kinds):
             values = [_as_kernel(x) for x in values]
         first = next((kind for kind in kinds if kind.rank and "?" not in kind.slots), Kind.ZERO)
@@ -70,14 +74,21 @@ class Context:
         return values
 
 
-def _as_operator(x: Expression) -> Expression:
-    """A scalar beside an operator is that multiple of the identity, with or without its 1̂."""
-    if x.kind is Kind.SCALAR:
-        return x * _UNIT_OPERATOR
-    if isinstance(x, Negative) and x.kind.rank:
-        return -_as_operator(x.body)
-    *scalars, last = x.factors if isinstance(x, Product) else (x,)
-    return Product(*scalars, _UNIT_OPERATOR) if last == identity else x
+def as_operator(x: Expression) -> Expression:
+    """A multiple of the kernel 1̂ as that multiple of the unit operator, which is written alike."""
+    return _exchanged(x, identity, unit)
+
+
+def _exchanged(x: Expression, old: Expression, new: Expression) -> Expression:
+    """A multiple of one identity as that multiple of the other; anything else as it is."""
+    if x == old:
+        return new
+    if x.kind is not old.kind or not isinstance(x, Sum | Negative | Product | Quotient | IndexSum):
+        return x
+    changed = {y: _exchanged(y, old, new) for y in x.children if y.kind is old.kind}
+    if any(y.kind is old.kind for y in changed.values()):
+        return x
+    return type(x)(*(changed.get(y, y) for y in x.args))
 
 
 def _as_kernel(x: Expression) -> Expression:

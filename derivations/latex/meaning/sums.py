@@ -11,7 +11,7 @@ from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, NotationError
 from derivations.notation.algebra import IndexSum, Product, Sum
 from derivations.notation.substitution import substituted
-from derivations.notation.variables import Index, Level, Shifted, Step, shifted, usual_lowest
+from derivations.notation.variables import Index, Ion, Level, Shifted, Step, shifted, usual_lowest
 
 LONGEST_FINITE_SUM = 20
 
@@ -105,6 +105,8 @@ def _step(meaning: Meaning, index: Index, bound: Bound) -> Step:
             r"for all states leave it out, or map it to \infty in a notation file",
             first_token(bound.other),
         )
+    if isinstance(other, Ion):
+        raise Unreadable("an ion has no place in the order of the states", first_token(bound.other))
     return Step(index, other, strict) if is_upper else Step(other, index, strict)
 
 

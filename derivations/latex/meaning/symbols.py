@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import takewhile
 
+from derivations.latex.meaning.electrons import added_electrons, count_text, ion, with_electrons
 from derivations.latex.meaning.literals import constant, index_name, integer, lone
 from derivations.latex.meaning.protocol import Meaning
 from derivations.latex.syntax.tree import Item, Related, Terms, first_token, items_of, lone_item
@@ -47,7 +48,9 @@ _VARIABLES: dict[Key, Expression] = {
     (r"\Phi", "", ""): any_Phi,
     ("f", "", ""): any_kernel,
 }
+OTHER_IDENTITIES = (r"\mathbb{I}", r"\hat{\mathbb{I}}")
 _NAMES: dict[Key, str] = {
+    **{(head, "", ""): "identity" for head in OTHER_IDENTITIES},
     **{(x.head, x.tag.lower(), ""): x.name for x in LETTERS.values()},
     **{(x.head, "ks", ""): x.name for x in LETTERS.values() if x.tag == "s"},
     ("E", "", "ks-dft"): "E_KSDFT",
@@ -64,6 +67,8 @@ class Symbol:
     above: str = ""
     parameters: list[Expression] = field(default_factory=list)
     power: Fraction | None = None
+    added: int | None = None
+    """The p of a superscript N + p. That is among the tags too, for an author's own symbols."""
 
     @property
     def key(self) -> Key:
@@ -73,6 +78,20 @@ class Symbol:
     def takes_argument(self) -> bool:
         """False for a weight, the coupling or δ, after which a bracket can only be a factor."""
         return self.item.text not in (*_WEIGHTS, r"\alpha", r"\delta")
+
+    def without_electrons(self) -> Symbol:
+        """The same symbol with no N or N ± 1 above it: E_+ for E_0^{N+1}, and E_0 for E_0^N."""
+        if self.added is None:
+            return self
+        tags = self.above.split(",")
+        tags.remove(count_text(self.added))
+        plain = replace(self, above=",".join(tags), added=None)
+        try:
+            return replace(plain, parameters=with_electrons(self.parameters, self.added))
+        except NotationError:
+            if plain.key in _NAMES or plain.key in _VARIABLES:
+                raise
+            return self
 
     def unknown(self, argument: Expression | None) -> Unreadable:
         def script(mark: str, tag: str, *kinds: Kind) -> str:
@@ -112,11 +131,15 @@ def _member(entry: Related) -> Terms:
     return entry.members[0]
 
 
+def _is_latin(item: Item) -> bool:
+    return item.is_bare and item.kind == "LETTER" and len(item.text) == 1 and not ion(item)
+
+
 def _tag(items: tuple[Item, ...]) -> tuple[str, tuple[Item, ...]]:
     """The upright words or Latin letters at the front, unless they are indices; and the rest."""
     words = [*takewhile(lambda x: x.is_bare and x.text.startswith(r"\mathrm{"), items)]
     rest = items[len(words) :]
-    letters = [*takewhile(lambda x: x.is_bare and x.kind == "LETTER" and len(x.text) == 1, rest)]
+    letters = [*takewhile(_is_latin, rest)]
     if all(map(index_name, letters)):
         letters = []
     tag = "".join(x.text.removeprefix(r"\mathrm{").rstrip("}") for x in (*words, *letters))
@@ -124,7 +147,9 @@ def _tag(items: tuple[Item, ...]) -> tuple[str, tuple[Item, ...]]:
 
 
 def read_index(terms: Terms, meaning: Meaning) -> Expression | None:
-    """ν, 2 or ν+1; None for anything else."""
+    """ν, 2, ν+1 or an ion's sign; None for anything else."""
+    if charged := ion(lone_item(terms)):
+        return charged
     if (level := integer(terms)) is not None:
         if not 0 <= level <= HIGHEST_LEVEL:
             raise Unreadable(f"states are numbered from 0 to {HIGHEST_LEVEL}", first_token(terms))
@@ -175,13 +200,19 @@ def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning)
     elif variable and labels and (len(terms) == 1 or constant(terms[1:]) == -1):
         symbol.parameters.append(variable)
         symbol.power = Fraction(-1) if terms[1:] else None
+    elif (added := added_electrons(terms)) is not None:
+        if symbol.added is not None:
+            raise Unreadable("a symbol has one number of electrons", entry.token)
+        symbol.added = added
+        symbol.above = ",".join(filter(None, (symbol.above, count_text(added))))
     elif tag and not rest:
         symbol.above = ",".join(filter(None, (symbol.above, tag)))
     elif first and len(terms) == 1 and first.opens("(") and (order := lone(first.parts[0])):
         symbol.above += f"({order.text})"
     else:
         raise Unreadable(
-            "a superscript holds weights, the coupling, a tag or a number", entry.token
+            "a superscript holds weights, the coupling, a tag or a number, or N, N+1 or N-1",
+            entry.token,
         )
 
 

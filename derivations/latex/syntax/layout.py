@@ -17,15 +17,19 @@ from derivations.latex.syntax.neighbours import (
     refused,
 )
 from derivations.latex.syntax.remarks import NUMBER_OR_FACTOR, starts_with_number
-from derivations.latex.syntax.vocabulary import INDEX_LETTERS
+from derivations.latex.syntax.vocabulary import DOUBLE_SIGNS, INDEX_LETTERS
 from derivations.latex.tex.tokens import Token, Unreadable
 
 _FARTHEST_RELATION = 200
 """How many pieces ahead the relation of a statement is looked for."""
 _RANGE_LETTERS = {*INDEX_LETTERS, r"\alpha", r"\ldots", r"\infty", "M"} - {"n"}
+_IONS = {"+", "-", *DOUBLE_SIGNS}
 _CONDITION_LETTERS = _RANGE_LETTERS | {
-    *("n", "v", "N", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}", r"\mathbf{r}", "r")
+    *("n", "v", "N", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}", r"\mathbf{r}", "r"),
+    *_IONS,
 }
+_LEADING_SIGNS = ("-", *DOUBLE_SIGNS)
+"""The signs with which a statement may begin."""
 _SHARED = "the condition is applied to each statement before it"
 _TWO_OR_ONE = r"are these two statements or one product? Put a comma or \qquad between them, or ×"
 _BEFORE_OR_AFTER = (
@@ -197,9 +201,9 @@ def _joined_within_lines(pieces: list[Piece]) -> list[Piece]:
         if may_be_apart and (new_column or (wide and first.kind != "SIGN")):
             joined.append(piece)
             continue
-        if may_be_apart and first.text == "-" and wide:
+        if may_be_apart and first.text in _LEADING_SIGNS and wide:
             raise Unreadable(_UNCLEAR, first)
-        if may_be_apart and (product or (first.text == "-" and len(piece.tokens) > 1)):
+        if may_be_apart and (product or (first.text in _LEADING_SIGNS and len(piece.tokens) > 1)):
             last.tokens.append(refused(first, _TWO_OR_ONE))
         elif product and (wide or piece.after("BLANK")):
             last.tokens.append(refused(first, WIDE_PRODUCT))
@@ -227,8 +231,14 @@ def _is_condition(piece: Piece, last: Piece) -> bool:
     letters = {x.text for x in piece.tokens if x.kind in ("LETTER", "BIG")}
     if piece.tokens[0].row != last.tokens[-1].row:
         return bool(letters) and letters <= _RANGE_LETTERS
+    if letters - _IONS == {"N"} and letters & _IONS and _count("N", piece) > 1:
+        return False  # N_- = N - 1 limits nothing
     bounds = not piece.first and "=" in last.signs and {*piece.signs} <= {*"<>≤≥≠"}
     return letters <= _CONDITION_LETTERS or (bounds and bool(piece.signs))
+
+
+def _count(letter: str, piece: Piece) -> int:
+    return sum(x.text == letter for x in piece.tokens)
 
 
 def _governed(found: list[Written]) -> list[Written]:

@@ -8,6 +8,7 @@ from derivations.latex.syntax import decorations, phrases
 from derivations.latex.syntax.brackets import depths, pair_sized
 from derivations.latex.syntax.layout import Written, statements
 from derivations.latex.syntax.remarks import restriction, without_remarks
+from derivations.latex.syntax.signs import with_ion_labels
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.tex.displays import Block
 from derivations.latex.tex.tokens import Token, Unreadable
@@ -44,7 +45,8 @@ def normalised(
             tokens += restriction(row.tokens[-1]._replace(row=i), row.tag)
     tokens = decorations.without_frames(pair_sized(decorations.as_systems(tokens)))
     tokens = without_notes(without_remarks(without_notes(decorations.without_labels(tokens))))
-    return decorations.without_inner_spaces(tokens, one_formula=one_formula), notes
+    tokens = decorations.without_inner_spaces(tokens, one_formula=one_formula)
+    return with_ion_labels(tokens), notes
 
 
 def owners(block: Block) -> list[int | None]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import lark
 
 from derivations.latex.syntax.brackets import resolve_bars
+from derivations.latex.syntax.vocabulary import DOUBLE_SIGNS
 from derivations.latex.tex.tokens import Token, Unreadable, excerpt
 from derivations.notation import Expression
 
@@ -125,6 +126,8 @@ def require_known(tokens: list[Token]) -> None:
 
 def _parse(tokens: list[Token], start: str) -> Any:
     require_known(tokens)
+    if double := next((x for x in tokens if x.text in DOUBLE_SIGNS), None):
+        raise Unreadable("this sign makes two expressions of one; choose + or -", double)
     try:
         return _parser().parse(resolve_bars(tokens), start=start)
     except lark.UnexpectedToken as error:

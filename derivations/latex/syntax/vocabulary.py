@@ -27,6 +27,8 @@ SIGNS: dict[str, tuple[str, str]] = each(
     {
         "+": ("SIGN", "+"),
         r"- \textendash \textminus": ("SIGN", "-"),
+        r"\pm \textpm": ("SIGN", "±"),
+        r"\mp": ("SIGN", "∓"),
         r"* \times \cdot \vdot \ast \texttimes \textperiodcentered": ("TIMES", "×"),
         r"\star": ("STAR", "⋆"),
         r"/ \slash": ("SLASH", "/"),
@@ -72,6 +74,9 @@ SIGNS: dict[str, tuple[str, str]] = each(
         "&": ("AMPERSAND", "&"),
     }
 )
+
+DOUBLE_SIGNS = {"±": "+-", "∓": "-+"}
+"""Each with its upper and its lower sign."""
 
 LETTERS = {
     rf"\{name}"

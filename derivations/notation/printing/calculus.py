@@ -9,7 +9,7 @@ from derivations.notation.calculus import (
     StationaryState,
     Variation,
 )
-from derivations.notation.expression import Expression
+from derivations.notation.expression import Expression, Number
 from derivations.notation.letters import Quantity
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
 from derivations.notation.variables import Variable, Weight
@@ -67,7 +67,8 @@ def _derivative(p: Printer, x: Expression, at: str = "") -> Text:
         above = p.form("()", p.text(x)) if moves else p.text(x, Binds.ATOM)
         return Text(p.form("fraction", sign + above + at, " ".join(below)), Binds.FACTOR)
     operator = p.form("fraction", sign.strip(), " ".join(below))
-    return Text(operator + p.form("()", p.text(x)), Binds.OPEN)
+    brackets = "{}" if isinstance(x, Number) else "()"  # (1) would be an equation's number
+    return Text(operator + p.form(brackets, p.text(x)), Binds.OPEN)
 
 
 @RULES.on(Variation)

@@ -9,6 +9,7 @@ from derivations.notation.expression import Number
 from derivations.notation.greek import GREEK
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
+from derivations.notation.quantities.interacting import N
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
@@ -116,17 +117,17 @@ def _indicator(p: Printer, x: Step | Member) -> str:
     return p.symbol(r"\theta", condition(p, x))
 
 
+def _has_room_above(x: Quantity) -> bool:
+    """Whether an ion is written as in E_0^{N+1}. Otherwise its sign is the subscript, as in N_+."""
+    return x.weights is None and x.coupling is None and x.letter is not N.letter
+
+
 @RULES.on(Quantity)
 def _quantity(p: Printer, x: Quantity) -> str:
     below, above = [p.upright(x.letter.tag)] if x.letter.tag else [], []
     for slot, parameter in zip(x.form, x.parameters, strict=True):
         text = p.text(parameter)
-        if (
-            isinstance(parameter, Ion)
-            and x.weights is None
-            and x.coupling is None
-            and x.name != "N"
-        ):
+        if isinstance(parameter, Ion) and _has_room_above(x):
             below.append("0")
             above.append(f"N{parameter.added:+d}")
         elif slot is Slot.INDEX:
