@@ -13,6 +13,7 @@ from sympy import srepr
 
 from derivations.equations import EQUATIONS
 from derivations.notation import Equation, Role
+from derivations.notation.released import released_form
 from derivations.proof import Proof, prove
 from derivations.steps import Step, check_step
 from numerics.readers import system_to_toml
@@ -86,13 +87,17 @@ def _identity(equations: Mapping[str, Equation], options: RunOptions) -> dict[st
         "digits": options.digits,
         "system": given and _digest(system_to_toml(given.system)),
         "weights": given and " ".join([given.weights_text, *given.at_texts]),
-        "equations": [
-            name
-            if EQUATIONS.get(name) == x
-            else " ".join([name, _digest(srepr(x.statements)), *x.setting.words])
-            for name, x in equations.items()
-        ],
+        "equations": [_name_in_a_log(name, x) for name, x in equations.items()],
     }
+
+
+def _name_in_a_log(name: str, equation: Equation) -> str:
+    if EQUATIONS.get(name) == equation:
+        return name
+    statements, setting = equation.statements, equation.setting
+    if not setting.n_centred:
+        statements = tuple(map(released_form, statements))
+    return " ".join([name, _digest(srepr(statements)), *setting.words])
 
 
 @dataclass

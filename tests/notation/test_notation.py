@@ -88,8 +88,8 @@ def test_every_form_of_every_letter_unfolds_to_primitives():
         for signature in letter.signatures:
             reached |= primitives(Quantity(letter.name, *(parameters[code] for code in signature)))
     assert reached == {
-        *((name, "") for name in ("T", "W", "N", "identity")),
-        *(("E", "aiv"), ("Psi", "aiv"), ("v_int", "wan"), ("Phi", "i")),
+        *((name, "") for name in ("T", "W", "N", "identity", "unit")),
+        *(("E", "aiv"), ("Psi", "aiv"), ("v_int", "wan"), ("Phi", "i"), ("N", "i")),
     }
 
 
