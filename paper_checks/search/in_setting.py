@@ -17,6 +17,7 @@ from paper_checks.search.choices import Choose
 Sector = tuple[int, int, int]
 """Sites, electrons and multiplicity."""
 
+_DIMER = (2, 2, 1)
 LARGEST = 1000
 """The most states that a sector of a random sample may have."""
 _REPULSIVE: tuple[Interaction, ...] = ("moderate", "weak", "strong")
@@ -65,13 +66,12 @@ class Stratum:
         )
 
     def _within(self, choose: Choose, setting: Setting) -> Sample:
-        # An ion or two more, so that some N-centred ensembles have excited states as well.
-        states = (self.states or choose(range(2, 6))) + (
-            choose((0, 1, 2)) if setting.n_centred else 0
-        )
-        states = setting.states or (
-            min(states, 3) if setting.dimer and setting.is_one_sector else states
-        )
+        states = self.states or choose(range(2, 6))
+        if setting.n_centred:  # so that some have excited states beside their ions
+            states += choose((0, 1, 2))
+        while setting.dimer and not has_room(setting, _DIMER, states):
+            states -= 1
+        states = setting.states or states
         sector = self._sector(choose, setting, states)
         stratum = self
         if setting.repulsive and self.interaction not in _REPULSIVE:
@@ -121,7 +121,7 @@ def normalised(shares: list, chosen: Members) -> tuple:
 def sectors(setting: Setting, sites: int) -> list[Sector]:
     """The ground state's sectors that the setting allows on so many sites."""
     if setting.dimer:
-        return [(2, 2, 1)] if sites == 2 else []
+        return [_DIMER] if sites == 2 else []
     counts = [setting.electrons] if setting.electrons else range(1, 2 * sites)
     spins = [setting.multiplicity] if setting.multiplicity else range(1, sites + 2)
     return [x for x in product([sites], counts, spins) if 2 <= spin_dimension(*x) <= LARGEST]
@@ -189,7 +189,7 @@ def setting_of(sample: Sample, assumed: Setting) -> Setting:
         raise SettingError("repulsive is assumed, but the system has an attractive interaction")
     if setting.dimer and not (
         is_lattice
-        and (system.sites, *has.values()) == (2, 2, 1)
+        and (system.sites, *has.values()) == _DIMER
         and not sum(system.potential)
         and (not pair or (pair[0][0] == pair[1][1] and not pair[0][1]))
     ):

@@ -52,6 +52,8 @@ def from_the_ensemble(in_weight, xi, nu):
 
 
 formula("N")(lambda m: ELECTRONS)
+formula("N")(lambda m, nu: ELECTRONS)
+formula("unit")(lambda m: np.eye(len(m.T)))
 formula("identity")(lambda m: m.one)
 formula("T")(lambda m: m.T)
 formula("W")(lambda m: m.W)
