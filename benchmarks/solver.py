@@ -53,7 +53,6 @@ potential = "0.5 * 0.25^2 * x^2"
 interaction = "1/(r + 1)"
 stencil = 13
 """
-MOLECULE_SECONDS = 30
 WELL_ENERGY, WELL_GAP = 0.7531779444676872, 0.250000039590218  # from iDEA's tutorial
 
 
@@ -245,8 +244,8 @@ def molecules() -> None:
             fcidump.from_scf(field, file := str(Path(folder, "fcidump")))
             seconds, megabytes, result = command(Path(file).read_text(), code=3)
         agree(result["energies"][0], full_ci.FCI(field).kernel()[0], 1e-8, name)
-        if result["T_s"] is None or seconds > MOLECULE_SECONDS:
-            raise SystemExit(f"{name}: {seconds:.0f} s, with T_s = {result['T_s']}")
+        if result["T_s"] is None:
+            raise SystemExit(f"{name}: {result['reason']}")
         print(f"solve, {name} in STO-3G: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
 
 

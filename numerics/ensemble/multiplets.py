@@ -1,10 +1,13 @@
-"""What a degenerate level leaves open, even when its states have equal weights."""
+"""What equal weights leave open: the states of a degenerate level, or even the potential."""
 
+from collections.abc import Mapping
 from itertools import combinations_with_replacement
+from typing import Any
 
-from numerics.arithmetic.precision import Reals, largest, negligible
+from numerics.arithmetic.precision import Real, Reals, largest, negligible, real
 from numerics.eigensolver.eigenpairs import DEGENERATE
-from numerics.states.levels import multiplets
+from numerics.ensemble.functionals import Functionals
+from numerics.states.levels import multiplets, unequal
 from numerics.states.solver import Solver
 from numerics.states.spectrum import Spectrum
 
@@ -33,3 +36,36 @@ def open_choices(solver: Solver, spectrum: Spectrum, count: int) -> tuple[set[in
                 if abs(change @ spectrum.potential) > noise * spectrum.scale:
                     energies.update(level)
     return densities & set(range(count)), energies & set(range(count))
+
+
+def not_unique(at: Functionals, given: Mapping[str, Any]) -> tuple[str, ...]:
+    """The entries of the quantities `given`, and of the densities, that depend on such a choice."""
+    count = len(at.weights)
+    densities, energies = open_choices(at.solver, at.states, count)
+    ks_densities: set[int] = set()
+    if "ks_densities" in given:
+        ks_densities, kinetic = open_choices(at.solver, at.ks_states, count)
+        energies |= kinetic
+    either = densities | ks_densities
+    entries = {
+        "densities": densities,
+        "ks_densities": ks_densities,
+        "E_Hxc_states": energies,
+        "dv_Hxc_dxi": {k - 1 for k in range(1, count) if k in either or 0 in either},
+    }
+    present = (name for name in entries if name in given or name == "densities")
+    names = [f"{name}[{k}]" for name in present for k in sorted(entries[name])]
+    if "shares" in given and not at.ks_maximum.has_unique_shares:
+        names.append("shares")
+    return tuple(names)
+
+
+def traces(at: Functionals) -> dict[str, Real]:
+    """The functionals if each sector weighs all its states alike: they then need no potential."""
+    states, count = at.states, len(at.weights)
+    for part, own in zip(states.parts, states.split(at.weights), strict=True):
+        if any(own) and unequal(own, range(min(len(own) + 1, part.dimension))):
+            return {}
+    kinetic = at.weights @ [states.kinetic(k) for k in range(count)]
+    interaction = at.weights @ [states.interaction(k) for k in range(count)]
+    return {"T_s": kinetic, "E_Hxc": interaction, "E_Hx": interaction, "E_c": real(0)}

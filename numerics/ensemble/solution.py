@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from math import ceil
 from typing import Any
 
-import gmpy2
 import numpy as np
 
 from numerics.arithmetic.precision import (
@@ -23,12 +21,13 @@ from numerics.eigensolver.rough import DENSE_STATES
 from numerics.ensemble.differences import DifferenceFunctionals
 from numerics.ensemble.excitations import charged_energies, excitations
 from numerics.ensemble.functionals import Functionals
-from numerics.ensemble.multiplets import open_choices
+from numerics.ensemble.lost_digits import decades, gap_digits, size_digits
+from numerics.ensemble.multiplets import not_unique, open_choices, traces
 from numerics.ensemble.results import FORMAT, QUANTITIES, Solution
 from numerics.ensemble.suggestions import working_ensemble
 from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, OpenPotential, Unsolved
 from numerics.states.kohn_sham import is_connected
-from numerics.states.levels import check_levels, is_rounded, unequal
+from numerics.states.levels import check_levels, is_rounded
 from numerics.states.response import response
 from numerics.states.solver import MIN_DIGITS, Path, Solver
 from numerics.states.spectrum import Spectrum, ensemble_density
@@ -87,10 +86,6 @@ def solve(
     raise AssertionError("the last pass returns")
 
 
-def _decades(x: Real) -> int:
-    return max(0, ceil(float(gmpy2.log10(x)))) if x else 0
-
-
 class _Attempt:
     """One pass, with `spare` more digits than were asked for."""
 
@@ -132,7 +127,7 @@ class _Attempt:
     def _interacting(self) -> Solution:
         """What the interacting states give at once. Its `error` is that of the energies."""
         energies = self._energies(self.physical)
-        lost = SAFETY_DIGITS + _decades(max(self.physical.scale, largest(energies)))
+        lost = SAFETY_DIGITS + decades(max(self.physical.scale, largest(energies)))
         return Solution(
             digits=self.digits,
             weights=self.ensemble.weights,
@@ -149,7 +144,7 @@ class _Attempt:
             return 0
         full = 2 * self.at.weights.sum()
         smallest = min(min(n, full - n) for n in self.at.density)
-        tail = _decades(1 / max(smallest, negligible()))
+        tail = decades(1 / max(smallest, negligible()))
         return tail if self.accurate < 3 * MAX_TAIL_DIGITS or smallest > negligible() else 0
 
     def foreseen_digits(self) -> int:
@@ -201,7 +196,11 @@ class _Attempt:
         """chi where nothing is built on it. In a large space it gets only the digits it needs."""
         if self.solver.dimension <= DENSE_STATES or self.solver.path == "plain":
             return self.at.chi
-        lost = SAFETY_DIGITS + self._size_digits() + 2 * self._gap_digits(self.physical)
+        lost = (
+            SAFETY_DIGITS
+            + size_digits(self.physical, self.interacting.energies)
+            + 2 * gap_digits(self.physical, self.at.weights)
+        )
         digits = min(self.accurate, self.accurate - self._spare + self._spare_for(lost))
         self._least_error = real(10) ** (lost - digits)
         with working_digits(digits):
@@ -212,7 +211,7 @@ class _Attempt:
         at, obstacle = self.at, self._obstacle
         if self._has_density:
             yield "ensemble_density", at.density
-            yield from self._of_all_states().items()
+            yield from traces(at).items()
             yield "F", at.F
         if not isinstance(obstacle, Degenerate):
             self._begin("the responses and derivatives")
@@ -243,18 +242,8 @@ class _Attempt:
         solution = replace(self.interacting, **values)
         lost = self._lost_digits(with_kernel=solution.f_Hxc is not None)
         bound = max(real(10) ** (lost - self.accurate), self._least_error)
-        solution = replace(solution, error=bound, not_unique=self._not_unique(solution))
+        solution = replace(solution, error=bound, not_unique=not_unique(self.at, values))
         return solution, max(self._spare_for(lost), self._to_decide(error))
-
-    def _of_all_states(self) -> dict[str, Real]:
-        """If each sector weighs all its states alike, the functionals are traces."""
-        weights, physical = self.at.weights, self.physical
-        for part, own in zip(physical.parts, physical.split(weights), strict=True):
-            if any(own) and unequal(own, range(min(len(own) + 1, part.dimension))):
-                return {}
-        kinetic = weights @ [physical.kinetic(k) for k in range(self.count)]
-        interaction = weights @ [physical.interaction(k) for k in range(self.count)]
-        return {"T_s": kinetic, "E_Hxc": interaction, "E_Hx": interaction, "E_c": real(0)}
 
     def _failure(self, error: Unsolved) -> dict[str, Any]:
         values: dict[str, Any] = {"status": error.status, "reason": str(error)}
@@ -280,50 +269,21 @@ class _Attempt:
         suggested = other.excited if other else None
         return replace(solution, reason=f"{solution.reason}; {remedy}", suggested_weights=suggested)
 
-    def _not_unique(self, solution: Solution) -> tuple[str, ...]:
-        count = self.count
-        densities, energies = open_choices(self.solver, self.physical, count)
-        ks_densities: set[int] = set()
-        if solution.ks_densities is not None:
-            ks_densities, kinetic = open_choices(self.solver, self.at.ks_states, count)
-            energies |= kinetic
-        either = densities | ks_densities
-        entries = {
-            "densities": densities,
-            "ks_densities": ks_densities,
-            "E_Hxc_states": energies,
-            "dv_Hxc_dxi": {k - 1 for k in range(1, count) if k in either or 0 in either},
-        }
-        given = (name for name in entries if getattr(solution, name) is not None)
-        names = [f"{name}[{k}]" for name in given for k in sorted(entries[name])]
-        if solution.shares and not self.at.ks_maximum.has_unique_shares:
-            names.append("shares")
-        return tuple(names)
-
-    def _gap_digits(self, spectrum: Spectrum) -> int:
-        """A state is less accurate than its energy by the ratio of the spectrum to its gap."""
-        gaps = [
-            gap
-            for pairs, _ in spectrum.filled(self.at.weights)
-            for gap in np.diff(pairs.energies)
-            if gap > pairs.resolution
-        ]
-        return _decades(spectrum.scale / min(gaps)) if gaps else 0
-
-    def _size_digits(self) -> int:
-        scale = real(self.physical.scale)
-        return _decades(max(scale, 1 / scale, largest(self.interacting.energies)))
-
     def _lost_digits(self, *, with_kernel: bool) -> int:
         """An error in the density reaches the potential through chi^-1, and f_Hxc through two."""
         scale = real(self.physical.scale)
-        gaps, inverses = self._gap_digits(self.physical), 0
+        gaps, inverses = gap_digits(self.physical, self.at.weights), 0
         if self._has_potential:
-            gaps = max(gaps, self._gap_digits(self.at.ks_maximum.spectrum))
+            gaps = max(gaps, gap_digits(self.at.ks_maximum.spectrum, self.at.weights))
             inverses = self.tail_digits()
         if self._has_potential and self._obstacle:
-            inverses = max(inverses, _decades(self.at.ks_maximum.sensitivity / scale))
+            inverses = max(inverses, decades(self.at.ks_maximum.sensitivity / scale))
         if with_kernel:
             size = max(largest(self.at.chi_inverse), largest(self.at.chi_s_inverse))
-            inverses = _decades(size / scale)
-        return SAFETY_DIGITS + self._size_digits() + 2 * gaps + 2 * inverses
+            inverses = decades(size / scale)
+        return (
+            SAFETY_DIGITS
+            + size_digits(self.physical, self.interacting.energies)
+            + 2 * gaps
+            + 2 * inverses
+        )
