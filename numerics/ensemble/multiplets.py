@@ -7,9 +7,9 @@ from typing import Any
 from numerics.arithmetic.precision import Real, Reals, largest, negligible, real
 from numerics.eigensolver.eigenpairs import DEGENERATE
 from numerics.ensemble.functionals import Functionals
-from numerics.states.levels import multiplets, unequal
+from numerics.states.levels import multiplets
 from numerics.states.solver import Solver
-from numerics.states.spectrum import Spectrum
+from numerics.states.spectrum import Spectrum, unequal
 
 ROUNDED_DENSITY = 1e-7
 """What the rounding of a molecule's integrals may do to the densities inside a multiplet."""

@@ -40,9 +40,8 @@ from numerics.errors import (
 from numerics.schemes.conditioning import decades, gaps, spread
 from numerics.schemes.gauge import centred, inverse_response
 from numerics.schemes.tracking import alone, most_alike
-from numerics.states.levels import unequal
 from numerics.states.solver import Solver
-from numerics.states.spectrum import Spectrum
+from numerics.states.spectrum import Spectrum, unequal
 
 GUARD_DIGITS = 6
 MAX_HALVINGS = 25
@@ -108,9 +107,8 @@ class HartreeExchange:
         """A finer solver, its states here, and a step far below every gap."""
         spectrum = self.spectrum
         with working_digits(self.solver.digits):
-            for k in self._states:
-                if not spectrum.is_unique(k) and unequal(self.weights, spectrum.level(k)):
-                    raise _levels_cross(spectrum, spectrum.level(k))
+            if level := spectrum.cut_level(self.weights):
+                raise _levels_cross(spectrum, level)
             scale = real(spectrum.scale)
             gap = min([scale, *(gap for _, gap in gaps(spectrum, len(self._states)))])
             # Each chi_s^-1 magnifies errors by the spread of the density.

@@ -1,11 +1,10 @@
 """Levels that an ensemble cuts: states of one sector and energy whose weights differ."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from numerics.arithmetic.precision import Reals, negligible, working_digits
-from numerics.eigensolver.eigenpairs import DEGENERATE
+from numerics.arithmetic.precision import Reals, working_digits
 from numerics.errors import Unsolved, levels_meet
-from numerics.states.spectrum import Spectrum
+from numerics.states.spectrum import Spectrum, unequal
 from numerics.systems import ElectronSystem, System
 
 ROUNDED_GAP = 1e-10
@@ -19,12 +18,6 @@ Level = tuple[int, ...]
 def is_rounded(system: System) -> bool:
     """Whether the system is a molecule, whose integrals were rounded before they were read."""
     return isinstance(system, ElectronSystem) and bool(system.eri)
-
-
-def unequal(weights: Reals, level: Sequence[int]) -> bool:
-    """Whether the states of a level differ in weight; those past `weights` have none."""
-    values = [weights[k] if k < len(weights) else 0 for k in level]
-    return bool(max(values) - min(values) > negligible(DEGENERATE))
 
 
 def multiplets(part: Spectrum, count: int, *, rounded: bool = True) -> list[range]:

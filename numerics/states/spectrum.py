@@ -45,6 +45,12 @@ def per_state(method: Callable[[Any, int], T]) -> Callable[[Any, int], T]:
     return cached
 
 
+def unequal(weights: Reals, level: Sequence[int]) -> bool:
+    """Whether the states of a level differ in weight; those past `weights` have none."""
+    values = [weights[k] if k < len(weights) else 0 for k in level]
+    return bool(max(values) - min(values) > negligible(DEGENERATE))
+
+
 @lru_cache(maxsize=8)
 def generic_vector(size: int) -> Floats:
     """Fixed small integers in which no symmetry of a system is likely to show."""
@@ -93,7 +99,8 @@ class Spectrum(ABC):
     groups: Sequence[Sequence[int]] = ((0,),)
     """For each eigenproblem behind the states, the sectors that it serves."""
 
-    def __init__(self, pairs: Eigenpairs, problem: Eigenproblem) -> None:
+    def __init__(self, pairs: Eigenpairs, setting: Eigenproblem) -> None:
+        problem = setting  # the argument's name is public
         self.potential, self.coupling = pairs.potential, problem.coupling
         self.layout, self.digits = problem.layout, problem.digits
         self.system, self.dimension = self.layout.systems[0], self.layout.dimension
@@ -128,6 +135,11 @@ class Spectrum(ABC):
         """How an ensemble occupies each eigenproblem behind the states."""
         occupations = self.occupations(weights)
         return [Filled(self.eigenpairs(len(occupations)), occupations)]
+
+    def cut_level(self, weights: Reals) -> Sequence[int] | None:
+        """The first level whose unequal weights leave the ensemble undefined."""
+        levels = (self.level(k) for k in range(len(weights)) if not self.is_unique(k))
+        return next((level for level in levels if unequal(weights, level)), None)
 
     def may_touch(self, k: int, gap: float = 0) -> bool:
         """False if float64 shows, without refining state k, that it is far above state k - 1."""
