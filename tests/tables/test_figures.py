@@ -78,10 +78,10 @@ def test_a_solution_is_drawn_as_it_is(name, sites):
     assert external + hxc == pytest.approx(kohn_sham) and left.get_xlabel() == sites
 
 
-def test_without_a_kohn_sham_ensemble_the_picture_says_why():
+def test_on_a_crossing_the_picture_has_the_potentials_and_says_what_it_lacks():
     figure = solution_figure(CROSSING, solve(CROSSING, "0.3,0.1", digits=8))
     assert "levels of unequal weight cross" in figure.get_suptitle()
-    assert [len(curves(axes)) for axes in figure.axes] == [3, 1]
+    assert [len(curves(axes)) for axes in figure.axes] == [3, 3]
 
 
 def test_files(tmp_path):
