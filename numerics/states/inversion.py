@@ -183,7 +183,8 @@ class Inversion:
                 raise
             except (NotConverged, NotRepresentable) as error:
                 errors.append(self._explained(error, start.potential))
-        raise next((x for x in errors if isinstance(x, NotRepresentable)), errors[-1])
+        # A response that is singular from some starts only says nothing of the maximum.
+        raise next((x for x in errors if isinstance(x, NotConverged)), errors[-1])
 
     def _unless_open(self, maximum: LiebMaximum, sharp: lieb.Point | None) -> LiebMaximum:
         """Raise if only the rounding of integrals drove the potential to a distant crossing."""
