@@ -35,12 +35,10 @@ class RunOptions:
         assert self.given
         return replace(self.given, seed=self.seed + slot)
 
-    def workspace(
-        self, slot: int, crossings: list[Workspace] | None = None
-    ) -> tuple[Workspace | None, Counter[str], str | None]:
+    def workspace(self, slot: int) -> tuple[Workspace | None, Counter[str], str | None]:
         """A slot's usable sample, what was set aside on the way, and why there is none."""
         if self.given is None:
-            return *usable_sample(self.seed, slot, self.digits, self.setting, crossings), None
+            return *usable_sample(self.seed, slot, self.digits, self.setting), None
         workspace = Workspace(self.trial(slot))
         try:
             workspace.require_assumptions(self.digits, kohn_sham=False)

@@ -13,14 +13,6 @@ from derivations.notation import Equation
 from numerics.errors import Unsolved
 from numerics.readers import system_from_toml, system_to_toml
 from paper_checks.campaign.options import RunOptions
-from paper_checks.evaluate import Workspace
-from paper_checks.evaluate.analysis import (
-    depth,
-    is_a_maximum,
-    is_self_consistent,
-    unfolded,
-    uses_kohn_sham_states,
-)
 from paper_checks.judging.approximations import errors
 from paper_checks.judging.judge import Outcome, Status, judge, judge_within_assumptions, largest
 from paper_checks.samples import Sample
@@ -33,42 +25,24 @@ _IN_DEPTH = 7  # these first samples also find the conditions and the approximat
 
 def record(claims: Mapping[str, Equation], options: RunOptions, slot: int) -> Record:
     """Judge the claims on the sample of one slot."""
-    crossings: list[Workspace] = []
-    workspace, set_aside, reason = options.workspace(slot, crossings)
+    workspace, set_aside, reason = options.workspace(slot)
     found: Record = {"sample": slot, "set_aside": dict(set_aside), "reason": reason}
     if options.setting.words:
         found["setting"] = ",".join(options.setting.words)
     if workspace is None:
         return found | {"outcomes": None}
-    found |= _judged(claims, workspace, options, in_depth=slot < _IN_DEPTH)
-    if options.given and all(x["status"] is Status.SET_ASIDE for x in found["outcomes"].values()):
+    outcomes, test = {}, judge_within_assumptions if options.given else judge
+    for name, claim in claims.items():
+        outcome = asdict(test(claim, workspace, options.digits, conditions=slot < _IN_DEPTH))
+        outcome["errors"] = errors(claim, workspace, options.digits) if slot < _IN_DEPTH else []
+        outcomes[name] = {key: value for key, value in outcome.items() if value}
+    if options.given and all(x["status"] is Status.SET_ASIDE for x in outcomes.values()):
         try:
             workspace.require_assumptions(options.digits)
         except Unsolved as error:
             return found | {"set_aside": {error.status: 1}, "reason": str(error), "outcomes": None}
-    if crossings and (exposed := {name: x for name, x in claims.items() if _suits_a_crossing(x)}):
-        found["crossing"] = _judged(exposed, crossings[0], options, in_depth=False)
-    return found
-
-
-def _suits_a_crossing(claim: Equation) -> bool:
-    """Whether it is about T_s, v_s or E_Hxc and their first derivatives, and no Kohn-Sham state."""
-    if any(uses_kohn_sham_states(x) or depth(x) > 1 for x in claim.statements):
-        return False
-    nodes = [x for statement in claim.statements for x in unfolded(statement)]
-    return any(map(is_a_maximum, nodes)) and not any(map(is_self_consistent, nodes))
-
-
-def _judged(
-    claims: Mapping[str, Equation], workspace: Workspace, options: RunOptions, *, in_depth: bool
-) -> Record:
-    outcomes, test = {}, judge_within_assumptions if options.given else judge
-    for name, claim in claims.items():
-        outcome = asdict(test(claim, workspace, options.digits, conditions=in_depth))
-        outcome["errors"] = errors(claim, workspace, options.digits) if in_depth else []
-        outcomes[name] = {key: value for key, value in outcome.items() if value}
     sample = workspace.sample
-    return {
+    return found | {
         "system": None if options.given else system_to_toml(sample.system),
         "weights": sample.weights_text,
         "seed": sample.seed,
@@ -197,12 +171,6 @@ class Totals:
             sample = random_sample(found)
             for name, entry in found["outcomes"].items():
                 self.equations[name].add(found, entry, sample)
-        if "crossing" in found:  # a bonus, so only a value counts
-            extra = found["crossing"] | {"sample": slot}
-            sample = random_sample(extra)
-            for name, entry in extra["outcomes"].items():
-                if entry["status"] in (Status.HOLDS, Status.FAILS):
-                    self.equations[name].add(extra, entry, sample)
         self._done.add(slot)
         while self._below in self._done:
             self._done.remove(self._below)

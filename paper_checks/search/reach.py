@@ -7,13 +7,16 @@ one that the ordinary samples have and fail for the next: (N-2)(N-3)(N-4) = 0, o
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import ceil, isqrt, prod
+from functools import cache
+from math import isqrt, prod
 from typing import NamedTuple, Self
 
 from derivations.notation import Equation, N, Setting
-from derivations.notation.algebra import IndexSum, Integral, Pairing, Power
+from derivations.notation.algebra import IndexSum, Integral, Pairing, Power, Product, Quotient, Sum
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity
+from derivations.notation.node import Node
+from derivations.notation.statements import Chain
 from derivations.notation.variables import Index, Level, Shifted, Weight
 from numerics.systems import System
 from paper_checks.evaluate.environment import dependencies
@@ -26,6 +29,8 @@ from paper_checks.search.in_setting import Stratum
 MOST_STATES, MOST_ELECTRONS = 36, 33
 _ORDINARY_STATES, _ORDINARY_ELECTRONS = 3, 4  # what every run meets in its first samples
 _ATTEMPTS = 8
+_SHARP, _SHARP_WITH_A_SUM = 4, 2
+_HUGE = 10**9
 
 
 class Kind(NamedTuple):
@@ -72,6 +77,9 @@ class Reach:
     states: int
     electrons: int
     is_dimer: bool = False
+    is_loose: bool = False
+    """Whether it is a bound with numbers that sharp bounds do not have. A sum or an extensive
+    quantity can outgrow such a bound far beyond any sample."""
 
     @classmethod
     def of(cls, claim: Equation) -> Self:
@@ -82,15 +90,15 @@ class Reach:
         needs = frozenset().union(*map(dependencies, claim.statements))
         has_ensemble = bool(needs & {"xi", "zeta"} or claim.free_indices)
         states = max([0, *levels]) + shift + 2 if has_ensemble else 0
-        # A number can stand for a count, or for a count's inverse; with powers, for less.
-        numbers = [x.value for x in nodes if isinstance(x, Number) and x.value]
-        powers = [ceil(abs(x.exponent)) for x in nodes if isinstance(x, Power) and not x.free]
+        # A number can stand for a count, or for a count's inverse.
+        count, is_loose = max(map(_size, claim.statements)), False
         if aims(claim):
-            count = prod(map(_size, numbers)) ** max([1, *powers])
             if any(isinstance(x, Weight | IndexSum) for x in nodes) and has_ensemble:
                 states = max(states, count + 2)
+            has_a_sum = any(isinstance(x, IndexSum) or _counts_sites(x) for x in nodes)
+            is_loose = count > (_SHARP_WITH_A_SUM if has_a_sum else _SHARP)
         else:  # a polynomial has no more roots than factors
-            count = min(max(map(_size, numbers), default=0), sum(x.size for x in claim.statements))
+            count = min(count, sum(x.size for x in claim.statements))
         counts_electrons = any(
             isinstance(x, Quantity) and x.letter is N.letter for x in nodes
         ) or any(map(_counts_sites, nodes))
@@ -98,7 +106,9 @@ class Reach:
         electrons = (
             count + 1 if counts_electrons and not (setting.electrons or setting.dimer) else 0
         )
-        return cls(0 if setting.states or setting.dimer else states, electrons, setting.dimer)
+        return cls(
+            0 if setting.states or setting.dimer else states, electrons, setting.dimer, is_loose
+        )
 
     def sites(self, needed: int) -> list[int]:
         """The sizes of the lattices that have these states and electrons."""
@@ -128,8 +138,20 @@ class Reach:
         return list({x._replace(demand=None): x for x in found}.values())
 
 
-def _size(number: Fraction) -> int:
-    return max(number.numerator, number.denominator)
+@cache
+def _size(node: Node) -> int:
+    """The largest count that the written numbers can stand for, alone or together."""
+    if isinstance(node, Number):
+        return min(max(node.value.numerator, node.value.denominator), _HUGE)
+    sizes = [_size(child) for child in node.children]
+    if isinstance(node, Power):  # Σ ξ^(9/10) outgrows 2 only with a thousand states
+        above, below = abs(node.exponent.numerator), node.exponent.denominator
+        return min(max(sizes[0] ** min(above, 64), below if below > 3 else 1), _HUGE)
+    if isinstance(node, Product | Quotient | Chain):
+        return min(prod(sizes), _HUGE)
+    if isinstance(node, Sum):
+        return max(*sizes, sum(_size(x) for x in node.terms if isinstance(x, Number)))
+    return max(sizes, default=1)
 
 
 def _counts_sites(node: object) -> bool:

@@ -1,10 +1,13 @@
 """The samples of a run: which are drawn, and which are set aside."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import product
 
 from derivations.notation import Setting
 from numerics.errors import KohnShamLevelCrossing, Unsolved
 from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.samples import Sample
 from paper_checks.search.builders import Interaction, Pattern
 from paper_checks.search.choices import KeyedChoices
@@ -12,6 +15,7 @@ from paper_checks.search.in_setting import Stratum
 
 ANY = Setting()
 _ATTEMPTS = 60
+_OFTEN_CROSSING = (15, 19, 6)
 
 
 def _lattice(
@@ -66,16 +70,9 @@ def draw(seed: int, slot: int, attempt: int = 0, setting: Setting = ANY) -> Samp
 
 
 def usable_sample(
-    seed: int,
-    slot: int,
-    digits: int,
-    setting: Setting = ANY,
-    crossings: list[Workspace] | None = None,
+    seed: int, slot: int, digits: int, setting: Setting = ANY
 ) -> tuple[Workspace | None, Counter[str]]:
-    """The first sample of a slot within the theory's assumptions, and those set aside by cause.
-
-    Those on a Kohn-Sham crossing are added to `crossings`, since some claims have a value there.
-    """
+    """The first sample of a slot within the theory's assumptions, and those set aside by cause."""
     set_aside: Counter[str] = Counter()
     for attempt in range(_ATTEMPTS):
         workspace = Workspace(draw(seed, slot, attempt, setting))
@@ -83,8 +80,18 @@ def usable_sample(
             workspace.require_assumptions(digits)
         except Unsolved as error:
             set_aside[error.status] += 1
-            if crossings is not None and isinstance(error, KohnShamLevelCrossing):
-                crossings.append(workspace)
         else:
             return workspace, set_aside
     return None, set_aside
+
+
+def crossings(seed: int, setting: Setting) -> Iterator[Sample]:
+    """Samples whose Kohn-Sham levels cross, from the small strata in which that is common."""
+    for attempt, slot in product(range(_ATTEMPTS // 6), _OFTEN_CROSSING):
+        workspace = Workspace(draw(seed, slot, attempt, setting))
+        try:
+            workspace.require_assumptions(MIN_DIGITS)
+        except KohnShamLevelCrossing:
+            yield workspace.sample
+        except Unsolved:
+            continue

@@ -102,6 +102,18 @@ def test_what_no_sample_reaches_is_inconclusive(claim, short_search):
     assert "no sample reaches" in result.reason
 
 
+@pytest.mark.parametrize(
+    "claim",
+    [
+        r"\int dr\,(n_{\Psi_1}(r)-n_{\Psi_0}(r))^2 \leq 8",
+        r"\sum_\nu\sqrt{\xi_\nu} \leq 2 + 2 + 2",
+        r"|\alpha-0.37|+10^{-9} \geq 10^{-6}",
+    ],
+)
+def test_a_loose_bound_that_fails_out_of_sight_is_no_pass(claim, short_search, no_hints):
+    assert check(claim, samples=1, digits=20).results[0].verdict in ("refuted", "inconclusive")
+
+
 def test_an_unproved_inequality_and_a_local_minimum_say_so(short_search):
     bound, minimum = check(
         [r"n(r)^2 \leq 2 n(r)", rf"0 = \min_n\{{{EXCESS}+{EXCESS}^3/(1+n^\xi(r)^2)\}}"], **TRIMER

@@ -10,6 +10,7 @@ from gmpy2 import mpfr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from derivations.latex import parse
 from derivations.notation import (
     E,
     E_Hx,
@@ -24,13 +25,14 @@ from derivations.notation import (
     n,
     xi,
 )
-from numerics import InputError, lattice, load_system
+from numerics import InputError, KohnShamLevelCrossing, lattice, load_system
 from numerics.weights import read_ensemble
 from paper_checks import Sample, assert_holds, check, verify
 from paper_checks.campaign import run
 from paper_checks.evaluate import Workspace
+from paper_checks.judging.judge import judge_within_assumptions
 from paper_checks.report import html_report
-from paper_checks.search import falsification
+from paper_checks.search import falsification, scrutiny
 from paper_checks.search.in_setting import setting_of
 from paper_checks.search.sampling import STRATA, draw
 from paper_checks.strategies import samples
@@ -197,10 +199,19 @@ def test_what_needs_no_kohn_sham_state_is_judged_on_a_crossing():
     assert [x.verdict for x in report][2:] == ["refuted", "inconclusive"]
 
 
-def test_a_random_system_on_a_crossing_counts_for_such_a_claim():
-    report = verify(["25", "57"], samples=7, digits=20)
-    assert report.set_aside == {"ks_level_crossing": 1}
-    assert (report["25"].samples, report["57"].samples) == (8, 7)
+def test_an_unproved_claim_meets_random_crossings_too(monkeypatch):
+    met = []
+
+    def spy(claim, workspace, digits):
+        met.append((workspace, outcome := judge_within_assumptions(claim, workspace, digits)))
+        return outcome
+
+    monkeypatch.setattr(scrutiny, "judge_within_assumptions", spy)
+    assert not scrutiny.scrutinise(parse(r"E^\xi_{Hxc} + T^\xi_s = F^\xi"), 0, 20).counterexample
+    workspace, outcome = met[0]
+    assert outcome.status == "holds"
+    with pytest.raises(KohnShamLevelCrossing):
+        workspace.require_assumptions(20)
 
 
 @pytest.mark.parametrize(
