@@ -51,6 +51,7 @@ from derivations.notation import (
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
+from derivations.notation.quantities.interacting import unit
 from derivations.notation.ranges import labels_a_weight_derivative
 from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.walker import Rules, Walker
@@ -59,6 +60,7 @@ RULES = Rules("the dimer", OutOfReach)
 RULES.refuse(Relation, Chain, Equivalence, hint="give a statement to holds()")
 RULES.refuse(
     variables.Index,
+    variables.Ion,
     variables.Level,
     variables.Shifted,
     variables.Position,
@@ -72,7 +74,7 @@ RULES.refuse(algebra.Overlap, calculus.StationaryState, hint="it knows expectati
 Labels = frozenset[tuple[Expression, int]]
 """Values of the free indices and positions."""
 
-_ELECTRONS, _SINGLETS = 2, 3
+ELECTRONS, _SINGLETS = 2, 3
 
 
 class Calculator(Walker[Table]):
@@ -90,6 +92,8 @@ class Calculator(Walker[Table]):
 
     def state(self, index: Expression, labels: Labels) -> int:
         """The number of a state. Only the index of a sum may name one beyond the ensemble."""
+        if isinstance(index, variables.Ion):
+            raise OutOfReach("the dimer's ions are not covered")
         number = variables.state_number(index, dict(labels))
         if number is None or (number >= self.states and not isinstance(index, variables.Index)):
             raise OutOfReach("an index has no value, or lies beyond the ensemble")
@@ -203,8 +207,12 @@ def _member(of: Calculator, x: variables.Member, labels: Labels) -> Table:
 def _quantity(of: Calculator, x: Quantity, labels: Labels) -> Table:
     if (meaning := definition(x)) is not None:
         return of(meaning, labels)
-    if x == N:
-        return scalar(_ELECTRONS)
+    if x.letter is N.letter:
+        if x.index is not None:
+            of.state(x.index, labels)  # an ion, or a state beyond the ensemble, is refused
+        return scalar(ELECTRONS)
+    if x == unit:  # the two occupations add up to 2
+        return added(x.kind, [tables.operator(y, gauge.HALF) for y in model.OCCUPATIONS])
     if x == identity:
         return {(i, j): Exact(int(i == j)) for i in SITES for j in SITES}
     if x == T:
@@ -214,7 +222,7 @@ def _quantity(of: Calculator, x: Quantity, labels: Labels) -> Table:
     if x.letter is E:
         potential, mean = of.potential(x.argument, labels)
         energy = potential.levels(_is_interacting(x.coupling))[of.state(x.index, labels)]
-        return scalar(exact(energy) + Exact(_ELECTRONS) * mean)
+        return scalar(exact(energy) + Exact(ELECTRONS) * mean)
     if x.letter is v_int:
         _require_xi(x.weights)
         return vector(gauge.on_sites(TRIAL if _is_interacting(x.coupling) else TRIAL_KOHN_SHAM))

@@ -25,11 +25,11 @@ from derivations.dimer.field import (
     Exact,
     OutOfReach,
 )
-from derivations.dimer.functionals import table
+from derivations.dimer.functionals import ELECTRONS, table
 from derivations.dimer.gauge import settled, with_zero_means
 from derivations.dimer.kohn_sham import closed_forms, noninteracting_levels
 from derivations.dimer.tables import SITES, Table
-from derivations.notation import Equation, Expression, variables
+from derivations.notation import Equation, Expression, Setting, variables
 from derivations.notation.calculus import FunctionalDerivative
 from derivations.notation.kinds import common
 from derivations.notation.letters import Quantity
@@ -55,6 +55,7 @@ def holds(equation: Equation, *, states: int = 2) -> bool:
     δ/δn acts on an explicit n, whose derivative has no free constant.
     """
     model.weights(states)
+    _require_singlets(equation.setting, states)
     found, doubt = [], None
     for sides in _sides(equation, states):
         in_gauges = [_agree(sides, point) for point in _witnesses(states)]
@@ -66,6 +67,18 @@ def holds(equation: Equation, *, states: int = 2) -> bool:
     if doubt or not all(vanishes(x.left - x.right, states) for x in found):
         raise OutOfReach(doubt or "it holds at a sample point, but does not reduce to zero")
     return True
+
+
+def _require_singlets(setting: Setting, states: int) -> None:
+    """The model's ensembles must be all that the setting has on the dimer, and no others."""
+    if (
+        not setting.is_one_sector
+        or setting.electrons not in (None, ELECTRONS)
+        or setting.multiplicity not in (None, 1)
+    ):
+        raise OutOfReach(f"only the singlets of two electrons are covered, and not: {setting}")
+    if setting.states not in (None, states):
+        raise OutOfReach(f"the equation is about {setting.states} states, and states is {states}")
 
 
 class _Sides(NamedTuple):

@@ -1,4 +1,4 @@
-"""The paper's 124 numbered equations, as printed.
+"""The paper's 124 numbered equations, as printed, and the extra entries that take it further.
 
 E. Fromager, Ensemble density functional theory of ground and excited energy levels,
 arXiv:2409.17000; J. Phys. Chem. A 129, 1143 (2025). Numbers follow the arXiv source.
@@ -13,6 +13,7 @@ from derivations.equations import (
     appendix_b,
     exchange,
     levels,
+    n_centred,
     orbital_optimised,
     response,
     review,
@@ -20,7 +21,7 @@ from derivations.equations import (
 )
 from derivations.notation import Equation
 
-__all__ = ["EQUATIONS", "SECTIONS", "UnknownEquation", "select"]
+__all__ = ["EQUATIONS", "EXTRA_SECTIONS", "SECTIONS", "UnknownEquation", "select"]
 
 SECTIONS: dict[str, tuple[Equation, ...]] = {
     "II A. Review of ensemble DFT": review.EQUATIONS,
@@ -34,7 +35,15 @@ SECTIONS: dict[str, tuple[Equation, ...]] = {
 }
 EQUATIONS: dict[str, Equation] = {x.number: x for section in SECTIONS.values() for x in section}
 
-_NUMBERS = list(EQUATIONS)
+EXTRA_SECTIONS: dict[str, tuple[Equation, ...]] = {
+    "Beyond the paper. N-centred ensembles": n_centred.EQUATIONS,
+}
+"""Entries that are not in the paper. They are selected only by name."""
+
+_EXTRA = {x.number: x for section in EXTRA_SECTIONS.values() for x in section}
+_ENTRIES = EQUATIONS | _EXTRA
+_NUMBERS = list(_ENTRIES)
+_SERIES = ("A", "B", "N")
 _BY_CONTENT = {x.statements: x.number for x in EQUATIONS.values()}
 _LABELS = {
     label: x.number for x in EQUATIONS.values() for label in (x.label, *x.sublabels) if label
@@ -56,14 +65,18 @@ def number_in_paper(equation: Equation) -> str | None:
 
 
 def select(names: Iterable[str | int] | str | int = ()) -> list[Equation]:
-    """The equations named by numbers, ranges, appendices or labels, in order; all for none.
+    """The equations named by numbers, ranges, appendices or labels, in order.
+
+    No name stands for the paper's 124, and `N` for all the N-centred entries.
 
     >>> [x.number for x in select(["53-55", "B5", "eq:dyson_n_equal_nxi"])]
     ['53', '54', '55', '71', 'B5']
+    >>> [x.number for x in select("N46-57")]
+    ['N46', 'N47', 'N53', 'N57']
     """
     names = [names] if isinstance(names, str | int) else list(names)
     wanted = {number for name in names for number in _expand(str(name).strip())}
-    return [x for x in EQUATIONS.values() if x.number in wanted or not names]
+    return [x for x in _ENTRIES.values() if x.number in wanted] if names else [*EQUATIONS.values()]
 
 
 def _expand(name: str) -> list[str]:
@@ -71,15 +84,15 @@ def _expand(name: str) -> list[str]:
         return [_LABELS[name]]
     if "," in name.strip(","):
         return [number for part in name.split(",") for number in _expand(part.strip())]
-    if name.upper() in ("A", "B"):
+    if name.upper() in _SERIES:
         return [number for number in _NUMBERS if number[0] == name.upper()]
     # A sub-equation, such as 53b, stands for its whole equation.
     ends = [
         re.sub(r"(?<=\d)[a-f]$", "", end.strip("(), ")).upper() for end in re.split("[-–]", name)
     ]
-    if len(ends) == 2 and ends[0][:1] in ("A", "B") and ends[1].isdigit():
+    if len(ends) == 2 and ends[0][:1] in _SERIES and ends[1].isdigit():
         ends[1] = ends[0][0] + ends[1]
-    if len(ends) <= 2 and all(end in EQUATIONS for end in ends):
+    if len(ends) <= 2 and all(end in _ENTRIES for end in ends):
         first, last = _NUMBERS.index(ends[0]), _NUMBERS.index(ends[-1])
         if first > last:
             raise UnknownEquation(f"the range {name} runs backwards; write {ends[1]}-{ends[0]}")
@@ -89,5 +102,5 @@ def _expand(name: str) -> list[str]:
         f"unknown equation {name!r}; "
         + (f"did you mean {near[0]}? Otherwise give" if near else "give")
         + " a number (1-100, A1-A19, B1-B5), a range such as 53-57, an appendix (A, B)"
-        " or a LaTeX label"
+        f" or a LaTeX label; or N for the N-centred entries ({', '.join(_EXTRA)})"
     )

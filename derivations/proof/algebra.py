@@ -10,6 +10,8 @@ from fractions import Fraction
 from itertools import islice, permutations, product
 from typing import Any, NamedTuple, TypeVar
 
+from derivations.notation import Setting
+from derivations.proof import axioms
 from derivations.proof.labels import (
     ANY_SORT,
     Label,
@@ -41,7 +43,7 @@ ONE: Polynomial = {(): 1}
 
 # The first of the labels that commute; they run to the last of the atom's own.
 _SYMMETRIC_FROM = {
-    **dict.fromkeys(("delta", "T", "W", "gap", "order", "inverse response"), 0),
+    **dict.fromkeys(("delta", "T", "W", "number operator", "gap", "order", "inverse response"), 0),
     **dict.fromkeys(("level", "density operator", "resolvent"), 1),
 }
 
@@ -77,8 +79,10 @@ def ratio(first: Polynomial, second: Polynomial) -> Fraction | None:
 class Algebra:
     """The state of one proof. Nothing is shared between proofs, so the work is reproducible."""
 
-    def __init__(self, budget: int, rewrite: Callable[["Algebra", Term], Polynomial | None]):
-        self.budget, self.work = budget, 0
+    def __init__(
+        self, budget: int, rewrite: Callable[["Algebra", Term], Polynomial | None], setting: Setting
+    ):
+        self.budget, self.work, self.setting = budget, 0, setting
         self.heads: list[Head] = []
         self.used = 0
         """One bit for each entry of `_uses` that the current result rests on."""
@@ -100,6 +104,7 @@ class Algebra:
             raise OverBudget
 
     def use(self, axiom: str, *, alone: bool = False) -> None:
+        axiom = axioms.require(axiom, self.setting)
         self.used |= 1 << len(self._uses)
         self._uses.append(Use(axiom, alone))
 

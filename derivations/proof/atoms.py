@@ -10,6 +10,9 @@ A point is a coupling a and a potential u, and stands for the Hamiltonian T + aW
 
 `potential(r)`, with arguments a and n, is the potential whose ensemble density is n. The weights
 w are named by a tag: "xi", "zeta" or "ground", or that of a blend of these.
+
+Where there are several sectors, a gap is 0 between two of them, and the sum in a resolvent stays
+in that of i. So neither sees a constant in the potential, which moves the sectors apart.
 """
 
 from collections.abc import Iterator, Sequence
@@ -56,6 +59,28 @@ class Mixture(NamedTuple):
     point: Point
 
 
+PROBE = "x"
+"""The tag of the state that tests an operator. Unlike a trial state, it may be in any sector."""
+
+
+def electrons(algebra: Algebra, index: Label = GROUND) -> Polynomial:
+    """The number of electrons of a state."""
+    if algebra.setting.n_centred and index != GROUND:
+        return algebra.atom("electrons", index)
+    if algebra.setting.electrons is None:
+        return algebra.atom("N")
+    algebra.use(axioms.ASSUMPTIONS)
+    return constant(algebra.setting.electrons)
+
+
+def displaced(algebra: Algebra, index: Label) -> Polynomial:
+    """N_i/N: the weight that the ground state gives up for each unit that state i gains."""
+    if not algebra.setting.n_centred:
+        return ONE
+    algebra.use(axioms.CENTRED_WEIGHTS)
+    return algebra.multiply(electrons(algebra, index), reciprocal(algebra, electrons(algebra)))
+
+
 def weight(algebra: Algebra, weights: str, index: Label) -> Polynomial:
     if weights == "ground":
         return algebra.atom("delta", index, GROUND)
@@ -65,13 +90,13 @@ def weight(algebra: Algebra, weights: str, index: Label) -> Polynomial:
 def on_point(
     algebra: Algebra, name: str, point: Point, *labels: Label, tag: str = ""
 ) -> Polynomial:
-    """An atom of a Hamiltonian. A constant in the potential only shifts the levels, by N times."""
+    """An atom of a Hamiltonian. A constant in the potential only shifts level i, by N_i times."""
     coupling, potential = point
     local = {term: x for term, x in potential.items() if any(R0 in f[1] for f in term)}
     result = algebra.atom(name, *labels, tag=tag, of=(coupling, local))
     if len(local) < len(potential) and (name, tag, len(labels)) == ("level", "0", 1):
         algebra.use(axioms.PARTICLE_NUMBER)
-        shift = algebra.multiply(algebra.subtract(potential, local), algebra.atom("N"))
+        shift = algebra.multiply(algebra.subtract(potential, local), electrons(algebra, *labels))
         return algebra.add(result, shift)
     return result
 
@@ -228,12 +253,23 @@ def density_of(algebra: Algebra, state: Polynomial) -> Polynomial:
 
 def is_density(algebra: Algebra, value: Polynomial) -> bool:
     with algebra.aside():
-        return algebra.multiply(placed(value, _R), over=[_R]) == algebra.atom("N")
+        return algebra.multiply(placed(value, _R), over=[_R]) == electrons(algebra)
 
 
 def is_normalised(algebra: Algebra, state: Polynomial) -> bool:
     with algebra.aside():
         return algebra.multiply(placed(state, _H), placed(state, _H), over=[_H]) == ONE
+
+
+def is_neutral(algebra: Algebra, state: Polynomial) -> bool:
+    """Whether a state is seen to have N electrons."""
+    if not algebra.setting.n_centred:
+        return True
+    with algebra.aside():
+        counted = joined(
+            algebra, COMPONENT, (algebra.atom("number operator", H0, H1), 2), (state, 1)
+        )
+        return counted == algebra.multiply(electrons(algebra), state)
 
 
 def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
@@ -244,7 +280,7 @@ def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
     """
     if set(value) <= {()}:
         return constant(1 / Fraction(value[()])) if value else {}
-    levels = list(mixtures(algebra, value))
+    levels = list(mixtures(algebra, value)) if algebra.setting.is_one_sector else []
     if len(value) == len(levels) == 2 and not any(is_summed(x.state) for x in levels):
         point, indices = levels[0].point, [x.state for x in levels]
         scale = ratio(value, spacing(algebra, point, *indices))

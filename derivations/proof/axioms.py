@@ -9,14 +9,17 @@ from derivations.notation import (
     N,
     Phi,
     Psi,
+    Setting,
     T,
     V_ext,
     V_Hxc,
     W,
     alpha,
+    anion,
     any_kernel,
     any_Psi,
     braket,
+    cation,
     chain,
     chi,
     delta,
@@ -41,6 +44,7 @@ from derivations.notation import (
     xi,
 )
 from derivations.notation.statements import Chain
+from derivations.proof.terms import Unsupported
 
 DEFINITIONS = "definitions"
 SCHRODINGER = "Schrödinger equation"
@@ -61,6 +65,11 @@ WEIGHT_ORDER = "ordered weights"
 WEIGHT_SIGN = "non-negative weights"
 COUPLING = "range of the coupling"
 CONCAVITY = "concave ensemble energy"
+SECTORS = "separate sectors"
+SECTOR_VARIATIONAL = "variational principle in each sector"
+STATE_NUMBER = "particle number of each state"
+CENTRED_WEIGHTS = "N-centred weights"
+ASSUMPTIONS = "assumptions of the setting"
 
 SIGNS = (LEVEL_ORDER, WEIGHT_ORDER, WEIGHT_SIGN, COUPLING, CONCAVITY)
 """The axioms of which even a plain instance counts as proved."""
@@ -75,8 +84,31 @@ class Axiom:
     equations: tuple[Equation, ...] = ()
 
 
-def _axiom(name: str, statement: str, *chains: Chain) -> Axiom:
-    return Axiom(name, statement, tuple(equation(name, statement, x) for x in chains))
+def in_force(axiom: str, setting: Setting) -> str | None:
+    """The axiom that stands for this one in a setting; None if the setting has none."""
+    if setting.n_centred:
+        return _N_CENTRED.get(axiom, axiom)
+    if axiom in (STATE_NUMBER, CENTRED_WEIGHTS):
+        return None
+    return _MIXED_SPIN.get(axiom, axiom) if setting.mixed_spin else axiom
+
+
+def require(axiom: str, setting: Setting) -> str:
+    """As `in_force`. Each use passes here, so no rule can rest on what the setting takes away."""
+    name = in_force(axiom, setting)
+    if name is None:
+        raise Unsupported(f"it would need an axiom that fails in this setting: {axiom}")
+    return name
+
+
+_MIXED_SPIN = {LEVEL_ORDER: None, WEIGHT_ORDER: None, VARIATIONAL: SECTOR_VARIATIONAL}
+_N_CENTRED = _MIXED_SPIN | {WEIGHTS: None, PARTICLE_NUMBER: STATE_NUMBER}
+
+
+def _axiom(name: str, statement: str, *chains: Chain, assuming: str | None = None) -> Axiom:
+    setting = Setting.parse(assuming or ())
+    stated = (equation(name, statement, x, setting=setting) for x in chains)
+    return Axiom(name, statement, tuple(stated))
 
 
 _E, _H = E(alpha, nu)[v], T + alpha * W + local(v)
@@ -192,5 +224,41 @@ AXIOMS: tuple[Axiom, ...] = (
         "The ensemble energy is concave in the potential and the coupling together.",
         chain(derivative(derivative(E(xi, alpha)[v], v), v), "≤", 0),
         chain(derivative(derivative(E(xi, alpha)[v], alpha), alpha), "≤", 0),
+    ),
+    _axiom(
+        SECTORS,
+        "T, W and the density operators keep spin and electron number, and a state has the same"
+        " sector in every Hamiltonian.",
+        chain((N(nu) - N(mu)) * braket(Psi(mu), W, _ket), 0),
+        assuming="n-centred",
+    ),
+    _axiom(
+        SECTOR_VARIATIONAL,
+        "No orthonormal states that keep each member's sector have a lower ensemble energy than"
+        " the lowest. An arbitrary state is in the ground state's sector.",
+        chain(E(xi, alpha)[v], "≤", over(nu, xi[nu] * braket(Psi(nu), _H))),
+        assuming="mixed-spin, n-centred",
+    ),
+    _axiom(
+        STATE_NUMBER,
+        "The density operators add up to N_ν ≥ 0 on state ν, with N_0 = N ≥ 1 and N_± = N ± 1."
+        " An arbitrary state and a trial density have N electrons.",
+        chain(integral(r, n_hat(r)) * _ket, N(nu) * _ket),
+        chain(integral(r, n_hat(r)) * any_Psi, N * any_Psi),
+        chain(integral(r, n(r)), N),
+        chain(N(0), N),
+        chain(N(cation), N - 1),
+        chain(N(anion), N + 1),
+        assuming="n-centred",
+    ),
+    _axiom(
+        CENTRED_WEIGHTS,
+        "The weights keep N electrons in the ensemble, Σ ξ_ν N_ν = N, and vanish beyond it.",
+        chain(over(nu, xi[nu] * N(nu)), N),
+        assuming="n-centred",
+    ),
+    _axiom(
+        ASSUMPTIONS,
+        "The numbers of electrons and of members are those that the setting gives.",
     ),
 )

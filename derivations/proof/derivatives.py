@@ -34,6 +34,8 @@ def _at(reducer: Reducer, node: At) -> Polynomial:
         return substitute(algebra, result, LOOSE_N, value) if reducer.mode.loose else result
     if variable.kind is Kind.STATE and not atoms.is_normalised(algebra, value):
         raise Unsupported("an arbitrary state is given a value that is not seen to have norm 1")
+    if variable.kind is Kind.STATE and not atoms.is_neutral(algebra, value):
+        raise Unsupported("an arbitrary state is given a value that may be an ion's")
     if variable == v_ext:
         return coordinates.with_external(algebra, reducer.value(node.body, floating=True), value)
     return substitute(algebra, reducer.value(node.body), name, value)
@@ -56,7 +58,9 @@ def _partial(reducer: Reducer, node: Partial) -> Polynomial:
         return _slope(reducer, node, Direction(name_of(variable), ONE))
     if isinstance(variable.index, Shifted):
         raise Unsupported("there is no rule for a derivative in a weight with a shifted index")
-    gain, loss = (algebra.atom("delta", STATE_SLOT, x) for x in (label(variable.index), GROUND))
+    index = label(variable.index)
+    gain, loss = (algebra.atom("delta", STATE_SLOT, x) for x in (index, GROUND))
+    loss = algebra.multiply(loss, atoms.displaced(algebra, index))
     return _slope(reducer, node, Direction(name_of(variable.weights), algebra.subtract(gain, loss)))
 
 

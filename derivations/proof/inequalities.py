@@ -36,7 +36,7 @@ def quadratic_form(
 ) -> Polynomial:
     """⟨x|A|x⟩ for an arbitrary normalised state, or (x|K ⋆ x) for an arbitrary function."""
     if kind is Kind.OPERATOR:
-        sort, probe = COMPONENT, algebra.atom("trial state", H0, tag="x")
+        sort, probe = COMPONENT, algebra.atom("trial state", H0, tag=atoms.PROBE)
     elif kind.rank == 2:
         sort, probe = POSITION, algebra.atom("dn" if zero_sum else "x", R0, tag="probe")
     else:

@@ -13,6 +13,8 @@ INDEX, POSITION, COMPONENT = "i", "r", "h"
 ANY_SORT = "?"
 
 _SUMMED, _SLOT, _FREE, _LEVEL, _PARAMETER, _OPENED, _SCRATCH = "#@:=%~!"
+_ION = "%ion"
+"""No name of an index starts like this, since `_plain` escapes it."""
 
 
 def slot(sort: Sort, number: int) -> Label:
@@ -46,6 +48,10 @@ def free_position(name: str) -> Label:
 def free_index(name: str, lowest: int) -> Label:
     """An index of the equation that runs from `lowest` upwards."""
     return f"{INDEX}{_FREE}{_plain(name)}:{lowest}"
+
+
+def is_ion(label: Label) -> bool:
+    return label in ADDED_ELECTRONS
 
 
 def _plain(name: str) -> str:
@@ -129,10 +135,13 @@ def lowest_of(label: Label) -> int:
 def spelling(label: Label) -> tuple[str, str]:
     """The name of a label, and the offset that is written after it."""
     name, *details = label[2:].split(":")
-    return name, "".join(details[1:])
+    return name.removeprefix(_ION), "".join(details[1:])
 
 
 GROUND = level_label(0)
+IONS = {added: f"{INDEX}{_FREE}{_ION}{sign}:1" for added, sign in ((-1, "-"), (1, "+"))}
+"""An ion is a free index from 1 upwards, of which the rules in `sectors.py` know more."""
+ADDED_ELECTRONS = {label: added for added, label in IONS.items()}
 R0, R1 = slot(POSITION, 0), slot(POSITION, 1)
 H0, H1 = slot(COMPONENT, 0), slot(COMPONENT, 1)
 STATE_SLOT = slot(INDEX, 0)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 from typing import TypeVar
 
 from sympy import Rational
@@ -12,9 +13,10 @@ from derivations.notation.calculus import StationaryState
 from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
 from derivations.notation.statements import Link
-from derivations.notation.variables import Level
+from derivations.notation.variables import Ion, Level, Shifted
 from derivations.proof import atoms, bounds
 from derivations.proof.calculus import substitute
+from derivations.proof.cases import Case, cases
 from derivations.proof.conventions import Conventions, free_constants, may_depend_on_them
 from derivations.proof.denominators import cleared, divisors
 from derivations.proof.inequalities import WrittenSigns, quadratic_form
@@ -24,6 +26,7 @@ from derivations.proof.signs import Signs
 from derivations.proof.terms import Factor, Polynomial, Term, Unsupported
 
 Result = TypeVar("Result")
+Narrowing = Callable[[Polynomial], Polynomial]
 _LARGEST = 10**1000
 
 
@@ -41,6 +44,8 @@ class Outcome:
     """The uses of axioms that gave the sign of an inequality."""
     is_final: bool = False
     """Whether it fails in a way that no convention can mend."""
+    cases: int = 0
+    """How many cases it was decided in, if it holds only for the given number of members."""
 
     def __bool__(self) -> bool:
         return self.holds
@@ -51,12 +56,17 @@ class Judge:
 
     def __init__(self, reducer: Reducer, equation: Equation):
         self.reducer, self.algebra = reducer, reducer.algebra
-        self._free = set(map(label, equation.free_indices))
+        if equation.setting != self.algebra.setting:
+            raise ValueError("the reducer was made for another setting than the equation's")
         written = [x for statement in equation.statements for x in reducer.below(statement)]
+        ions = [x for x in written if isinstance(x, Ion)]
+        self._free = set(map(label, (*equation.free_indices, *ions)))
         numbers = [x for node in written for x in node.args if isinstance(x, Rational)]
         if any(max(abs(x.p), x.q) > _LARGEST for x in numbers):
             raise Unsupported("a number has more than 1000 digits")
         self._padded = max((x.number for x in written if isinstance(x, Level)), default=0)
+        indices = (x for x in written if isinstance(x, Level | Shifted))
+        self._highest = max(map(lowest_of, (*map(label, indices), *self._free)), default=0)
         self._signs = Signs(self.algebra, self._tidy)
 
     def with_fewest_conventions(self, decide: Callable[[], Result]) -> Result:
@@ -136,16 +146,47 @@ class Judge:
         if link.sign in ("<", ">"):
             raise Unsupported("no axiom gives a strict inequality")
         rule = self._equality if link.sign == "=" else self._inequality
-        return self.with_fewest_conventions(partial(rule, link))
+        if self.algebra.setting.states is None:
+            return self.with_fewest_conventions(partial(rule, link, _in_general))
+        return self.with_fewest_conventions(partial(self._for_given_members, rule, link))
 
-    def _equality(self, link: Link) -> Outcome:
-        algebra, remainder = self.algebra, self.difference(link)
-        rest, cancelled = self._signs.without_absolute_values(remainder), []
+    def _for_given_members(self, rule: Callable[[Link, Narrowing], Outcome], link: Link) -> Outcome:
+        """In general if that will do, and else case by case."""
+        general, found = self.algebra.attempt(partial(rule, link, _in_general)), []
+        if general and not general.relaxed:
+            return general
+        for case in cases(self.algebra, self._free, self._highest):
+            if not self._has_a_value(link, case):
+                return general
+            if not (outcome := rule(link, case)):
+                return general or outcome
+            found.append(outcome)
+        if not found:
+            return general
+        return Outcome(
+            True,
+            general.remainder,
+            tuple(dict.fromkeys(x for each in found for x in each.relaxed)),
+            list(dict.fromkeys(x for each in found for x in each.divisors)),
+            reduce(or_, (each.signs for each in found)),
+            cases=len(found),
+        )
+
+    def _has_a_value(self, link: Link, case: Case) -> bool:
+        written = (x for side in (link.left, link.right) for x in divisors(self.algebra, side))
+        return all(case(self.settled(self.reducer.value(x))) for x in written)
+
+    def _signs_in(self, case: Narrowing) -> Signs:
+        return Signs(self.algebra, lambda value: case(self._tidy(value)))
+
+    def _equality(self, link: Link, case: Narrowing) -> Outcome:
+        algebra, remainder, signs = self.algebra, case(self.difference(link)), self._signs_in(case)
+        rest, cancelled = signs.without_absolute_values(remainder), []
         written = [x for side in (link.left, link.right) for x in divisors(algebra, side)]
         for divisor in dict.fromkeys(written if rest else ()):
-            product = cleared(algebra, rest, self.settled(self.reducer.value(divisor)))
+            product = cleared(algebra, rest, case(self.settled(self.reducer.value(divisor))))
             if product != rest:
-                rest = self._tidy(product)
+                rest = signs.tidy(product)
                 cancelled.append(divisor)
         if ("step", "") in algebra.names(rest):
             step = bounds.oriented(algebra, slot(INDEX, 0), slot(INDEX, 1))
@@ -160,8 +201,8 @@ class Judge:
     def _is_constant(self, value: Polynomial, slots: str) -> bool:
         return not atoms.gauged(self.algebra, atoms.projected(self.algebra, value, slots))
 
-    def _inequality(self, link: Link) -> Outcome:
-        algebra, signs = self.algebra, self._signs
+    def _inequality(self, link: Link, case: Narrowing) -> Outcome:
+        algebra, signs = self.algebra, self._signs_in(case)
         larger, smaller = (link.left, link.right) if link.sign == "≥" else (link.right, link.left)
 
         def excess(*, zero_sum: bool) -> Polynomial:
@@ -169,14 +210,14 @@ class Judge:
                 quadratic_form(algebra, self.reducer.value(x), x.kind, zero_sum=zero_sum)
                 for x in (larger, smaller)
             )
-            return self.settled(algebra.subtract(first, second))
+            return case(self.settled(algebra.subtract(first, second)))
 
         def has_a_sign(value: Polynomial) -> bool:
             if algebra.attempt(partial(signs.is_not_negative, value)):
                 return True
-            written = [
+            written = [  # found in general, since a sum may bind an index that the case fixes
                 x._replace(value=self.settled(x.value))
-                for x in WrittenSigns(self.reducer, signs).facts(link)
+                for x in WrittenSigns(self.reducer, self._signs).facts(link)
             ]
             return signs.is_not_negative(
                 signs.without_absolute_values(value), written
@@ -191,6 +232,10 @@ class Judge:
                 remainder, relaxed = restricted, (ON_ZERO_SUM,)
         algebra.used |= used if holds else 0
         return Outcome(holds, remainder, relaxed, signs=used)
+
+
+def _in_general(value: Polynomial) -> Polynomial:
+    return value
 
 
 def _relaxations(link: Link) -> list[tuple[str, tuple[str, ...]]]:

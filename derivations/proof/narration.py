@@ -117,6 +117,13 @@ class Narrator:
 
     def conclusion(self, link: Link, outcome: Outcome) -> None:
         remainder = formula(self.algebra, outcome.remainder)
+        if outcome.cases:
+            members = self.algebra.setting.states
+            self.say(
+                f"Write out the sums over the {members} members, for each value of the indices.",
+                f"ξ_k = 0 for k ≥ {members}",
+            )
+            remainder = remainder if outcome.relaxed or link.sign != "=" else "0"
         if outcome.divisors and outcome.holds:
             divisors = ", ".join(map(self.write, outcome.divisors))
             self.say("Multiply both sides by the denominators, which are not zero.", divisors)
@@ -127,9 +134,8 @@ class Narrator:
             if not outcome.holds:
                 self.say(f"{excess} is not seen to have a sign.", remainder)
                 return
-            names = [
-                x for x in self.axioms(outcome.signs) if x in (axioms.VARIATIONAL, *axioms.SIGNS)
-            ]
+            bounds = axioms.VARIATIONAL, axioms.SECTOR_VARIATIONAL, *axioms.SIGNS
+            names = [x for x in self.axioms(outcome.signs) if x in bounds]
             reason = f" ({', '.join(names)})" if names else ""
             self.say(
                 f"{excess} is made of parts that are not negative{reason}.", f"{remainder} ≥ 0"

@@ -1,4 +1,7 @@
-"""What follows from the order of the levels of one Hamiltonian, and from that of the weights."""
+"""What follows from the order of the levels of one Hamiltonian, and from that of the weights.
+
+Both are ordered within a sector only, so where there are several, an index says nothing of order.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -10,7 +13,15 @@ from derivations.proof.algebra import ONE, Algebra
 from derivations.proof.bounds import distance
 from derivations.proof.cone import Fact, fact
 from derivations.proof.ensembles import Ensemble
-from derivations.proof.labels import GROUND, Label, is_level, is_summed, level_label, lowest_of
+from derivations.proof.labels import (
+    GROUND,
+    Label,
+    is_ion,
+    is_level,
+    is_summed,
+    level_label,
+    lowest_of,
+)
 from derivations.proof.terms import Polynomial
 
 _MOST_WEIGHTS = 12
@@ -36,7 +47,7 @@ def level_facts(
     algebra: Algebra, found: Sequence[Ensemble], given: Sequence[Bound]
 ) -> Iterator[Fact]:
     """E_j - E_i for i ≤ j, and Σ_k w_k (E_k - E_0)."""
-    for low, high in permutations(found, 2):
+    for low, high in permutations(found, 2) if algebra.setting.is_one_sector else ():
         algebra.spend(1)
         if low.point != high.point or low.weights not in (None, "ground"):
             continue
@@ -57,7 +68,7 @@ def _above_the_ground_state(algebra: Algebra, weights: str, point: atoms.Point) 
 
 
 def weight_facts(algebra: Algebra, value: Polynomial, given: Sequence[Bound]) -> Iterator[Fact]:
-    """w_i - w_j for i ≤ j, and 1 minus the weights of different states."""
+    """w_i - w_j for i ≤ j, and what the weights of different states leave of the total."""
     named: dict[str, set[Label]] = {}
     for head, labels in (factor for term in value for factor in term):
         if algebra.heads[head].name == "weight" and not is_summed(labels[0]):
@@ -74,9 +85,25 @@ def weight_facts(algebra: Algebra, value: Polynomial, given: Sequence[Bound]) ->
             for other in reversed(states):
                 if precedes(other, distinct[-1], given, by=1):
                     distinct.append(other)
-            rest = algebra.subtract(ONE, algebra.add(*(weights[x] for x in distinct)))
-            yield fact(algebra, rest.copy, axioms.WEIGHTS, axioms.WEIGHT_SIGN)
-        for first, second in permutations(states, 2):
+            yield remaining(algebra, tag, distinct)
+        if algebra.setting.n_centred:
+            yield remaining(algebra, tag, [GROUND, *filter(is_ion, states)])
+        for first, second in permutations(states, 2) if algebra.setting.is_one_sector else ():
             if precedes(first, second, given):
                 drop = partial(algebra.subtract, weights[first], weights[second])
                 yield fact(algebra, drop, axioms.WEIGHT_ORDER)
+
+
+def remaining(algebra: Algebra, weights: str, distinct: Sequence[Label]) -> Fact:
+    """1 - Σ w_k N_k/N over states that differ from one another, times N if an N_k is needed."""
+    counts = algebra.setting.n_centred and list(distinct) != [GROUND]
+
+    def build() -> Polynomial:
+        shares = (algebra.multiply(atoms.weight(algebra, weights, x), size(x)) for x in distinct)
+        return algebra.subtract(size(GROUND), algebra.add(*shares))
+
+    def size(index: Label) -> Polynomial:
+        return atoms.electrons(algebra, index) if counts else ONE
+
+    total = axioms.CENTRED_WEIGHTS if algebra.setting.n_centred else axioms.WEIGHTS
+    return fact(algebra, build, total, axioms.WEIGHT_SIGN)

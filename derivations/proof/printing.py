@@ -28,7 +28,14 @@ from derivations.proof.terms import Coefficient, Factor, Polynomial, Term
 
 _MOST_TERMS, _DEEPEST, _LONGEST = 12, 4, 400
 _SPELLINGS = GREEK | {"ground": "0", "_k": "k", "_l": "l"}
-_PLAIN = {"dn": "δn", "fixed v_ext": "v_ext", "delta": "δ", "unit": "1", "density operator": "n̂"}
+_PLAIN = {
+    "dn": "δn",
+    "fixed v_ext": "v_ext",
+    "delta": "δ",
+    "unit": "1",
+    "density operator": "n̂",
+    "number operator": "N̂",
+}
 
 
 @dataclass
@@ -188,6 +195,8 @@ class _Printer:
                 text = f"{'Φ' if ends else 'ℰ'}_{indices[0]}^oo"
             case "weight" | "member":
                 text = f"{_spelled(head.tag) or 'θ'}_{indices[0]}"
+            case "electrons":
+                text = f"N_{indices[0]}"
             case "trial state":
                 text = _spelled(head.tag)
             case "density operator":

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from functools import partial
 
-from derivations.notation import Equation, Equivalence, NotationError
+from derivations.notation import Equation, Equivalence, NotationError, Setting
 from derivations.notation.conditions import UP_TO_A_CONSTANT
 from derivations.notation.statements import APPROXIMATELY, Chain, Link
+from derivations.notation.variables import Ion
 from derivations.proof import axioms
 from derivations.proof.algebra import OverBudget
 from derivations.proof.equivalences import as_functions, connection, essential, kind_of
@@ -18,11 +19,6 @@ from derivations.proof.terms import Unsupported
 
 DEFAULT = 400_000
 """The work allowed for one proof. A unit is about one atom handled once."""
-
-SCOPE = (
-    "any finite Hilbert space and any number of sites and of ensemble states, wherever both sides"
-    " are defined and the levels involved are not degenerate"
-)
 
 
 @dataclass(frozen=True)
@@ -60,13 +56,25 @@ def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
         reason = "the expression is nested too deeply"
     except (Unsupported, NotationError) as error:
         reason = str(error)
-    return Proof(False, SCOPE, reason=reason)
+    return Proof(False, _scope(equation), reason=reason)
+
+
+def _scope(equation: Equation) -> str:
+    setting = equation.setting
+    sizes = "sites" if setting.states else "sites and of ensemble states"
+    systems = f"any finite Hilbert space and any number of {sizes}"
+    if setting != Setting():
+        counts_ions = setting.states and any(isinstance(x, Ion) for x in equation.walk())
+        ions = ", among them the ions that the equation names" if counts_ions else ""
+        systems = f"{setting}{ions}; otherwise {systems}"
+    levels = "are not degenerate" if setting.is_one_sector else "are not degenerate within a sector"
+    return f"{systems}, wherever both sides are defined and the levels involved {levels}"
 
 
 class _Attempt:
     def __init__(self, equation: Equation, budget: int):
-        self.statements = equation.statements
-        self.judge = Judge(Reducer(budget), equation)
+        self.statements, self.scope = equation.statements, _scope(equation)
+        self.judge = Judge(Reducer(budget, equation.setting), equation)
         self.algebra, self.narrator = self.judge.algebra, Narrator(self.judge)
         self.conditions: list[str] = []
 
@@ -94,7 +102,7 @@ class _Attempt:
     def _result(self, reason: str | None, remainder: str | None = None) -> Proof:
         used = (axioms.DEFINITIONS, *self.narrator.axioms(self.algebra.used))
         conditions, steps = tuple(dict.fromkeys(self.conditions)), tuple(self.narrator.steps)
-        return Proof(reason is None, SCOPE, used, conditions, steps, remainder, reason)
+        return Proof(reason is None, self.scope, used, conditions, steps, remainder, reason)
 
     def _link(self, link: Link, name: str) -> str | None:
         outcome, narrator = self.judge.decide(link), self.narrator

@@ -4,12 +4,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from derivations.notation import Expression, Kind, n, v_Hxc, xi, zeta
+from derivations.notation import Expression, Kind, Setting, n, v_Hxc, xi, zeta
 from derivations.notation.calculus import StationaryState
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Equivalence, Relation
-from derivations.notation.variables import Index, Level, Position, Shifted, Variable, WeightSet
+from derivations.notation.variables import Index, Ion, Level, Position, Shifted, Variable, WeightSet
 from derivations.notation.walker import Rules, Walker
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, placed
@@ -19,6 +19,7 @@ from derivations.proof.labels import (
     COMPONENT,
     H0,
     H1,
+    IONS,
     R0,
     R1,
     STATE_SLOT,
@@ -33,7 +34,7 @@ from derivations.proof.rules import rewrite
 from derivations.proof.terms import Polynomial, Unsupported
 
 RULES = Rules("the prover", Unsupported)
-RULES.refuse(Index, Level, Shifted, Position, hint="a label has no value")
+RULES.refuse(Index, Ion, Level, Shifted, Position, hint="a label has no value")
 RULES.refuse(Relation, Chain, Equivalence, hint="a statement has no value")
 RULES.refuse(StationaryState, hint="arg stat is only understood as one whole side of an equation")
 
@@ -47,6 +48,8 @@ def label(node: Expression) -> Label:
             return level_label(node.number)
         case Index():
             return free_index(node.name, node.lowest)
+        case Ion():
+            return IONS[node.added]
         case Shifted():
             return shifted(label(node.index), node.offset)
         case Position():
@@ -85,9 +88,9 @@ class Reducer(Walker[Traced]):
 
     rules = RULES
 
-    def __init__(self, budget: int):
+    def __init__(self, budget: int, setting: Setting):
         super().__init__()
-        self.algebra = Algebra(budget, rewrite)
+        self.algebra = Algebra(budget, rewrite, setting)
         self.algebra.ground_state_potential = lambda density: substitute(
             self.algebra, self.value(v_Hxc[n], **Mode()._asdict()), name_of(n), density
         )
@@ -123,6 +126,8 @@ class Reducer(Walker[Traced]):
             raise Unsupported(
                 "the state that is compared with arg stat is not seen to be normalised"
             )
+        if not atoms.is_neutral(algebra, state):
+            raise Unsupported("the state that is compared with arg stat may be an ion's")
         trial, along = self.value(node.variable), scratch(COMPONENT, "along")
         radial = algebra.multiply(trial, placed(trial, along))
         rate = algebra.subtract(algebra.atom("delta", H0, along), radial)

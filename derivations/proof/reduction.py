@@ -49,11 +49,11 @@ from derivations.proof.denominators import divisors, factors, require_no_pole
 from derivations.proof.inverses import inverse
 from derivations.proof.labels import (
     COMPONENT,
+    GROUND,
     H0,
     H1,
     POSITION,
     R0,
-    R1,
     STATE_SLOT,
     Sort,
     level_label,
@@ -106,10 +106,14 @@ def _quantity(reducer: Reducer, node: Quantity) -> Polynomial:
     if (unfolded := definition(node)) is not None:
         return value(unfolded)
     match node.name:
-        case "N" | "T" | "W":
-            return algebra.atom(node.name, *slots_of(node.kind))
-        case "identity":
-            return algebra.atom("delta", R0, R1)
+        case "N" if node.index is None:
+            return atoms.electrons(algebra)
+        case "N":
+            return atoms.electrons(algebra, label(node.index))
+        case "T" | "W":
+            return algebra.atom(node.name, H0, H1)
+        case "identity" | "unit":
+            return algebra.atom("delta", *slots_of(node.kind))
         case "E":
             point = value(node.coupling), value(node.argument)
             return atoms.level(algebra, point, label(node.index))
@@ -123,6 +127,8 @@ def _quantity(reducer: Reducer, node: Quantity) -> Polynomial:
                 return algebra.add(gauged, algebra.atom("constant"))
             return algebra.add(gauged, coordinates.constant_of(algebra, value(v_ext)))
         case "Phi":
+            if algebra.setting.n_centred and label(node.index) != GROUND:
+                raise Unsupported("an ion has no orbital-optimised state: E_Hxc[n] needs ∫n = N")
             return algebra.atom("orbital", label(node.index), H0, of=[value(v_ext)])
     raise Unsupported(f"no axiom is about {node.name}")
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable
 from functools import cache, lru_cache
 
-from derivations.notation import Expression, Kind
+from derivations.notation import Expression, Kind, Setting
 from derivations.notation.algebra import IndexSum, Product, Sum
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
@@ -27,7 +27,8 @@ def restated(judge: Judge, links: list[Link]) -> list[str]:
     They restate an axiom if each is, term for term, a definition or the statement of an axiom,
     or if they are equalities whose whole reduction is one axiom applied once to a whole term.
     """
-    literal = [_literally(link) for link in links]
+    setting = judge.algebra.setting
+    literal = [_literally(link, setting) for link in links]
     if all(literal):
         return [name for name in dict.fromkeys(literal) if name]
     if any(link.sign != "=" for link in links):
@@ -47,7 +48,8 @@ def _uses(judge: Judge, links: list[Link]) -> list[Use]:
     """The uses of axioms, but for those that only carry the potentials' constant along."""
     algebra = judge.algebra
     uses = [use for use in algebra.uses(algebra.used) if use.axiom != axioms.GAUGE]
-    if sum(use.axiom != axioms.PARTICLE_NUMBER for use in uses) > 1:
+    counting = axioms.in_force(axioms.PARTICLE_NUMBER, algebra.setting)
+    if sum(use.axiom != counting for use in uses) > 1:
         return uses
     judge.reducer.mode = Mode(Conventions.BOTH)
     _, used = algebra.traced(lambda: [judge.difference(link) for link in links])
@@ -62,11 +64,12 @@ def _stated() -> list[tuple[str, Link, Balance]]:
     return [(name, link, _balance(link.left, link.right)) for name, link in links]
 
 
-def _literally(link: Link) -> str | None:
+def _literally(link: Link, setting: Setting) -> str | None:
     wanted = _balance(link.left, link.right), _balance(link.right, link.left)
     for name, other, balance in _stated():
-        if balance in wanted and (other.sign == "=") == (link.sign == "="):
-            return name
+        is_alike = balance in wanted and (other.sign == "=") == (link.sign == "=")
+        if is_alike and (own := axioms.in_force(name, setting)):
+            return own
     for _, term in (*terms(link.left), *terms(link.right)) if link.sign == "=" else ():
         unfolded: Expression | None = term
         while isinstance(unfolded, Quantity) and (unfolded := definition(unfolded)) is not None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from derivations.proof import atoms, axioms, bounds
+from derivations.proof import atoms, axioms, bounds, sectors
 from derivations.proof.algebra import ONE, Algebra, placed
 from derivations.proof.labels import (
     COMPONENT,
@@ -13,6 +13,7 @@ from derivations.proof.labels import (
     INDEX,
     POSITION,
     Label,
+    is_ion,
     is_level,
     is_summed,
     number_of,
@@ -45,31 +46,42 @@ def rewrite(algebra: Algebra, term: Term) -> Polynomial | None:
 
 
 def _ensemble(match: Match, place: int) -> Polynomial | None:
-    """The ground state and every state with a weight belong to the ensemble."""
-    inside = match.labels[place] == (GROUND,) or any(
-        other != place
-        and name in ("weight", "member")
-        and match.labels[other] == match.labels[place]
-        for other, name in enumerate(match.names)
+    """The ground state, the ions and every state with a weight belong to the ensemble."""
+    [index] = match.term[place][1]
+    inside = (
+        index == GROUND
+        or is_ion(index)
+        or any(
+            other != place
+            and name in ("weight", "member")
+            and match.labels[other] == match.labels[place]
+            for other, name in enumerate(match.names)
+        )
     )
     return match.replace(None, [place], ONE) if inside else None
 
 
 def _total(match: Match, place: int) -> Polynomial | None:
-    """Σ_k w_k = Σ_r g(r) = 1, Σ_r n̂(r) = N, and what follows for densities and responses."""
+    """Σ_k w_k = Σ_r g(r) = 1, Σ_r n̂(r) = N, and what follows for densities and responses.
+
+    N-centred weights have no known sum, and there the densities add up to the state's own number.
+    """
     algebra, head, own = match.algebra, match.heads[place], match.own(place)
     sort = INDEX if head.name == "weight" else POSITION
     label = next((x for x in own if sort_of(x) == sort and match.summed_alone(x)), None)
-    if label is None:
+    if label is None or (head.name == "weight" and algebra.setting.n_centred):
         return None
     if head.name in ("weight", "g"):
         axiom = axioms.WEIGHTS if head.name == "weight" else axioms.GAUGE
         return match.replace(axiom, [place], ONE, [label])
-    total = algebra.atom("N")
+    if head.name == "density operator" and algebra.setting.n_centred:
+        return match.replace(None, [place], algebra.atom("number operator", *own[1:]), [label])
     if head.name == "density operator":
-        total = algebra.multiply(total, algebra.atom("delta", *own[1:]))
-    elif head.name == "dn" or (head.name == "level" and (head.tag, len(own)) != ("0", 2)):
-        total = {}
+        total = algebra.multiply(atoms.electrons(algebra), algebra.atom("delta", *own[1:]))
+    elif head.is_level(positions=1):
+        total = atoms.electrons(algebra, own[0])
+    else:
+        total = atoms.electrons(algebra) if head.name == "n" else {}
     return match.replace(axioms.PARTICLE_NUMBER, [place], total, [label])
 
 
@@ -219,7 +231,7 @@ def _bracket(match: Match, place: int) -> Polynomial | None:
 
 
 def _schrodinger(match: Match, place: int) -> Polynomial | None:
-    """T|i⟩ = (E_i - aW - u)|i⟩, and T R_i = (E_i - aW - u) R_i - 1 + |i⟩⟨i|."""
+    """T|i⟩ = (E_i - aW - u)|i⟩, and T R_i = (E_i - aW - u) R_i - 1 + |i⟩⟨i| in i's sector."""
     algebra, order = match.algebra, ("state", "orbital", "resolvent")
     sides = [
         (order.index(match.names[other]), other, label)
@@ -230,6 +242,10 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
         return None
     _, other, label = min(sides)
     name, index, of = match.names[other], match.own(other)[0], match.arguments(other)
+    if name == "resolvent" and not algebra.setting.is_one_sector:
+        if not sectors.lies_in_sector(match, other, index):
+            return None
+        algebra.use(axioms.SECTORS)
     slots = (H0, H1) if name == "resolvent" else (H0,)
     operand = algebra.atom(name, index, *slots, of=of)
     if name == "orbital":
@@ -255,11 +271,16 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
 
 _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
     (ODD, _odd),
+    (("delta",), sectors.distinct_ions),
     (("step", "shift", "delta"), _relation),
+    (("electrons",), sectors.known_number),
+    (("electrons",), sectors.centred_total),
+    (("number operator",), sectors.counted),
     (("member",), _ensemble),
     (("reciprocal",), _per_particle),
     (("weight", "g", "n", "dn", "level", "density operator"), _total),
     (VECTORS, _overlap),
+    (("reciprocal",), sectors.gap_in_a_sector),
     (("state",), _bracket),
     (("state",), _completeness),
     (("level",), _constraint),

@@ -19,7 +19,7 @@ from derivations.proof.cone import Fact, fact, follows
 from derivations.proof.curvature import curvature_facts
 from derivations.proof.ensembles import ensembles
 from derivations.proof.labels import is_summed
-from derivations.proof.orderings import Bound, level_facts, precedes, weight_facts
+from derivations.proof.orderings import Bound, level_facts, precedes, remaining, weight_facts
 from derivations.proof.terms import Factor, Polynomial, Term, connected
 from derivations.proof.variational import excesses
 
@@ -28,6 +28,7 @@ Sign = int | None
 _NOT_NEGATIVE: dict[str, str | None] = {
     **dict.fromkeys(("delta", "unit", "step", "shift", "member", "absolute", "power")),
     "N": axioms.PARTICLE_NUMBER,
+    "electrons": axioms.STATE_NUMBER,
     "weight": axioms.WEIGHT_SIGN,
     "alpha": axioms.COUPLING,
 }
@@ -81,16 +82,16 @@ class Signs:
         return follows(self.algebra, value, [x for x in (*alone, *facts) if x.value])
 
     def _shares(self, value: Polynomial) -> Iterator[Fact]:
-        """x and 1 - x, for each coupling or weight x that multiplies something."""
+        """x and what it leaves of 1, for each coupling or weight x that multiplies something."""
         algebra = self.algebra
         for factor in dict.fromkeys(x for term in value if len(term) > 1 for x in term):
-            name = algebra.heads[factor[0]].name
-            if name in ("alpha", "weight") and not any(map(is_summed, factor[1])):
-                needs = (
-                    [axioms.COUPLING] if name == "alpha" else [axioms.WEIGHTS, axioms.WEIGHT_SIGN]
-                )
-                yield fact(algebra, partial(algebra.expand, [factor], []), *needs)
-                yield fact(algebra, partial(algebra.subtract, ONE, {(factor,): 1}), *needs)
+            head, itself = algebra.heads[factor[0]], partial(algebra.expand, [factor], [])
+            if head.name == "alpha":
+                yield fact(algebra, itself, axioms.COUPLING)
+                yield fact(algebra, partial(algebra.subtract, ONE, {(factor,): 1}), axioms.COUPLING)
+            elif head.name == "weight" and not any(map(is_summed, factor[1])):
+                yield fact(algebra, itself, axioms.WEIGHT_SIGN)
+                yield self._tidied(remaining(algebra, head.tag, factor[1]))
 
     def without_absolute_values(self, value: Polynomial) -> Polynomial:
         """The value with ±x for each |x| whose sign is known."""
@@ -158,7 +159,7 @@ class Signs:
             if axiom := _NOT_NEGATIVE[name]:
                 algebra.use(axiom)
             return 1
-        if name == "gap":
+        if name == "gap" and algebra.setting.is_one_sector:
             for sign, (lower, upper) in ((-1, labels[:2]), (1, labels[1::-1])):
                 if precedes(lower, upper, self.given):
                     algebra.use(axioms.LEVEL_ORDER)

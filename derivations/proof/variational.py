@@ -18,16 +18,21 @@ _K = scratch(INDEX, "mixed")
 def excesses(algebra: Algebra, value: Polynomial, found: Sequence[Ensemble]) -> Iterator[Fact]:
     """The energies of trial states less the lowest one, for each Hamiltonian in a scalar.
 
-    An ensemble is bounded by states with the same weights, and a ground state by any states.
+    An ensemble is bounded by states with the same weights, and a ground state by any states of its
+    sector. Where there are several sectors, only ground states and trial states are known to be.
     """
-    arbitrary = sorted(tag for name, tag in algebra.names(value) if name == "trial state")
+    is_one_sector = algebra.setting.is_one_sector
+    arbitrary = sorted(
+        tag
+        for name, tag in algebra.names(value)
+        if name == "trial state" and (is_one_sector or tag != atoms.PROBE)
+    )
     for lowest in (x for x in found if x.weights):
         is_ground_state = lowest.weights == "ground"
-        needs = (
-            (axioms.VARIATIONAL, axioms.LEVEL_ORDER) if is_ground_state else (axioms.VARIATIONAL,)
-        )
+        is_lowest = is_ground_state and is_one_sector
+        needs = (axioms.VARIATIONAL, axioms.LEVEL_ORDER) if is_lowest else (axioms.VARIATIONAL,)
         for trial in found:
-            if trial.point != lowest.point and (is_ground_state or trial.weights == lowest.weights):
+            if trial.point != lowest.point and (is_lowest or trial.weights == lowest.weights):
                 yield fact(algebra, partial(_excess_of_ensemble, algebra, lowest, trial), *needs)
         for tag in arbitrary if is_ground_state else ():
             state = algebra.atom("trial state", H0, tag=tag)

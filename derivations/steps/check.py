@@ -1,10 +1,10 @@
 """One step of the derivation: whether it follows, and from what."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from derivations.equations import EQUATIONS, UnknownEquation, number_in_paper
-from derivations.notation import Equation
+from derivations.notation import Equation, Setting
 from derivations.notation.statements import Statement
 from derivations.steps.inference import Inference
 from derivations.steps.record import ASSUMED, NOT_ALGEBRAIC, UNCITED
@@ -34,9 +34,13 @@ class Step:
     """Needed definitions and assumptions that have no number of their own."""
     reason: str | None = None
     """Why it does not follow."""
+    checked: bool = True
+    """False if the checker does not cover the equation's setting."""
 
     @property
     def summary(self) -> str:
+        if not self.checked:
+            return f"Not checked: {self.reason}."
         if not self.required:
             return f"Not a purely algebraic step: {self.reason}."
         if not self.follows:
@@ -61,8 +65,28 @@ def _listed(items: Sequence[str]) -> str:
 def _ensemble(states: int, conclusion: Equation) -> Ensemble:
     if not isinstance(states, int) or not 2 <= states <= _MAX_STATES:
         raise ValueError(f"states is {states!r}; give a whole number from 2 to {_MAX_STATES}")
+    if number_in_paper(conclusion) is None:  # the paper's steps are for any number of members
+        states = conclusion.setting.states or states
     # Σ ξ_ν = 1 is part of the notation, except in a step that is about it.
     return Ensemble(states, normalised=number_in_paper(conclusion) not in _ABOUT_NORMALISATION)
+
+
+def _uncovered(setting: Setting, ensemble: Ensemble) -> str | None:
+    if setting.n_centred:
+        return "the step checker takes the weights to sum to one, and N-centred ones do not"
+    if not 2 <= ensemble.states <= _MAX_STATES:
+        return f"the step checker covers ensembles of 2 to {_MAX_STATES} states"
+    return None
+
+
+def _applies(premise: Setting, conclusion: Setting, ensemble: Ensemble) -> bool:
+    """Whether a premise speaks of all that the conclusion does, and of the ensemble in use."""
+    assumed = set(replace(premise, mixed_spin=False).words)
+    return (
+        assumed <= set(conclusion.words)
+        and premise.mixed_spin >= conclusion.mixed_spin
+        and premise.states in (None, ensemble.states)
+    )
 
 
 def _obstacle(conclusion: Equation, inference: Inference) -> str | None:
@@ -75,16 +99,23 @@ def _obstacle(conclusion: Equation, inference: Inference) -> str | None:
 
 
 def follows(conclusion: Equation, premises: Iterable[Equation], *, states: int = STATES) -> bool:
-    """Whether the conclusion is shown from exactly these premises, and they are consistent."""
-    ensemble = _ensemble(states, conclusion)
-    inference = Inference((x for premise in premises for x in premise.statements), ensemble)
+    """Whether the conclusion is shown from exactly these premises, and they are consistent.
+
+    A premise counts only if its setting covers the conclusion's.
+    """
+    ensemble, setting = _ensemble(states, conclusion), conclusion.setting
+    if _uncovered(setting, ensemble):
+        return False
+    usable = (x for x in premises if _applies(x.setting, setting, ensemble))
+    inference = Inference((x for premise in usable for x in premise.statements), ensemble)
     return _obstacle(conclusion, inference) is None and not inference.is_contradictory()
 
 
 def check_step(equation: Equation, *, states: int = STATES) -> Step | None:
     """Check an equation against the paper's equations in its `premises`; None if it has none.
 
-    What `record.py` grants a step of the paper goes with its statements, and not with its number.
+    The premises are taken in the equation's setting. What `record.py` grants a step of the paper
+    goes with its statements, and not with its number.
     """
     ensemble, cited = _ensemble(states, equation), equation.premises
     if not cited:
@@ -93,6 +124,8 @@ def check_step(equation: Equation, *, states: int = STATES) -> Step | None:
         raise UnknownEquation(
             f"({equation.number}) cites {unknown[0]!r}, which is no equation of the paper"
         )
+    if reason := _uncovered(equation.setting, ensemble):
+        return Step(False, False, cited, reason=reason, checked=False)
 
     number = number_in_paper(equation) or ""
     pool: dict[str, tuple[Statement, ...]] = {

@@ -9,10 +9,11 @@ from collections.abc import Hashable, Iterable
 from functools import cache, reduce
 from typing import Any
 
-from derivations.notation import Expression, Kind, algebra, calculus, identity, variables
+from derivations.notation import Expression, Kind, N, algebra, calculus, identity, variables
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.node import Node
+from derivations.notation.quantities.interacting import unit
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.walker import Rules, Walker
@@ -55,6 +56,7 @@ RULES = Rules("the step checker", Unsupported)
 RULES.refuse(Relation, Chain, Equivalence, hint="a statement is read link by link")
 RULES.refuse(
     variables.Index,
+    variables.Ion,
     variables.Level,
     variables.Shifted,
     variables.Position,
@@ -205,8 +207,10 @@ def _member(read: Reader, x: variables.Member, indices: Indices) -> Polynomial:
 
 @RULES.on(Quantity)
 def _quantity(read: Reader, x: Quantity, indices: Indices) -> Polynomial:
-    if x == identity:
+    if x in (identity, unit):
         return IDENTITY
+    if x.letter is N.letter and x.index is not None:  # `check.py` lets no N-centred equation in
+        return read(N, indices)
     if (meaning := spelled_out(x)) is not None:
         return read(meaning, indices)
     labels = tuple(

@@ -301,7 +301,7 @@ def hard_expressions(draw):
 
 def compare(expression, slot, conventions=Conventions.NONE):
     """The largest difference between the two values, relative to their size."""
-    reducer, claim = Reducer(BUDGET), equation("", "", chain(expression, 0))
+    reducer, claim = Reducer(BUDGET, x.Setting()), equation("", "", chain(expression, 0))
     reducer.mode = reducer.mode._replace(conventions=conventions)
     gauge = Gauge.FIXED if Conventions.ZERO in conventions else Gauge.OTHER_ZERO
     normal = Judge(reducer, claim).settled(reducer.value(expression))

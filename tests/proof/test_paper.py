@@ -14,7 +14,7 @@ import pytest
 
 from derivations import notation as x
 from derivations.equations import EQUATIONS
-from derivations.notation import NotationError, Role, chain, equation
+from derivations.notation import NotationError, Role, Setting, chain, equation
 from derivations.notation.conditions import ON_ZERO_SUM, ONE_INVERSE, UP_TO_A_CONSTANT
 from derivations.notation.statements import Chain
 from derivations.notation.variables import Index
@@ -29,7 +29,14 @@ from paper_checks.search.sampling import usable_sample
 
 CLAIMS = {number: e for number, e in EQUATIONS.items() if e.role is Role.CLAIM}
 RESTATED = {"14": "normalised weights", "28": "density constraint", "32": "unique potential"}
-STATED = [e for axiom in AXIOMS for e in axiom.equations]
+OF_OTHER_SETTINGS = {
+    axioms.SECTORS,
+    axioms.SECTOR_VARIATIONAL,
+    axioms.STATE_NUMBER,
+    axioms.CENTRED_WEIGHTS,
+    axioms.ASSUMPTIONS,
+}
+STATED = [e for axiom in AXIOMS if axiom.name not in OF_OTHER_SETTINGS for e in axiom.equations]
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +84,7 @@ def test_a_proof_names_the_axioms_that_it_uses(proofs, axiom, using, not_using):
 
 def test_every_axiom_is_used_and_no_other(proofs):
     used = {name for p in proofs.values() for name in p.axioms}
-    assert used | set(axioms.SIGNS) == {a.name for a in AXIOMS}
+    assert used | set(axioms.SIGNS) == {a.name for a in AXIOMS} - OF_OTHER_SETTINGS
 
 
 def test_the_steps_of_eq_57_lead_to_the_result(proofs):
@@ -176,8 +183,8 @@ def test_an_axiom_holds_numerically_and_is_recognised(claim, workspaces):
 
 
 def test_the_gauge_axiom_holds_numerically(workspaces):
-    """It is the one axiom that the notation cannot state, since g has no symbol."""
-    assert [axiom.name for axiom in AXIOMS if not axiom.equations] == ["gauge"]
+    """The notation cannot state it, since g has no symbol."""
+    assert [x.name for x in AXIOMS if not x.equations] == [axioms.GAUGE, axioms.ASSUMPTIONS]
     gauged = (x.v_ext, x.v_int(x.xi, x.alpha)[x.n], x.chi(x.xi)[x.n] ** -1)
     for workspace in workspaces[:2]:
         with workspace.evaluator(20, gauged) as value:
@@ -200,7 +207,7 @@ def reduces(claim, reducer):
 
 @pytest.mark.parametrize("number", CLAIMS)
 def test_no_mutant_that_reduces_to_zero_is_refuted(number, workspaces):
-    claim, reducer = CLAIMS[number], Reducer(100 * DEFAULT)
+    claim, reducer = CLAIMS[number], Reducer(100 * DEFAULT, Setting())
     assert reduces(claim, reducer)
     verdicts = [(mutant, reduces(mutant.equation, reducer)) for mutant in mutants(claim)]
     assert not all(reduced for _, reduced in verdicts)

@@ -1,0 +1,131 @@
+"""An ensemble with a given number of members: its sums written out, and each index a number.
+
+The ions that an equation names are among those members. A state that it names beyond them joins
+with zero weight, so there only ξ is known to end.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+
+from derivations.notation import xi, zeta
+from derivations.proof import atoms, axioms
+from derivations.proof.algebra import Algebra, constant
+from derivations.proof.calculus import substitute
+from derivations.proof.labels import (
+    ADDED_ELECTRONS,
+    GROUND,
+    INDEX,
+    STATE_SLOT,
+    Label,
+    is_ion,
+    level_label,
+    lowest_of,
+    scratch,
+    shifted,
+    summed,
+    unshifted,
+)
+from derivations.proof.terms import Polynomial, Term, labels_of
+
+_K = summed(scratch(INDEX, "member"))
+
+
+@dataclass(frozen=True)
+class Case:
+    """One value for each free index and ion. It is for values with no derivative left to take."""
+
+    algebra: Algebra
+    members: tuple[Label, ...]
+    values: Mapping[Label, Label]
+    is_padded: bool
+    """Whether the equation names a state beyond the members."""
+
+    def __call__(self, value: Polynomial) -> Polynomial:
+        algebra = self.algebra
+        algebra.use(axioms.ASSUMPTIONS)
+        names = {
+            x: shifted(self.values[base], offset)
+            for x in labels_of(value)
+            for base, offset in [unshifted(x)]
+            if base in self.values
+        }
+        value = self._written_out(algebra.rename(value, names))
+        averages = (algebra.scale(self._as_average(term), x) for term, x in value.items())
+        return self._written_out(algebra.add(*averages))
+
+    @property
+    def _tags(self) -> tuple[str, ...]:
+        return (xi.name,) if self.is_padded else (xi.name, zeta.name)
+
+    def _written_out(self, value: Polynomial) -> Polynomial:
+        algebra = self.algebra
+        for tag in self._tags:
+            value = substitute(algebra, value, ("weight", tag), self._weights(tag))
+        if not self.is_padded:
+            value = substitute(
+                algebra, value, ("member", ""), algebra.add(*map(self._at, self.members))
+            )
+        for ion in filter(is_ion, self.values):
+            state, known = self.values[ion], constant(ADDED_ELECTRONS[ion])
+            error = algebra.subtract(
+                algebra.add(atoms.electrons(algebra), known), atoms.electrons(algebra, state)
+            )
+            numbers = algebra.add(
+                atoms.electrons(algebra, STATE_SLOT), algebra.multiply(self._at(state), error)
+            )
+            value = substitute(algebra, value, ("electrons", ""), numbers)
+        return value
+
+    def _at(self, state: Label) -> Polynomial:
+        return self.algebra.atom("delta", STATE_SLOT, state)
+
+    def _weights(self, tag: str) -> Polynomial:
+        """All the weights, through those of the excited members."""
+        algebra, total = self.algebra, self._at(GROUND)
+        for state in self.members[1:]:
+            loss = algebra.multiply(self._at(GROUND), atoms.displaced(algebra, state))
+            moved = algebra.subtract(self._at(state), loss)
+            total = algebra.add(total, algebra.multiply(atoms.weight(algebra, tag, state), moved))
+        return total
+
+    def _as_average(self, term: Term) -> Polynomial:
+        """w_last x_last as Σ_k w_k x_k less the other members.
+
+        The density constraint and the inverse response are rules about such sums. Where neither
+        applies, the sum is written out again and nothing has changed.
+        """
+        algebra, last = self.algebra, self.members[-1]
+        for weight, level in product(term, term):
+            head, other = algebra.heads[weight[0]], algebra.heads[level[0]]
+            if head.name != "weight" or head.tag not in self._tags or weight[1] != (last,):
+                continue
+            if other.name != "level" or level[1][0] != last or len(other.sorts) == 1:
+                continue
+            rest = list(term)
+            rest.remove(weight)
+            rest.remove(level)
+            whole, *others = (
+                algebra.expand([*rest, (weight[0], (x,)), (level[0], (x, *level[1][1:]))], [])
+                for x in (_K, *self.members[:-1])
+            )
+            if self._written_out(found := algebra.subtract(whole, algebra.add(*others))) != {
+                term: 1
+            }:
+                return found
+        return {term: 1}
+
+
+def cases(algebra: Algebra, indices: Collection[Label], highest: int) -> Iterator[Case]:
+    """Every case, if the setting gives the number of members; `highest` is the last state named."""
+    size = algebra.setting.states
+    if size is None or algebra.blends:
+        return
+    members, names = tuple(map(level_label, range(size))), sorted(indices)
+    ranges = (range(lowest_of(x), size if is_ion(x) else max(size, highest + 1)) for x in names)
+    for numbers in product(*ranges):
+        algebra.spend(size)
+        values = dict(zip(names, map(level_label, numbers), strict=True))
+        ions = [state for name, state in values.items() if is_ion(name)]
+        if len(set(ions)) == len(ions):
+            yield Case(algebra, members, values, is_padded=highest >= size)
