@@ -1,14 +1,14 @@
 """An ensemble with a given number of members: its sums written out, and each index a number.
 
-The ions that an equation names are among those members. A state that it names beyond them joins
-with zero weight, so there only ξ is known to end.
+An N-centred ensemble of three members or more has both ions among them. Any other state that an
+equation names may join with zero weight, and then only ξ is known to end.
 """
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from derivations.notation import xi, zeta
+from derivations.notation import Setting, xi, zeta
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import Algebra, constant
 from derivations.proof.calculus import substitute
@@ -16,6 +16,7 @@ from derivations.proof.labels import (
     ADDED_ELECTRONS,
     GROUND,
     INDEX,
+    IONS,
     STATE_SLOT,
     Label,
     is_ion,
@@ -39,7 +40,7 @@ class Case:
     members: tuple[Label, ...]
     values: Mapping[Label, Label]
     is_padded: bool
-    """Whether the equation names a state beyond the members."""
+    """Whether the equation may name a state beyond the members."""
 
     def __call__(self, value: Polynomial) -> Polynomial:
         algebra = self.algebra
@@ -116,16 +117,22 @@ class Case:
         return {term: 1}
 
 
+def has_both_ions(setting: Setting) -> bool:
+    """Whether the given number of members counts the cation and the anion."""
+    return setting.n_centred and (setting.states or 0) > len(IONS)
+
+
 def cases(algebra: Algebra, indices: Collection[Label], highest: int) -> Iterator[Case]:
     """Every case, if the setting gives the number of members; `highest` is the last state named."""
-    size = algebra.setting.states
+    size, names = algebra.setting.states, sorted(indices)
     if size is None or algebra.blends:
         return
-    members, names = tuple(map(level_label, range(size))), sorted(indices)
-    ranges = (range(lowest_of(x), size if is_ion(x) else max(size, highest + 1)) for x in names)
+    members, ions = tuple(map(level_label, range(size))), list(filter(is_ion, names))
+    joining = [] if has_both_ions(algebra.setting) else ions
+    reach = max(size, highest + 1) + len(joining)
+    ranges = (range(lowest_of(x), size if x in ions and not joining else reach) for x in names)
     for numbers in product(*ranges):
         algebra.spend(size)
         values = dict(zip(names, map(level_label, numbers), strict=True))
-        ions = [state for name, state in values.items() if is_ion(name)]
-        if len(set(ions)) == len(ions):
-            yield Case(algebra, members, values, is_padded=highest >= size)
+        if len({values[x] for x in ions}) == len(ions):
+            yield Case(algebra, members, values, is_padded=reach > size)

@@ -6,9 +6,9 @@ from functools import partial
 from derivations.notation import Equation, Equivalence, NotationError, Setting
 from derivations.notation.conditions import UP_TO_A_CONSTANT
 from derivations.notation.statements import APPROXIMATELY, Chain, Link
-from derivations.notation.variables import Ion
 from derivations.proof import axioms
 from derivations.proof.algebra import OverBudget
+from derivations.proof.cases import has_both_ions
 from derivations.proof.equivalences import as_functions, connection, essential, kind_of
 from derivations.proof.links import Judge
 from derivations.proof.narration import LEGEND, Narrator, ProofStep
@@ -19,6 +19,8 @@ from derivations.proof.terms import Unsupported
 
 DEFAULT = 400_000
 """The work allowed for one proof. A unit is about one atom handled once."""
+
+_OWN_SECTOR = "for orbital-optimised states of the ground state's sector"
 
 
 @dataclass(frozen=True)
@@ -56,16 +58,14 @@ def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
         reason = "the expression is nested too deeply"
     except (Unsupported, NotationError) as error:
         reason = str(error)
-    return Proof(False, _scope(equation), reason=reason)
+    return Proof(False, _scope(equation.setting), reason=reason)
 
 
-def _scope(equation: Equation) -> str:
-    setting = equation.setting
+def _scope(setting: Setting) -> str:
     sizes = "sites" if setting.states else "sites and of ensemble states"
     systems = f"any finite Hilbert space and any number of {sizes}"
     if setting != Setting():
-        counts_ions = setting.states and any(isinstance(x, Ion) for x in equation.walk())
-        ions = ", among them the ions that the equation names" if counts_ions else ""
+        ions = ", among them the cation and the anion" if has_both_ions(setting) else ""
         systems = f"{setting}{ions}; otherwise {systems}"
     levels = "are not degenerate" if setting.is_one_sector else "are not degenerate within a sector"
     return f"{systems}, wherever both sides are defined and the levels involved {levels}"
@@ -73,7 +73,7 @@ def _scope(equation: Equation) -> str:
 
 class _Attempt:
     def __init__(self, equation: Equation, budget: int):
-        self.statements, self.scope = equation.statements, _scope(equation)
+        self.statements, self.scope = equation.statements, _scope(equation.setting)
         self.judge = Judge(Reducer(budget, equation.setting), equation)
         self.algebra, self.narrator = self.judge.algebra, Narrator(self.judge)
         self.conditions: list[str] = []
@@ -101,6 +101,9 @@ class _Attempt:
 
     def _result(self, reason: str | None, remainder: str | None = None) -> Proof:
         used = (axioms.DEFINITIONS, *self.narrator.axioms(self.algebra.used))
+        has_orbitals = any(head.name == "orbital" for head in self.algebra.heads)
+        if has_orbitals and not self.algebra.setting.is_one_sector:
+            self.conditions.append(_OWN_SECTOR)
         conditions, steps = tuple(dict.fromkeys(self.conditions)), tuple(self.narrator.steps)
         return Proof(reason is None, self.scope, used, conditions, steps, remainder, reason)
 

@@ -30,6 +30,7 @@ from derivations.notation.ranges import labels_a_weight_derivative
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
+    Ion,
     Member,
     Shifted,
     Step,
@@ -49,7 +50,6 @@ from derivations.proof.denominators import divisors, factors, require_no_pole
 from derivations.proof.inverses import inverse
 from derivations.proof.labels import (
     COMPONENT,
-    GROUND,
     H0,
     H1,
     POSITION,
@@ -127,7 +127,7 @@ def _quantity(reducer: Reducer, node: Quantity) -> Polynomial:
                 return algebra.add(gauged, algebra.atom("constant"))
             return algebra.add(gauged, coordinates.constant_of(algebra, value(v_ext)))
         case "Phi":
-            if algebra.setting.n_centred and label(node.index) != GROUND:
+            if isinstance(node.index, Ion):
                 raise Unsupported("an ion has no orbital-optimised state: E_Hxc[n] needs ∫n = N")
             return algebra.atom("orbital", label(node.index), H0, of=[value(v_ext)])
     raise Unsupported(f"no axiom is about {node.name}")

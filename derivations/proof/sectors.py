@@ -64,14 +64,15 @@ def centred_total(match: Match, place: int) -> Polynomial | None:
 
 
 def counted(match: Match, place: int) -> Polynomial | None:
-    """The number operator is N_i in a row that ends on state i, and N on a trial state."""
+    """The number operator is N_i in a row that ends on state i, and N on any but the probe."""
     algebra = match.algebra
     for end in _ends(match, place):
-        is_trial = match.names[end] == "trial state"
-        if is_trial and match.heads[end].tag == atoms.PROBE:
+        if match.heads[end].tag == atoms.PROBE:
             continue
         algebra.use(axioms.SECTORS)
-        number = atoms.electrons(algebra, GROUND if is_trial else match.own(end)[0])
+        number = atoms.electrons(
+            algebra, match.own(end)[0] if match.names[end] == "state" else GROUND
+        )
         unit = algebra.multiply(number, algebra.atom("delta", *match.own(place)))
         return match.replace(axioms.STATE_NUMBER, [place, end], _with(match, unit, end))
     return None
