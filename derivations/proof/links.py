@@ -13,7 +13,7 @@ from derivations.notation.calculus import StationaryState
 from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
 from derivations.notation.statements import Link
-from derivations.notation.variables import Ion, Level, Shifted
+from derivations.notation.variables import Index, Ion, Level, Shifted
 from derivations.proof import atoms, bounds
 from derivations.proof.calculus import substitute
 from derivations.proof.cases import Case, cases
@@ -65,8 +65,8 @@ class Judge:
         if any(max(abs(x.p), x.q) > _LARGEST for x in numbers):
             raise Unsupported("a number has more than 1000 digits")
         self._padded = max((x.number for x in written if isinstance(x, Level)), default=0)
-        indices = (x for x in written if isinstance(x, Level | Shifted))
-        self._highest = max(map(lowest_of, (*map(label, indices), *self._free)), default=0)
+        indices = (label(x) for x in written if isinstance(x, Index | Level | Shifted))
+        self._highest = max(map(lowest_of, indices), default=0)
         self._signs = Signs(self.algebra, self._tidy)
 
     def with_fewest_conventions(self, decide: Callable[[], Result]) -> Result:

@@ -27,6 +27,7 @@ from derivations.proof.conventions import Conventions
 from derivations.proof.labels import (
     H0,
     H1,
+    IONS,
     R0,
     R1,
     is_level,
@@ -56,11 +57,12 @@ from paper_checks.search.sampling import usable_sample
 EXAMPLES = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 60))
 SEED = int(os.environ.get("EDFTCHECK_PROOF_SEED", 0))
 BUDGET = 100_000
+PLAIN, MIXED_SPIN, N_CENTRED = x.Setting(), x.Setting(mixed_spin=True), x.Setting(n_centred=True)
 
 
 @cache
-def workspace(slot):
-    return usable_sample(SEED, slot, 20)[0]
+def workspace(slot, setting=PLAIN):
+    return usable_sample(SEED, slot, 20, setting)[0]
 
 
 _POTENTIALS = (x.v, x.v_ext, x.v_int(x.xi)[x.n], x.v_s(x.xi)[x.n], x.v_s(x.xi))
@@ -79,8 +81,10 @@ class Numbers:
         self.heads, self.trial, self.solver = algebra.heads, evaluator.trial, evaluator.solver
         system, solver = evaluator.system, evaluator.solver
         self.states, self.electrons = evaluator.sample.states, system.electrons
-        self.sizes = {"r": system.sites, "i": system.dimension, "h": system.dimension}
-        basis = identity(system.dimension)
+        dimension = evaluator.sample.dimension
+        self.members = [evaluator.sample.layout.member(k) for k in range(dimension)]
+        self.sizes = {"r": system.sites, "i": dimension, "h": dimension}
+        basis = identity(dimension)
         self.T = floats([solver.apply_kinetic(e) for e in basis])
         self.W = floats([solver.apply_interaction(e) for e in basis])
         self.n_hat = floats(
@@ -129,9 +133,7 @@ class Numbers:
                 (Fraction(c), self.weights(y)[1]) for c, y in map(str.split, name.split(" + "))
             ]
             blend = sum(float(share) * part for share, part in parts)
-            return reals(
-                [1 - sum(reals(blend[1 : self.states].tolist())), *blend[1 : self.states].tolist()]
-            ), blend
+            return self.trial.completed(list(reals(blend[1 : self.states].tolist()))), blend
         weights = reals([1]) if name == "ground" else getattr(self.trial, name)
         return weights, np.pad(floats(weights), (0, self.sizes["i"] - len(weights)))
 
@@ -149,6 +151,10 @@ class Numbers:
                 return 1
             case "N":
                 return self.electrons
+            case "electrons":
+                return [member.electrons for member in self.members]
+            case "number operator":
+                return self.n_hat.sum(axis=0)
             case "T" | "W" | "g":
                 return getattr(self, head.name)
             case "density operator":
@@ -192,9 +198,11 @@ class Numbers:
         spectrum = self.solver.diagonalise(potential, coupling, states=self.sizes["i"])
         energies = floats([spectrum.energy(k) for k in range(self.sizes["i"])])
         states = floats([spectrum.vector(k) for k in range(self.sizes["i"])])
-        if np.diff(energies).min() < 1e-3:
+        coupled = [[a != b and a.sector == b.sector for a in self.members] for b in self.members]
+        spacings = np.where(coupled, energies[:, None] - energies, np.inf)
+        if np.abs(spacings).min() < 1e-3:
             reject()
-        gaps = 1 / (energies[:, None] - energies + np.diag([np.inf] * len(energies)))
+        gaps = 1 / spacings
         return states, gaps, np.einsum("ij,ja,jb->iab", gaps, states, states), energies
 
     def slopes(self, states, resolvents, couplings, rank):
@@ -299,9 +307,12 @@ def hard_expressions(draw):
     return body
 
 
-def compare(expression, slot, conventions=Conventions.NONE):
+def compare(expression, slot, conventions=Conventions.NONE, setting=PLAIN):
     """The largest difference between the two values, relative to their size."""
-    reducer, claim = Reducer(BUDGET, x.Setting()), equation("", "", chain(expression, 0))
+    reducer, claim = (
+        Reducer(BUDGET, setting),
+        equation("", "", chain(expression, 0), setting=setting),
+    )
     reducer.mode = reducer.mode._replace(conventions=conventions)
     gauge = Gauge.FIXED if Conventions.ZERO in conventions else Gauge.OTHER_ZERO
     normal = Judge(reducer, claim).settled(reducer.value(expression))
@@ -310,12 +321,13 @@ def compare(expression, slot, conventions=Conventions.NONE):
     slots = {Kind.STATE: [H0], Kind.OPERATOR: [H0, H1]}.get(expression.kind)
     axes = [*map(label, positions), *(slots or [R0, R1][:rank])]
     worst = 0
-    with workspace(slot).evaluator(20, [expression], gauge=gauge) as value:
+    with workspace(slot, setting).evaluator(20, [expression], gauge=gauge) as value:
         if gauge is Gauge.FIXED and value.trial.gauges.level(gauge):
             reject()
         numbers = Numbers(reducer.algebra, value)
         for env in instances(value, [expression]):
             fixed = {label(index): env[key(index)] for index in claim.free_indices}
+            fixed |= {ion: value.sample.ion(added) or 0 for added, ion in IONS.items()}
             fixed |= {
                 y: fixed[base] + k for y in labels_of(normal) for base, k in [unshifted(y)] if k
             }
@@ -323,7 +335,7 @@ def compare(expression, slot, conventions=Conventions.NONE):
                 continue
             found = numbers.polynomial(normal, axes, fixed)
             if expression.kind is Kind.OPERATOR:
-                found = found @ floats(value.trial.Psi)
+                found = found @ floats(value.trial.operand)
             wanted = floats(tabulate(value, expression, env, positions))
             sizes = [numbers.polynomial({t: c}, axes, fixed) for t, c in normal.items()]
             scale = max([1, *(np.abs(size).max() for size in sizes)])
@@ -331,10 +343,10 @@ def compare(expression, slot, conventions=Conventions.NONE):
     return worst
 
 
-def run(strategy, check):
+def run(strategy, check, examples=EXAMPLES):
     seen = Counter()
 
-    @settings(max_examples=EXAMPLES, phases=[Phase.generate])
+    @settings(max_examples=examples, phases=[Phase.generate])
     @seed(SEED)
     @given(strategy, st.sampled_from([0, 1]), st.integers(0, 1000))
     def test(expression, slot, choice):
@@ -357,6 +369,18 @@ def test_a_normal_form_has_the_value_of_its_expression(strategy):
         return "compared"
 
     assert run(strategy, check)["compared"] >= EXAMPLES / 2
+
+
+@pytest.mark.parametrize("setting", [MIXED_SPIN, N_CENTRED], ids=["mixed-spin", "n-centred"])
+def test_a_normal_form_has_that_value_with_several_sectors(setting):
+    def check(expression, slot, choice):
+        if setting.n_centred and choice % 3 == 0:
+            expression = expression.subs(x.lam, (x.cation, x.anion)[choice % 2])
+        found = compare(expression, (0, 22)[slot], Conventions(choice % 4), setting)
+        assert found < 1e-6, str(expression)
+        return "compared"
+
+    assert run(hard_expressions(), check, EXAMPLES // 3)["compared"] >= EXAMPLES / 6
 
 
 _STATE, _LEVEL = x.Psi(x.alpha, x.nu)[x.v], x.E(x.alpha, x.nu)[x.v]
@@ -401,6 +425,29 @@ RARE = {
 def test_a_rule_that_random_expressions_seldom_reach(name):
     conventions = Conventions.INVERSE if name == "singular inverse" else Conventions.NONE
     assert compare(RARE[name], 0, conventions) < 1e-8
+
+
+_COUNTED = x.integral(x.r, x.n_hat(x.r))
+_MOVED = x.v + x.N * x.v_s(x.xi) / 7  # the potential of a density brings a constant with it
+ACROSS_SECTORS = {
+    **{name: RARE[name] for name in list(RARE)[:5]},
+    "number operator": x.T * _COUNTED * _SLOPE + x.W * _COUNTED * x.any_Psi,
+    "number operator alone": _COUNTED * x.H() * _COUNTED,
+    "gap with a constant": x.at(RARE["two gaps and a level"], x.v, _MOVED),
+    "gap in a matrix element": x.at(
+        x.over(x.mu, x.braket(x.Psi(x.mu), x.W, _STATE) ** 2 / _SPACING, excluding=x.nu),
+        x.v,
+        _MOVED,
+    ),
+    "its slope": x.derivative(
+        x.over(x.mu, x.braket(x.Psi(x.mu), x.T, _STATE) ** 2 / _SPACING, excluding=x.nu), x.v
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ACROSS_SECTORS)
+def test_a_rule_that_must_tell_sectors_apart(name):
+    assert compare(ACROSS_SECTORS[name], 22, setting=N_CENTRED) < 1e-8
 
 
 def test_the_comparison_notices_a_wrong_rule(monkeypatch):

@@ -58,7 +58,7 @@ SEED = int(os.environ.get("EDFTCHECK_PROOF_SEED", 0))
 PLAIN, MIXED, CENTRED = Setting(), Setting(mixed_spin=True), Setting(n_centred=True)
 TWO, THREE, PAIR = Setting(states=2), Setting(states=3), Setting(electrons=2)
 CLAIMS = {number: e for number, e in EQUATIONS.items() if e.role is Role.CLAIM}
-SURVIVORS = "5 18 19 26 28-31 32-41 43-45 49 54-56 62 66 70-72 76 92 93 100 A7-A10 A14 B3 B4"
+SURVIVORS = "5 18 19 26 28-41 43-45 49 54-56 62 66 70-72 76 92 93 100 A7-A10 A14 B3 B4"
 
 
 @cache
@@ -66,7 +66,7 @@ def workspace(setting, slot):
     return usable_sample(0, slot, 20, setting)[0]
 
 
-def statuses(claim, slots=(0, 3, 5, 17, 21, 22, 23, 18)):
+def statuses(claim, slots=(22, 0, 23, 3, 5, 17, 21, 18, 13, 14, 15, 16, 19, 20)):
     return (judge(claim, workspace(claim.setting, k), 20, conditions=False).status for k in slots)
 
 
