@@ -35,6 +35,7 @@ EXAMPLE = Sample(
     ),
     (Fraction(1, 4), Fraction(1, 10)),
 )
+EXAMPLE_IONS = "S1=0.2,cation:D0=0.15,anion:D0=0.1"
 _DIGITS = 50
 _EXIT_CODES = {Status.HOLDS: 0, Status.FAILS: 1, Status.SET_ASIDE: 3, Status.UNDECIDED: 3}
 

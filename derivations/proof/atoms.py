@@ -300,6 +300,8 @@ def absolute(algebra: Algebra, value: Polynomial) -> Polynomial:
 
 
 def power(algebra: Algebra, base: Polynomial, exponent: Fraction) -> Polynomial:
+    if not base and exponent < 0:  # as in the slope of a root at its zero, which a factor 0 hides
+        raise Unsupported("a denominator is zero")
     if exponent.denominator != 1:
         return algebra.atom("power", tag=str(exponent), of=[base])
     if exponent < 0:

@@ -4,7 +4,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from derivations.equations import SECTIONS
+from derivations.equations import EXTRA_SECTIONS, SECTIONS
 from paper_checks.characters import visible_line
 from paper_checks.results import Report, Result, Verdict
 from paper_checks.results.report import summary
@@ -37,7 +37,7 @@ def _remarks(result: Result) -> str:
 
 def print_sections(report: Report, console: Console) -> None:
     """The paper's equations as a table for each section, then whatever needs attention."""
-    for title, equations in SECTIONS.items():
+    for title, equations in (SECTIONS | EXTRA_SECTIONS).items():
         numbers = {equation.number for equation in equations}
         if not (results := [result for result in report if result.number in numbers]):
             continue

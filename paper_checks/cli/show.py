@@ -1,5 +1,6 @@
 """The `show` command."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -16,19 +17,20 @@ def show(
     """Print an equation, the value of each term on a small example, and its proof."""
     from derivations.equations import UnknownEquation, select
     from numerics.readers import load_system
-    from paper_checks.explanation import EXAMPLE, explain
+    from paper_checks.explanation import EXAMPLE, EXAMPLE_IONS, explain
     from paper_checks.samples import Sample
+    from paper_checks.search.in_setting import setting_of
 
     try:
         entries = select([equation])
     except UnknownEquation as error:
         raise InputError(str(error)) from None
     loaded = EXAMPLE.system if system is None else load_system(system)
-    given = EXAMPLE.weights if system is None and weights is None else weights
-    sample = Sample.of(loaded, given)
     codes = set()
     for place, entry in enumerate(entries):
-        text, code = explain(entry, sample)
+        example = EXAMPLE_IONS if entry.setting.n_centred else EXAMPLE.weights
+        sample = Sample.of(loaded, example if system is None and weights is None else weights)
+        text, code = explain(replace(entry, setting=setting_of(sample, entry.setting)), sample)
         if place:
             print()
         print(text)

@@ -9,7 +9,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from derivations.equations import EQUATIONS, SECTIONS, number_in_paper
+from derivations.equations import EXTRA_SECTIONS, SECTIONS, number_in_paper
 from derivations.latex import to_latex, to_text
 from derivations.proof import AXIOMS
 from paper_checks import wording
@@ -34,7 +34,11 @@ _FIRST = {
     Verdict.INCONCLUSIVE: "Undecided",
     Verdict.UNREAD: "Undecided",
 }
-_SECTION = {x.number: title for title, section in SECTIONS.items() for x in section}
+_SECTION = {
+    (x.number, x.statements): title
+    for title, section in (SECTIONS | EXTRA_SECTIONS).items()
+    for x in section
+}
 
 
 @dataclass(frozen=True)
@@ -58,9 +62,8 @@ class _Card:
         result = self.result
         if result.verdict in _FIRST:
             return _FIRST[result.verdict]
-        if result.file is None and result.number in _SECTION:
-            in_paper = result.equation == EQUATIONS[result.number]
-            return _SECTION[result.number] if in_paper else "Equations"
+        if result.file is None and result.equation:
+            return _SECTION.get((result.number, result.equation.statements), "Equations")
         return "Equations"
 
 

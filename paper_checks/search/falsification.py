@@ -153,9 +153,12 @@ class _Search:
         values = self.probe.values(landscape, place)
         short = (rounded(values, digits) for digits in _DIGITS)
         simplest = next((x for x in short if self.height(landscape, x, 1) < bar), None)
-        status = self._confirm(landscape.sample(simplest or rounded(values, _DIGITS[-1])))
+        sample = landscape.sample(simplest or rounded(values, _DIGITS[-1]))
+        status = self._confirm(sample)
         if status is Status.UNDECIDED and self.aim.moves:
-            self._doubt()
+            # A better start unsettles the extremum, unless the system is too hard from any start.
+            if self._confirm(replace(sample, at=())) is Status.HOLDS:
+                self._doubt()
         elif status is not Status.FAILS and self.aim.refutes:
             margin, scale = self.probe.at(landscape, values, self.aim.closest) or (0.0, 0.0)
             if status is Status.HOLDS:

@@ -95,6 +95,8 @@ class Reach:
         if aims(claim):
             if any(isinstance(x, Weight | IndexSum) for x in nodes) and has_ensemble:
                 states = max(states, count + 2)
+            if needs & {"xi", "zeta"}:  # an average passes level k only with twice as many states
+                states, count = max(states, 2 * max([0, *levels]) + 4), max([count, *levels])
             has_a_sum = any(isinstance(x, IndexSum) or _counts_sites(x) for x in nodes)
             is_loose = count > (_SHARP_WITH_A_SUM if has_a_sum else _SHARP)
         else:  # a polynomial has no more roots than factors

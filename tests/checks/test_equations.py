@@ -6,7 +6,7 @@ import pytest
 from hypothesis import assume, given, seed, settings
 
 from derivations.equations import EQUATIONS
-from derivations.notation import Role
+from derivations.notation import Role, Setting
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.judge import Status, judge
@@ -16,7 +16,7 @@ from paper_checks.strategies import abstract_systems, lattices, samples
 
 DIGITS = 50
 SYSTEMS = lattices(sites=3, min_dimension=4) | abstract_systems(sites=3, min_dimension=3)
-SMALL = SmallSamples(seed=0)
+SMALL = SmallSamples(seed=0, setting=Setting())
 
 
 @lru_cache(maxsize=16)

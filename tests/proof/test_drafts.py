@@ -133,6 +133,9 @@ FALSE = {
     "three states only": chain(E(xi), xi[0] * E(0) + xi[1] * E(1) + xi[2] * E(2)),
     "a captured index": chain(over(nu, xi[nu] * E(nu)) * E(nu), over(nu, xi[nu] * E(nu) ** 2)),
     "an excluded namesake": chain(over(nu, xi[nu], excluding=nu), 0),
+    "the slope of a root at its zero": chain(
+        x.at(d((x.alpha**2 + x.alpha**4) ** Fraction(1, 2), x.alpha), x.alpha, 0), 0
+    ),
     "a sum of ones": chain(integral(r, x.N), x.N),
     "total for partial": chain(d(v_Hxc(xi), xi[lam]), x.at_solution(d(v_Hxc(xi)[n], xi[lam]))),
     "stationary away from the solution": chain(x.variation(E(xi, nu)[n]), 0),

@@ -66,9 +66,9 @@ def test_no_logged_sample_is_drawn_again_for_mutants_or_orders(folder, monkeypat
     log, drawn, usable = folder / "paper.half.jsonl", set(), mutation.usable_sample
     finished = {x["sample"] for x in records(log)}
 
-    def spy(seed, slot, digits):
+    def spy(seed, slot, *rest):
         drawn.add(slot)
-        return usable(seed, slot, digits)
+        return usable(seed, slot, *rest)
 
     for module in (mutation, options):
         monkeypatch.setattr(module, "usable_sample", spy)
