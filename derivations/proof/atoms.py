@@ -40,7 +40,7 @@ from derivations.proof.labels import (
     slot,
     sort_of,
 )
-from derivations.proof.terms import Coefficient, Factor, Polynomial, Term
+from derivations.proof.terms import Coefficient, Factor, Polynomial, Term, Unsupported
 
 Point = Sequence[Polynomial]
 ON_A_POINT = ("level", "state", "resolvent", "gap", "inverse response")
@@ -335,6 +335,8 @@ def rebuilt(algebra: Algebra, factor: Factor, tag: str, arguments: Point) -> Pol
             return algebra.multiply(placed(potential(algebra, tag, *arguments), *labels))
         case "reciprocal":
             return reciprocal(algebra, *arguments)
+        case "power":
+            return power(algebra, arguments[0], Fraction(tag))
         case "absolute":
             return absolute(algebra, *arguments)
     return algebra.atom(head.name, *labels, tag=tag, of=arguments)

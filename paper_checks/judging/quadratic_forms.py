@@ -23,11 +23,17 @@ _RESOLVED = 1e-7  # an eigenvalue above this share of the largest entry has its 
 
 
 def closest_sides(
-    value: Evaluator, link: Link, env: Environment, *, zero_sum: bool = False
+    value: Evaluator,
+    link: Link,
+    env: Environment,
+    *,
+    zero_sum: bool = False,
+    past_zero: bool = False,
 ) -> tuple[Reals, Reals, mpfr]:
     """⟨x|left|x⟩ and ⟨x|right|x⟩ at each free position, and the largest entry of either matrix.
 
-    With `zero_sum`, x is a density that sums to zero.
+    With `zero_sum`, x is a density that sums to zero. With `past_zero`, directions in which the
+    sides are equal do not count, since they would hide from a search how close the others are.
     """
     kind, positions = common(link.left.kind, link.right.kind), free_positions(link.left, link.right)
     size = value.sample.dimension if kind is Kind.OPERATOR else value.system.sites
@@ -41,7 +47,11 @@ def closest_sides(
         here = env | dict(zip(map(key, positions), sites, strict=True))
         left, right = (_matrix(value, x, here, size) for x in (link.left, link.right))
         gap = right - left if link.sign in "≤<" else left - right
-        x = frame @ _lowest(frame.T @ gap @ frame) if zero_sum else _lowest(gap)
+        x = (
+            frame @ _lowest(frame.T @ gap @ frame, past_zero)
+            if zero_sum
+            else _lowest(gap, past_zero)
+        )
         x = x / sqrt(x @ x)
         sides.append((x @ left @ x, x @ right @ x))
         scale = max(scale, norm(left), norm(right))
@@ -57,7 +67,7 @@ def _matrix(value: Evaluator, side: Expression, env: Environment, size: int) -> 
     return value(side, env)
 
 
-def _lowest(matrix: Reals) -> Reals:
+def _lowest(matrix: Reals, past_zero: bool) -> Reals:
     """A vector on which the quadratic form is negative if it is anywhere, and else near its least.
 
     Float64 finds the directions in which the form nearly vanishes. Their Schur complement then
@@ -65,8 +75,9 @@ def _lowest(matrix: Reals) -> Reals:
     """
     matrix = (matrix + matrix.T) / (2 * norm(matrix) or 1)
     values, vectors = np.linalg.eigh(matrix.astype(float))
-    if abs(values[0]) > _RESOLVED:
-        return reals(vectors[:, 0])
+    first = int(np.argmax(np.abs(values) > _RESOLVED)) if past_zero else 0
+    if abs(values[first]) > _RESOLVED:
+        return reals(vectors[:, first])
     flat, steep = reals(vectors[:, values <= _RESOLVED]), reals(vectors[:, values > _RESOLVED])
     if steep.size:
         flat = flat - steep @ solve_linear(steep.T @ matrix @ steep, steep.T @ (matrix @ flat))

@@ -98,7 +98,12 @@ def _without_constants(difference: Any, slots: str) -> Any:
 
 
 def compare(
-    value: Evaluator, link: Link, env: Environment, *, any_potential: bool = False
+    value: Evaluator,
+    link: Link,
+    env: Environment,
+    *,
+    any_potential: bool = False,
+    past_zero: bool = False,
 ) -> Comparison:
     """With `any_potential`, potentials are equal up to a constant even where none is free."""
     left, sign, right = link
@@ -108,10 +113,10 @@ def compare(
         return Comparison(distance, mpfr(0), scale, distance, distance, env)
     slots = _slots(link, any_potential)
     if sign in INEQUALITIES and common(left.kind, right.kind) in QUADRATIC_FORMS:
-        a, b, scale = closest_sides(value, link, env)
+        a, b, scale = closest_sides(value, link, env, past_zero=past_zero)
         strict = _excess(sign, a, b)
         if slots.endswith("vv"):
-            a, b, _ = closest_sides(value, link, env, zero_sum=True)
+            a, b, _ = closest_sides(value, link, env, zero_sum=True, past_zero=past_zero)
         return Comparison(a, b, scale, strict, _excess(sign, a, b), env)
     a, b = _sides(value, link, env)
     scale = max(norm(a), norm(b))

@@ -26,6 +26,7 @@ from paper_checks.judging.measures import exact_parts
 from paper_checks.judging.residuals import compare, largest_term
 
 _ZERO = Number(0)
+_TIGHT = 1e-12
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,10 @@ class Aim:
     @property
     def nodes(self) -> list[Expression]:
         return [side for link in (*self.fails, *self.holds) for side in (link.left, link.right)]
+
+    @property
+    def is_strict(self) -> bool:
+        return any(link.sign in "<>" for link in self.fails)
 
     @property
     def equalities(self) -> list[Link]:
@@ -61,7 +66,9 @@ class Aim:
 
     def closest(self, value: Evaluator) -> tuple[float, float]:
         """The margin of the instance of the free indices that is closest to the aim."""
-        found = (self.margins(value, env) for env in instances(value, self.nodes))
+        found = [self.margins(value, env) for env in instances(value, self.nodes)]
+        if not self.is_strict:  # E_ν ≥ E_0 is tight for ν = 0, which says nothing of the others
+            found = [x for x in found if abs(_share(x)) > _TIGHT] or found
         return min(found, key=_share, default=(1.0, 1.0))
 
 
@@ -73,7 +80,7 @@ def failure(
     value: Evaluator, link: Link, env: Environment, any_potential: bool
 ) -> tuple[float, float]:
     """By how much a link fails, negative if an inequality has room; and its largest term."""
-    found = compare(value, link, env, any_potential=any_potential)
+    found = compare(value, link, env, any_potential=any_potential, past_zero=link.sign in "≤≥")
     terms = expanded_terms(link.left) + expanded_terms(link.right)
     scale = max(found.scale, largest_term(value, terms, [env]) if terms[2:] else 0)
     return float(found.relaxed if link.sign in INEQUALITIES else norm(found.relaxed)), float(scale)

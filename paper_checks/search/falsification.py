@@ -34,6 +34,7 @@ WORK = 30_000
 """What one aim may spend on one size of system; see `Probe` for the unit."""
 _MOST_AIMS = 4  # more aims than this share that much work
 _SCOUTING, _WALKS = 0.4, 4  # the share that goes to random points, and the walks from the best
+_LEGS, _PROMISING = 3, 0.9  # a walk that brings the margin down by a tenth may go on
 _SPREADS = (0.5, 1.0, 1.0, 1.5, 2.5)
 _DIGITS = (1, 2, 3, 5, 8, 15)  # a find is rounded as far as it stays one
 _NOISE = 1e-13  # the smallest share of the largest term that float64 is trusted with at first
@@ -59,6 +60,10 @@ class _Point(NamedTuple):
     place: Floats
 
 
+def _height_of(point: _Point) -> float:
+    return point.height
+
+
 @dataclass
 class _Search:
     """One aim."""
@@ -75,41 +80,57 @@ class _Search:
 
     def __post_init__(self) -> None:
         self.probe = Probe(self.aim.nodes)
-        self._is_strict = any(link.sign in "<>" for link in self.aim.fails)
 
     def height(self, landscape: Landscape, place: Floats | Values, offset: float) -> float:
         """The margin, negative at a find. With `offset` 0 it is relative to the largest term."""
-        found = self.probe.at(landscape, place, self.aim.closest)
+        return self._height(self.probe.at(landscape, place, self.aim.closest), offset)
+
+    def _height(self, found: tuple[float, float] | None, offset: float) -> float:
         if found is None or not np.isfinite(found).all():
             return inf
         margin, scale = found
         if self.aim.moves:
             return margin
-        noise = _NOISE * scale * (-1 if self._is_strict and not self.floor else 1)
-        return (margin + noise + self.floor) / (scale + offset) if scale else -self._is_strict
+        noise = _NOISE * scale * (-1 if self.aim.is_strict and not self.floor else 1)
+        return (margin + noise + self.floor) / (scale + offset) if scale else -self.aim.is_strict
 
     def run(self, landscapes: Iterator[Landscape], work: float) -> list[_Point]:
         """Scout, and walk on from the best points. Returns where the walks end."""
-        scouted, ends = [], []
+        scouted: list[tuple[_Point, _Point]] = []
         until = self.probe.work + work * (1 if self.aim.equalities else _SCOUTING)
         for landscape in landscapes:
             if self.probe.work >= until or self.finding.counterexample:
                 break
-            place = self.dice.normal(landscape.size) * self.dice(_SPREADS)
+            place = self._random_place(landscape)
             if self.aim.equalities:
                 self._try_root(landscape, place)
-            elif (point := _Point(self.height(landscape, place, 1), landscape, place)).height < inf:
-                scouted.append(point)
-                self._settle(point)
-        scouted.sort(key=lambda x: x.height)
-        # The closest points are often those where all terms vanish, so others get a walk too.
-        starts = scouted[: _WALKS // 2] + scouted[len(scouted) // 8 :][: _WALKS // 2]
-        for walk, start in enumerate(starts):
+            elif found := self.probe.at(landscape, place, self.aim.closest):
+                relative, plain = (_Point(self._height(found, k), landscape, place) for k in (0, 1))
+                scouted.append((relative, plain))
+                self._settle(plain)
+        # A relative margin leads to where terms vanish, and a plain one to where they are large.
+        relatives, plains = (sorted((x[k] for x in scouted), key=_height_of) for k in (0, 1))
+        starts = [(x, 0) for x in (*relatives[:2], *relatives[len(scouted) // 8 :][:1])]
+        share, ends = work * (1 - _SCOUTING) / _WALKS, []
+        for start, offset in [*starts, *((x, 1) for x in plains[:1])]:
+            end = start
+            for _ in range(0 if self.finding.counterexample else _LEGS):
+                before, end = end, self._walk(end, self.probe.work + share, offset)
+                if not _CLEAR < end.height < before.height * _PROMISING:
+                    break
             if not self.finding.counterexample:
-                until = self.probe.work + work * (1 - _SCOUTING) / len(starts)
-                ends.append(self._walk(start, until, offset=walk % 2))
-                self._settle(ends[-1], is_last=True)
+                ends.append(end)
+                self._settle(end, is_last=True)
         return ends
+
+    def _random_place(self, landscape: Landscape) -> Floats:
+        """Each group of coordinates has its own spread; none at all gives a symmetry."""
+        usual = self.dice(_SPREADS)
+        spreads = [self.dice((usual, usual, usual, 0.0, 2.5)) for _ in landscape.shape]
+        spreads = [
+            x or (name in ("Psi", "Phi")) for name, x in zip(landscape.shape, spreads, strict=True)
+        ]
+        return self.dice.normal(landscape.size) * np.repeat(spreads, [*landscape.shape.values()])
 
     def _walk(self, start: _Point, until: float, offset: float) -> _Point:
         landscape, place = start.landscape, start.place
@@ -230,7 +251,7 @@ def best_place(claim: Equation, aim: Aim, seed: int, given: Sample) -> Sample:
     ends = search.run(repeat(landscape), WORK / 4) if landscape.size else []
     if not ends:
         return given
-    best = search.solvable(min(ends, key=lambda x: x.height))
+    best = search.solvable(min(ends, key=_height_of))
     found = landscape.sample(rounded(search.probe.values(landscape, best), _DIGITS[-2]))
     return replace(given, at=found.at)
 
