@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 from hashlib import sha256
+from threading import Lock
 from typing import Any, ClassVar, NamedTuple, Self
 from weakref import WeakValueDictionary
 
@@ -31,6 +32,7 @@ LONGEST = 20_000
 """A part of more nodes than this is not written out. Only a much shared part can be so large."""
 
 _INTERNED: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
+_INTERNING = Lock()
 
 
 class Linearity(Enum):
@@ -115,13 +117,17 @@ class Node(SympyFace):
 
     @classmethod
     def _make(cls, *args: Any, **attributes: Any) -> Self:
-        # Equal nodes are one object, which makes every reader's memory of them cheap.
+        # Equal nodes are one object, so comparing them, and remembering them, is cheap.
         key = (cls, *args)
         node = _INTERNED.get(key)
         if node is None:
-            node = _INTERNED[key] = SympyFace.__new__(cls, *args)
-            node.__dict__.update(attributes)
+            new = SympyFace.__new__(cls, *args)
+            new.__dict__.update(attributes)
+            with _INTERNING:
+                node = _INTERNED.setdefault(key, new)
         return node
+
+    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__
 
     @cached_property
     def bound(self) -> Any:

@@ -1,5 +1,6 @@
 """One run of `verify` or `check`: its progress, its output files and its exit code."""
 
+import gc
 import json
 import re
 import shlex
@@ -93,6 +94,7 @@ class Invocation:
         if getattr(system, "rotation", ()):
             say("The sites are localised orbitals; --sites as-given keeps the file's.")
         limit_later_blas()
+        gc.freeze()  # SymPy's modules stay, and every collection would walk through them
         resume = f"; the same command resumes from {self.log}" if self.log else ""
         try:
             with _progress() as progress, TemporaryDirectory() as scratch:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 from typing import Any
 
@@ -78,7 +78,9 @@ class Trial:
 
     @cached_property
     def gauges(self) -> Gauges:
-        return Gauges(self.v_ext, lambda: self.physical_density, f"{self.sample.seed}/gauge")
+        # Not a closure over self: without cycles, a sample's caches go as soon as it is done.
+        density = partial(self.points.ensemble_density, self.v_ext, self.xi, mpfr(1))
+        return Gauges(self.v_ext, density, f"{self.sample.seed}/gauge")
 
     @cached_property
     def spacing(self) -> mpfr:
