@@ -17,6 +17,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def shorter_search(monkeypatch):
+    """A third of the search's budget, since against a true claim it spends all of it."""
+    monkeypatch.setattr("paper_checks.search.falsification.WORK", 15_000)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of outside material beside the checkout. Only CI is required to have it."""

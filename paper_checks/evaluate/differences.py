@@ -23,7 +23,7 @@ SMALL_SYSTEM = 8
 """Up to this many sites a kernel is built whole; it takes 2 (sites - 1)² inversions."""
 
 _BOUNDARY_STEPS = 997.5
-"""A coupling within so many steps of zero is differentiated from above, like zero itself.
+"""A coupling or weight within so many steps of zero is differentiated from above, like zero.
 
 The error of a difference must be a smooth function for an outer difference not to amplify it, so
 all the points of a nested stencil need one rule. No stencil reaches as far as this.
@@ -62,12 +62,16 @@ def line(value: Evaluator, env: Environment, name: str, direction: Any) -> Path:
     return path
 
 
+def _is_at_zero(value: Evaluator, number: mpfr) -> bool:
+    return abs(number) < _BOUNDARY_STEPS * value.step
+
+
 @RULES.on(Partial)
 def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
     body, variable = node.body, node.variable
     if variable == alpha:
         # From above only: below zero, the states of a degenerate level change order.
-        at_zero = abs(env["alpha"].value) < _BOUNDARY_STEPS * value.step
+        at_zero = _is_at_zero(value, env["alpha"].value)
         return slope(value, body, env, line(value, env, "alpha", mpfr(1)), from_above=at_zero)
     name, state = key(variable.weights), value(variable.index, env)
     weights, size = env[name].value, value.sample.states
@@ -78,10 +82,9 @@ def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
     value(body, env)  # a degeneracy of the ensemble itself is reported as that
     # ξ_0 keeps N electrons in the ensemble.
     share = mpfr(value.sample.layout.member(state).electrons) / value.system.electrons
+    path = line(value, env, name, unit(size, state) - unit(size, 0) * share)
     try:
-        return slope(
-            value, body, env, line(value, env, name, unit(size, state) - unit(size, 0) * share)
-        )
+        return slope(value, body, env, path, from_above=_is_at_zero(value, env[name].value[state]))
     except Degenerate as error:
         raise NotSmooth("a change in one weight alone would cut a multiplet") from error
 

@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpfr
+from gmpy2 import exp, mpfr
 
 from numerics.arithmetic.precision import Reals, identity, inverse, reals
 from paper_checks.evaluate.errors import NoValue
@@ -108,7 +108,7 @@ class Gauges:
 
     def shift(self, gauge: Gauge, density: Reals, weights: Reals, coupling: mpfr) -> mpfr:
         if gauge is Gauge.SHIFTED:
-            return (2 - coupling) * self._wander(density, weights)
+            return exp(-coupling) * self._wander(density, weights)  # no derivative in α vanishes
         return mpfr(0)
 
     def tangent(self, site: int) -> Reals:

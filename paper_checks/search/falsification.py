@@ -30,7 +30,7 @@ from paper_checks.search.probe import Dice, Probe
 from paper_checks.search.reach import MOST_STATES, Reach
 from paper_checks.search.roots import exact_root, rough_root
 
-WORK = 30_000
+WORK = 45_000
 """What one aim may spend on one size of system; see `Probe` for the unit."""
 _MOST_AIMS = 4  # more aims than this share that much work
 _SCOUTING, _WALKS = 0.4, 4  # the share that goes to random points, and the walks from the best
@@ -153,6 +153,10 @@ class _Search:
 
     def _settle(self, point: _Point, *, is_last: bool = False) -> None:
         """Confirm a find, or test the claim at the end of a walk that aimed at a good place."""
+        if is_last and self.aim.is_strict and self.aim.refutes:
+            margin, scale = self.probe.at(point.landscape, point.place, self.aim.closest) or (1, 1)
+            if margin < _CLEAR * max(scale, 1):
+                self.finding.doubt = "its sides come so close that they may be equal somewhere"
         wanted = point.height < 0 if self.aim.refutes else is_last
         if not (wanted and self.confirmations and point.height < inf):
             return
@@ -311,6 +315,13 @@ def _landscapes(
         )
         chosen = members(dice, setting, sector, states)
         is_plain, spread = setting.dimer or dice((True, False)), dice((0, 0, 0, decades))
+        ladder = tuple(dice((0, -1)) for _ in range(sector[0])) if dice((True, False)) else ()
         yield Landscape(
-            sector[0], chosen, variables, decades=spread, plain=is_plain, setting=setting
+            sector[0],
+            chosen,
+            variables,
+            decades=spread,
+            plain=is_plain,
+            ladder=ladder,
+            setting=setting,
         )

@@ -45,6 +45,9 @@ class Landscape:
     """How far a coordinate of 1 takes the unit of energy."""
     plain: bool = False
     """Whether it has only a chain's hopping and on-site interactions."""
+    ladder: tuple[int, ...] = ()
+    """Multiples of U that are added to v_ext. There configurations resonate, and a lattice is
+    at its most sensitive, in a range too narrow to be met by chance."""
     setting: Setting = field(default_factory=Setting)
 
     @property
@@ -105,6 +108,8 @@ class Landscape:
             found |= {"V": _sparse(x["V"]), "diagonal": 4 * np.maximum(_sparse(x["diagonal"]), 0)}
         if self.setting.repulsive:
             found |= {name: np.abs(found[name]) for name in found.keys() & {"U", "V"}}
+        if self.ladder:
+            found["v_ext"] += np.array(self.ladder) * found["U"] / (2 if self.setting.dimer else 1)
         if self.setting.dimer:  # one U, and Δv/2
             found |= {name: found[name][:1] for name in ("U", "v_ext")}
         return {name: unit * array for name, array in found.items()}

@@ -126,6 +126,12 @@ def test_mixed_derivatives_of_the_functional_commute_at_zero_coupling(weights):
     assert status(sides[0], 2 * sides[1], workspace=WORKSPACES[weights]) is Status.FAILS
 
 
+def test_at_a_zero_weight_the_derivative_is_from_above():
+    assert (
+        status(at(derivative((xi[1] ** 2) ** Fraction(1, 2), xi[1]), xi, ground), 1) is Status.HOLDS
+    )
+
+
 def test_a_kink_has_no_derivative_and_zero_times_a_pole_no_value():
     kink = at(derivative(((alpha - 1) ** 2) ** Fraction(1, 2), alpha), alpha, 1)
     for body in (kink, at(xi[1] * (1 / xi[1]), xi, ground)):

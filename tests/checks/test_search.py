@@ -86,6 +86,7 @@ def test_a_given_system_is_searched_too(claim, no_hints):
         r"E^\xi[n] - E^\xi > 0",
         r"\hat{H} \geq E_1",
         r"\chi_1 \leq 0",
+        r"E^\xi[n]-E^\xi \leq -2(n-n^\xi|[\chi^\xi]^{-1}\star (n-n^\xi))",
         r"(E_2-E_0)(1-\langle\Psi|\Psi_0\rangle^2) \leq \langle\Psi|\hat{H}|\Psi\rangle - E_0",
         r"\hat{T} \leq \hat{T} + \hat{W}_{ee}",
     ],
@@ -107,10 +108,11 @@ def test_what_no_sample_reaches_is_inconclusive(claim, short_search):
     [
         r"\int dr\,(n_{\Psi_1}(r)-n_{\Psi_0}(r))^2 \leq 8",
         r"\sum_\nu\sqrt{\xi_\nu} \leq 2 + 2 + 2",
+        r"n_{\Psi_1}(r) > 0",
         r"|\alpha-0.37|+10^{-9} \geq 10^{-6}",
     ],
 )
-def test_a_loose_bound_that_fails_out_of_sight_is_no_pass(claim, short_search, no_hints):
+def test_a_bound_that_fails_out_of_sight_is_no_pass(claim, short_search, no_hints):
     assert check(claim, samples=1, digits=20).results[0].verdict in ("refuted", "inconclusive")
 
 

@@ -125,13 +125,19 @@ def test_an_inequality_that_holds_on_the_usual_samples_is_refuted(sides):
         r"E_1 := E_{500}",
     ],
 )
-def test_a_false_claim_that_few_samples_might_miss_is_no_pass(claim):
+def test_a_false_claim_that_few_samples_might_miss_is_no_pass(claim, monkeypatch):
+    monkeypatch.setattr("paper_checks.campaign.run.repairs", lambda *_: ())
     assert check(claim, samples=2, digits=20).results[0].verdict in ("refuted", "inconclusive")
 
 
 @pytest.mark.parametrize(
     ("claim", "conditions"),
     [
+        (
+            r"\left.\frac{\partial v^{\xi,\alpha}[n]}{\partial\alpha}\right|_{\alpha=0}"
+            r" = -v^\xi_{Hx}[n]",
+            ("up to a constant",),
+        ),
         (r"E_1 - E_0 = \left.\frac{\partial E^{\bxi}}{\partial\xi_1}\right|_{\bxi=0}", ()),
         (r"\frac{\delta (v|n)}{\delta n(\br)} = v(\br)", ()),
         (
