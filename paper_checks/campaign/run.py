@@ -67,12 +67,13 @@ def run(
         count.expect(sum(options.samples - len(x) for x in totals.values()))
         for plan in plans.values():
             plan.carry_out(perform, append)
+    usable = [x.usable for x in totals.values()]
     results = {name: x for plan in plans.values() for name, x in plan.results().items()}
     return Report(
         results=tuple(results[name] for name in named),
         seed=options.seed,
         digits=options.digits,
-        samples=sum(x.usable for x in totals.values()),
+        samples=max(usable, default=0) if options.given else sum(usable),
         set_aside=dict(sorted(sum((x.set_aside for x in totals.values()), Counter()).items())),
         system=str(options.given) if options.given else None,
     )

@@ -14,20 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from derivations.notation import Equation
-from derivations.notation.calculus import Variation
 from numerics.arithmetic.precision import Floats
-from numerics.systems import spin_dimension
 from paper_checks.evaluate import Workspace
-from paper_checks.evaluate.analysis import literal_digits, states_needed
-from paper_checks.evaluate.environment import FIXED_N, dependencies
 from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Status, digits_for, judge_within_assumptions
-from paper_checks.samples import TRIAL_VARIABLES, Sample
+from paper_checks.samples import Sample
 from paper_checks.search.aims import Aim
-from paper_checks.search.in_setting import has_room, members, sectors
 from paper_checks.search.landscape import LIMIT, Landscape, Values, rounded
 from paper_checks.search.probe import Dice, Probe
-from paper_checks.search.reach import MOST_STATES, Reach
+from paper_checks.search.regions import of_size, on_one_sample, trial_variables
 from paper_checks.search.roots import exact_root, rough_root
 
 WORK = 45_000
@@ -40,7 +35,6 @@ _DIGITS = (1, 2, 3, 5, 8, 15)  # a find is rounded as far as it stays one
 _NOISE = 1e-13  # the smallest share of the largest term that float64 is trusted with at first
 _CLEAR = 1e-3  # a share so large that, unconfirmed, it leaves a doubt
 _SETTLED = 1e-3  # the step at which a walk has ended
-_SMALL = 30  # the most states of a sector in which points are cheap
 _CONFIRMATIONS = 12
 _ROOT_DIGITS = 25  # a root is polished for at least these
 
@@ -235,13 +229,13 @@ def falsify(
     work = WORK * min(1, _MOST_AIMS / max(len(aims), 1))
     for sites in (2, 3, 4):
         for search in searches:
-            variables = _variables(claim, search.aim)
+            variables = trial_variables(claim, search.aim)
             landscapes: Iterator[Landscape]
             if given:
-                landscape = _on_one_sample(claim, given, variables)
+                landscape = on_one_sample(claim, given, variables)
                 landscapes = repeat(landscape)
             else:
-                landscapes = _landscapes(claim, sites, variables, dice)
+                landscapes = of_size(claim, sites, variables, dice)
             if not finding.counterexample and (not given or landscape.size):
                 search.run(landscapes, work if search.aim.refutes else work / 4)
     finding.points = sum(search.probe.points for search in searches)
@@ -251,77 +245,10 @@ def falsify(
 def best_place(claim: Equation, aim: Aim, seed: int, given: Sample) -> Sample:
     """The given sample, with the trial values at which the search comes closest to the aim."""
     search = _Search(claim, aim, Dice(f"{seed}/best"), MIN_DIGITS, Finding(), confirmations=0)
-    landscape = _on_one_sample(claim, given, aim.moves or frozenset())
+    landscape = on_one_sample(claim, given, aim.moves or frozenset())
     ends = search.run(repeat(landscape), WORK / 4) if landscape.size else []
     if not ends:
         return given
     best = search.solvable(min(ends, key=_height_of))
     found = landscape.sample(rounded(search.probe.values(landscape, best), _DIGITS[-2]))
     return replace(given, at=found.at)
-
-
-def _variables(claim: Equation, aim: Aim) -> frozenset[str]:
-    names = {x if x != FIXED_N else "n" for node in aim.nodes for x in dependencies(node)}
-    if any(isinstance(x, Variation) for x in claim.walk()):
-        names.add("dn")
-    return frozenset(names & set(TRIAL_VARIABLES))
-
-
-def _on_one_sample(claim: Equation, given: Sample, variables: frozenset[str]) -> Landscape:
-    given = Workspace(given).holding(claim.statements)
-    with Workspace(given).evaluator(MIN_DIGITS) as value:
-        unit = float(value.trial.spacing)
-    free = variables - dict(given.at).keys()
-    return Landscape(given.system.sites, given.ensemble.members, free, given, unit)
-
-
-def _landscapes(
-    claim: Equation, sites: int, variables: frozenset[str], dice: Dice
-) -> Iterator[Landscape]:
-    """Random sectors of so many sites; from 4 sites on, larger ones too, as far as it reaches."""
-    reach = Reach.of(claim)
-    setting, needed = claim.setting, max(2, *map(states_needed, claim.statements))
-    least = setting.states or max(needed, 3 if setting.n_centred else 2)
-    if setting.dimer:
-        sizes = [2]
-    elif sites < 4:
-        sizes = [sites]
-    else:
-        sizes = [
-            4,
-            4,
-            5,
-            *reach.sites(least),
-            *([setting.electrons // 2 + 2] if setting.electrons else []),
-        ]
-    allowed = [
-        x
-        for size in sizes
-        for x in sectors(setting, size)
-        if has_room(setting, x, max(least, needed))
-    ]
-    limit = max(_SMALL, 2 * least, min((spin_dimension(*x) for x in allowed), default=0))
-    small = [x for x in allowed if spin_dimension(*x) <= limit]
-    # One particle or hole does not interact, so the others count thrice.
-    small += 2 * [x for x in small if 1 < x[1] < 2 * x[0] - 1]
-    decades = 1.5 + max(map(literal_digits, claim.statements)) / 3
-    while small:
-        sector, most = (
-            dice(small),
-            max(least + 2, dice((3, 4, 4, 6, min(reach.states, MOST_STATES)))),
-        )
-        states = setting.states or dice(
-            [x for x in range(least, most + 1) if has_room(setting, sector, x)]
-        )
-        chosen = members(dice, setting, sector, states)
-        is_plain, spread = setting.dimer or dice((True, False)), dice((0, 0, 0, decades))
-        ladder = tuple(dice((0, -1)) for _ in range(sector[0])) if dice((True, False)) else ()
-        yield Landscape(
-            sector[0],
-            chosen,
-            variables,
-            decades=spread,
-            plain=is_plain,
-            ladder=ladder,
-            setting=setting,
-        )
