@@ -93,7 +93,12 @@ class Points:
 
     def ensemble_density(self, potential: Reals, weights: Reals, coupling: mpfr) -> Reals:
         spectrum, _ = self.diagonalise(potential, coupling)
-        return np.sum([w * spectrum.density(k) for k, w in enumerate(weights)], axis=0)
+        density = np.sum([w * spectrum.density(k) for k, w in enumerate(weights)], axis=0)
+        # Whoever inverts this density can start from here.
+        where = np.concatenate([density, weights, [coupling]]).astype(float)
+        if self._nearest(len(weights), where)[0] > _reach(where):
+            self._centres.setdefault((len(weights), where[-1] == 0), []).append((where, spectrum))
+        return density
 
     def orbital_optimised(self, potential: Reals, state: int) -> Spectrum:
         """The self-consistent Kohn-Sham spectrum of the ground-state functional for one state."""

@@ -79,6 +79,6 @@ class Workspace:
         """Raise `Unsolved` unless the physical ensemble exists, and its Kohn-Sham ensemble."""
         with self.evaluator(digits) as value:
             trial = value.trial
-            value.solver.invert(trial.physical_density, trial.xi, mpfr(1), near=trial.physical)
+            value.points.invert(trial.physical_density, trial.xi, mpfr(1))
             if kohn_sham:
                 trial.require_assumptions(trial.physical_density, trial.xi)
