@@ -30,17 +30,10 @@ class Kind(Enum):
     INDEX = "index"
     POSITION = "position"
 
-    @property
-    def slots(self) -> str:
-        return self.value if len(self.value) <= 2 else ""
-
-    @property
-    def rank(self) -> int:
-        return len(self.slots)
-
-    @property
-    def is_scalar(self) -> bool:
-        return self in (Kind.SCALAR, Kind.ZERO)
+    def __init__(self, value: str) -> None:
+        self.slots = value if len(value) <= 2 else ""
+        self.rank = len(self.slots)
+        self.is_scalar = value in ("zero", "scalar")
 
     def __str__(self) -> str:
         name = self.name.lower().replace("_", " ").replace("weights", "set of weights")

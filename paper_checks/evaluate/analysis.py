@@ -5,7 +5,19 @@ from contextlib import suppress
 from functools import cache
 from itertools import islice
 
-from derivations.notation import Expression, F, Kind, NotationError, Phi, Psi, T_s, n, v_int
+from derivations.notation import (
+    Expression,
+    F,
+    Kind,
+    NotationError,
+    Phi,
+    Psi,
+    T_s,
+    n,
+    v_Hx,
+    v_Hxc,
+    v_int,
+)
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
 from derivations.notation.calculus import At, Extremum, StationaryState
 from derivations.notation.expression import Number
@@ -14,6 +26,7 @@ from derivations.notation.node import FACTOR, Node
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain
 from derivations.notation.variables import Index, Ion, Level, Shifted
+from paper_checks.evaluate.environment import is_inverted
 
 CONSTANT, NONLINEAR = "constant", "nonlinear"
 _MOST_TERMS = 500  # they only set a scale, and a much shared part has exponentially many
@@ -45,6 +58,19 @@ def is_a_maximum(node: Node) -> bool:
     if not isinstance(node, Quantity) or node.argument != n or node.weights is None:
         return False
     return node.index is None and (node.letter is T_s or (node.letter is F and bool(node.coupling)))
+
+
+def has_a_constant(node: Quantity) -> bool:
+    """v_Hxc^ξ[n] and v_Hx^ξ[n], which carry the constant of v_s - v."""
+    return node.letter in (v_Hxc, v_Hx) and node.weights is not None and node.argument == n
+
+
+@cache
+def stands_for(node: Node) -> Expression | None:
+    """The definition of a quantity to which the evaluator has nothing to add."""
+    if not isinstance(node, Quantity) or is_inverted(node):
+        return None
+    return None if is_a_maximum(node) or has_a_constant(node) else definition(node)
 
 
 @cache

@@ -1,7 +1,6 @@
 """Every derivative, as a difference of re-solved problems. No response formula is used."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +27,8 @@ _BOUNDARY_STEPS = 997.5
 The error of a difference must be a smooth function for an outer difference not to amplify it, so
 all the points of a nested stencil need one rule. No stencil reaches as far as this.
 """
+_MOVABLE = ("n", FIXED_N, "v", "v_ext", "xi", GAUGE, LEVEL)
+"""All that a step in a density or a potential reads or changes."""
 _KINK = 10**4  # a function bends this many times less than it changes, unless it has a kink
 
 
@@ -128,15 +129,26 @@ def _functional_derivative(value: Evaluator, node: FunctionalDerivative, env: En
     gauges, sites = value.trial.gauges, range(value.system.sites)
     centre = env[FIXED_N].value if coordinate == n else value(coordinate, env)
 
-    def along(direction: Reals) -> Any:
-        return slope(value, body, env, partial(_displaced, value, node, direction, env))
+    point = coordinate, *map(env.get, _MOVABLE)
+
+    def along(site: int) -> Any:
+        def path(t: mpfr) -> Environment:
+            # Every functional takes the same steps, so they are worked out once.
+            if (point, site, t) not in value.moves:
+                is_potential = coordinate.kind is Kind.POTENTIAL
+                direction = unit(len(sites), site) if is_potential else gauges.tangent(site)
+                there = _displaced(value, node, direction, env, t)
+                value.moves[point, site, t] = {k: there[k] for k in _MOVABLE if k in there}
+            return env | value.moves[point, site, t]
+
+        return slope(value, body, env, path)
 
     if coordinate.kind is Kind.POTENTIAL:
-        rows = np.array([along(unit(len(sites), site)) for site in sites])
+        rows = np.array([along(site) for site in sites])
         return rows if node.variable_first else rows.T
     # δ/δn(r) is along e_r = (e_r - g) + g, and only an explicit n can move along g.
     zero = value.zero(body.kind)
-    rows = np.array([zero if x == gauges.pivot else along(gauges.tangent(x)) for x in sites])
+    rows = np.array([zero if x == gauges.pivot else along(x) for x in sites])
     g = unit(len(sites), gauges.pivot)
     if GAUGE in dependencies(node):
         g = gauges.vector(env[GAUGE], centre, env["xi"].value)

@@ -22,6 +22,7 @@ FIXED_N = "<n at fixed N>"
 which an explicit functional follows and one that is defined at fixed N cannot."""
 
 
+@cache
 def key(variable: Named) -> str:
     """A variable's name in an environment."""
     return f"{variable.name}≥{variable.lowest}" if isinstance(variable, Index) else variable.name

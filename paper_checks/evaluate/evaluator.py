@@ -5,7 +5,7 @@ A scalar is an mpfr; a density, potential or kernel is an array over the sites; 
 rules are in the modules above this one.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -19,6 +19,7 @@ from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.walker import Rules, Walker
 from numerics.arithmetic.precision import zeros
 from numerics.states.spectrum import Spectrum
+from paper_checks.evaluate.analysis import stands_for
 from paper_checks.evaluate.environment import (
     FIXED_N,
     GAUGE,
@@ -53,7 +54,7 @@ class Eigenstate(NamedTuple):
 
 @dataclass(slots=True)
 class _Memo:
-    node: Node  # kept alive, since the memo is found by its id
+    node: Node
     rule: Callable[..., Any]
     arguments: Callable[[Environment], Any]
     values: dict[Any, Any] = field(default_factory=dict)
@@ -85,23 +86,29 @@ class Evaluator(Walker[Any]):
         self.turns_multiplets = False
         self.incomplete_sums: set[Node] = set()
         """The sums from which a term that reads 0/0 was left out."""
-        self._memos: dict[int, _Memo] = {}
+        self._memos: dict[Node, _Memo] = {}
+        self.moves: dict[Hashable, Environment] = {}
+        """The variables that each step of a functional derivative changes."""
 
     def __call__(self, expression: Node, environment: Environment) -> Any:
         """Each node is evaluated once for each value of the variables that it depends on."""
-        memo = self._memos.get(id(expression))
-        if memo is None:
-            names = sorted(dependencies(expression))
-            arguments = itemgetter(*names) if names else lambda _: None
-            memo = self._memos[id(expression)] = _Memo(
-                expression, RULES[type(expression)], arguments
-            )
+        memo = self._memos.get(expression) or self._memo(expression)
         key = memo.arguments(environment)
         value = memo.values.get(key)
         if value is None:
             self.spend()
-            value = memo.values[key] = memo.rule(self, expression, environment)
+            value = memo.values[key] = memo.rule(self, memo.node, environment)
         return value
+
+    def _memo(self, node: Node) -> _Memo:
+        """A name that only stands for its definition shares that one's values."""
+        if (meaning := stands_for(node)) is not None:
+            memo = self._memos.get(meaning) or self._memo(meaning)
+        else:
+            names = sorted(dependencies(node))
+            memo = _Memo(node, RULES[type(node)], itemgetter(*names) if names else lambda _: None)
+        self._memos[node] = memo
+        return memo
 
     def spend(self) -> None:
         self.allowance -= 1

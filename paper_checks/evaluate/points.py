@@ -42,7 +42,7 @@ class Points:
     def __init__(self, solver: Solver, states: int) -> None:
         self.solver, self.states = solver, states
         self._bits = get_context().precision - 12
-        self._last: tuple[Reals, Reals, mpfr, Spectrum] | None = None
+        self._asked: dict[Hashable, tuple[Any, ...]] = {}
         self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
         self._solved: dict[Hashable, Any] = {}
@@ -65,11 +65,11 @@ class Points:
             return spectrum
 
         # Each state asks in turn with the same arrays, which spares rounding them again.
-        last = self._last
-        if not (last and last[0] is density and last[1] is weights and last[2] == coupling):
+        same = id(density), id(weights), coupling
+        if same not in self._asked:
             found = self._once(len(weights), np.concatenate([density, weights]), coupling, solve)
-            last = self._last = density, weights, coupling, found
-        return last[3]
+            self._asked[same] = found, density, weights  # which keeps their ids taken
+        return self._asked[same][0]
 
     def maximum(self, density: Reals, weights: Reals, coupling: mpfr) -> LiebMaximum:
         """The maximum of the Lieb functional, for where `invert` finds levels that cross."""
@@ -83,13 +83,17 @@ class Points:
 
     def diagonalise(self, potential: Reals, coupling: mpfr) -> tuple[Spectrum, mpfr]:
         """The spectrum of the potential less its mean, and that mean."""
+        if (same := (id(potential), coupling)) in self._asked:
+            return self._asked[same][0]
         mean = sum(potential) / len(potential)
         centred = potential - mean
 
         def solve(near: Spectrum | None) -> Spectrum:
             return self.solver.diagonalise(centred, coupling, states=self.states, near=near)
 
-        return self._once("potential", centred, coupling, solve), mean
+        found = self._once("potential", centred, coupling, solve), mean
+        self._asked[same] = found, potential
+        return found
 
     def ensemble_density(self, potential: Reals, weights: Reals, coupling: mpfr) -> Reals:
         spectrum, _ = self.diagonalise(potential, coupling)

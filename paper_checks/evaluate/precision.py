@@ -1,10 +1,11 @@
 """The step of the differences and the working precision that a number of digits asks for."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpfr
+from gmpy2 import get_context, mpfr
 
 from numerics.arithmetic.precision import Reals, largest, zeros
 
@@ -58,6 +59,11 @@ class RoughPrecision(Precision):
 
 
 def power_of_ten(exponent: int) -> mpfr:
+    return _power_of_ten(exponent, get_context().precision)
+
+
+@cache
+def _power_of_ten(exponent: int, bits: int) -> mpfr:
     return mpfr(10) ** exponent
 
 

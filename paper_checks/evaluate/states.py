@@ -6,7 +6,7 @@ from typing import Any
 
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind, n, v_Hx, v_Hxc
+from derivations.notation import Expression, Kind
 from derivations.notation.algebra import (
     DensityOf,
     DensityOperator,
@@ -21,7 +21,7 @@ from derivations.notation.letters import Quantity, definition
 from numerics.arithmetic.precision import Reals, identity, padded
 from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
-from paper_checks.evaluate.analysis import is_a_maximum
+from paper_checks.evaluate.analysis import has_a_constant, is_a_maximum
 from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
@@ -48,14 +48,12 @@ def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate 
 
 @cache
 def _route(node: Quantity) -> Any:
+    """The evaluator has put its definition in the place of any other quantity."""
     if is_inverted(node):
         return _inverted
     if is_a_maximum(node):
         return _even_on_a_crossing
-    if definition(node) is None:
-        return _primitive
-    has_a_constant = node.letter in (v_Hxc, v_Hx) and node.weights and node.argument == n
-    return _shifted_with_the_potentials if has_a_constant else _defined
+    return _shifted_with_the_potentials if has_a_constant(node) else _primitive
 
 
 @RULES.on(Quantity)
@@ -91,7 +89,6 @@ def _even_on_a_crossing(value: Evaluator, node: Quantity, env: Environment) -> m
 
 
 def _shifted_with_the_potentials(value: Evaluator, node: Quantity, env: Environment) -> Reals:
-    """v_Hxc and v_Hx carry the constant of v_s - v."""
     where, shift = (
         (env[GAUGE], env[FIXED_N].value, value(node.weights, env)),
         value.trial.gauges.shift,
