@@ -42,6 +42,8 @@ TAIL = 1e-6
 """A density below this has too little part in any level to move it."""
 COLDEST = 1e-3
 """The last temperature, as a share of a negligible energy: the gaps left are a few times it."""
+WARM_DECADES = 15
+"""No temperature that float64 hands over is colder, and every stage has the digits for this."""
 LEAP = 0.7
 """A stage may add this share to the decades of the temperature; at 1 the tangent would miss."""
 SMALLEST_LEAP = 0.1
@@ -188,9 +190,10 @@ class Cooling:
 
     def cooled(self, potential: Reals, temperature: Real) -> Point:
         """The maximum, from a potential that is close to it at this temperature."""
-        # A share depends on a gap over the temperature, which costs the digits a second time.
+        with self._precision(2 * min(self._wanted, WARM_DECADES)):
+            point = self._converged(self._point(potential, real(temperature), None))
         with self._precision(2 * self._wanted):
-            return self._follow(self._point(potential, real(temperature), None))
+            return self._follow(point)
 
     def continued(self, near: Mixture) -> Point | None:
         """The maximum, if `near` is a cooled one for nearly the same density and weights."""
@@ -227,12 +230,16 @@ class Cooling:
     def _leap(self, point: Point, decades: float) -> Point:
         temperature = point.temperature * gmpy2.exp10(-decades)
         potential = point.potential + point.steps[1] * (temperature - point.temperature)
-        start = self._point(potential, temperature, point.mixture.spectrum)
-        if decades <= 1:
-            return self._converged(start)
-        if largest(start.errors) > MISSED:
-            raise Stalled(start)
-        return self._converged(start, halvings=0)
+        # A share depends on a gap over the temperature, which costs its decades a second time.
+        needed = max(ceil(float(gmpy2.log10(point.scale / temperature))), WARM_DECADES)
+        is_last = temperature < 2 * self._coldest(point)
+        with self._precision(2 * (self._wanted if is_last else min(self._wanted, needed))):
+            start = self._point(potential, temperature, point.mixture.spectrum)
+            if decades <= 1:
+                return self._converged(start)
+            if largest(start.errors) > MISSED:
+                raise Stalled(start)
+            return self._converged(start, halvings=0)
 
 
 class Stalled(NotConverged):
