@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from gmpy2 import get_context, mpfr, mpz, mul_2exp
+from gmpy2 import is_finite, mpfr
 
 from numerics.arithmetic.precision import Reals
 from numerics.errors import InputError, Unsolved
@@ -18,6 +18,7 @@ from paper_checks.samples import Sample
 
 Solved = TypeVar("Solved", Spectrum, LiebMaximum)
 
+_COARSE = mpfr(3 * 2**11)  # adding it rounds away the last twelve bits, which are noise
 _NEIGHBOURHOOD = 1e-13  # wider than any step of the differences
 
 
@@ -41,7 +42,6 @@ class Points:
 
     def __init__(self, solver: Solver, states: int) -> None:
         self.solver, self.states = solver, states
-        self._bits = get_context().precision - 12
         self._asked: dict[Hashable, tuple[Any, ...]] = {}
         self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
@@ -50,9 +50,11 @@ class Points:
 
     def intern(self, value: Any) -> Point:
         key = self._rounded(value)
-        if key not in self._points:
-            self._points[key] = Point(value)
-        return self._points[key]
+        if (point := self._points.get(key)) is None:
+            if not is_finite(np.sum(value)):
+                raise NoValue("a variable is given a value that is not finite")
+            point = self._points[key] = Point(value)
+        return point
 
     def invert(self, density: Reals, weights: Reals, coupling: mpfr) -> Spectrum:
         def solve(near: Spectrum | None) -> Spectrum:
@@ -119,12 +121,7 @@ class Points:
         return solver if solver.layout.is_plain else Solver(solver.system, digits=solver.digits)
 
     def _rounded(self, value: Any) -> Hashable:
-        try:
-            if isinstance(value, np.ndarray):
-                return tuple([mpz(mul_2exp(x, self._bits)) for x in value.flat])
-            return mpz(mul_2exp(value, self._bits))
-        except (ValueError, OverflowError):
-            raise NoValue("a variable is given a value that is not finite") from None
+        return tuple((value + _COARSE).flat) if isinstance(value, np.ndarray) else value + _COARSE
 
     def _nearest(self, family: Hashable, where: np.ndarray) -> tuple[float, Any]:
         # Zero coupling is a one-body problem, and no centre for a small coupling.
@@ -140,7 +137,7 @@ class Points:
         solve: Callable[[Any], Solved],
     ) -> Solved:
         key = (family, self._rounded(data), self._rounded(coupling))
-        if key not in self._solved:
+        if (result := self._solved.get(key)) is None:
             where = np.append(data, coupling).astype(float)
             distance, near = self._nearest(family, where)
             try:
@@ -152,7 +149,7 @@ class Points:
             else:
                 if distance > _reach(where):
                     self._centres.setdefault((family, where[-1] == 0), []).append((where, spectrum))
-        result = self._solved[key]
+            result = self._solved[key]
         if isinstance(result, Unsolved):
             raise result.with_traceback(None)
         return result

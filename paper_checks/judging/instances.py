@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -25,10 +26,15 @@ def free_positions(*nodes: Node) -> list[Position]:
     return _free(nodes, Position)
 
 
+@cache
+def _shifts(node: Node) -> list[Shifted]:
+    return [x for x in node.walk() if isinstance(x, Shifted)]
+
+
 def instances(value: Evaluator, nodes: Sequence[Node]) -> list[Environment]:
     """The trial values of the variables, with each assignment of the free indices."""
     base, indices = value.environment(nodes), _free(nodes, Index)
-    shifts = [x for node in nodes for x in node.walk() if isinstance(x, Shifted)]
+    shifts = [x for node in nodes for x in _shifts(node)] if indices else []
     reach = [max([0, *(x.offset for x in shifts if x.index == i)]) for i in indices]
     ranges = [range(i.lowest, value.sample.states - k) for i, k in zip(indices, reach, strict=True)]
     return [base | dict(zip(map(key, indices), states, strict=True)) for states in product(*ranges)]

@@ -67,7 +67,10 @@ def judge(
     conditions: bool = True,
     known: Equation | None = None,
 ) -> Outcome:
-    """Test each exact link, except those that it shares with `known`, which holds."""
+    """Test each exact link, except those that it shares with `known`, which holds.
+
+    Such an equation is a mutant, whose failure needs no witness.
+    """
     digits = digits_for(equation, digits)
     if digits > MAX_DIGITS:
         return Outcome(Status.UNDECIDED, reason=f"its numbers need over {MAX_DIGITS} digits")
@@ -77,7 +80,9 @@ def judge(
         if part in shared:
             continue
         try:
-            outcome = _settle(measure(part, statement), workspace, digits, conditions)
+            outcome = _settle(
+                measure(part, statement), workspace, digits, conditions, describe=not known
+            )
         except Unsolved as error:
             outcome = Outcome(Status.SET_ASIDE, cause=error.status, reason=str(error))
         except Undecided as error:
@@ -119,7 +124,9 @@ def largest(residuals: Sequence[str | None]) -> str | None:
     return max((x for x in residuals if x is not None), key=Decimal, default=None)
 
 
-def _settle(measure: Measure, workspace: Workspace, digits: int, conditions: bool) -> Outcome:
+def _settle(
+    measure: Measure, workspace: Workspace, digits: int, conditions: bool, *, describe: bool = True
+) -> Outcome:
     """Raise the precision until the residual vanishes or stays."""
     previous = None
     for attempt in (digits, 2 * digits, 4 * digits):
@@ -145,9 +152,12 @@ def _settle(measure: Measure, workspace: Workspace, digits: int, conditions: boo
             if previous and now.is_repeated_by(previous):
                 if value.met_multiplet:
                     now = _whatever_the_states(measure, value, envs, digits)
-                excused = _with_another_zero(measure, value, workspace.sample, digits)
-                size, found_here = now.difference / (now.scale or 1), witness(measure.claimed, now)
-                return excused or Outcome(Status.FAILS, _short(size), witness=found_here)
+                if excused := _with_another_zero(measure, value, workspace.sample, digits):
+                    return excused
+                written = witness(measure.claimed, now) if describe else {}
+                return Outcome(
+                    Status.FAILS, _short(now.difference / (now.scale or 1)), witness=written
+                )
             previous = now
     raise Undecided("the residual neither vanishes nor settles as the precision rises")
 

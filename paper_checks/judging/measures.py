@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
 from gmpy2 import mpfr
 
@@ -83,12 +84,17 @@ class _OfLink(Measure):
         return residual(value, self.link, envs, context=self.statement.members)
 
 
+@cache
+def _self_consistent_states(side: Node) -> list[Node]:
+    return [x for x in side.walk() if is_self_consistent(x)]
+
+
 def _with_self_consistent_states(
     sides: Sequence[Node], value: Evaluator, envs: list[Environment]
 ) -> list[Environment]:
     """Eq. 99 need not have a solution for every state, and nothing is claimed of the others."""
     free = frozenset().union(*(side.free for side in sides))
-    named = {x for side in sides for x in side.walk() if is_self_consistent(x)}
+    named = {x for side in sides for x in _self_consistent_states(side)}
     states = [x for x in named if x.free and x.free <= free]
     solved = []
     for env in envs:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 from derivations.notation.greek import GREEK
 
@@ -27,6 +28,7 @@ class Style:
     stacks_fractions: bool
 
 
+@cache
 def _unicode(latex: str) -> str:
     text = latex.replace(r"\mathcal{E}", "ℰ").replace(r"^{\rm KS-DFT}", "^KS-DFT")
     text = re.sub(r"\\(\w+) ?", lambda m: GREEK.get(m[1], m[0]), text)
