@@ -33,7 +33,7 @@ class Gauge(Enum):
     SHIFTED = auto()
     """FIXED, with a function of density, weights and coupling added to each potential."""
     OTHER_INVERSE = auto()
-    """FIXED, with inverses that are built from two further vectors in place of g."""
+    """FIXED, with inverses that are as general as the kernel allows, and unrelated to g."""
     OTHER_ZERO = auto()
     """A random g that is unrelated to v_ext."""
 
@@ -127,7 +127,11 @@ class Gauges:
             )
             left, right = map(self._frame, slots, vectors)
             if (reduced := _regular_inverse(left.T @ kernel @ right, digits)) is not None:
-                return right @ reduced @ left.T
+                if gauge is not Gauge.OTHER_INVERSE:
+                    return right @ reduced @ left.T
+                # Nothing that the kernel does shows what its inverse makes of its null vectors.
+                nulls = [self.g(gauge) if x == "v" else reals([1] * self.size) for x in slots[::-1]]
+                return right @ reduced @ left.T + np.outer(*nulls)
         raise NoValue("a kernel has no inverse, even on densities that sum to zero")
 
     def _frame(self, slot: str, g: Reals) -> Reals:

@@ -138,6 +138,10 @@ def test_a_false_claim_that_few_samples_might_miss_is_no_pass(claim, monkeypatch
             r" = -v^\xi_{Hx}[n]",
             ("up to a constant",),
         ),
+        (
+            r"[\chi^\xi]^{-1}\star\chi^\xi\star[\chi^\xi]^{-1} = [\chi^\xi]^{-1}",
+            ("on densities that sum to zero", "up to a constant"),
+        ),
         (r"E_1 - E_0 = \left.\frac{\partial E^{\bxi}}{\partial\xi_1}\right|_{\bxi=0}", ()),
         (r"\frac{\delta (v|n)}{\delta n(\br)} = v(\br)", ()),
         (
