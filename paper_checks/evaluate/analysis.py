@@ -109,7 +109,7 @@ def literal_digits(node: Node) -> int:
         return (max(node.value.numerator, node.value.denominator).bit_length() * 10) // 33
     inner = [literal_digits(child) for child in node.children]
     if isinstance(node, Power):
-        return int(abs(node.exponent) * max(inner[0], 1))
+        return max(inner[0], int(abs(node.exponent) * max(inner[0], 1)))
     # Side by side, a huge term can hide a tiny one.
     return sum(sorted(inner)[-2:] if isinstance(node, Sum | Chain) else inner)
 

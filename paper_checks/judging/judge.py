@@ -16,7 +16,7 @@ from numerics.arithmetic.precision import decimal
 from numerics.errors import Unsolved
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
-from paper_checks.evaluate.analysis import literal_digits, uses_kohn_sham_states
+from paper_checks.evaluate.analysis import depth, literal_digits, uses_kohn_sham_states
 from paper_checks.evaluate.environment import Environment, has_a_convention
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
 from paper_checks.judging import conventions
@@ -56,7 +56,11 @@ class Outcome:
 def digits_for(equation: Equation, digits: int) -> int:
     """The digits asked for, or more if a written number could hide an error behind them."""
     hidden = max(map(literal_digits, equation.statements))
-    return max(digits, MIN_DIGITS, hidden + MIN_DIGITS if hidden > _PLAIN_DIGITS else 0)
+    if hidden <= _PLAIN_DIGITS:
+        return max(digits, MIN_DIGITS)
+    if any(map(depth, equation.statements)):
+        hidden *= 2  # the step of a difference has half the digits, and must be the smaller
+    return max(digits, hidden + MIN_DIGITS)
 
 
 def judge(

@@ -132,6 +132,23 @@ def test_at_a_zero_weight_the_derivative_is_from_above():
     )
 
 
+@pytest.mark.parametrize(
+    "body",
+    [(alpha**2 + Fraction(1, 10**80)) ** Fraction(1, 2), alpha**2 / (alpha + Fraction(1, 10**30))],
+    ids=str,
+)
+def test_the_step_is_smaller_than_any_written_number(body):
+    slope = at(derivative(body, alpha), alpha, 0)
+    assert (status(slope, 1), status(slope + 1, 1)) == (Status.FAILS, Status.HOLDS)
+
+
+def test_a_high_order_is_within_reach():
+    slope = alpha**9
+    for _ in range(8):
+        slope = derivative(slope, alpha)
+    assert status(slope, 362880 * alpha) is Status.HOLDS
+
+
 def test_a_kink_has_no_derivative_and_zero_times_a_pole_no_value():
     kink = at(derivative(((alpha - 1) ** 2) ** Fraction(1, 2), alpha), alpha, 1)
     for body in (kink, at(xi[1] * (1 / xi[1]), xi, ground)):
