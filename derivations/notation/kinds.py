@@ -1,6 +1,7 @@
 """The types of expressions, and the rules for combining them."""
 
 from enum import Enum
+from functools import cached_property
 
 
 class NotationError(TypeError):
@@ -30,10 +31,17 @@ class Kind(Enum):
     INDEX = "index"
     POSITION = "position"
 
-    def __init__(self, value: str) -> None:
-        self.slots = value if len(value) <= 2 else ""
-        self.rank = len(self.slots)
-        self.is_scalar = value in ("zero", "scalar")
+    @cached_property
+    def slots(self) -> str:
+        return self.value if len(self.value) <= 2 else ""
+
+    @cached_property
+    def rank(self) -> int:
+        return len(self.slots)
+
+    @cached_property
+    def is_scalar(self) -> bool:
+        return self in (Kind.SCALAR, Kind.ZERO)
 
     def __str__(self) -> str:
         name = self.name.lower().replace("_", " ").replace("weights", "set of weights")
