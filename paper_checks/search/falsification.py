@@ -6,6 +6,7 @@ level crossings, or by points without a value. Small systems come first, so a fi
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product, repeat
 from math import inf
@@ -97,7 +98,8 @@ class _Search:
                 break
             place = self._random_place(landscape)
             if self.aim.equalities:
-                self._try_root(landscape, place)
+                with suppress(ZeroDivisionError):  # weights that hold no electron
+                    self._try_root(landscape, place)
             elif found := self.probe.at(landscape, place, self.aim.closest):
                 relative, plain = (_Point(self._height(found, k), landscape, place) for k in (0, 1))
                 scouted.append((relative, plain))
@@ -132,6 +134,8 @@ class _Search:
         may_move = np.repeat(
             [x in (self.aim.moves or [x]) for x in landscape.shape], [*landscape.shape.values()]
         )
+        if not may_move.any():
+            return _Point(height, landscape, place)
         while self.probe.work < until and size > _SETTLED and (height > -_CLEAR or self.aim.moves):
             if step is None:
                 chosen = self.dice.normal(len(place)) > self.dice((-LIMIT, 0.0, 1.0))
@@ -152,6 +156,8 @@ class _Search:
             if margin < _CLEAR * max(scale, 1):
                 self.finding.doubt = "its sides come so close that they may be equal somewhere"
         wanted = point.height < 0 if self.aim.refutes else is_last
+        if self.aim.refutes and not self.confirmations and point.height < -_CLEAR:
+            self._doubt()
         if not (wanted and self.confirmations and point.height < inf):
             return
         self.confirmations -= 1

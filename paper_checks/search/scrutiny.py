@@ -5,6 +5,7 @@ from itertools import islice
 
 from derivations.notation import Equation
 from derivations.notation.calculus import Extremum
+from numerics.errors import Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.analysis import (
     is_a_maximum,
@@ -25,7 +26,10 @@ _CROSSINGS = 2
 
 def scrutinise(claim: Equation, seed: int, digits: int, given: Sample | None = None) -> Finding:
     """Search against it; and unless it is about a `given` system, try samples of its reach."""
-    finding = falsify(claim, wanted := aims(claim), seed, digits, given)
+    try:
+        finding = falsify(claim, wanted := aims(claim), seed, digits, given)
+    except Unsolved as error:  # the given system lacks what the claim names
+        return Finding(doubt=str(error))
     if given or finding.counterexample:
         return finding
     for sample in islice(

@@ -124,6 +124,12 @@ def test_an_unproved_inequality_and_a_local_minimum_say_so(short_search):
     assert "search" in bound.conditions[-1] and "local" in minimum.conditions[-1]
 
 
+def test_a_search_with_nothing_to_move_ends_quietly(short_search):
+    absent, constant = r"|E_{50}| \geq E_0", r"\min_n\{n^\xi(r)^2\} \leq 4"
+    assert check([absent, constant], **TRIMER).results[0].verdict == "inconclusive"
+    assert check(constant, samples=1, digits=20).results[0].verdict != "refuted"
+
+
 def test_a_minimum_within_a_formula_is_searched_too():
     (result,) = check(rf"1 = 1 + \min_n\{{{EXCESS}-{EXCESS}^2\}}", **TRIMER)
     assert result.verdict in ("refuted", "inconclusive")
