@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from derivations.equations import EQUATIONS
+from derivations.equations import EQUATIONS, number_in_paper
 from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain, variables
 from derivations.notation.algebra import IndexSum
@@ -29,7 +29,6 @@ _LOCAL = "with a min or max that is a local one; the search found none beyond it
 _REAL = "where its roots are real"
 _ELECTRONS, _ABSTRACT = "electrons on lattices and grids", "and abstract Hilbert spaces"
 _ONLY_ELECTRONS = "it is a fact about electrons: it fails in an abstract Hilbert space"
-_PAPER = {x.statements for x in EQUATIONS.values() if x.role is not Role.CLAIM}
 
 
 @dataclass
@@ -127,9 +126,15 @@ def _conditions(
     return tuple(conditions)
 
 
+def _is_posited_by_the_paper(equation: Equation) -> bool:
+    """Whether the paper has these statements, as a definition or an approximation."""
+    number = number_in_paper(equation)
+    return number is not None and EQUATIONS[number].role is not Role.CLAIM
+
+
 def needs_scrutiny(equation: Equation, evidence: Evidence) -> bool:
     """Whether its verdict rests on samples: it claims something exact, and has no proof."""
-    is_settled = equation.role is not Role.CLAIM and equation.statements in _PAPER
+    is_settled = equation.role is not Role.CLAIM and _is_posited_by_the_paper(equation)
     claims = (x for x, _ in exact_parts(equation) if not isinstance(x, Link) or x.left != x.right)
     return not (evidence.proved or is_settled) and any(claims)
 
@@ -137,7 +142,7 @@ def needs_scrutiny(equation: Equation, evidence: Evidence) -> bool:
 def _defines_without_numerics(equation: Equation) -> bool:
     """A definition of the paper or of a new symbol, not a draft's meaning for one of ours."""
     return equation.role is Role.DEFINITION and (
-        equation.statements in _PAPER
+        _is_posited_by_the_paper(equation)
         or all(isinstance(x, Link) and x.left == x.right for x, _ in exact_parts(equation))
     )
 

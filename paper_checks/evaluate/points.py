@@ -102,8 +102,7 @@ class Points:
         density = np.sum([w * spectrum.density(k) for k, w in enumerate(weights)], axis=0)
         # Whoever inverts this density can start from here.
         where = np.concatenate([density, weights, [coupling]]).astype(float)
-        if self._nearest(len(weights), where)[0] > _reach(where):
-            self._centres.setdefault((len(weights), where[-1] == 0), []).append((where, spectrum))
+        self._keep(len(weights), where, self._nearest(len(weights), where)[0], spectrum)
         return density
 
     def orbital_optimised(self, potential: Reals, state: int) -> Spectrum:
@@ -129,6 +128,11 @@ class Points:
         found = ((np.abs(place - where).max(), solved) for place, solved in centres)
         return min(found, key=lambda candidate: candidate[0], default=(np.inf, None))
 
+    def _keep(self, family: Hashable, where: np.ndarray, distance: float, solved: Any) -> None:
+        """Make it a centre for later problems, unless the nearest one is close enough to serve."""
+        if distance > _reach(where):
+            self._centres.setdefault((family, where[-1] == 0), []).append((where, solved))
+
     def _once(
         self,
         family: Hashable,
@@ -147,8 +151,7 @@ class Points:
             except InputError as error:  # weights that the equation itself put out of order
                 self._solved[key] = NoValue(str(error))
             else:
-                if distance > _reach(where):
-                    self._centres.setdefault((family, where[-1] == 0), []).append((where, spectrum))
+                self._keep(family, where, distance, spectrum)
             result = self._solved[key]
         if isinstance(result, Unsolved):
             raise result.with_traceback(None)
