@@ -119,9 +119,11 @@ def _conditions(
     conditions = sorted(found)
     if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
-    if evidence.finding and any(isinstance(x, Extremum) for x in equation.walk()):
+    if not evidence.finding or evidence.finding.doubt:  # a search in doubt vouches for nothing
+        return tuple(conditions)
+    if any(isinstance(x, Extremum) for x in equation.walk()):
         conditions.append(_LOCAL)
-    elif evidence.finding and evidence.finding.points:
+    elif evidence.finding.points:
         conditions.append(_SEARCHED)
     return tuple(conditions)
 

@@ -133,6 +133,7 @@ def test_a_search_with_nothing_to_move_ends_quietly(short_search):
 def test_a_minimum_within_a_formula_is_searched_too():
     (result,) = check(rf"1 = 1 + \min_n\{{{EXCESS}-{EXCESS}^2\}}", **TRIMER)
     assert result.verdict in ("refuted", "inconclusive")
+    assert not any("found none" in condition for condition in result.conditions)
 
 
 def test_a_local_minimum_does_not_refute_what_holds_of_the_lowest():
