@@ -27,6 +27,17 @@ _TYPED = "<equation>"
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """Another reading of a display, under an assumption that the text leaves open."""
+
+    assumption: str
+    """In the author's symbols, such as `ρ is the ground-state density`."""
+    declaration: str
+    """The one line, for the manuscript, that would declare it."""
+    equation: Equation
+
+
+@dataclass(frozen=True)
 class Reading:
     """One equation number of a manuscript: its equation, or the reason why it is unread."""
 
@@ -40,6 +51,19 @@ class Reading:
     reason: str | None = None
     notes: tuple[str, ...] = ()
     """What was assumed in reading it, and what looks like a slip."""
+    alternatives: tuple[Alternative, ...] = ()
+    """The weakest assumptions come first."""
+    parts: tuple["Reading", ...] = ()
+    """The sub-equations of a group, each read alone."""
+    cause: str | None = None
+    """Of an unread display: a few words that all displays unread for that cause share."""
+    is_outside: bool = False
+    """Whether it is unread because it has no meaning on a finite space."""
+    is_skipped: bool = False
+    """Whether the author asked to leave it out."""
+    column: int = 1
+    spellings: tuple[tuple[str, str], ...] = ()
+    """Pairs of our symbol and the author's, as text, where they differ."""
 
 
 def read_manuscript(path: str | PathLike[str], *, notation: Notation = None) -> list[Reading]:
