@@ -51,6 +51,20 @@ class Integrals:
     def _operator(self) -> SymmetricMatrix:
         return SymmetricMatrix.from_array(self.g)
 
+    @property
+    def pair(self) -> Reals:
+        """w(i, j) = (ii|jj)"""
+        return self.g[np.ix_(self.index.diagonal(), self.index.diagonal())]
+
+    def charge(self, left: Reals, right: Reals) -> Reals:
+        """The product of two orbitals as <left|F_a|right>, for each pair of sites a."""
+        i, j = self._i, self._j
+        return left[i] * right[j] + np.where(i == j, 0, left[j] * right[i])
+
+    def field(self, left: Reals, right: Reals) -> Reals:
+        """g times the `charge` of two orbitals."""
+        return self._operator @ self.charge(left, right)
+
     def coulomb_and_exchange(self, orbitals: Limbs) -> tuple[Reals, Reals]:
         """The matrices (pp|qq) and (pq|qp) of the orbitals in the rows."""
         length, count, _ = orbitals.shape

@@ -10,7 +10,7 @@ from numerics.hamiltonian.many_body import ManyBodyOperators, abstract_operators
 from numerics.members import Layout
 from numerics.states import lieb
 from numerics.states.direct_sum import DirectSumSpectrum
-from numerics.states.kohn_sham import ElectronOperators, KohnShamSpectrum, Orbitals
+from numerics.states.kohn_sham import ElectronOperators, KohnShamSpectrum, OneBodyProblem
 from numerics.states.spectrum import Eigenproblem, ManyBodySpectrum, Spectrum
 from numerics.systems import AbstractSystem, ElectronSystem, System
 
@@ -22,7 +22,7 @@ class Sectors:
         self.system, self.layout, self.refine = system, layout, refine
         self.layouts = [layout] if layout.is_plain else [Layout(part) for part in layout.systems]
         """Of each sector on its own."""
-        self.orbitals = Orbitals(system) if isinstance(system, ElectronSystem) else None
+        self.orbitals = OneBodyProblem(system) if isinstance(system, ElectronSystem) else None
         self.electrons = [
             ElectronOperators(part, self.orbitals)
             for part in layout.systems

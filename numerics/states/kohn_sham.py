@@ -48,7 +48,7 @@ def is_connected(system: ElectronSystem) -> bool:
     return bool(reached.all())
 
 
-class Orbitals:
+class OneBodyProblem:
     """The one-body problem and the integrals, which are the same in every sector."""
 
     def __init__(self, system: ElectronSystem) -> None:
@@ -76,7 +76,7 @@ class Orbitals:
 class ElectronOperators:
     """What the spectra of one sector share. Each part is built when it is first needed."""
 
-    def __init__(self, system: ElectronSystem, orbitals: Orbitals) -> None:
+    def __init__(self, system: ElectronSystem, orbitals: OneBodyProblem) -> None:
         self.orbitals = orbitals
         self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
         self.occupations = Occupations(self.basis.occupations)
@@ -175,12 +175,14 @@ class KohnShamSpectrum(Spectrum):
         """The sum over the state's electrons of the value for their orbitals."""
         return reduce(add, [values[p] for p in self._filled[k]] or [values[0] * 0])
 
+    @property
+    def integrals(self) -> two_body.Integrals:
+        return self._electrons.orbitals.integrals
+
     @per_state
-    def _integrals(self, last: int) -> tuple[Reals, Reals]:
+    def _coulomb_and_exchange(self, last: int) -> tuple[Reals, Reals]:
         orbitals = self._electrons.orbitals_in(self._states)
-        return self._electrons.orbitals.integrals.coulomb_and_exchange(
-            self._pairs.vectors[:, :orbitals]
-        )
+        return self.integrals.coulomb_and_exchange(self._pairs.vectors[:, :orbitals])
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:
@@ -206,6 +208,14 @@ class KohnShamSpectrum(Spectrum):
     def vector(self, k: int) -> Reals:
         return self._many_body(0).vector(k)
 
+    def population(self, k: int, orbital: Reals) -> Real:
+        """The electrons of state k in any normalised orbital, at the caller's precision."""
+        electrons, state = self._electrons, self.vector(k)
+        number = two_body.one_body(
+            electrons.basis, electrons.occupations, np.outer(orbital, orbital)
+        )
+        return state @ (number @ state)
+
     @per_state
     def density(self, k: int) -> Reals:
         if not self.is_unique(k):
@@ -229,7 +239,7 @@ class KohnShamSpectrum(Spectrum):
     def _level_interactions(self, first: int) -> Reals:
         """The eigenvalues of W among the spin couplings of one configuration."""
         level, filled = self.level(first), self._filled[first]
-        coulomb, exchange = self._integrals(len(self._states) - 1)
+        coulomb, exchange = self._coulomb_and_exchange(len(self._states) - 1)
         spin = self._electrons.exchanges(self._states[level.start : level.stop])
         common, matrix = 0, zeros(len(level), len(level))
         for p, q in combinations(filled, 2):

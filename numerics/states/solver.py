@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -92,6 +93,14 @@ class Solver:
     def with_digits(self, digits: int) -> "Solver":
         """The same system, members and path at another working precision."""
         return Solver(self.system, digits=digits, path=self.path, members=self.members)
+
+    @cached_property
+    def pair_interaction(self) -> Reals:
+        """w(r, r'): U on the diagonal and V off it, or (ii|jj) for a molecule."""
+        if not self._sectors.orbitals:
+            raise InputError("an abstract space has no pair interaction")
+        with working_digits(self.digits):
+            return self._sectors.orbitals.integrals.pair
 
     def _is_neighbour(self, near: Spectrum, hamiltonian: EnsembleHamiltonian) -> bool:
         """Whether `near` solves all but the same eigenproblems, apart from the potential."""
