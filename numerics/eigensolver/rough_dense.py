@@ -34,8 +34,11 @@ class RoughSpectrum:
             count += 1
         return min(count, len(values))
 
-    def beyond(self, count: int, energies: Floats, rows: Floats) -> Floats:
-        """(H - energy)^-1 on each row, in the space above the lowest `count` states."""
+    def beyond(self, count: int, energies: Floats, rows: Floats, tolerance: float = 0) -> Floats:
+        """(H - energy)^-1 on each row, in the space above the lowest `count` states.
+
+        A relative residual of `tolerance` may be left, if that saves time.
+        """
         rest = self.vectors[count:]
         if len(rows) <= FEW_ROWS and len(rest) > MANY_STATES:
             terms = zip(rows, energies, strict=True)

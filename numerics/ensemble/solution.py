@@ -192,19 +192,21 @@ class _Attempt:
                 return self.at.ks_maximum is not None
         return self._obstacle is None or isinstance(self._obstacle, KohnShamLevelCrossing)
 
-    def _last_response(self) -> Reals:
-        """chi where nothing is built on it. In a large space it gets only the digits it needs."""
+    def _response(self) -> Reals:
+        """chi. In a large space it gets only the digits that it needs."""
         if self.solver.dimension <= DENSE_STATES or self.solver.path == "plain":
             return self.at.chi
-        lost = (
-            SAFETY_DIGITS
-            + size_digits(self.physical, self.interacting.energies)
-            + 2 * gap_digits(self.physical, self.at.weights)
-        )
-        digits = min(self.accurate, self.accurate - self._spare + self._spare_for(lost))
-        self._least_error = real(10) ** (lost - digits)
-        with working_digits(digits):
-            return np.sum([response(*x) for x in self.physical.filled(self.at.weights)], axis=0)
+        # The error of the states, which the gaps magnify, is in chi however well it is solved.
+        gaps = 2 * gap_digits(self.physical, self.at.weights)
+        digits = self.accurate - gaps
+        if self._obstacle:  # nothing is built on chi then
+            lost = SAFETY_DIGITS + size_digits(self.physical, self.interacting.energies) + gaps
+            digits = min(self.accurate, self.accurate - self._spare + self._spare_for(lost))
+            self._least_error = real(10) ** (lost - digits)
+        with working_digits(max(digits, MIN_DIGITS)):
+            parts = [response(*x) for x in self.physical.filled(self.at.weights)]
+        self.at.chi = np.sum(parts, axis=0)
+        return self.at.chi
 
     def _quantities(self) -> Iterator[tuple[str, Any]]:
         """Each quantity that is defined, until one raises Unsolved."""
@@ -215,7 +217,7 @@ class _Attempt:
             yield "F", at.F
         if not isinstance(obstacle, Degenerate):
             self._begin("the responses and derivatives")
-            yield "chi", self._last_response() if obstacle else at.chi
+            yield "chi", self._response()
         if self._has_potential:
             yield "ks_energies", self._energies(at.ks_maximum.spectrum)
             yield from ((name, getattr(at, name)) for name in _OF_THE_MAXIMUM)

@@ -214,3 +214,11 @@ class SymmetricMatrix(Operator):
             return super().expectations(rows)
         images = limbs.carry(limbs.multiply(self._diagonal_limbs, rows))
         return limbs.to_reals(limbs.dots(rows, images), limbs.unit_for(self.size))
+
+
+class OneBodyMatrix(SymmetricMatrix):
+    """sum_ij between_sites[i, j] E_ij; the other arguments give its many-body matrix."""
+
+    def __init__(self, between_sites: Reals, diagonal: Reals, *triangle: Any) -> None:
+        super().__init__(diagonal, *triangle)
+        self.between_sites = between_sites

@@ -16,7 +16,7 @@ from numerics.arithmetic.precision import Indices, Real, Reals, reals, zeros
 from numerics.hamiltonian.basis import Basis
 from numerics.hamiltonian.densities import Occupations
 from numerics.hamiltonian.factorised import FactorisedOperator, StackedGenerators
-from numerics.hamiltonian.operators import Operator, SymmetricMatrix
+from numerics.hamiltonian.operators import OneBodyMatrix, Operator, SymmetricMatrix
 from numerics.systems import ElectronSystem
 
 EXPLICIT_STATES = 1000
@@ -86,7 +86,7 @@ class Integrals:
         return coulomb, exchange
 
 
-def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> SymmetricMatrix:
+def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> OneBodyMatrix:
     """sum_pq matrix[p, q] E_pq"""
     elements = basis.generators(matrix.astype(bool))
     roots = elements.roots()
@@ -97,8 +97,8 @@ def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> Symmetric
     keys, code = np.unique(label * len(roots) + elements.code, return_inverse=True)
     label, root = np.divmod(keys, max(len(roots), 1))
     values = np.array(list(distinct), dtype=object)[label] * roots[root]
-    return SymmetricMatrix(
-        occupations.total(matrix.diagonal()), elements.bra, elements.ket, code, values
+    return OneBodyMatrix(
+        matrix, occupations.total(matrix.diagonal()), elements.bra, elements.ket, code, values
     )
 
 
@@ -118,7 +118,7 @@ def interaction(basis: Basis, occupations: Occupations, integrals: Integrals) ->
     if len(integrals.g) == basis.sites:
         return _pair_interaction(occupations, integrals.g)
     half, index, size = integrals.g / 2, integrals.index, basis.dimension
-    rest = one_body(basis, occupations, -half[index[:, :, None], index].sum(axis=1))
+    rest = -half[index[:, :, None], index].sum(axis=1)
 
     elements = basis.generators(np.ones_like(index, dtype=bool))
     state, site = np.nonzero(basis.occupations)
@@ -129,9 +129,10 @@ def interaction(basis: Basis, occupations: Occupations, integrals: Integrals) ->
     code = np.concatenate([*[elements.code] * 2, len(values) - 3 + basis.occupations[state, site]])
     if size > max(EXPLICIT_STATES, 2 * len(half)):
         stacked = StackedGenerators((len(half), size), pair * size + middle, outer, code, values)
-        return FactorisedOperator(rest, half, stacked)
+        electrons = occupations.positions.shape[1]
+        return FactorisedOperator(half, stacked, index, electrons).plus_one_body(rest)
 
-    matrix, value = rest.matrix(), values[code]
+    matrix, value = one_body(basis, occupations, rest).matrix(), values[code]
     order = np.lexsort((outer, middle))
     for entries in np.split(order, np.flatnonzero(np.diff(middle[order])) + 1):
         a, b = (entries[k] for k in np.nonzero(outer[entries, None] >= outer[entries]))

@@ -19,6 +19,10 @@ from numerics.errors import NotConverged
 ENTRIES_AT_ONCE = 100_000
 MARGIN_BITS = 12
 """Solved beyond half the precision, so that the squared residual is below the rounding error."""
+OVERSHOOT_BITS = 3
+"""The last step aims so much beyond the goal, so that no further one is needed."""
+SPARE_LIMBS = 3
+"""Kept beyond half the limbs, so that a residual's rounding error stays below the goal."""
 
 
 class _LinearProblem:
@@ -40,49 +44,77 @@ class _LinearProblem:
         overlaps = limbs.carry(limbs.matmul(rows, self.held.mT, length))
         return limbs.matmul(limbs.carry(overlaps * factor, 1), self.held, length)
 
-    def _rough_solve(self, rows: Floats) -> Floats:
-        energies = np.full(len(rows), self._rough_spectrum.values[self._k])
-        beyond = self._rough_spectrum.beyond(len(self._rough), energies, rows * self.unit)
+    def _rough_solve(self, rows: Floats, tolerance: float) -> Floats:
+        spectrum, count = self._rough_spectrum, len(self._rough)
+        energies = np.full(len(rows), spectrum.values[self._k])
+        beyond = spectrum.beyond(count, energies, rows * self.unit, tolerance)
         return beyond + (rows @ self._rough.T / self._lifted) @ self._rough
 
-    def solve(self, source: Limbs) -> tuple[Limbs, Limbs]:
-        """The solution to half the working digits, and its residual to all of them."""
-        solution, residual = np.zeros_like(source), source.copy()
+    def _times(self, rows: Limbs, length: int) -> Limbs:
+        """The lifted H - E_k times each row; not carried."""
+        product = self._hamiltonian.densities.shifted_times(
+            self._potential[:length], self._energy[:length], limbs.resized(rows, length)
+        )
+        product += self._hamiltonian.fixed.times(rows, self.unit, length)
+        return product + self.along_held(rows, length, self._lift)
+
+    def form(self, residual: Limbs) -> Reals:
+        """b (H - E_k)^-1 b' for all rows b, b' of `residual`, which is used up.
+
+        A step d that takes the residual from r to r' adds the symmetric part of d (r + r'). What is
+        then missing is of second order in r', so half the working digits suffice for it. And the
+        smaller the step, the fewer digits of r' matter.
+        """
+        full, count, _ = residual.shape
+        total = np.zeros((full, count, count))
         goal = (gmpy2.get_context().precision - GUARD_BITS) // 2 + MARGIN_BITS
         for _ in range(goal):
             position = limbs.leading(residual)
             rows = limbs.to_floats(residual[position:])
-            if BITS * position - log2(np.abs(rows).max() + limbs.FLOOR) > goal:
-                return limbs.carry(solution, 1), residual
-            change = self._rough_solve(rows)
+            missing = goal - BITS * position + log2(np.abs(rows).max() + limbs.FLOOR)
+            if missing < 0:
+                form = limbs.to_reals(total, 1 / self.unit)
+                return (form + form.T) / 2
+            change = self._rough_solve(rows, 2.0 ** -(missing + OVERSHOOT_BITS))
             size = np.abs(change).max()
-            first, digits = limbs.from_floats(change.ravel(), size, size, position)
-            digits, length = digits.reshape(-1, *change.shape), len(source) - first
-            limbs.add(solution, first, digits)
-            residual[first:] -= self._hamiltonian.fixed.times(digits, self.unit, length)
-            residual[first:] -= self.along_held(digits, length, self._lift)
-            residual[first:] -= self._hamiltonian.densities.shifted_times(
-                self._potential[:length], self._energy[:length], limbs.resized(digits, length)
-            )
-            limbs.carry(residual[max(min(first, position) - 2, 0) :])
+            first, step = limbs.from_floats(change.ravel(), size, size, position)
+            step = step.reshape(-1, *change.shape)
+            residual = residual[: max(full + 1 - first, full // 2 + SPARE_LIMBS)]
+            for part in _parts(residual):
+                both = residual[:, part].copy()
+                residual[first:, part] -= self._times(step[:, part], len(residual) - first)
+                both += limbs.carry(residual[:, part])
+                total[first:, :, part] += limbs.matmul(step, limbs.carry(both, 1).mT, full - first)
+            limbs.carry(total)
         raise NotConverged("the linear solve for the response did not converge")
 
 
+def _parts(rows: Limbs) -> list[slice]:
+    """So few rows at a time that their temporaries stay small."""
+    _, count, size = rows.shape
+    at_once = max(1, ENTRIES_AT_ONCE // size)
+    return [slice(start, start + at_once) for start in range(0, count, at_once)]
+
+
 def _beyond(pairs: Eigenpairs, count: int, k: int) -> Reals:
-    """<k|n(r) (H - E_k)^-1 n(r')|k> in the space above the lowest `count` states."""
-    problem = _LinearProblem(pairs, count, k)
-    source = pairs.hamiltonian.densities.images(problem.held[:, k : k + 1])[:, 0]
-    solution = np.empty_like(source)
-    rows = max(1, ENTRIES_AT_ONCE // source.shape[2])
-    for start in range(0, source.shape[1], rows):
-        part = slice(start, start + rows)
-        right = limbs.carry(source[:, part] - problem.along_held(source[:, part], len(source)))
-        solution[:, part], residual = problem.solve(right)
-        source[:, part] = limbs.carry(right + residual, 1)
-    # Symmetrised, solution . (source + residual) is wrong only to second order in the residual.
-    filled = np.flatnonzero(solution.any(axis=(1, 2))).max(initial=0) + 1
-    product = limbs.matmul(solution[:filled], source.mT, len(source))
-    return limbs.to_reals(limbs.carry(product), 1 / problem.unit)
+    """<k|n(r) (H - E_k)^-1 n(r')|k> in the space above the lowest `count` states.
+
+    The n(r) add up to a number, so each row adds up to zero. That gives the densest site's entries.
+    """
+    problem, sites = _LinearProblem(pairs, count, k), pairs.hamiltonian.densities.sites
+    densest = int(pairs.rough_densities[k].argmax())
+    others, result = np.delete(np.arange(sites), densest), zeros(sites, sites)
+    if len(others):
+        source = pairs.hamiltonian.densities.images(problem.held[:, k : k + 1])[:, 0].take(
+            others, 1
+        )
+        for part in _parts(source):
+            source[:, part] -= problem.along_held(source[:, part], len(source))
+            limbs.carry(source[:, part])
+        result[np.ix_(others, others)] = problem.form(source)
+        result[densest] = -result.sum(axis=0)
+        result[:, densest] = -result.sum(axis=1)
+    return result
 
 
 def response(pairs: Eigenpairs, weights: Reals) -> Reals:

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from numerics import InputError, Solver, lattice, solve, working_digits
+from numerics.arithmetic import limbs
 from numerics.arithmetic.precision import identity, largest, real, reals
-from numerics.eigensolver import rough
-from numerics.hamiltonian import two_body
+from numerics.eigensolver import rough, rough_sparse
+from numerics.hamiltonian import factorised, two_body
 from numerics.hamiltonian.basis import spin_basis
 from numerics.limits import check_size
 from numerics.systems import spin_dimension
@@ -188,6 +189,47 @@ def test_factorisations_agree_with_the_dense_path(monkeypatch, grid, random_elec
     monkeypatch.setattr(two_body, "EXPLICIT_STATES", 100)
     for system, expected in zip(systems, dense, strict=True):
         assert largest(solved(system) - expected) < 1e-38
+    # As in larger molecules, and at more digits than one product of limbs can hold.
+    monkeypatch.setattr(rough_sparse, "MAX_CHOLESKY_STATES", 0)
+    monkeypatch.setattr(factorised, "LEADING_LIMB", limbs.EXACT_TERMS)
+    assert largest(solved(systems[1]) - dense[1]) < 1e-38
+
+
+def test_a_factorised_hamiltonian_is_the_explicit_one(monkeypatch, random_electrons):
+    system = random_electrons(5, 5, 2, eri=True)
+
+    def hamiltonian():
+        return Solver(system, digits=60)._sectors.many_body[0].hamiltonian(real("0.7")).fixed
+
+    explicit = hamiltonian()
+    monkeypatch.setattr(two_body, "EXPLICIT_STATES", 0)
+    monkeypatch.setattr(factorised, "CACHED_ROWS", 0)
+    monkeypatch.setattr(factorised, "FEWEST_ROUGH_STATES", 20)
+    in_factors, unit = hamiltonian(), np.eye(system.dimension)
+    assert isinstance(in_factors, factorised.FactorisedOperator)
+    for matrix in in_factors.dense, in_factors.rough_times(unit):
+        assert matrix == pytest.approx(explicit.dense, abs=1e-14)
+    assert in_factors.diagonal == pytest.approx(explicit.diagonal, abs=1e-14)
+    assert in_factors.size > np.abs(np.linalg.eigvalsh(explicit.dense)).max()
+    vector = reals(np.cos(np.arange(system.dimension))) / 3
+    assert largest(in_factors @ vector - explicit @ vector) < 1e-62
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+def test_the_response_has_all_its_digits_at_any_precision(monkeypatch, random_electrons, sparse):
+    """The last steps of its solve are cut short, by a rule that depends on the number of limbs."""
+    system = random_electrons(4, 4, 1)
+    with working_digits(90):
+        states = Solver(system, digits=90).diagonalise(system.potential, 1, states=20)
+        expected = 0
+        for j in range(1, 20):
+            density = (states.vector(0) * states.vector(j)) @ spin_basis(4, 4, 1).occupations
+            expected += 2 * np.outer(density, density) / (states.energy(0) - states.energy(j))
+        monkeypatch.setattr(rough, "DENSE_STATES", 10 if sparse else 20)
+        for digits in range(20, 80, 5):
+            solver = Solver(system, digits=digits)
+            chi = solver.response(solver.diagonalise(system.potential, 1, states=1), [1])
+            assert largest(chi - expected) < 10.0**-digits
 
 
 def test_bad_arguments_are_named(random_electrons):
