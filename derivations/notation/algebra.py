@@ -18,7 +18,7 @@ from derivations.notation.kinds import Kind, NotationError, common, contracted, 
 from derivations.notation.node import FACTOR, TERM, Place, binder, literal, part, parts
 from derivations.notation.variables import Index, Position, as_index
 
-_LABELS = (Kind.INDEX, Kind.POSITION, Kind.WEIGHTS)
+_LABELS = (Kind.INDEX, Kind.ORBITAL, Kind.POSITION, Kind.STATES, Kind.WEIGHTS)
 
 
 def linear_kind(expression: Expression) -> Kind:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any, Self
 
 from derivations.notation.algebra import Value, linear_kind
-from derivations.notation.expression import Expression, as_expression, require
+from derivations.notation.expression import Expression, Operand, as_expression, require
 from derivations.notation.kinds import Kind, NotationError, common, dual, with_slots
 from derivations.notation.letters import Quantity
 from derivations.notation.node import FACTOR, binder, literal, part
 from derivations.notation.sympy_tools import Name
-from derivations.notation.variables import Index, Level, Variable, Weight, alpha, n, v, v_ext, xi
+from derivations.notation.variables import Variable, Weight, n, require_excited, v, v_ext, xi
 
 _COORDINATES = {
     ("v_int", (xi, n)): n,
@@ -26,6 +26,10 @@ another, so each can serve as the coordinate.
 """
 
 
+def is_scalar_variable(x: Expression) -> bool:
+    return isinstance(x, Variable) and x.kind is Kind.SCALAR
+
+
 def moved_with(coordinate: Expression) -> Variable:
     """The variable that moves when one differentiates with respect to `coordinate`."""
     if isinstance(coordinate, Variable) and coordinate in (n, v, v_ext):
@@ -39,9 +43,9 @@ def moved_with(coordinate: Expression) -> Variable:
 
 
 class Partial(Expression):
-    """∂body/∂ξ_λ or ∂body/∂α, with every other variable fixed; ξ_0 makes up the difference.
+    """∂body/∂ξ_λ, or ∂body/∂x for a scalar variable such as α, with every other variable fixed.
 
-    The trial density n is a variable, while n^ξ follows the weights.
+    ξ_0 makes up the difference. The trial density n is a variable, while n^ξ follows the weights.
     """
 
     body: Expression = part(FACTOR)
@@ -49,10 +53,8 @@ class Partial(Expression):
 
     def __new__(cls, body: Expression, variable: Expression) -> Any:
         if isinstance(variable, Weight) and isinstance(variable.weights, Variable):
-            index = variable.index
-            if index == Level(0) or (isinstance(index, Index) and index.lowest == 0):
-                raise NotationError("the ground state's weight is not an independent variable")
-        elif variable != alpha:
+            require_excited(variable.index)
+        elif not is_scalar_variable(variable):
             raise NotationError("∂ differentiates with respect to a weight or the coupling")
         if isinstance(body, Value):
             return Value(cls(body.body, variable), *body.positions)
@@ -116,7 +118,7 @@ class At(Expression):
     variable: Variable = binder()
     value: Expression = part()
 
-    def __new__(cls, body: Expression, variable: Variable, value: Expression | int) -> Self:
+    def __new__(cls, body: Expression, variable: Variable, value: Operand) -> Self:
         if not isinstance(variable, Variable):
             raise NotationError("only a variable can be given a value")
         value = as_expression(value)
@@ -126,18 +128,62 @@ class At(Expression):
         return cls._make(body, variable, value, kind=linear_kind(body))
 
 
-class Extremum(Expression):
-    """The `min` or `max` of a scalar over all densities n or all potentials v."""
+OPPOSITE = {"min": "max", "max": "min", "inf": "sup", "sup": "inf"}
+_SEARCHED = (Kind.STATE, Kind.STATES, Kind.OPERATOR)
+
+
+class Search(Expression, abstract=True):
+    """The least or greatest value of a scalar. Only a `min` or `max` says that it is attained."""
 
     sense: str = literal(str)
     body: Expression = part(in_scope=True)
     variable: Variable = binder()
 
-    def __new__(cls, sense: Any, body: Expression, variable: Variable) -> Self:
+    @property
+    def is_lower(self) -> bool:
+        return self.sense in ("min", "inf")
+
+    @staticmethod
+    def _sense(sense: Any, body: Expression) -> Name:
+        if str(sense) not in OPPOSITE:
+            raise NotationError("an extremum is a min, a max, an inf or a sup")
         require(body, f"what {sense} acts on", Kind.SCALAR)
-        if str(sense) not in ("min", "max") or variable not in (n, v):
-            raise NotationError("an extremum is a min or a max, over n or v")
-        return cls._make(Name(str(sense)), body, variable, kind=Kind.SCALAR)
+        return Name(str(sense))
+
+
+class Extremum(Search):
+    """Over all values of a density, potential, number, state, frame or density operator."""
+
+    def __new__(cls, sense: Any, body: Expression, variable: Variable) -> Self:
+        name = cls._sense(sense, body)
+        kinds = (Kind.DENSITY, Kind.POTENTIAL, Kind.SCALAR, *_SEARCHED)
+        if not isinstance(variable, Variable) or variable == v_ext or variable.kind not in kinds:
+            raise NotationError(f"{sense} runs over a density, a potential, a number or states")
+        return cls._make(name, body, variable, kind=Kind.SCALAR)
+
+
+class ConstrainedSearch(Search):
+    """Over the states, frames or density operators whose `density` is `target`: min_{Ψ→n}."""
+
+    density: Expression = part(in_scope=True)
+    target: Expression = part()
+
+    def __new__(
+        cls,
+        sense: Any,
+        body: Expression,
+        variable: Variable,
+        density: Expression,
+        target: Expression,
+    ) -> Self:
+        name = cls._sense(sense, body)
+        if not isinstance(variable, Variable) or variable.kind not in _SEARCHED:
+            raise NotationError("a constrained search runs over states or density operators")
+        for side in (density, target):
+            require(side, "what a search is constrained to", Kind.DENSITY, Kind.FIELD)
+        if variable not in density.free:
+            raise NotationError("a constraint must involve what is searched over")
+        return cls._make(name, body, variable, density, target, kind=Kind.SCALAR)
 
 
 class StationaryState(Expression):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Self
 
 from sympy import Rational
@@ -57,6 +58,18 @@ class Expression(Node, abstract=True):
 
     def __call__(self, *positions: Expression) -> Expression:
         return NODES["Value"](self, *positions)
+
+
+class Abbreviation(Expression, abstract=True):
+    """A node that is printed and mutated as it is written, and is otherwise its `meaning`."""
+
+    @cached_property
+    def meaning(self) -> Expression:
+        raise NotImplementedError
+
+
+def abbreviations() -> list[type[Node]]:
+    return [x for x in NODES.values() if issubclass(x, Abbreviation)]
 
 
 class Number(Expression):

@@ -27,8 +27,10 @@ class Kind(Enum):
     MATRIX = "??"
     OPERATOR = "operator"
     STATE = "state"
+    STATES = "states"
     WEIGHTS = "weights"
     INDEX = "index"
+    ORBITAL = "orbital"
     POSITION = "position"
 
     @cached_property
@@ -44,7 +46,8 @@ class Kind(Enum):
         return self in (Kind.SCALAR, Kind.ZERO)
 
     def __str__(self) -> str:
-        name = self.name.lower().replace("_", " ").replace("weights", "set of weights")
+        name = self.name.lower().replace("_", " ")
+        name = f"set of {name}" if self in (Kind.WEIGHTS, Kind.STATES) else name
         return f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
 
 

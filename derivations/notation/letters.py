@@ -33,6 +33,7 @@ class Slot(StrEnum):
     WEIGHTS = "w"
     COUPLING = "a"
     INDEX = "i"
+    ORBITAL = "o"
     DENSITY = "n"
     POTENTIAL = "v"
     STATE = "s"
@@ -46,6 +47,7 @@ _BY_NAME = {
     "zeta": Slot.WEIGHTS,
     "alpha": Slot.COUPLING,
     "nu": Slot.INDEX,
+    **dict.fromkeys(("p", "q", "p2", "q2"), Slot.ORBITAL),
     "n": Slot.DENSITY,
     "v": Slot.POTENTIAL,
     "state": Slot.STATE,
@@ -55,6 +57,7 @@ _BY_KIND = {
     Kind.SCALAR: Slot.COUPLING,
     Kind.ZERO: Slot.COUPLING,
     Kind.INDEX: Slot.INDEX,
+    Kind.ORBITAL: Slot.ORBITAL,
     Kind.DENSITY: Slot.DENSITY,
     Kind.FIELD: Slot.DENSITY,
     Kind.POTENTIAL: Slot.POTENTIAL,
@@ -97,7 +100,7 @@ class Letter:
         given = [Level(label) if isinstance(label, int) else label for label in labels]
         if alpha is not None:
             given.append(as_expression(alpha))
-        order = [None, Slot.WEIGHTS, Slot.COUPLING, Slot.INDEX]
+        order = [None, Slot.WEIGHTS, Slot.COUPLING, Slot.INDEX, Slot.ORBITAL]
         rank = {slot: place for place, slot in enumerate(order)}
         parameters = tuple(sorted(given, key=lambda x: rank.get(_BY_KIND.get(x.kind), 0)))
         form = _form(parameters)
@@ -115,17 +118,26 @@ class Letter:
     def signatures(self) -> frozenset[str]:
         return frozenset("".join(form) for form in self.forms)
 
-    def form(self, *, members_only: bool = False) -> Callable[[Definition], Definition]:
-        """Declare one more form of this letter."""
+    def form(
+        self, *, ground_state: bool = False, members_only: bool = False
+    ) -> Callable[[Definition], Definition]:
+        """Declare one more form. With `ground_state`, the same without weights has ξ = 0."""
 
         def declare(define: Definition) -> Definition:
             form = tuple(_BY_NAME[name] for name in inspect.signature(define).parameters)
             self.forms[form] = Meaning(define, members_only)
             if form[:1] == (Slot.WEIGHTS,) and form[-1] is Slot.DENSITY:
                 self.forms.setdefault(form[:-1], Meaning(self._at_the_physical_density))
+            if ground_state:
+                self.forms[form[1:]] = Meaning(self._of_the_ground_state)
+                if Slot.ORBITAL in form:
+                    self.forms[form[1:-1]] = Meaning(self._of_the_ground_state)
             return define
 
         return declare
+
+    def _of_the_ground_state(self, *parameters: Expression) -> Expression:
+        return Quantity(self.name, ground, *parameters)
 
     def _at_the_physical_density(self, weights: Expression, *labels: Expression) -> Expression:
         return Quantity(self.name, weights, *labels, Quantity("n_ens", weights))
@@ -151,9 +163,7 @@ def letter(
         LETTERS[name] = new = Letter(
             name, kind, head, tag, counterpart.name if counterpart else None
         )
-        new.form(members_only=members_only)(define)
-        if ground_state:
-            new.form()(lambda n: Quantity(name, ground, n))
+        new.form(ground_state=ground_state, members_only=members_only)(define)
         return new
 
     return declare
@@ -215,6 +225,10 @@ class Quantity(Expression):
     @property
     def index(self) -> Any:
         return self.parameter(Slot.INDEX)
+
+    @property
+    def orbitals(self) -> tuple[Expression, ...]:
+        return tuple(x for x in self.parameters if x.kind is Kind.ORBITAL)
 
     @property
     def argument(self) -> Any:

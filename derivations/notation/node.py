@@ -18,6 +18,7 @@ from enum import Enum, auto
 from functools import cached_property
 from hashlib import sha256
 from threading import Lock
+from types import ModuleType
 from typing import Any, ClassVar, NamedTuple, Self
 from weakref import WeakValueDictionary
 
@@ -201,3 +202,8 @@ class Node(SympyFace):
                 seen.add(node)
                 yield node
                 waiting += reversed(node.children)
+
+
+def nodes_of(module: ModuleType) -> list[type[Node]]:
+    """The classes of node that a module defines."""
+    return [x for x in NODES.values() if x.__module__ == module.__name__]

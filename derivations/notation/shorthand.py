@@ -9,17 +9,84 @@ from derivations.notation.algebra import (
     Overlap,
     Pairing,
 )
-from derivations.notation.calculus import At, Extremum, FunctionalDerivative, Partial, Variation
-from derivations.notation.expression import Expression
-from derivations.notation.variables import Delta, Index, Position, Variable, r
+from derivations.notation.analysis import DefiniteIntegral, Expansion, Limit
+from derivations.notation.calculus import (
+    At,
+    ConstrainedSearch,
+    Extremum,
+    FunctionalDerivative,
+    Partial,
+    Variation,
+)
+from derivations.notation.expression import Expression, Operand, as_expression
+from derivations.notation.kinds import Kind
+from derivations.notation.operators import Commutator, MixedDensity, Outer, Trace, TransitionDensity
+from derivations.notation.variables import (
+    Delta,
+    Index,
+    Parameter,
+    Position,
+    Variable,
+    Weight,
+    WithWeight,
+    r,
+)
 
 delta = Delta
-density = DensityOf
 n_hat = DensityOperator
 pair = Pairing
 overlap = Overlap
 variation = Variation
-at = At
+trace = Trace
+commutator = Commutator
+
+
+def density(of: Expression, ket: Expression | None = None) -> Expression:
+    """The density of a state or of a density operator; of two states, their transition density."""
+    if ket is not None:
+        return TransitionDensity(of, ket)
+    return MixedDensity(of) if of.kind is Kind.OPERATOR else DensityOf(of)
+
+
+def outer(ket: Expression, bra: Expression | None = None) -> Expression:
+    """|ket⟩⟨bra|; without a bra, the projector."""
+    return Outer(ket, ket if bra is None else bra)
+
+
+def at(body: Expression, variable: Expression, value: Operand) -> Expression:
+    """body|_{variable = value}. If the variable is one weight, the other excited ones stay."""
+    if isinstance(variable, Weight):
+        return At(body, variable.weights, WithWeight(variable.weights, variable.index, value))
+    return At(body, variable, value)
+
+
+def _in_a_scalar(variable: Expression, body: Expression) -> tuple[Expression, Expression]:
+    """A weight cannot be bound without the others, so a new parameter runs in its place."""
+    if not isinstance(variable, Weight):
+        return body, variable
+    name, taken = "x", {x.name for x in body.walk() if isinstance(x, Parameter)}
+    while name in taken:
+        name += "'"
+    return at(body, variable, Parameter(name)), Parameter(name)
+
+
+def integral_from(
+    lower: Operand, upper: Operand, variable: Expression, body: Expression
+) -> Expression:
+    """∫_lower^upper d(variable) body, over the coupling, a weight or another scalar."""
+    return DefiniteIntegral(*_in_a_scalar(variable, body), lower, upper)
+
+
+def limit(variable: Expression, point: Operand, body: Expression, *, side: int = 0) -> Expression:
+    """lim_{variable → point} body; from above if `side` is 1, and from below if it is -1."""
+    return Limit(*_in_a_scalar(variable, body), point, side)
+
+
+def to_order(
+    body: Operand, scale: Expression, variable: Expression, point: Operand = 0
+) -> Expression:
+    """body + O(scale), as the variable tends to the point."""
+    return Expansion(as_expression(body), scale, variable, point)
 
 
 def over(index: Index, body: Expression, *, excluding: Expression | None = None) -> Expression:
@@ -53,3 +120,17 @@ def minimum(variable: Variable, body: Expression) -> Expression:
 
 def maximum(variable: Variable, body: Expression) -> Expression:
     return Extremum("max", body, variable)
+
+
+def infimum(variable: Variable, body: Expression) -> Expression:
+    return Extremum("inf", body, variable)
+
+
+def supremum(variable: Variable, body: Expression) -> Expression:
+    return Extremum("sup", body, variable)
+
+
+def constrained_minimum(trial: Expression, target: Expression, body: Expression) -> Expression:
+    """min_{trial → target} body, for an arbitrary state, density operator or trial ensemble."""
+    variable = trial if isinstance(trial, Variable) else trial.frame
+    return ConstrainedSearch("min", body, variable, density(trial), target)

@@ -17,6 +17,7 @@ from derivations.notation.quantities.interacting import at_solution
 from derivations.notation.ranges import over_the_same_states
 from derivations.notation.setting import Setting
 from derivations.notation.sympy_tools import Name, Printed
+from derivations.notation.two_sites import OF_THE_DIMER
 from derivations.notation.variables import Index, Ion, n
 
 EQUALITIES = ("=", ":=", "=:", "≡")
@@ -63,7 +64,7 @@ class Chain(Node):
         ):
             raise NotationError("a chain is two or more expressions with relations between them")
         kind = reduce(lambda a, b: common(a, b, "compare"), (member.kind for member in members))
-        if kind in (Kind.INDEX, Kind.POSITION):
+        if kind in (Kind.INDEX, Kind.ORBITAL, Kind.POSITION, Kind.STATES):
             raise NotationError(f"an equation cannot be about {kind}")
         is_ordered = kind.is_scalar or kind in QUADRATIC_FORMS
         if not is_ordered and any(relation.sign in INEQUALITIES for relation in relations):
@@ -144,11 +145,14 @@ class Equation(Printed):
     """The equations that the text derives it from."""
     note: str | None = None
     setting: Setting = field(default_factory=Setting)
-    """The systems and ensembles that it speaks of. One that names an ion is N-centred."""
+    """The systems and ensembles that it speaks of. An ion or a dimer's variable implies one."""
 
     def __post_init__(self) -> None:
-        if not self.setting.n_centred and any(isinstance(x, Ion) for x in self.walk()):
-            object.__setattr__(self, "setting", self.setting & Setting(n_centred=True))
+        classes = set(map(type, self.walk()))
+        is_dimer = not classes.isdisjoint(OF_THE_DIMER)
+        if is_dimer or Ion in classes:
+            implied = Setting(dimer=is_dimer, n_centred=Ion in classes)
+            object.__setattr__(self, "setting", self.setting & implied)
 
     def assuming(self, setting: Setting) -> Equation:
         return replace(self, setting=self.setting & setting)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
 
-from sympy import Integer
+from sympy import Integer, Rational, oo
 
-from derivations.notation.expression import Expression, require
+from derivations.notation.expression import Expression, as_expression, fraction, require
 from derivations.notation.kinds import Kind, NotationError
-from derivations.notation.node import binder, literal, part
+from derivations.notation.node import binder, literal, part, parts
 from derivations.notation.sympy_tools import Name
 
 _VARIABLE_KINDS = {
@@ -18,10 +19,14 @@ _VARIABLE_KINDS = {
     "zeta": Kind.WEIGHTS,
     "alpha": Kind.SCALAR,
     "n": Kind.DENSITY,
+    "n'": Kind.DENSITY,
     "v": Kind.POTENTIAL,
+    "v'": Kind.POTENTIAL,
     "v_ext": Kind.POTENTIAL,
     "Psi": Kind.STATE,
     "Phi": Kind.STATE,
+    "frame": Kind.STATES,
+    "Gamma": Kind.OPERATOR,
     "f": Kind.KERNEL,
 }
 
@@ -37,7 +42,11 @@ class Named(Expression, abstract=True):
 
 
 class Variable(Named):
-    """Weights, coupling, trial density or potential, v_ext, or an arbitrary state or kernel."""
+    """Weights, coupling, trial density or potential, v_ext, or an arbitrary state or kernel.
+
+    `frame` is an arbitrary orthonormal set of states, each in the sector of the eigenstate of its
+    number. `Gamma` is an arbitrary density operator of the ground state's sector.
+    """
 
     def __new__(cls, name: Any) -> Self:
         if str(name) not in _VARIABLE_KINDS:
@@ -48,6 +57,28 @@ class Variable(Named):
         return Weight(self, as_index(state))
 
     __iter__ = None  # indexing does not make it a sequence
+
+
+def _bound(value: Any) -> Fraction | None:
+    return fraction(value) if value.is_finite else None
+
+
+class Parameter(Variable):
+    """A real number of the author's own: a constant, a mixing fraction, or the w of a family.
+
+    Where it is free, it takes every value from `lowest` to `highest` at which the weights that
+    depend on it are admissible. A binder gives it a range of its own.
+    """
+
+    lowest: Fraction | None = literal(_bound)
+    highest: Fraction | None = literal(_bound)
+
+    def __new__(cls, name: Any, lowest: Any = None, highest: Any = None) -> Self:
+        ends = (-oo if lowest is None else lowest, oo if highest is None else highest)
+        lowest, highest = (x if x in (-oo, oo) else Rational(x) for x in ends)
+        if not lowest < highest:
+            raise NotationError(f"the range of {name} is empty")
+        return cls._make(Name(str(name)), lowest, highest, kind=Kind.SCALAR)
 
 
 class Index(Named):
@@ -135,6 +166,33 @@ class WeightSet(Expression):
         return cls._make(body, index, kind=Kind.WEIGHTS)
 
 
+class WeightTuple(Expression):
+    """The weights (ξ_1, ..., ξ_M), written out. Any further state has none."""
+
+    excited: tuple[Expression, ...] = parts()
+
+    def __new__(cls, *excited: Expression | int | Fraction) -> Self:
+        values = tuple(map(as_expression, excited))
+        if not values or not all(x.kind.is_scalar for x in values):
+            raise NotationError("a tuple of weights holds one number for each excited state")
+        return cls._make(*values, kind=Kind.WEIGHTS)
+
+
+class WithWeight(Expression):
+    """`weights` with another value for one excited state. ξ_0 makes up the difference."""
+
+    weights: Expression = part()
+    index: Expression = part()
+    value: Expression = part()
+
+    def __new__(cls, weights: Expression, index: Expression | int, value: Any) -> Self:
+        require(weights, "what is changed", Kind.WEIGHTS)
+        index, value = as_index(index), as_expression(value)
+        require_excited(index)
+        require(value, "a weight", Kind.SCALAR, Kind.ZERO)
+        return cls._make(weights, index, value, kind=Kind.WEIGHTS)
+
+
 class Delta(Expression):
     """Kronecker's delta."""
 
@@ -169,6 +227,11 @@ class Member(Expression):
         return cls._make(as_index(index), kind=Kind.SCALAR)
 
 
+def require_excited(index: Expression) -> None:
+    if index == Level(0) or (isinstance(index, Index) and index.lowest == 0):
+        raise NotationError("the ground state's weight is not an independent variable")
+
+
 def usual_lowest(name: str) -> int:
     """The paper keeps λ for the excited states; any other index includes the ground state."""
     return int(name.rstrip("'") == "lambda")
@@ -201,6 +264,8 @@ def as_index(value: Expression | int) -> Expression:
 xi, zeta, alpha = Variable("xi"), Variable("zeta"), Variable("alpha")
 n, v, v_ext = Variable("n"), Variable("v"), Variable("v_ext")
 any_Psi, any_Phi, any_kernel = Variable("Psi"), Variable("Phi"), Variable("f")
+other_n, other_v = Variable("n'"), Variable("v'")
+frame, any_Gamma = Variable("frame"), Variable("Gamma")
 cation, anion = Ion(-1), Ion(1)
 ground = GroundStateWeights()
 nu, kappa, mu, lam = Index("nu"), Index("kappa"), Index("mu"), Index("lambda", 1)

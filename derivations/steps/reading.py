@@ -9,10 +9,22 @@ from collections.abc import Hashable, Iterable
 from functools import cache, reduce
 from typing import Any
 
-from derivations.notation import Expression, Kind, N, algebra, calculus, identity, variables
+from derivations.notation import (
+    Expression,
+    Kind,
+    N,
+    algebra,
+    analysis,
+    calculus,
+    identity,
+    operators,
+    orbitals,
+    two_sites,
+    variables,
+)
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
-from derivations.notation.node import Node
+from derivations.notation.node import Node, nodes_of
 from derivations.notation.quantities.interacting import unit
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain, Equivalence, Relation
@@ -63,6 +75,11 @@ RULES.refuse(
     variables.GroundStateWeights,
     variables.WeightSet,
     hint="indices, positions and sets of weights are read only as labels",
+)
+RULES.refuse(
+    *(variables.Parameter, variables.WeightTuple, variables.WithWeight, calculus.ConstrainedSearch),
+    *(x for module in (analysis, operators, orbitals, two_sites) for x in nodes_of(module)),
+    hint="it checks the steps of the paper, which has none",
 )
 RULES.refuse(calculus.StationaryState, hint="such a state is not built by linear algebra")
 
@@ -132,7 +149,7 @@ def _legs(kind: Kind) -> str:
 
 
 def _label(parameter: Expression) -> str:
-    if isinstance(parameter, variables.Variable):
+    if type(parameter) is variables.Variable:
         return parameter.name
     if parameter == variables.ground:
         return GROUND
@@ -178,6 +195,8 @@ def _number(read: Reader, x: Number, indices: Indices) -> Polynomial:
 def _variable(read: Reader, x: variables.Variable, indices: Indices) -> Polynomial:
     if x == variables.any_kernel:
         raise Unsupported("an arbitrary kernel is in no gauge")
+    if x in (variables.frame, variables.any_Gamma):
+        raise Unsupported("it knows no arbitrary set of states, nor any density operator")
     if x == variables.alpha:
         return tensor(Atom(COUPLING, "s", (x.name,)))
     return tensor(Atom(x.name, _legs(x.kind)))

@@ -36,7 +36,7 @@ class _Search:
 
     @property
     def sign(self) -> int:
-        return 1 if self.node.sense == "min" else -1
+        return 1 if self.node.is_lower else -1
 
     def height(self, point: Reals) -> mpfr:
         there = self.value.bind(self.env, key(self.node.variable), point)

@@ -17,16 +17,28 @@ from derivations.notation import (
     algebra,
     calculus,
     n,
+    operators,
+    two_sites,
     variables,
     xi,
 )
 from derivations.notation.algebra import Inverse, Negative, Product, Star, Sum, Untyped
-from derivations.notation.calculus import At, Extremum, StationaryState
+from derivations.notation.analysis import DefiniteIntegral, Expansion, Function, Infinity, Limit
+from derivations.notation.calculus import (
+    OPPOSITE,
+    At,
+    ConstrainedSearch,
+    Extremum,
+    Search,
+    StationaryState,
+)
 from derivations.notation.expression import Number, as_expression
 from derivations.notation.letters import LETTERS, Quantity, Slot
 from derivations.notation.node import Node, Place
+from derivations.notation.operators import Commutator, Outer
+from derivations.notation.orbitals import Orbital, OrbitalIndex, OrbitalNumber, OrbitalSum
 from derivations.notation.statements import Chain, Equivalence, Relation
-from derivations.notation.variables import Step
+from derivations.notation.variables import Step, WeightTuple
 from derivations.notation.walker import Rules, Walker
 
 RULES = Rules("the generator of mutants", NotationError)
@@ -38,6 +50,14 @@ MOST_CHANGES = 1000
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
 _RESCALED = {Fraction(-1): "changes sign", Fraction(2): "is doubled", Fraction(1, 2): "is halved"}
 _REVERSED = {"≤": "≥", "≥": "≤", "<": ">", ">": "<"}
+_OTHER_FUNCTION = {
+    "sin": "cos",
+    "cos": "sin",
+    "sinh": "cosh",
+    "cosh": "sinh",
+    "min": "max",
+    "max": "min",
+}
 
 Bindings = tuple[tuple[Expression, Expression], ...]
 
@@ -107,8 +127,7 @@ class _Changes(Walker[list[_Change]]):
     def _all(self, node: Node, is_side: bool) -> Iterator[_Change]:
         with suppress(NotationError):  # a node without a rule still has its parts changed
             yield from RULES[type(node)](self, node, is_side)
-        # The value in `|_{n = n^ξ}` marks a place, and is no term.
-        for place in (x for x in node.places if x.bound or not isinstance(node, At)):
+        for place in _open_to_change(node):
             for change in self._of_child(node, place, is_side):
                 with suppress(NotationError):
                     rebuilt = node.replaced(place, change.node)
@@ -127,6 +146,14 @@ class _Changes(Walker[list[_Change]]):
             for factor in self.factors:
                 text = f"the {side} {_RESCALED[factor]}"
                 yield _Change(_scaled(member, factor), text, (Trace(member, Number(0)),))
+
+
+def _open_to_change(node: Node) -> tuple[Place, ...]:
+    """The value in `|_{n = n^ξ}` marks a place, and is no term; nor is what an O( ) holds."""
+    if isinstance(node, Orbital):
+        return ()
+    only_the_body = isinstance(node, At | Expansion | Limit | OrbitalSum)
+    return node.places[:1] if only_the_body else node.places
 
 
 def _with(items: tuple, place: int, *new: Node) -> tuple:
@@ -159,6 +186,8 @@ def _ignores_scale(member: Expression) -> bool:
 
 
 def _scaled(term: Expression, factor: Fraction) -> Expression:
+    if isinstance(term, Expansion):
+        return Expansion(_scaled(term.body, factor), term.scale, term.variable, term.point)
     return -term if factor == -1 else as_expression(factor) * term
 
 
@@ -236,10 +265,73 @@ def _released(changes: _Changes, node: At, is_side: bool) -> Iterator[_Change]:
         yield _Change(node.body, text, (Trace(node, node.body),))
 
 
-@RULES.on(Extremum)
-def _other_sense(changes: _Changes, node: Extremum, is_side: bool) -> Iterator[_Change]:
-    sense = "max" if node.sense == "min" else "min"
-    yield _Change(Extremum(sense, node.body, node.variable), f"the {node.sense} is a {sense}")
+@RULES.on(Extremum, ConstrainedSearch)
+def _other_search(changes: _Changes, node: Search, is_side: bool) -> Iterator[_Change]:
+    sense = OPPOSITE[node.sense]
+    yield _Change(type(node)(sense, *node.args[1:]), f"the {node.sense} is a {sense}")
+    if isinstance(node, ConstrainedSearch):
+        yield _Change(Extremum(node.sense, node.body, node.variable), "the constraint is dropped")
+
+
+@RULES.on(algebra.Power)
+def _other_power(changes: _Changes, node: algebra.Power, is_side: bool) -> Iterator[_Change]:
+    for exponent in (node.exponent - 1, node.exponent + 1):
+        if exponent:
+            yield _swap(node, node.base if exponent == 1 else node.base**exponent)
+
+
+@RULES.on(Function)
+def _other_function(changes: _Changes, node: Function, is_side: bool) -> Iterator[_Change]:
+    if node.name in _OTHER_FUNCTION:
+        yield _swap(node, Function(_OTHER_FUNCTION[node.name], *node.arguments))
+    elif len(node.arguments) == 1:
+        yield _swap(node, *node.arguments)
+
+
+@RULES.on(DefiniteIntegral)
+def _half_way(changes: _Changes, node: DefiniteIntegral, is_side: bool) -> Iterator[_Change]:
+    ends = node.lower, node.upper
+    if not any(isinstance(x, Infinity) for end in ends for x in end.walk()):
+        middle = node.upper / 2 if node.lower.kind is Kind.ZERO else Sum(*ends) / 2
+        shorter = DefiniteIntegral(node.body, node.variable, node.lower, middle)
+        yield _Change(shorter, f"the integral ends at {to_text(middle)}", (Trace(node, shorter),))
+
+
+@RULES.on(Expansion)
+def _higher_order(changes: _Changes, node: Expansion, is_side: bool) -> Iterator[_Change]:
+    if node.point.kind is Kind.ZERO and node.variable.kind.is_scalar:
+        scale = node.scale * node.variable
+        higher = Expansion(node.body, scale, node.variable, node.point)
+        yield _Change(higher, f"the remainder is of order {to_text(scale)}")
+
+
+@RULES.on(WeightTuple)
+def _lighter(changes: _Changes, node: WeightTuple, is_side: bool) -> Iterator[_Change]:
+    *first, last = node.excited
+    yield _Change(WeightTuple(*first, last / 2), f"the last weight of {to_text(node)} is halved")
+
+
+@RULES.on(Orbital)
+def _next_orbital(changes: _Changes, node: Orbital, is_side: bool) -> Iterator[_Change]:
+    after = Orbital(node.number + (2 if node.spin else 1), node.spin)
+    yield _Change(after, f"orbital {to_text(node)} becomes {to_text(after)}")
+
+
+@RULES.on(OrbitalSum)
+def _one_fewer(changes: _Changes, node: OrbitalSum, is_side: bool) -> Iterator[_Change]:
+    shorter = OrbitalSum(node.body, node.index, node.first + 1, node.last)
+    text = f"the sum over {to_text(node.index)} loses its first term"
+    yield _Change(shorter, text, (Trace(node, shorter),))
+
+
+@RULES.on(Commutator, Outer)
+def _other_order(changes: _Changes, node: Commutator | Outer, is_side: bool) -> Iterator[_Change]:
+    yield _swap(node, type(node)(*node.children[::-1]))
+
+
+@RULES.on(two_sites.Site)
+def _other_site(changes: _Changes, node: two_sites.Site, is_side: bool) -> Iterator[_Change]:
+    yield _Change(two_sites.Site(1 - node.number), f"site {node.number} becomes the other")
 
 
 @RULES.on(Step)
@@ -263,11 +355,16 @@ def _reversed(changes: _Changes, node: Relation, is_side: bool) -> Iterator[_Cha
 @RULES.on(
     *(Number, variables.Variable, variables.Index, variables.Level, variables.Shifted),
     *(variables.Position, variables.GroundStateWeights, variables.Weight, variables.WeightSet),
-    *(variables.Delta, variables.Member, Negative, algebra.Quotient, algebra.Power),
+    *(variables.Delta, variables.Member, Negative, algebra.Quotient),
     *(algebra.Absolute, algebra.LeftStar, Untyped, algebra.Pairing, algebra.Overlap),
     *(algebra.MatrixElement, algebra.DensityOf, algebra.DensityOperator, algebra.Value),
     *(algebra.Integral, algebra.IndexSum, calculus.Partial, calculus.FunctionalDerivative),
     *(calculus.Variation, StationaryState, Chain, Equivalence),
+    *(variables.Parameter, variables.WithWeight, Infinity, Limit, operators.Trace),
+    *(operators.Pointwise, operators.TrialState, operators.TrialEnsemble, operators.MixedDensity),
+    *(operators.TransitionDensity, OrbitalIndex, OrbitalNumber),
+    *(two_sites.DimerVariable, two_sites.DimerDensity, two_sites.DimerPotential),
+    two_sites.Difference,
 )
 def _only_in_its_parts(changes: _Changes, node: Node, is_side: bool) -> Iterator[_Change]:
     return iter(())

@@ -122,12 +122,12 @@ def _bounds(link: Link) -> Iterator[Aim]:
     """min f = c, or min f ≥ c, says that f ≥ c everywhere."""
     for node, other, signs in ((link.left, link.right, "≥>"), (link.right, link.left, "≤<")):
         if isinstance(node, Extremum) and not isinstance(other, Extremum):
-            is_lower = node.sense == "min"
+            is_lower = node.is_lower
             if link.sign == "=" or (link.sign in signs) == is_lower:
                 yield Aim((Link(node.body, "≥" if is_lower else "≤", other),))
 
 
 def lower_start(node: Extremum) -> Aim:
     """The best point of a min or max on a fixed system, from which the evaluator then starts."""
-    link = Link(node.body, "≥" if node.sense == "min" else "≤", _ZERO)
+    link = Link(node.body, "≥" if node.is_lower else "≤", _ZERO)
     return Aim((link,), refutes=False, moves=frozenset({node.variable.name}))

@@ -23,6 +23,7 @@ from derivations.notation import (
     lam,
     n,
     nu,
+    p,
     pair,
     r,
     v_ext,
@@ -74,7 +75,7 @@ def test_entries_survive_pickling():
 
 
 def test_every_form_of_every_letter_unfolds_to_primitives():
-    parameters = {"w": xi, "a": alpha, "i": lam, "n": n, "v": v_ext, "s": any_Phi}
+    parameters = {"w": xi, "a": alpha, "i": lam, "o": p, "n": n, "v": v_ext, "s": any_Phi}
 
     def primitives(quantity):
         meaning = definition(quantity)
@@ -88,7 +89,8 @@ def test_every_form_of_every_letter_unfolds_to_primitives():
         for signature in letter.signatures:
             reached |= primitives(Quantity(letter.name, *(parameters[code] for code in signature)))
     assert reached == {
-        *((name, "") for name in ("T", "W", "N", "identity", "unit")),
+        *((name, "") for name in ("T", "W", "N", "identity", "unit", "w_ee", "hopping", "N_occ")),
+        *(("phi", "ov"), ("epsilon", "ov"), ("theta", "iov"), ("eri", "oooov")),
         *(("E", "aiv"), ("Psi", "aiv"), ("v_int", "wan"), ("Phi", "i"), ("N", "i")),
     }
 

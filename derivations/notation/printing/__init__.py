@@ -1,7 +1,15 @@
 """Expressions as LaTeX or as Unicode text, with the brackets that make them unambiguous."""
 
 from derivations.notation.node import Node
-from derivations.notation.printing import algebra, calculus, symbols  # noqa: F401  (their rules)
+from derivations.notation.printing import (  # noqa: F401  (their rules)
+    algebra,
+    analysis,
+    calculus,
+    operators,
+    orbitals,
+    symbols,
+    two_sites,
+)
 from derivations.notation.printing.statements import whole
 from derivations.notation.printing.styles import LATEX, TEXT
 from derivations.notation.statements import Equation

@@ -3,6 +3,7 @@
 from derivations.notation.algebra import DensityOf, Untyped, Value
 from derivations.notation.calculus import (
     At,
+    ConstrainedSearch,
     Extremum,
     FunctionalDerivative,
     Partial,
@@ -11,8 +12,9 @@ from derivations.notation.calculus import (
 )
 from derivations.notation.expression import Expression, Number
 from derivations.notation.letters import Quantity
+from derivations.notation.operators import MixedDensity
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
-from derivations.notation.variables import Variable, Weight
+from derivations.notation.variables import Variable, Weight, WithWeight
 
 
 def _is_symbol(x: Expression) -> bool:
@@ -80,10 +82,23 @@ def _variation(p: Printer, x: Variation) -> Text:
 @RULES.on(At)
 def _at(p: Printer, x: At) -> Text:
     inner = p.text(x.body, Binds.OPEN if p.style.stacks_fractions else Binds.FACTOR)
-    return Text(p.form("at", inner, p.text(x.variable), p.text(x.value)), Binds.FACTOR)
+    variable, value = x.variable, x.value
+    if isinstance(value, WithWeight) and value.weights == variable:
+        variable, value = Weight(variable, value.index), value.value
+    return Text(p.form("at", inner, p.text(variable), p.text(value)), Binds.FACTOR)
 
 
 @RULES.on(Extremum, StationaryState)
 def _extremum(p: Printer, x: Extremum | StationaryState) -> Text:
     sense = x.sense if isinstance(x, Extremum) else "stat"
     return Text(p.form(sense, p.text(x.variable), p.form("{}", p.text(x.body))), Binds.OPEN)
+
+
+@RULES.on(ConstrainedSearch)
+def _constrained_search(p: Printer, x: ConstrainedSearch) -> Text:
+    if isinstance(x.density, DensityOf | MixedDensity):
+        below = p.text(*x.density.children) + p.form("→") + p.text(x.target)
+    else:
+        below = f"{p.text(x.variable)}:{p.text(x.density)}={p.text(x.target)}"
+    below = below if p.style.stacks_fractions else p.style.script(below)
+    return Text(p.form(x.sense, below, p.form("{}", p.text(x.body))), Binds.OPEN)

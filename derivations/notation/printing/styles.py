@@ -31,7 +31,7 @@ class Style:
 @cache
 def _unicode(latex: str) -> str:
     text = latex.replace(r"\mathcal{E}", "ℰ").replace(r"^{\rm KS-DFT}", "^KS-DFT")
-    text = re.sub(r"\\(\w+) ?", lambda m: GREEK.get(m[1], m[0]), text)
+    text = re.sub(r"\\(\w+) ?", lambda m: GREEK.get(m[1].removeprefix("var"), m[0]), text)
     text = re.sub(r"\\(\w+)\{(.*)\}", lambda m: m[2] + _ACCENTS.get(m[1], ""), text)
     return unicodedata.normalize("NFC", text)
 
@@ -51,6 +51,18 @@ _FORMS = {
     "integral": (r"\int \mathrm{d}%s\, %s", "∫d%s %s"),
     "min": (r"\min_{%s} %s", "min_%s %s"),
     "max": (r"\max_{%s} %s", "max_%s %s"),
+    "inf": (r"\inf_{%s} %s", "inf_%s %s"),
+    "sup": (r"\sup_{%s} %s", "sup_%s %s"),
+    "sum to": (r"\sum_{%s}^{%s} %s", "Σ_{%s}^{%s} %s"),
+    "definite": (r"\int_%s^%s \mathrm{d}%s\, %s", "∫_%s^%s d%s %s"),
+    "limit": (r"\lim_{%s\to %s} %s", "lim_{%s→%s} %s"),
+    "order": (r"\mathcal{O}\left(%s\right)", "O(%s)"),
+    "function": ("\\%s%s", "%s%s"),
+    "outer": (r"\left|%s\right\rangle\left\langle %s\right|", "|%s⟩⟨%s|"),
+    "spin": (r"\underline{%s}", "%s\u0332"),
+    "∞": (r"\infty ", "∞"),
+    "→": (r"\to ", "→"),
+    "↦": (r"\mapsto ", " ↦ "),
     "stat": (r"\underset{%s}{\operatorname{arg\,stat}} %s", "arg stat_%s %s"),
     "under": (r"\underset{%s}{%s}", "[%s]%s"),
     "space": (r"\,", " "),

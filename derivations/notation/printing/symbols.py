@@ -5,11 +5,13 @@ from fractions import Fraction
 
 from derivations.notation.algebra import DensityOf, DensityOperator
 from derivations.notation.calculus import At
-from derivations.notation.expression import Number
+from derivations.notation.expression import Expression, Number
 from derivations.notation.greek import GREEK
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
 from derivations.notation.quantities.interacting import N
+from derivations.notation.quantities.orbitals import eri
+from derivations.notation.two_sites import DimerDensity, DimerPotential
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
@@ -18,13 +20,18 @@ from derivations.notation.variables import (
     Level,
     Member,
     Named,
+    Parameter,
     Position,
     Shifted,
     Step,
     Variable,
     Weight,
     WeightSet,
+    WeightTuple,
+    WithWeight,
     alpha,
+    any_Gamma,
+    frame,
     v_ext,
     xi,
     zeta,
@@ -47,8 +54,12 @@ def _number(p: Printer, x: Number) -> Text | str:
     return p.fraction(str(above), str(below))
 
 
-@RULES.on(Variable, Index)
-def _named(p: Printer, x: Named) -> str:
+@RULES.on(Variable, Parameter, Index)
+def named(p: Printer, x: Named) -> str:
+    if x == any_Gamma:
+        return p.symbol(r"\hat{\Gamma}")
+    if x == frame:
+        return p.form("{}", p.symbol(r"\tilde{\Psi}"))
     if x == v_ext:
         return p.symbol("v", p.upright("ext"))
     if x in (xi, zeta):
@@ -97,6 +108,21 @@ def _weight_set(p: Printer, x: WeightSet) -> str:
     return f"{p.form('{}', p.text(x.body))}_{p.style.script(p.range(x.index))}"
 
 
+@RULES.on(WeightTuple)
+def _weight_tuple(p: Printer, x: WeightTuple) -> str:
+    return p.form("()", ",".join(map(p.text, x.excited)))
+
+
+@RULES.on(WithWeight)
+def _with_weight(p: Printer, x: WithWeight) -> str:
+    changed = p.text(Weight(xi, x.index)) + "=" + p.text(x.value)
+    return p.form("()", f"{p.text(x.weights)};{changed}")
+
+
+def weights_above(p: Printer, weights: Expression) -> str:
+    return p.text(weights) if isinstance(weights, Variable) else f"{p.text(xi)}={p.text(weights)}"
+
+
 @RULES.on(Delta)
 def _delta(p: Printer, x: Delta) -> str:
     plain = all(isinstance(index, Index) and index.name in GREEK for index in x.children)
@@ -119,7 +145,7 @@ def _indicator(p: Printer, x: Step | Member) -> str:
 
 def _has_room_above(x: Quantity) -> bool:
     """Whether an ion is written as in E_0^{N+1}. Otherwise its sign is the subscript, as in N_+."""
-    return x.weights is None and x.coupling is None and x.letter is not N.letter
+    return x.weights is None and x.coupling is None and not x.orbitals and x.letter is not N.letter
 
 
 @RULES.on(Quantity)
@@ -130,13 +156,18 @@ def _quantity(p: Printer, x: Quantity) -> str:
         if isinstance(parameter, Ion) and _has_room_above(x):
             below.append("0")
             above.append(f"N{parameter.added:+d}")
-        elif slot is Slot.INDEX:
+        elif slot in (Slot.INDEX, Slot.ORBITAL):
             below.append(text)
         elif slot is Slot.WEIGHTS:
-            above.append(text if isinstance(parameter, Variable) else f"{p.text(xi)}={text}")
+            above.append(weights_above(p, parameter))
         elif slot is Slot.COUPLING:
             above.append(text if parameter == alpha else f"{p.text(alpha)}={text}")
     argument = "" if x.argument is None else f"[{p.text(x.argument)}]"
+    if isinstance(x.argument, DimerDensity | DimerPotential):
+        argument = f"({p.text(x.argument)})"
+    if x.letter is eri:
+        bracket = p.form("pairing", ",".join(below[:2]), ",".join(below[2:]))
+        return bracket + p.symbol("", above=",".join(above)) + argument
     return p.symbol(x.letter.head, ",".join(below), ",".join(above)) + argument
 
 

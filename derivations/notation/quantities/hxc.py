@@ -9,6 +9,8 @@ from derivations.notation.kinds import Kind
 from derivations.notation.letters import letter
 from derivations.notation.quantities.interacting import (
     F,
+    Psi,
+    T,
     W,
     average,
     k,
@@ -42,6 +44,11 @@ def f_Hxc(xi: Expression, n: Expression) -> Expression:
     return derivative(v_Hxc(xi)[n], n)
 
 
+@f_Hxc.form(ground_state=True)
+def _(xi: Expression, alpha: Expression, n: Expression) -> Expression:
+    return derivative(derivative(F(xi, alpha)[n] - T_s(xi)[n], n), n)
+
+
 @letter(Kind.SCALAR, "E", "Hx", ground_state=True, counterpart=E_Hxc)
 def E_Hx(xi: Expression, n: Expression) -> Expression:
     """The interaction in the Kohn-Sham ensemble."""
@@ -71,3 +78,20 @@ def E_c(xi: Expression, n: Expression) -> Expression:
 @letter(Kind.POTENTIAL, "v", "c", ground_state=True)
 def v_c(xi: Expression, n: Expression) -> Expression:
     return v_Hxc(xi)[n] - v_Hx(xi)[n]
+
+
+@letter(Kind.KERNEL, "f", "c", ground_state=True)
+def f_c(xi: Expression, n: Expression) -> Expression:
+    return f_Hxc(xi)[n] - f_Hx(xi)[n]
+
+
+@letter(Kind.SCALAR, "T", "c", ground_state=True)
+def T_c(xi: Expression, n: Expression) -> Expression:
+    """The kinetic part of the correlation energy."""
+    return average(xi, braket(Psi(xi, k)[n], T)) - T_s(xi)[n]
+
+
+@letter(Kind.SCALAR, "U", "c", ground_state=True, counterpart=T_c)
+def U_c(xi: Expression, n: Expression) -> Expression:
+    """The potential part of the correlation energy."""
+    return average(xi, braket(Psi(xi, k)[n], W)) - E_Hx(xi)[n]

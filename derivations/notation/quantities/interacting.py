@@ -4,7 +4,7 @@ from derivations.notation.expression import Expression, Number
 from derivations.notation.kinds import Kind
 from derivations.notation.letters import constant, letter
 from derivations.notation.shorthand import at, braket, density, derivative, local, over, pair
-from derivations.notation.variables import Index, Weight, n, v, v_ext, xi
+from derivations.notation.variables import Index, Member, Weight, n, v, v_ext, xi
 
 ZERO, ONE = Number(0), Number(1)
 k = Index("_k")
@@ -34,6 +34,12 @@ def N() -> None:
 @N.letter.form()
 def _(nu: Expression) -> None:
     """N_ν: the number of electrons of one state."""
+
+
+@constant(Kind.SCALAR, "N", "ens")
+def N_ens() -> Expression:
+    """The number of members of the ensemble."""
+    return over(k, Member(k))
 
 
 @constant(Kind.OPERATOR, r"\hat{I}")
@@ -168,7 +174,7 @@ def _(xi: Expression, nu: Expression, n: Expression) -> Expression:
     return braket(Psi(xi, nu)[n], T + W)
 
 
-@F.form()
+@F.form(ground_state=True)
 def _(xi: Expression, alpha: Expression, n: Expression) -> Expression:
     return average(xi, F(xi, alpha, k)[n])
 
@@ -215,6 +221,11 @@ def _(nu: Expression) -> Expression:
     return derivative(density(Psi(nu)), v_ext)
 
 
-@chi.form()
+@chi.form(ground_state=True)
 def _(xi: Expression, n: Expression) -> Expression:
     return response(average(xi, density(Psi(ONE, k)[v])), v_int(xi)[n])
+
+
+@chi.form(ground_state=True)
+def _(xi: Expression, alpha: Expression, n: Expression) -> Expression:
+    return response(average(xi, density(Psi(alpha, k)[v])), v_int(xi, alpha)[n])

@@ -70,7 +70,7 @@ def V_s(xi: Expression, n: Expression) -> Expression:
     return local(v_s(xi)[n])
 
 
-@letter(Kind.RESPONSE, r"\chi", "s", counterpart=chi)
+@letter(Kind.RESPONSE, r"\chi", "s", ground_state=True, counterpart=chi)
 def chi_s(xi: Expression, n: Expression) -> Expression:
     return response(average(xi, density(Psi(ZERO, k)[v])), v_s(xi)[n])
 
