@@ -50,13 +50,18 @@ class Options(TypedDict, total=False):
     progress: Progress | None
 
 
-def verify(equations: Iterable[str | int] | str | int = (), **options: Unpack[Options]) -> Report:
-    """Check the paper's equations, named as on the command line; all of them for none.
+def verify(
+    equations: Iterable[str | int] | str | int = (),
+    *,
+    catalogue: str = "paper",
+    **options: Unpack[Options],
+) -> Report:
+    """Check a catalogue's entries, named as on the command line; all of them for none.
 
     >>> verify(["16"], samples=2)["16"].holds
     True
     """
-    return _run(select(equations), options)
+    return _run(select(equations, catalogue=catalogue), options)
 
 
 def check(

@@ -18,6 +18,7 @@ from derivations.equations import (
     response,
     review,
     stationarity,
+    textbook,
 )
 from derivations.notation import Equation
 
@@ -37,17 +38,18 @@ EQUATIONS: dict[str, Equation] = {x.number: x for section in SECTIONS.values() f
 
 EXTRA_SECTIONS: dict[str, tuple[Equation, ...]] = {
     "Beyond the paper. N-centred ensembles": n_centred.EQUATIONS,
+    **textbook.SECTIONS,
 }
 """Entries that are not in the paper. They are selected only by name."""
 
 _EXTRA = {x.number: x for section in EXTRA_SECTIONS.values() for x in section}
 _ENTRIES = EQUATIONS | _EXTRA
 _NUMBERS = list(_ENTRIES)
-_SERIES = ("A", "B", "N")
+_SERIES = ("A", "B", "N", "T")
+_CATALOGUES = {"paper": "", "n-centred": "N", "textbook": "T"}
+"""The letter that the numbers of each catalogue begin with."""
 _BY_CONTENT = {x.statements: x.number for x in EQUATIONS.values()}
-_LABELS = {
-    label: x.number for x in EQUATIONS.values() for label in (x.label, *x.sublabels) if label
-}
+_LABELS = {label: x.number for x in _ENTRIES.values() for label in (x.label, *x.sublabels) if label}
 
 
 class UnknownEquation(ValueError):
@@ -64,19 +66,32 @@ def number_in_paper(equation: Equation) -> str | None:
     return _BY_CONTENT.get(equation.statements)
 
 
-def select(names: Iterable[str | int] | str | int = ()) -> list[Equation]:
+def select(
+    names: Iterable[str | int] | str | int = (), *, catalogue: str = "paper"
+) -> list[Equation]:
     """The equations named by numbers, ranges, appendices or labels, in order.
 
-    No name stands for the paper's 124, and `N` for all the N-centred entries.
+    No name stands for the whole catalogue, and a bare number for one of its entries. `N` names
+    the N-centred entries, and `T` the textbook's.
 
     >>> [x.number for x in select(["53-55", "B5", "eq:dyson_n_equal_nxi"])]
     ['53', '54', '55', '71', 'B5']
     >>> [x.number for x in select("N46-57")]
     ['N46', 'N47', 'N53', 'N57']
+    >>> [x.number for x in select(["18-19", "ghost"], catalogue="textbook")]
+    ['T9', 'T18', 'T19']
     """
+    if catalogue not in _CATALOGUES:
+        raise UnknownEquation(f"no catalogue {catalogue!r}; there are {', '.join(_CATALOGUES)}")
+    series = _CATALOGUES[catalogue]
     names = [names] if isinstance(names, str | int) else list(names)
-    wanted = {number for name in names for number in _expand(str(name).strip())}
-    return [x for x in _ENTRIES.values() if x.number in wanted] if names else [*EQUATIONS.values()]
+    if not (names or series):
+        return [*EQUATIONS.values()]
+    named = [
+        re.sub(r"(^|,)\s*(?=\d)", rf"\g<1>{series}", str(x).strip()) for x in names or [series]
+    ]
+    wanted = {number for name in named for number in _expand(name)}
+    return [x for x in _ENTRIES.values() if x.number in wanted]
 
 
 def _expand(name: str) -> list[str]:
@@ -102,5 +117,6 @@ def _expand(name: str) -> list[str]:
         f"unknown equation {name!r}; "
         + (f"did you mean {near[0]}? Otherwise give" if near else "give")
         + " a number (1-100, A1-A19, B1-B5), a range such as 53-57, an appendix (A, B)"
-        f" or a LaTeX label; or N for the N-centred entries ({', '.join(_EXTRA)})"
+        f" or a LaTeX label; or N for the N-centred entries"
+        f" ({', '.join(x.number for x in n_centred.EQUATIONS)}), or T for the textbook's"
     )

@@ -18,6 +18,9 @@ def verify(
         list[str] | None,
         typer.Argument(help="46, 53-57, A13, A (an appendix) or a LaTeX label; none means all."),
     ] = None,
+    catalogue: Annotated[
+        str, typer.Option(metavar="NAME", help="paper, textbook or n-centred.")
+    ] = "paper",
     system: options.System = None,
     weights: options.Weights = None,
     at: options.At = None,
@@ -34,16 +37,16 @@ def verify(
     scheduler: options.Scheduler = None,
     counterexamples: options.Counterexamples = _FOLDER,
 ) -> None:
-    """Check the equations of Fromager's paper."""
+    """Check the equations of Fromager's paper, or the field's standard results."""
     from paper_checks import api
     from paper_checks.cli.display import print_sections
     from paper_checks.cli.invocation import Invocation
 
     names = equations or []
     Invocation.of(context.params).run(
-        partial(api.verify, names),
+        partial(api.verify, names, catalogue=catalogue),
         print_sections,
-        command=["verify", *names],
+        command=["verify", *names, *([] if catalogue == "paper" else ["--catalogue", catalogue])],
         replay=lambda result: ["verify", result.number],
     )
 

@@ -122,7 +122,7 @@ def test_an_n_centred_entry_is_the_papers_where_every_state_is_neutral(number):
 
 
 def test_the_extra_entries_are_found_by_name_only():
-    [extra] = EXTRA_SECTIONS.values()
+    extra = EXTRA_SECTIONS["Beyond the paper. N-centred ensembles"]
     assert select("n") == list(extra) and {entry.setting for entry in extra} == {CENTRED}
     assert select() == list(EQUATIONS.values()) == [e for s in SECTIONS.values() for e in s]
     assert [e.number for e in select(["N53-N57", "46", "n46"])] == ["46", "N46", "N53", "N57"]
