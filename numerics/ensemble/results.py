@@ -15,11 +15,13 @@ from numerics.weights import Ensemble, Weights, format_weights
 
 FORMAT = 1
 CHARGED = ("ionisation_energy", "electron_affinity", "fundamental_gap")
+LEAST_SIGNIFICANT = 100
+"""A number is told from zero if it is so many times its error."""
 
 
 def correct_digits(x: Real, error: Real, digits: int) -> str:
     """The digits of `x` above its error, up to `digits`; "0" if it has fewer than two."""
-    if abs(x) <= 100 * error:
+    if abs(x) <= LEAST_SIGNIFICANT * error:
         return "0"
     return decimal(x, min(int(gmpy2.log10(abs(x) / error)), digits) if error else digits)
 
@@ -29,7 +31,8 @@ class Solution:
     """Numbers are mpfr, in object arrays indexed [state], [state, site] or [site, site].
 
     Whatever is not defined is None, and then `status` is not "ok" and `reason` says why. Energies
-    include the core energy. Potentials have zero mean, and kernels zero row and column sums.
+    include the core energy. Potentials other than v_H have zero mean, and kernels zero row and
+    column sums. An abstract space has no orbitals and no Hartree term.
     """
 
     digits: int
@@ -56,6 +59,17 @@ class Solution:
     ionisation_energy: Split | None = None
     electron_affinity: Split | None = None
     fundamental_gap: Split | None = None
+    orbitals: Reals | None = None
+    """[orbital, site], by rising energy; each is normalised."""
+    orbital_errors: tuple[Real, ...] = ()
+    """Take the place of `error` for the entries of each orbital, which a small gap makes worse."""
+    homo: int | None = None
+    """The index of the highest orbital that the Kohn-Sham ground state occupies."""
+    lumo: int | None = None
+    degenerate_orbitals: tuple[tuple[int, ...], ...] = ()
+    """The sets of orbitals that have one energy, and are given for one choice."""
+    degenerate_ks_states: tuple[tuple[int, ...], ...] = ()
+    """Likewise the members in levels of several configurations, for their `occupations`."""
 
     energies: Reals
     densities: Reals
@@ -76,10 +90,30 @@ class Solution:
     dE_Hxc_dxi: Reals | None = None
     dv_Hxc_dxi: Reals | None = None
     f_Hxc: Reals | None = None
+    orbital_energies: Reals | None = None
+    occupations: Reals | None = None
+    """[state, orbital]"""
+    ensemble_occupations: Reals | None = None
+    E_H: Real | None = None
+    E_x: Real | None = None
+    E_xc: Real | None = None
+    T_c: Real | None = None
+    U_c: Real | None = None
+    v_H: Reals | None = None
+    v_Hx: Reals | None = None
+    v_x: Reals | None = None
+    v_xc: Reals | None = None
+    v_c: Reals | None = None
 
     def decimal(self, x: Real, digits: int | None = None) -> str:
         """The correct digits of one of the numbers, up to `digits`; "0" if it has none."""
         return correct_digits(x, self.error, min(self.digits, digits or self.digits))
+
+    def orbital_decimals(self, p: int, digits: int | None = None) -> list[str]:
+        """The same for the entries of orbital p."""
+        assert self.orbitals is not None
+        digits = min(self.digits, digits or self.digits)
+        return [correct_digits(x, self.orbital_errors[p], digits) for x in self.orbitals[p]]
 
     @property
     def ensemble(self) -> Ensemble:
@@ -113,8 +147,15 @@ class Solution:
             "suggested_weights": None if suggested is None else format_weights(suggested),
             "not_unique": list(self.not_unique),
         }
-        for name in (*QUANTITIES, "excitation_energies", *CHARGED):
+        for name in (*QUANTITIES, *PARTS, "excitation_energies", *CHARGED):
             result[name] = self._text(getattr(self, name))
+        result |= {
+            "orbitals": [self.orbital_decimals(p) for p in range(len(self.orbital_errors))] or None,
+            "homo": self.homo,
+            "lumo": self.lumo,
+            "degenerate_orbitals": [list(level) for level in self.degenerate_orbitals],
+            "degenerate_ks_states": [list(level) for level in self.degenerate_ks_states],
+        }
         result["shares"] = [
             {
                 "state": k,
@@ -128,4 +169,7 @@ class Solution:
 
 
 _NAMES = [entry.name for entry in fields(Solution)]
-QUANTITIES = tuple(_NAMES[_NAMES.index("energies") :])
+QUANTITIES = tuple(_NAMES[_NAMES.index("energies") : _NAMES.index("orbital_energies")])
+"""The numbers that every system has if the status is "ok"."""
+PARTS = tuple(_NAMES[_NAMES.index("orbital_energies") :])
+"""The further numbers whose error is `error`."""

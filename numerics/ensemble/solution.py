@@ -21,8 +21,10 @@ from numerics.eigensolver.rough import DENSE_STATES
 from numerics.ensemble.differences import DifferenceFunctionals
 from numerics.ensemble.excitations import charged_energies, excitations
 from numerics.ensemble.functionals import Functionals
+from numerics.ensemble.hx_potential import closest_couplings
 from numerics.ensemble.lost_digits import decades, gap_digits, size_digits
 from numerics.ensemble.multiplets import not_unique, open_choices, traces
+from numerics.ensemble.parts import has_hx_potential, parts
 from numerics.ensemble.results import FORMAT, QUANTITIES, Solution
 from numerics.ensemble.suggestions import working_ensemble
 from numerics.errors import Degenerate, InputError, KohnShamLevelCrossing, OpenPotential, Unsolved
@@ -81,7 +83,7 @@ def solve(
             if needed <= spare or not remaining:
                 solution, needed = attempt.solve()
             if needed <= spare or not remaining:
-                return attempt.with_remedy(solution)
+                return attempt.with_remedy(replace(solution, **parts(attempt.at, solution)))
         spare, near = needed + SPARE_DIGITS // 2, attempt.physical
     raise AssertionError("the last pass returns")
 
@@ -200,12 +202,12 @@ class _Attempt:
         gaps = 2 * gap_digits(self.physical, self.at.weights)
         digits = self.accurate - gaps
         if self._obstacle:  # nothing is built on chi then
-            lost = SAFETY_DIGITS + size_digits(self.physical, self.interacting.energies) + gaps
+            lost = SAFETY_DIGITS + self._size_digits + gaps
             digits = min(self.accurate, self.accurate - self._spare + self._spare_for(lost))
             self._least_error = real(10) ** (lost - digits)
         with working_digits(max(digits, MIN_DIGITS)):
-            parts = [response(*x) for x in self.physical.filled(self.at.weights)]
-        self.at.chi = np.sum(parts, axis=0)
+            blocks = [response(*x) for x in self.physical.filled(self.at.weights)]
+        self.at.chi = np.sum(blocks, axis=0)
         return self.at.chi
 
     def _quantities(self) -> Iterator[tuple[str, Any]]:
@@ -283,9 +285,15 @@ class _Attempt:
         if with_kernel:
             size = max(largest(self.at.chi_inverse), largest(self.at.chi_s_inverse))
             inverses = decades(size / scale)
-        return (
-            SAFETY_DIGITS
-            + size_digits(self.physical, self.interacting.energies)
-            + 2 * gaps
-            + 2 * inverses
-        )
+        couplings = 0  # v_Hx depends on the eigenvectors of W inside a level
+        if with_kernel and has_hx_potential(self.at):
+            couplings = decades(1 / closest_couplings(self.at.ks_states, self.at.weights))
+        return SAFETY_DIGITS + self._size_digits + gaps + max(gaps, couplings) + 2 * inverses
+
+    @cached_property
+    def _size_digits(self) -> int:
+        """The Hartree term can be far above the spectrum, where no two electrons meet."""
+        sizes = self.interacting.energies
+        if isinstance(self.system, ElectronSystem):
+            sizes = np.append(sizes, largest(self.solver.pair_interaction))
+        return size_digits(self.physical, sizes)

@@ -56,14 +56,14 @@ class Integrals:
         """w(i, j) = (ii|jj)"""
         return self.g[np.ix_(self.index.diagonal(), self.index.diagonal())]
 
-    def charge(self, left: Reals, right: Reals) -> Reals:
-        """The product of two orbitals as <left|F_a|right>, for each pair of sites a."""
-        i, j = self._i, self._j
-        return left[i] * right[j] + np.where(i == j, 0, left[j] * right[i])
-
     def field(self, left: Reals, right: Reals) -> Reals:
-        """g times the `charge` of two orbitals."""
-        return self._operator @ self.charge(left, right)
+        """The potential of a product of two orbitals: sum_b g_ab <left|F_b|right>."""
+        i, j = self._i, self._j
+        return self._operator @ (left[i] * right[j] + np.where(i == j, 0, left[j] * right[i]))
+
+    def in_field(self, orbital: Reals, field: Reals) -> Reals:
+        """sum_a field_a F_a times an orbital."""
+        return field * orbital if len(field) == len(orbital) else field[self.index] @ orbital
 
     def coulomb_and_exchange(self, orbitals: Limbs) -> tuple[Reals, Reals]:
         """The matrices (pp|qq) and (pq|qp) of the orbitals in the rows."""

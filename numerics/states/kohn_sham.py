@@ -4,9 +4,11 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
+from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import combinations
 from operator import add
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import gmpy2
@@ -140,6 +142,16 @@ class ElectronOperators:
         return self._exchanges[key]
 
 
+class Configuration(NamedTuple):
+    """The states that fill the orbitals alike, and differ in how their spins are coupled."""
+
+    places: list[int]
+    filled: tuple[int, ...]
+    """The orbital of each electron."""
+    exchanges: dict[tuple[int, int], Reals]
+    """For each two open shells p < q, the matrix that multiplies (pq|qp) in W."""
+
+
 class KohnShamSpectrum(Spectrum):
     """From the one-body problem. The many-body one serves vectors and mixed levels only."""
 
@@ -208,13 +220,23 @@ class KohnShamSpectrum(Spectrum):
     def vector(self, k: int) -> Reals:
         return self._many_body(0).vector(k)
 
-    def population(self, k: int, orbital: Reals) -> Real:
-        """The electrons of state k in any normalised orbital, at the caller's precision."""
-        electrons, state = self._electrons, self.vector(k)
-        number = two_body.one_body(
-            electrons.basis, electrons.occupations, np.outer(orbital, orbital)
-        )
-        return state @ (number @ state)
+    @per_state
+    def density_matrix(self, k: int) -> Reals:
+        """<E_ij> between the sites."""
+        state, sites = self.vector(k), self.system.sites
+        elements = self._electrons.basis.generators(np.ones((sites, sites), dtype=bool))
+        terms = elements.roots()[elements.code] * state[elements.bra] * state[elements.ket]
+        upper = zeros(sites, sites)
+        np.add.at(upper, (elements.p, elements.q), terms)
+        return upper + upper.T + np.diag(self.density(k))
+
+    def configurations(self, count: int) -> Iterator[Configuration]:
+        """Those of the levels that the lowest `count` states reach."""
+        found: dict[tuple[int, ...], list[int]] = {}
+        for k in range(self.level(count - 1).stop):
+            found.setdefault(tuple(self._filled[k]), []).append(k)
+        for filled, places in found.items():
+            yield Configuration(places, filled, self._electrons.exchanges(self._states[places]))
 
     @per_state
     def density(self, k: int) -> Reals:

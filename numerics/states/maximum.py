@@ -54,7 +54,8 @@ class LiebMaximum:
         """The maximiser, of zero mean."""
 
     @cached_property
-    def _mixture(self) -> Mixture:
+    def mixture(self) -> Mixture:
+        """The states with their shares; on a crossing it has a finer spectrum of its own."""
         with working_digits(self.spectrum.digits):
             return self.cooled or Mixture(self.spectrum, self.weights, 0)
 
@@ -74,7 +75,7 @@ class LiebMaximum:
     def value(self) -> Real:
         """<T + coupling * W> of the mixture: F[n], or T_s[n] at zero coupling."""
         with working_digits(self.spectrum.digits):
-            return sum(f @ pairs.fixed_expectations[: len(f)] for pairs, f in self._mixture.filled)
+            return sum(f @ pairs.fixed_expectations[: len(f)] for pairs, f in self.mixture.filled)
 
     @cached_property
     def kinetic(self) -> Real:
@@ -86,14 +87,14 @@ class LiebMaximum:
     @cached_property
     def interaction(self) -> Real:
         """<W> of the mixture. On a Kohn-Sham crossing it depends on a choice, and is not E_Hx."""
-        sectors = zip(self._mixture.spectrum.parts, self._mixture.shares, strict=True)
+        sectors = zip(self.mixture.spectrum.parts, self.mixture.shares, strict=True)
         with working_digits(self.spectrum.digits):
             return sum(w * part.interaction(k) for part, own in sectors for k, w in enumerate(own))
 
     @cached_property
     def shares(self) -> tuple[SharedState, ...]:
         """The states of the `levels`. In degenerate orbitals they are those of the natural ones."""
-        mixture, result = self._mixture, []
+        mixture, result = self.mixture, []
         with working_digits(self.spectrum.digits):
             for k in (k for level in self.levels for k in level):
                 sector, place = self.spectrum.layout.locate(k)
@@ -108,8 +109,8 @@ class LiebMaximum:
     @cached_property
     def sensitivity(self) -> Real:
         """The largest |dv(r)/dn(r')|. It stays finite on a crossing, where the response is not."""
-        with working_digits(self._mixture.spectrum.digits):
-            chi, scale = self._mixture.derivatives[0], self.spectrum.scale
+        with working_digits(self.mixture.spectrum.digits):
+            chi, scale = self.mixture.derivatives[0], self.spectrum.scale
             constant = real(1) / len(chi)
             return largest(inverse(chi * scale - constant) + constant) * scale
 
@@ -136,7 +137,7 @@ class LiebMaximum:
         changes, independent = [], 0
         with working_digits(self.spectrum.digits):
             for block, own in moves.items():
-                pairs = self._mixture.filled[block].pairs
+                pairs = self.mixture.filled[block].pairs
                 densities = pairs.densities[:width].astype(float)
                 changes += list(np.array(own)[:, : len(densities)] @ densities)
                 if turns := [(p, q) for p, q in hops[block]]:

@@ -16,6 +16,7 @@ class KohnShamOrbitals:
 
     Orbitals count from 0 by rising energy, and states as in the spectrum. Each number is computed
     when first read, at the spectrum's precision. Do not change the arrays returned.
+    Degenerate orbitals are one fixed choice, or with `as_solved` those that the spectrum holds.
 
     >>> from numerics import Solver, lattice
     >>> dimer = Solver(lattice(sites=2, electrons=2, hopping=[[0, 1, 1]], U=3), digits=20)
@@ -26,11 +27,12 @@ class KohnShamOrbitals:
     array([2., 0.])
     """
 
-    def __init__(self, spectrum: Spectrum) -> None:
-        self._parts = [part for part in spectrum.parts if isinstance(part, KohnShamSpectrum)]
-        if not self._parts:
+    def __init__(self, spectrum: Spectrum, *, as_solved: bool = False) -> None:
+        self.parts = [part for part in spectrum.parts if isinstance(part, KohnShamSpectrum)]
+        if not self.parts:
             raise InputError("only electrons at zero coupling have orbitals")
         self.spectrum, self.count = spectrum, spectrum.system.sites
+        self._as_solved = as_solved
         self._levels: dict[range, Reals] = {}
         self._occupations: dict[int, Reals] = {}
         self._fields: dict[tuple[int, int], Reals] = {}
@@ -60,7 +62,7 @@ class KohnShamOrbitals:
         if level not in self._levels:
             with working_digits(self.spectrum.digits):
                 rows = limbs.to_reals(self.spectrum.eigenpairs(level.stop).vectors[:, level])
-                if len(level) > 1:
+                if len(level) > 1 and not self._as_solved:
                     # This choice does not depend on the route to the potential.
                     rows = small_eigh(rows * self._generic @ rows.T)[1].T @ rows
                 self._levels[level] = np.where((rows @ self._generic > 0)[:, None], rows, -rows)
@@ -73,20 +75,26 @@ class KohnShamOrbitals:
         """
         if k not in self._occupations:
             sector, place = self.spectrum.layout.locate(k)
-            part = self._parts[sector]
+            part = self.parts[sector]
             with working_digits(self.spectrum.digits):
                 if part.is_unique(place):
                     held = reals(part.filling(place + 1)[place])
                 else:
                     reached = self.level(part.filling(part.level(place).stop).shape[1] - 1).stop
-                    held = reals(part.population(place, self.orbital(p)) for p in range(reached))
+                    rows = np.array([self.orbital(p) for p in range(reached)])
+                    held = (rows @ part.density_matrix(place) * rows).sum(axis=1)
                 self._occupations[k] = padded(held, self.count)
         return self._occupations[k]
 
-    def integral(self, p: int, q: int, r: int, s: int) -> Real:
-        """(pq|rs) of the whole interaction, in chemists' order and without a coupling."""
-        integrals, pair = self._parts[0].integrals, (min(r, s), max(r, s))
+    def in_field(self, q: int, r: int, s: int) -> Reals:
+        """phi_q times the potential of the charge phi_r phi_s."""
+        integrals, pair = self.parts[0].integrals, (min(r, s), max(r, s))
         with working_digits(self.spectrum.digits):
             if pair not in self._fields:
                 self._fields[pair] = integrals.field(self.orbital(r), self.orbital(s))
-            return integrals.charge(self.orbital(p), self.orbital(q)) @ self._fields[pair]
+            return integrals.in_field(self.orbital(q), self._fields[pair])
+
+    def integral(self, p: int, q: int, r: int, s: int) -> Real:
+        """(pq|rs) of the whole interaction, in chemists' order and without a coupling."""
+        with working_digits(self.spectrum.digits):
+            return self.orbital(p) @ self.in_field(q, r, s)

@@ -1,7 +1,5 @@
-"""The text that `solve` prints. It is plain, and no number is ever wrapped or cut."""
+"""The text that `solve` prints."""
 
-import shutil
-import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -16,12 +14,13 @@ from numerics.schemes import Comparison
 from numerics.systems import AbstractSystem, System
 from numerics.weights import Ensemble
 from paper_checks.characters import visible_line
+from paper_checks.cli.solve_layout import LARGEST_MATRIX, Column, numbered, paragraph, text_table
+from paper_checks.cli.solve_orbitals import orbital_blocks
 
-Column = tuple[str, Sequence[str]]
-
-LARGEST_MATRIX = 12
 _GUARD_DIGITS = 20  # for the differences and quotients that only the tables hold
 _SCALARS = ("ensemble_energy", "F", "T_s", "E_Hxc", "E_Hx", "E_c")
+_PARTS = ("E_H", "E_x", "E_xc", "T_c", "U_c")
+_POTENTIAL_PARTS = ("v_H", "v_Hx", "v_x", "v_xc", "v_c")
 _KERNELS = {
     "chi": "Response chi",
     "chi_s": "Kohn-Sham response chi_s",
@@ -64,18 +63,7 @@ def status(system: System, result: Solution | Comparison) -> str:
         reason = next(state.remark for state in result.states if state.status != "ok")
     if getattr(system, "eri", ()) and not getattr(system, "rotation", ()):
         reason = f"{reason}. Canonical orbitals make poor sites; try --sites localised"
-    return f"Status: {result.status}\n" + _paragraph(f"{reason}.")
-
-
-def _width() -> int:
-    return shutil.get_terminal_size((100, 24)).columns
-
-
-def _paragraph(text: str) -> str:
-    width = min(_width(), 100)
-    return textwrap.fill(
-        text[0].upper() + text[1:], width, break_on_hyphens=False, break_long_words=False
-    )
+    return f"Status: {result.status}\n" + paragraph(f"{reason}.")
 
 
 def _heading(name: str, system: System, result: Solution | Comparison) -> str:
@@ -107,38 +95,16 @@ def _some(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def _table(title: str, labels: Column, columns: Sequence[Column]) -> str:
-    """Columns of numbers beside their labels, in as many blocks as the width calls for."""
-
-    def padded(column: Column) -> list[str]:
-        cells = [cell if cell[:1] == "-" else f" {cell}" for cell in (column[0], *column[1])]
-        width = max(map(len, cells)) + 2
-        return [cell.ljust(width) for cell in cells]
-
-    first = padded(labels)
-    blocks = [first]
-    for cells in map(padded, columns):
-        if blocks[-1] is not first and len(blocks[-1][0] + cells[0]) - 2 > _width():
-            blocks.append(first)
-        blocks[-1] = [line + cell for line, cell in zip(blocks[-1], cells, strict=True)]
-    texts = ("\n".join(line.rstrip() for line in block if line.strip()) for block in blocks)
-    return f"{title}\n" + "\n\n".join(texts) if columns else ""
-
-
-def _numbered(heading: str, count: int) -> Column:
-    return heading, [str(k) for k in range(count)]
-
-
 class _Page:
     def __init__(self, system: System, result: Solution | Comparison, shown: int) -> None:
         self.system, self.result, self.shown = system, result, shown
         self.ensemble = ensemble = Ensemble(result.members, result.weights)
-        self.states = _numbered("state", len(result.weights))
+        self.states = numbered("state", len(result.weights))
         if not ensemble.is_plain:
             self.states = "state", ensemble.names
         self.names = self.states[1]
         self.positions = getattr(system, "positions", ())
-        self.sites = _numbered("site", system.sites)
+        self.sites = numbered("site", system.sites)
         if self.positions:
             self.sites = "x", [f"{float(x):.6g}" for x in self.positions]
 
@@ -157,7 +123,7 @@ class _Page:
             for heading, values in columns
             if values is not None
         ]
-        return _table(title, labels, cells)
+        return text_table(title, labels, cells)
 
     def densities(self, columns: Sequence[tuple[str, Any]]) -> Iterator[str]:
         place = "point" if self.positions else "site"
@@ -198,14 +164,29 @@ class _Page:
         if not isinstance(self.system, AbstractSystem):
             columns.append(("orbitals filled", [" ".join(map(str, x.filling)) for x in shares]))
         labels = "state", [by_index[x.state] for x in shares]
-        yield _table("Kohn-Sham levels that meet, and their shares in the mixture", labels, columns)
+        yield text_table(
+            "Kohn-Sham levels that meet, and their shares in the mixture", labels, columns
+        )
+
+    def _scalars(self, title: str, solution: Solution, names: Sequence[str]) -> str:
+        names = [name for name in names if getattr(solution, name) is not None]
+        values = [getattr(solution, name) for name in names]
+        labels = "", [name.replace("_energy", " energy") for name in names]
+        return self.table(title, labels, [("", values or None)], full=True)
+
+    def _potential_parts(self, solution: Solution) -> Iterator[str]:
+        columns = [(name, getattr(solution, name)) for name in _POTENTIAL_PARTS]
+        yield self.table("Parts of v_Hxc; all but v_H have zero mean", self.sites, columns)
+        if solution.status == "ok" and solution.v_H is not None and solution.v_Hx is None:
+            yield paragraph(
+                "There is no v_Hx, v_x or v_c: two spin couplings of one Kohn-Sham configuration "
+                "have the same <W> and different weights, so E_Hx has a kink here."
+            )
 
     def exact(self, solution: Solution) -> Iterator[str]:
         yield self.energies(solution)
-        names = [name for name in _SCALARS if getattr(solution, name) is not None]
-        values = [getattr(solution, name) for name in names]
-        labels = "", [name.replace("_energy", " energy") for name in names]
-        yield self.table("Ensemble", labels, [("", values)], full=True)
+        yield self._scalars("Ensemble", solution, _SCALARS)
+        yield self._scalars("Hartree, exchange and correlation", solution, _PARTS)
         yield from self._excitations(solution)
         if solution.shares:
             yield from self._shares(solution)
@@ -237,6 +218,8 @@ class _Page:
                 *self.by_state("dv_Hxc/dxi_", solution.dv_Hxc_dxi, 1),
             ],
         )
+        yield from self._potential_parts(solution)
+        yield from orbital_blocks(solution, self.names, self.sites, self.shown)
         kernels = [name for name in _KERNELS if getattr(solution, name) is not None]
         if self.system.sites <= LARGEST_MATRIX:
             for name in kernels:
@@ -245,7 +228,7 @@ class _Page:
         elif kernels:
             yield f"Too large to print, and given by --json: {', '.join(kernels)}."
         if solution.not_unique:
-            yield _paragraph(
+            yield paragraph(
                 "Not unique, since they depend on a choice of states inside a degenerate level: "
                 f"{', '.join(solution.not_unique)}."
             )
@@ -291,6 +274,6 @@ class _Page:
                 energies = (comparison.decimal(x.energy, self.shown) for x in state.alternatives)
                 remarks.append(f"other solutions have the energies {', '.join(energies)}")
             if remarks:
-                yield _paragraph(f"State {self.names[k]}: {'; '.join(remarks)}.")
+                yield paragraph(f"State {self.names[k]}: {'; '.join(remarks)}.")
         if comparison.method == "oo" and states[1:] and states[1].alternatives is None:
             yield "Other solutions may exist; in a system of this size they are not sought."

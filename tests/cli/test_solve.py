@@ -282,3 +282,24 @@ def test_from_a_pyscf_molecule_to_verified_equations(capsys):
     verdicts = dict(line.split() for line in capsys.readouterr().out.splitlines())
     assert list(verdicts) == ["46", "57", "75"]
     assert set(verdicts.values()) <= {"verified", "proved"}
+
+
+def test_orbitals_and_the_split_are_printed(solve, tmp_path):
+    """The symmetric dimer has E_H = U, and E_Hx = (1 + xi) U / 2."""
+    file = tmp_path / "dimer.toml"
+    file.write_text('model = "lattice"\nsites = 2\nelectrons = 2\nhopping = [[0, 1, 1]]\nU = 4\n')
+    _, text, _ = solve(file, "--weights", "0.25", "--digits", "4")
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert {"E_H 4.000", "E_x -1.500", "1 HOMO -1.000 1.750 2 1"} <= set(lines)
+    assert "2 LUMO 1.000 0.2500 0 1" in lines
+    assert abs(block(text, "Kohn-Sham orbitals, whose")[:, 1:]) == pytest.approx(0.7071)
+    assert block(text, "Parts of v_Hxc")[0].tolist() == [0, 4, 0, 0, 0, 0]
+
+
+def test_what_is_open_about_orbitals_is_said(solve):
+    text = " ".join(solve(EXAMPLES / "ring.toml", "--weights", "0.2,0.2")[1].split())
+    assert "Degenerate orbitals, given as one choice: 2, 3; 4, 5." in text
+    assert "occupations are those of one choice: 1, 2." in text
+    _, text, _ = solve(EXAMPLES / "crossing.toml", "--weights", "0.3,0.1")
+    assert "only their mixture has occupations" in text and " E_xc " in text
+    assert " E_x " not in text
