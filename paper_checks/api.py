@@ -1,7 +1,7 @@
 """Checking from Python."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -17,21 +17,25 @@ from numerics.errors import InputError
 from numerics.readers import load_system
 from numerics.systems import System
 from numerics.weights import GivenWeights, read_ensemble
-from paper_checks.campaign.options import RunOptions
-from paper_checks.campaign.run import Progress, run
+from paper_checks.campaign.course import Means, decide
+from paper_checks.campaign.decisions import Question, report_of
+from paper_checks.campaign.options import RunOptions, within_reach
+from paper_checks.campaign.run import Progress
 from paper_checks.characters import visible_lines
+from paper_checks.drafts.readings import check_readings
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.judge import Status, judge_within_assumptions
 from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Counterexample, Report, Result, Verdict
 from paper_checks.results.evidence import counterexample_lines
 from paper_checks.samples import Sample
-from paper_checks.search.in_setting import setting_of
-from paper_checks.search.sampling import STRATA, draw
+from paper_checks.search.sampling import STRATA
 from paper_checks.trial_values import with_trial_values
 
 Claim = str | Statement | Equation
 PathLike = str | os.PathLike[str]
+Reached = Callable[[Result], None]
+"""Told the result of each equation or sub-equation that is judged, as soon as it stands."""
 
 
 class Options(TypedDict, total=False):
@@ -60,9 +64,16 @@ def verify(equations: Iterable[str | int] | str | int = (), **options: Unpack[Op
 
 
 def check(
-    claims: Claim | Iterable[Claim], *, notation: PathLike | None = None, **options: Unpack[Options]
+    claims: Claim | Iterable[Claim],
+    *,
+    notation: PathLike | None = None,
+    cache: PathLike | None = None,
+    reached: Reached | None = None,
+    **options: Unpack[Options],
 ) -> Report:
     r"""Check one claim or several: LaTeX, or built from `derivations.notation`.
+
+    Verdicts are remembered in the folder `cache`, and `reached` is told each as soon as it stands.
 
     >>> report = check([r"E_0 \leq E_1", r"E_0 = E^{\bxi}"], samples=2)
     >>> [str(result.verdict) for result in report][1]
@@ -76,7 +87,7 @@ def check(
             items.append(claim if isinstance(claim, Equation) else equation(str(place), "", claim))
     if not items:
         raise InputError("there is no claim to check; give at least one")
-    return _check(items, options)
+    return _check(items, options, cache, reached)
 
 
 def check_manuscript(
@@ -84,17 +95,26 @@ def check_manuscript(
     *,
     notation: PathLike | None = None,
     only: Iterable[str] = (),
+    cache: PathLike | None = None,
+    reached: Reached | None = None,
     **options: Unpack[Options],
 ) -> Report:
     """Check the equations of a LaTeX file, or `only` those with these numbers or labels."""
     readings = latex.read_manuscript(path, notation=notation)
-    wanted = {only} if isinstance(only, str) else set(map(str, only))
-    if unknown := wanted - {name for x in readings for name in (x.number, x.label)}:
+    if wanted := {only} if isinstance(only, str) else set(map(str, only)):
+        readings = _only(readings, wanted, path)
+    return _check(readings, options, cache, reached)
+
+
+def _only(readings: "list[latex.Reading]", wanted: set[str], path: object) -> "list[latex.Reading]":
+    known = {name for x in readings for y in (x, *x.parts) for name in (y.number, y.label)}
+    if unknown := wanted - known:
         raise InputError(
             f"{path}: no equation has the number or label {min(unknown)!r}; "
             f"they run from {readings[0].number} to {readings[-1].number}"
         )
-    return _check([x for x in readings if not wanted or wanted & {x.number, x.label}], options)
+    among = (y for x in readings for y in ([x] if wanted & {x.number, x.label} else x.parts))
+    return [x for x in among if wanted & {x.number, x.label}]
 
 
 def assert_holds(claim: Claim, sample: Sample | None = None, *, digits: int = 50) -> None:
@@ -126,28 +146,18 @@ def assert_holds(claim: Claim, sample: Sample | None = None, *, digits: int = 50
         raise AssertionError(f"inconclusive: {reason}")
 
 
-def _check(items: "Iterable[latex.Reading | Equation]", options: Options) -> Report:
-    items = list(items)
-    entries = [x if isinstance(x, Equation) else x.equation for x in items]
-    report = _run([x for x in entries if x is not None], options)
-    judged, results = iter(report.results), []
-    for item in items:
-        if isinstance(item, Equation):
-            results.append(next(judged))
-            continue
-        result = next(judged) if item.equation else Result("", Verdict.UNREAD, reason=item.reason)
-        results.append(
-            replace(
-                result,
-                number=item.number,
-                label=item.label,
-                file=str(item.file),
-                line=item.line,
-                source=item.source,
-                notes=tuple(dict.fromkeys((*result.notes, *item.notes))),
-            )
-        )
-    return replace(report, results=tuple(results))
+def _check(
+    items: "Sequence[latex.Reading | Equation]",
+    options: Options,
+    cache: PathLike | None,
+    reached: Reached | None,
+) -> Report:
+    chosen, means = _run_options(options), _means(options)
+    with _about_the_setting():
+        assumed = Setting.parse(options.get("assume") or ())
+        within_reach(assumed, chosen)
+    folder = None if cache is None else Path(cache)
+    return check_readings(items, assumed, chosen, replace(means, cache=folder), reached)
 
 
 @contextmanager
@@ -159,6 +169,27 @@ def _about_the_setting() -> Iterator[None]:
 
 
 def _run(equations: list[Equation], options: Options) -> Report:
+    chosen = _run_options(options)
+    with _about_the_setting():
+        assumed = Setting.parse(options.get("assume") or ())
+        equations = [x.assuming(assumed) for x in equations]
+        settings = {x: within_reach(x, chosen) for x in dict.fromkeys(y.setting for y in equations)}
+    questions = [Question(replace(x, setting=settings[x.setting])) for x in equations]
+    decisions = decide(questions, chosen, _means(options))
+    return report_of([x.result for x in decisions], decisions, chosen)
+
+
+def _means(options: Options) -> Means:
+    log = options.get("log")
+    return Means(
+        jobs=options.get("jobs", 1),
+        scheduler=options.get("scheduler"),
+        log=None if log is None else Path(log),
+        progress=options.get("progress"),
+    )
+
+
+def _run_options(options: Options) -> RunOptions:
     if unknown := options.keys() - Options.__annotations__:
         raise TypeError(f"unknown option {min(unknown)}; use {', '.join(Options.__annotations__)}")
     system, weights, samples = (
@@ -181,20 +212,4 @@ def _run(equations: list[Equation], options: Options) -> Report:
         raise InputError(
             "weights belong to a system, and random ones bring their own; add --system"
         )
-    log = options.get("log")
-    with _about_the_setting():
-        assumed = Setting.parse(options.get("assume") or ())
-        equations = [x.assuming(assumed) for x in equations]
-        if chosen.given:
-            equations = [replace(x, setting=setting_of(chosen.given, x.setting)) for x in equations]
-        else:
-            for setting in {x.setting for x in equations}:
-                draw(chosen.seed, 0, setting=setting)  # which raises if no sample lies within it
-    return run(
-        equations,
-        chosen,
-        jobs=options.get("jobs", 1),
-        scheduler=options.get("scheduler"),
-        log=None if log is None else Path(log),
-        progress=options.get("progress"),
-    )
+    return chosen

@@ -4,17 +4,61 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from hashlib import sha256
 from pathlib import Path
 from typing import IO, Any
 
+from sympy import srepr
+
+from derivations.equations import EQUATIONS
+from derivations.notation import Equation
+from derivations.notation.released import released_form
 from numerics.errors import InputError
+from numerics.readers import system_to_toml
+from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals
 from paper_checks.wording import plural
 
 FORMAT = 1
 _KIND = "edftcheck campaign"
 _LONGEST_HEADER = 1 << 20
+
+
+def identity(equations: Mapping[str, Equation], options: RunOptions) -> dict[str, Any]:
+    """The header of the log. Stored logs are recognised by it, so its texts cannot change."""
+    given = options.given
+    return {
+        "samples": options.samples,
+        "seed": options.seed,
+        "digits": options.digits,
+        "system": given and _digest(system_to_toml(given.system)),
+        "weights": given and " ".join([given.weights_text, *given.at_texts]),
+        "equations": [_name_in_a_log(name, x) for name, x in equations.items()],
+    }
+
+
+def _name_in_a_log(name: str, equation: Equation) -> str:
+    if EQUATIONS.get(name) == equation:
+        return name
+    statements, setting = equation.statements, equation.setting
+    if not setting.n_centred:
+        statements = tuple(map(released_form, statements))
+    return " ".join([name, _digest(srepr(statements)), *setting.words])
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:16]
+
+
+def logged_numbers(path: Path) -> set[str]:
+    """The numbers of the equations that a log is about; none if it is no log."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        if path.is_file():
+            with path.open("rb") as file:
+                names = json.loads(file.readline(_LONGEST_HEADER))["settings"]["equations"]
+            return {name.partition(" ")[0] for name in names}
+    return set()
 
 
 @contextmanager

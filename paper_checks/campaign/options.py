@@ -8,7 +8,8 @@ from numerics.errors import InputError, Unsolved
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.judge import MAX_DIGITS
 from paper_checks.samples import Sample
-from paper_checks.search.sampling import usable_sample
+from paper_checks.search.in_setting import setting_of
+from paper_checks.search.sampling import draw, usable_sample
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,11 @@ class RunOptions:
         except Unsolved as error:
             return None, Counter([error.status]), str(error)
         return workspace, Counter(), None
+
+
+def within_reach(setting: Setting, options: RunOptions) -> Setting:
+    """The setting, widened to hold the user's system. Raises SettingError if it has no sample."""
+    if options.given:
+        return setting_of(options.given, setting)
+    draw(options.seed, 0, setting=setting)
+    return setting

@@ -1,31 +1,23 @@
-"""The plan of a run: which tasks there are, and in which order."""
+"""The plan of a run: which tasks the equations of one setting need, and in which order."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from hashlib import sha256
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
-from sympy import srepr
-
-from derivations.equations import EQUATIONS
 from derivations.notation import Equation, Role
-from derivations.notation.released import released_form
 from derivations.proof import Proof, prove
 from derivations.steps import Step, check_step
-from numerics.readers import system_to_toml
-from paper_checks.campaign.log import open_log
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record
 from paper_checks.campaign.verdicts import Evidence, conclude, needs_scrutiny
-from paper_checks.campaign.workers import Run, Task, workers
+from paper_checks.campaign.workers import Task
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.approximations import approximate_links, slopes
 from paper_checks.judging.judge import Status, judge
-from paper_checks.results import Report, Result
+from paper_checks.results import Result
 from paper_checks.samples import Sample
 from paper_checks.search.falsification import Finding
 from paper_checks.search.mutation import hunt, repairs
@@ -38,71 +30,16 @@ Progress = Callable[[int, int], None]
 _SCREEN = 2  # what these first samples refute is spared the others
 _ORDER_SLOTS = (0, 1, 2)
 _BATCH = 42  # equations in one task of proofs or mutants
+_FEW = 8  # with no more equations than these, the whole run is prompt
 _UNCONFIRMED = (
     "it failed on a sample, but not when that was judged again from other starting points"
 )
 
 
-def run(
-    equations: Sequence[Equation],
-    options: RunOptions,
-    *,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    log: Path | None = None,
-    progress: Progress | None = None,
-) -> Report:
-    """Each setting among the equations has its own samples."""
-    named: dict[str, Equation] = {}
-    for place, equation in enumerate(equations):  # a manuscript may use a number twice
-        name = equation.number
-        named[f"{name} #{place}" if name in named else name] = equation
-    count, plans = _Count(progress or (lambda done, total: None)), {}
-    for setting in dict.fromkeys(x.setting for x in equations):
-        own = {name: x for name, x in named.items() if x.setting == setting}
-        plans[",".join(setting.words)] = _Plan(own, replace(options, setting=setting), count)
-    totals = {words: plan.totals for words, plan in plans.items()}
-    header = _identity(named, options) if log else {}
-    with workers(jobs, scheduler) as perform, open_log(log, header, totals) as append:
-        count.expect(sum(options.samples - len(x) for x in totals.values()))
-        for plan in plans.values():
-            plan.carry_out(perform, append)
-    usable = [x.usable for x in totals.values()]
-    results = {name: x for plan in plans.values() for name, x in plan.results().items()}
-    return Report(
-        results=tuple(results[name] for name in named),
-        seed=options.seed,
-        digits=options.digits,
-        samples=max(usable, default=0) if options.given else sum(usable),
-        set_aside=dict(sorted(sum((x.set_aside for x in totals.values()), Counter()).items())),
-        system=str(options.given) if options.given else None,
-    )
-
-
-def _identity(equations: Mapping[str, Equation], options: RunOptions) -> dict[str, Any]:
-    """The header of the log. Stored logs are recognised by it, so its texts cannot change."""
-    given = options.given
-    return {
-        "samples": options.samples,
-        "seed": options.seed,
-        "digits": options.digits,
-        "system": given and _digest(system_to_toml(given.system)),
-        "weights": given and " ".join([given.weights_text, *given.at_texts]),
-        "equations": [_name_in_a_log(name, x) for name, x in equations.items()],
-    }
-
-
-def _name_in_a_log(name: str, equation: Equation) -> str:
-    if EQUATIONS.get(name) == equation:
-        return name
-    statements, setting = equation.statements, equation.setting
-    if not setting.n_centred:
-        statements = tuple(map(released_form, statements))
-    return " ".join([name, _digest(srepr(statements)), *setting.words])
-
-
 @dataclass
-class _Count:
+class Count:
+    """The tasks of a run, for its progress."""
+
     progress: Progress
     done: int = 0
     total: int = 0
@@ -115,18 +52,28 @@ class _Count:
         self.done += 1
         self.progress(self.done, self.total)
 
+    def task(self, work: Callable[[], Any], store: Callable[[Any], None]) -> Task:
+        """A task that has been expected."""
+
+        def done(result: Any) -> None:
+            store(result)
+            self.finish()
+
+        return Task(work, done)
+
 
 def _batches(names: list[str]) -> Iterator[list[str]]:
     count = -(-len(names) // _BATCH)
     return (names[k * len(names) // count : (k + 1) * len(names) // count] for k in range(count))
 
 
-def _digest(text: str) -> str:
-    return sha256(text.encode()).hexdigest()[:16]
-
-
 def _symbolic(equations: list[Equation]) -> list[tuple[Proof | None, Step | None]]:
     return [(prove(x) if x.role is Role.CLAIM else None, check_step(x)) for x in equations]
+
+
+def _scrutiny(equations: list[Equation], options: RunOptions) -> list[Finding]:
+    given = options.trial(0) if options.given else None
+    return [scrutinise(x, options.seed, options.digits, given) for x in equations]
 
 
 def _slopes(
@@ -136,30 +83,54 @@ def _slopes(
     return slopes(equations, workspace.sample) if workspace else None
 
 
-class _Plan:
-    """The equations of one setting."""
+def plans(equations: Mapping[str, Equation], options: RunOptions, count: Count) -> list["Plan"]:
+    """Each setting among the equations has its own samples."""
+    settings: dict[Any, dict[str, Equation]] = {}
+    for name, equation in equations.items():
+        settings.setdefault(equation.setting, {})[name] = equation
+    return [Plan(own, replace(options, setting=x), count) for x, own in settings.items()]
 
-    def __init__(self, equations: dict[str, Equation], options: RunOptions, count: _Count):
+
+class Plan:
+    """The equations of one setting. Its tasks come in turn: screen, later ones, repairs."""
+
+    def __init__(self, equations: dict[str, Equation], options: RunOptions, count: Count):
         self.equations, self.options, self.count = equations, options, count
         self.open = dict(equations)
         self.totals = Totals()
         self.evidence = {name: Evidence() for name in equations}
+        self._screen = range(min(_SCREEN, options.samples))
+        self._awaited: Counter[str] = Counter()  # tasks other than samples, by equation
 
-    def carry_out(self, perform: Run, append: Callable[[Record], None]) -> None:
-        screen = range(min(_SCREEN, self.options.samples))
-        others = range(len(screen), self.options.samples)
-        perform(chain(self.sample_tasks(screen, append), self.order_tasks(), self.proof_tasks()))
-        self.spare_refuted()
-        searches = chain(self.scrutiny_tasks(), self.mutant_tasks())
-        perform(chain(searches, self.sample_tasks(others, append)))
-        perform(self.repair_tasks())
+    def screen_tasks(self, append: Callable[[Record], None]) -> Iterator[Task]:
+        self.count.expect(self.options.samples - len(self.totals))
+        samples = self.sample_tasks(self._screen, append)
+        return chain(samples, self.order_tasks(), self.proof_tasks())
 
-    def _task(self, work: Callable[[], Any], store: Callable[[Any], None]) -> Task:
-        def done(result: Any) -> None:
-            store(result)
-            self.count.finish()
+    def later_tasks(self, append: Callable[[Record], None], *, promptly: bool) -> Iterator[Task]:
+        """The searches are long, so to start with them keeps the workers busy to the end.
 
-        return Task(work, done)
+        But every verdict waits for all the samples: `promptly` starts with those.
+        """
+        others = range(len(self._screen), self.options.samples)
+        samples = self.sample_tasks(others, append)
+        if not self._can_search():
+            return samples
+        searches, mutants = self.scrutiny_tasks(), self.mutant_tasks()
+        if promptly and len(self.open) > _FEW:
+            return chain(samples, mutants, searches)
+        return chain(searches, mutants, samples)
+
+    def _can_search(self) -> bool:
+        """Whether there is a system. One counts as unusable too if no equation has a value."""
+        if self.totals.usable or not self.open:
+            return bool(self.open)
+        return bool(self.options.given and self.options.workspace(0)[0])
+
+    def complete(self) -> list[str]:
+        """The open equations on which all the evidence is in."""
+        has_all = len(self.totals) >= self.options.samples
+        return [name for name in self.open if not self._awaited[name]] if has_all else []
 
     def _for_each(
         self, names: list[str], work: Callable[..., Any], store: Callable[[Evidence, Any], None]
@@ -169,9 +140,11 @@ class _Plan:
         def spread(items: Iterable[Any] | None) -> None:
             for name, item in zip(names, items or (), strict=False):
                 store(self.evidence[name], item)
+            self._awaited.subtract(names)
 
         self.count.expect(1)
-        return self._task(partial(work, [self.equations[name] for name in names]), spread)
+        self._awaited.update(names)
+        return self.count.task(partial(work, [self.equations[name] for name in names]), spread)
 
     def sample_tasks(self, slots: range, append: Callable[[Record], None]) -> Iterator[Task]:
         def store(found: Record) -> None:
@@ -180,7 +153,7 @@ class _Plan:
 
         for slot in slots:
             if slot not in self.totals and self.open:
-                yield self._task(partial(record, self.open, self.options, slot), store)
+                yield self.count.task(partial(record, self.open, self.options, slot), store)
             elif slot not in self.totals:
                 self.count.expect(-1)
 
@@ -218,19 +191,17 @@ class _Plan:
 
         names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
         work = partial(hunt, seed=self.options.seed, logged=self.totals.logged)
-        return [self._for_each(x, work, store) for x in _batches(names) if self.totals.usable]
+        return [self._for_each(x, work, store) for x in _batches(names)]
 
     def scrutiny_tasks(self) -> list[Task]:
-        options, tasks = self.options, []
-        given = options.trial(0) if options.given else None
-        for name, equation in self.open.items() if self.totals.usable else ():
-            if needs_scrutiny(equation, self.evidence[name]):
-                self.count.expect(1)
-                work = partial(scrutinise, equation, options.seed, options.digits, given)
-                tasks.append(self._task(work, partial(setattr, self.evidence[name], "finding")))
-        return tasks
+        def store(evidence: Evidence, item: Finding) -> None:
+            evidence.finding = item
 
-    def _failing_sample(self, name: str) -> Sample | None:
+        names = [name for name, x in self.open.items() if needs_scrutiny(x, self.evidence[name])]
+        work = partial(_scrutiny, options=self.options)
+        return [self._for_each([name], work, store) for name in names]
+
+    def failing_sample(self, name: str) -> Sample | None:
         tally, evidence = self.totals.equations[name], self.evidence[name]
         if Status.FAILS in tally.first:
             slot, _ = tally.first[Status.FAILS]
@@ -240,27 +211,32 @@ class _Plan:
             return tally.beyond_electrons[1]
         return evidence.finding.counterexample if evidence.finding else None
 
-    def repair_tasks(self) -> Iterator[Task]:
+    def shrunk(self, name: str, found: Sample) -> Sample:
         """Shrinking runs here, since Hypothesis's search depends on the modules that are loaded."""
-        seed, digits = self.options.seed, self.options.digits
-        failing = {name: x for name in self.equations if (x := self._failing_sample(name))}
-        for name, found in failing.items():
-            equation, evidence = self.equations[name], self.evidence[name]
-            sample = found if self.options.given else shrink(equation, found, seed, digits)
-            sample = at_the_best_extrema(equation, sample, seed)
-            # Judged afresh, since a log may hold the failure from another release.
-            outcome = judge(equation, Workspace(sample), digits, conditions=False)
-            if outcome.status is not Status.FAILS:
-                evidence.finding = Finding(doubt=_UNCONFIRMED)
-                continue
-            evidence.failure = sample, outcome
-            self.count.expect(1)
-            work = partial(repairs, equation, sample, seed, digits, self.totals.logged)
-            yield self._task(work, partial(setattr, evidence, "suggestions"))
+        options = self.options
+        if options.given:
+            return found
+        return shrink(self.equations[name], found, options.seed, options.digits)
 
-    def results(self) -> dict[str, Result]:
-        totals = self.totals
-        return {
-            name: conclude(x, totals.equations[name], self.evidence[name], totals, self.options)
-            for name, x in self.equations.items()
-        }
+    def confirm(self, name: str, found: Sample) -> bool:
+        """Judge a failure afresh, since a log may hold it from another release, and keep it."""
+        equation, evidence = self.equations[name], self.evidence[name]
+        sample = at_the_best_extrema(equation, found, self.options.seed)
+        outcome = judge(equation, Workspace(sample), self.options.digits, conditions=False)
+        evidence.failure = (sample, outcome) if outcome.status is Status.FAILS else None
+        if not evidence.failure:
+            evidence.finding = Finding(doubt=_UNCONFIRMED)
+        return evidence.failure is not None
+
+    def repair(self, name: str) -> Callable[[], tuple[str, ...]]:
+        """The work of finding what mends an equation whose failure is confirmed."""
+        failure, options = self.evidence[name].failure, self.options
+        assert failure
+        sample, _ = failure
+        return partial(
+            repairs, self.equations[name], sample, options.seed, options.digits, self.totals.logged
+        )
+
+    def result(self, name: str) -> Result:
+        tally, evidence = self.totals.equations[name], self.evidence[name]
+        return conclude(self.equations[name], tally, evidence, self.totals, self.options)

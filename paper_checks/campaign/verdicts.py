@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from derivations.equations import EQUATIONS, number_in_paper
+from derivations.equations import EQUATIONS
 from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain, variables
 from derivations.notation.algebra import IndexSum
@@ -81,7 +81,7 @@ def conclude(
             **common | {"notes": common["notes"] + _range_notes(equation)},
         )
     doubt = _doubt(tally, totals, options)
-    if evidence.finding and evidence.finding.doubt:
+    if evidence.finding and evidence.finding.doubt and totals.usable:
         doubt = evidence.finding.doubt
     if equation.role is Role.DEFINITION and (not doubt or _defines_without_numerics(equation)):
         verdict, reason = Verdict.DEFINED, doubt and f"not checked against the numerics: {doubt}"
@@ -129,9 +129,9 @@ def _conditions(
 
 
 def _is_posited_by_the_paper(equation: Equation) -> bool:
-    """Whether the paper has these statements, as a definition or an approximation."""
-    number = number_in_paper(equation)
-    return number is not None and EQUATIONS[number].role is not Role.CLAIM
+    """Whether the paper has these statements within one definition or approximation."""
+    posits = (x.statements for x in EQUATIONS.values() if x.role is not Role.CLAIM)
+    return any(set(equation.statements).issubset(statements) for statements in posits)
 
 
 def needs_scrutiny(equation: Equation, evidence: Evidence) -> bool:

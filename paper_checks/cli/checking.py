@@ -85,8 +85,8 @@ def check(
         raise InputError("--only picks equations from a file; leave it out with --equation")
 
     from paper_checks import api
-    from paper_checks.cli.display import print_messages
     from paper_checks.cli.invocation import Invocation
+    from paper_checks.cli.messages import print_messages
 
     invocation = Invocation.of(context.params)
     start = ["check", *(["--notation", str(notation)] if notation else [])]

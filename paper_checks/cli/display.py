@@ -1,4 +1,4 @@
-"""Reports in the terminal."""
+"""The paper's equations in the terminal, and what all reports there share."""
 
 from rich.console import Console
 from rich.table import Table
@@ -10,18 +10,20 @@ from paper_checks.results import Report, Result, Verdict
 from paper_checks.results.report import summary
 from paper_checks.results.result import details, headline
 
-_STYLES = {
+STYLES = {
     Verdict.PROVED: "bold green",
     Verdict.VERIFIED: "green",
     Verdict.APPROXIMATE: "cyan",
     Verdict.DEFINED: "dim",
     Verdict.REFUTED: "bold red",
+    Verdict.CONDITIONAL: "bold yellow",
     Verdict.INCONCLUSIVE: "yellow",
     Verdict.UNREAD: "yellow",
+    Verdict.SKIPPED: "dim",
 }
 
 
-def _line(console: Console, text: str, style: str | None = None) -> None:
+def print_line(console: Console, text: str, style: str | None = None) -> None:
     """Unwrapped, so that a command can be copied, and with no control character of the user's."""
     console.print(Text(visible_line(text), style=style or ""), soft_wrap=True)
 
@@ -49,12 +51,12 @@ def print_sections(report: Report, console: Console) -> None:
             is_claim = result.verdict not in (Verdict.DEFINED, Verdict.APPROXIMATE)
             table.add_row(
                 result.number,
-                Text(result.verdict, style=_STYLES[result.verdict]),
+                Text(result.verdict, style=STYLES[result.verdict]),
                 result.residual if is_claim else "",
                 f"{result.caught}/{len(result.mutants)}" if result.mutants else "",
                 Text.assemble(result.title, (_remarks(result), "italic")),
             )
-        _line(console, title, "bold")
+        print_line(console, title, "bold")
         with console.capture() as captured:
             console.print(table)
         console.file.write("".join(f"{x.rstrip()}\n" for x in captured.get().splitlines()) + "\n")
@@ -67,25 +69,18 @@ def print_sections(report: Report, console: Console) -> None:
             alike.setdefault(f"{result.verdict}; {result.reason}", []).append(result.number)
     for reason, group in alike.items():
         name = "Eqs." if len(group) > 1 else "Eq."
-        _line(console, f"{name} {', '.join(group)}: {reason}")
-    _print_summary(report, console, gap=bool(alike) or report.exit_code == 1)
-
-
-def print_messages(report: Report, console: Console) -> None:
-    """One `file:line:` message for each equation of a manuscript."""
-    for result in report:
-        _print_result(f"{result.file}:{result.line}: ({result.number})", result, console)
-    _print_summary(report, console, gap=True)
+        print_line(console, f"{name} {', '.join(group)}: {reason}")
+    print_summary(report, console, gap=bool(alike) or report.exit_code == 1)
 
 
 def _print_result(prefix: str, result: Result, console: Console) -> None:
-    _line(console, f"{prefix} {headline(result)}", _STYLES[result.verdict])
+    print_line(console, f"{prefix} {headline(result)}", STYLES[result.verdict])
     for line in details(result):
-        _line(console, f"    {line}")
+        print_line(console, f"    {line}")
 
 
-def _print_summary(report: Report, console: Console, *, gap: bool) -> None:
+def print_summary(report: Report, console: Console, *, gap: bool) -> None:
     if gap:
         console.print()
     for line in summary(report):
-        _line(console, line)
+        print_line(console, line)

@@ -7,6 +7,7 @@ import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -68,7 +69,7 @@ class Invocation:
         report = replace(
             report,
             command=self._command(command, self.at or (), samples=self.samples, seed=self.seed),
-            results=tuple(self._with_replay(x, replay) for x in report.results),
+            results=tuple(self._with_replay(x, partial(replay, x)) for x in report.results),
         )
         for kind, target in outputs.items():
             emit(target, _render(kind, report))
@@ -131,10 +132,14 @@ class Invocation:
         assumed = [word for x in self.assume or () for word in ("--assume", x)]
         return shlex.join(["edftcheck", *words, *assumed, *given, *(f"--at={x}" for x in at)])
 
-    def _with_replay(self, result: Result, words: Callable[[Result], list[str]]) -> Result:
+    def _with_replay(self, result: Result, words: Callable[[], list[str]]) -> Result:
         found = result.counterexample
         if found is None:
             return result
+        if result.parts:
+            parts = tuple(self._with_replay(x, words) for x in result.parts)
+            first = next(x.counterexample for x in parts if x.counterexample)
+            return replace(result, parts=parts, counterexample=first)
         file = self.system
         if file is None:
             # Named by its content, so that no other file is ever replaced.
@@ -150,7 +155,7 @@ class Invocation:
             file = str(path)
         sample = found.sample
         replay = self._command(
-            words(result),
+            words(),
             sample.at_texts,
             system=file,
             weights=sample.weights_text,

@@ -1,19 +1,20 @@
-"""JUnit XML with one test case for each equation, valid under Jenkins xUnit's junit-10.xsd."""
+"""JUnit XML with a test case for each (sub-)equation, valid under Jenkins xUnit's junit-10.xsd."""
 
 from collections import Counter
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from derivations.latex import to_text
 from paper_checks.characters import visible
 from paper_checks.results import Report, Result, Verdict
 from paper_checks.results.report import summary
-from paper_checks.results.result import headline
+from paper_checks.results.result import as_understood, headline
 
 # What is undecided is an error, not a skip: a CI system would show a skip as a success.
 _OUTCOMES = {
     Verdict.REFUTED: "failure",
+    Verdict.CONDITIONAL: "error",
     Verdict.INCONCLUSIVE: "error",
     Verdict.UNREAD: "error",
+    Verdict.SKIPPED: "skipped",
     Verdict.DEFINED: "skipped",
     Verdict.APPROXIMATE: "skipped",
 }
@@ -22,9 +23,7 @@ _COUNTERS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
 def junit_report(report: Report) -> str:
     """A document with failures or errors exactly if the report's exit code is not 0."""
-    outcomes = [_OUTCOMES.get(result.verdict) for result in report]
-    if not report.samples:
-        outcomes = [x if x == "failure" else "error" for x in outcomes]
+    outcomes = [_outcome(result, report) for result in report.leaves]
     counts = {name: outcomes.count(outcome) for name, outcome in _COUNTERS.items()}
     totals = {"name": "edftcheck", "tests": len(outcomes), **counts}
 
@@ -36,20 +35,26 @@ def junit_report(report: Report) -> str:
         if (value := getattr(report, name)) is not None:
             _child(properties, "property", name=name, value=value)
     seen: Counter[str] = Counter()
-    for result, outcome in zip(report, outcomes, strict=True):
+    for result, outcome in zip(report.leaves, outcomes, strict=True):
         name = f"({result.number}) {result.title or result.label or ''}".strip()
         seen[name] += 1  # CI systems merge cases of one name
         _case(suite, result, f"{name} #{seen[name]}" if seen[name] > 1 else name, outcome)
-    _child(suite, "system-out", "\n".join(summary(report)))
+    _child(suite, "system-out", "\n".join([*report.warnings, *summary(report)]))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
+def _outcome(result: Result, report: Report) -> str | None:
+    outcome = _OUTCOMES.get(result.verdict)
+    if not report.samples and result.verdict not in (Verdict.REFUTED, Verdict.SKIPPED):
+        outcome = "error"
+    return "skipped" if outcome == "error" and report.only_refutations_fail else outcome
+
+
 def _case(suite: Element, result: Result, name: str, outcome: str | None) -> None:
     case = _child(suite, "testcase", name=name, classname=result.file or "edftcheck")
-    place = "" if result.line is None else f"{result.file}:{result.line}"
-    written = result.source or (to_text(result.equation) if result.equation else "")
-    text = "\n".join(filter(None, (place, written, str(result))))
+    read = [f"{name}: {text}" for name, text in as_understood(result)]
+    text = "\n".join(filter(None, (result.place, result.source, *read, str(result))))
     if outcome in ("failure", "error"):
         _child(case, outcome, text, message=headline(result), type=result.verdict)
         return

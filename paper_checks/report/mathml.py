@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from derivations.latex import to_latex
 from derivations.notation import Equation
+from derivations.notation.node import Node
 
 _TAGS = re.compile("m(row|i|n|o|text|space|frac|sub|sup|subsup|under|over)")
 _ATTRIBUTES = {"mathvariant", "stretchy", "fence", "form", "accent", "lspace", "rspace", "width"}
@@ -23,7 +24,7 @@ _WIDEST = 16  # symbols in a bracket that is kept whole; about a phone's width
 _TALL = "2.4em"
 
 
-def typeset(equation: Equation) -> list[Markup]:
+def typeset(equation: Equation | Node) -> list[Markup]:
     """The pieces, in order. There are none if the converter cannot read a user's name."""
     # The converter sets lone upright letters and operator names in italics.
     latex = re.sub(

@@ -18,19 +18,23 @@ from paper_checks.report.mathml import typeset
 from paper_checks.report.scripts import scripted
 from paper_checks.results import Report, Result, Verdict
 from paper_checks.results.evidence import approximation_line
-from paper_checks.results.report import summary
+from paper_checks.results.report import summary, unread_by_cause
+from paper_checks.results.understanding import understood
 
 _MEANINGS = {
     Verdict.REFUTED: "A counterexample stands when the precision is doubled.",
+    Verdict.CONDITIONAL: "It holds only under an assumption that the text leaves open.",
     Verdict.INCONCLUSIVE: "It could not be decided.",
     Verdict.UNREAD: "It could not be parsed.",
     Verdict.PROVED: "Reduced to zero symbolically from the axioms, and verified numerically.",
     Verdict.VERIFIED: "It holds to the digits asked for on every usable sample.",
     Verdict.APPROXIMATE: "Written with ≈; its error and order in the interaction are measured.",
     Verdict.DEFINED: "A definition or hypothesis, counted apart from the results.",
+    Verdict.SKIPPED: "Left out at the author's request.",
 }
 _FIRST = {
     Verdict.REFUTED: "Refuted",
+    Verdict.CONDITIONAL: "Conditional",
     Verdict.INCONCLUSIVE: "Undecided",
     Verdict.UNREAD: "Undecided",
 }
@@ -58,6 +62,11 @@ class _Card:
     uses: list[_Edge] = field(default_factory=list)
 
     @property
+    def is_unread_display(self) -> bool:
+        result = self.result
+        return result.line is not None and all(x.verdict is Verdict.UNREAD for x in result.leaves)
+
+    @property
     def heading(self) -> str:
         result = self.result
         if result.verdict in _FIRST:
@@ -72,9 +81,15 @@ def html_report(report: Report) -> str:
     cards = _cards(report)
     _link(cards)
     groups: dict[str, list[_Card]] = {heading: [] for heading in _FIRST.values()}
-    for card in cards:
+    # Unread displays of a manuscript may be most of it, so they come last, by cause.
+    unread = [card for card in cards if card.is_unread_display]
+    for card in (x for x in cards if not x.is_unread_display):
         groups.setdefault(card.heading, []).append(card)
-    used = {name for result in report if result.proof for name in result.proof.axioms}
+    by_result = {id(card.result): card for card in unread}
+    for heading, results in unread_by_cause(card.result for card in unread):
+        groups.setdefault(heading, []).extend(by_result[id(x)] for x in results)
+    used = {name for result in report.leaves if result.proof for name in result.proof.axioms}
+    shown = {x.verdict for x in report.leaves}
     style, script = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
     )
@@ -91,6 +106,7 @@ def html_report(report: Report) -> str:
         "wording": wording,
         "summary": summary,
         "approximation_line": approximation_line,
+        "understood": understood,
         "typeset": typeset,
         "to_latex": to_latex,
         "to_text": to_text,
@@ -100,7 +116,7 @@ def html_report(report: Report) -> str:
         report=report,
         cards=cards,
         groups={heading: group for heading, group in groups.items() if group},
-        meanings={verdict: x for verdict, x in _MEANINGS.items() if verdict in report.counts},
+        meanings={verdict: x for verdict, x in _MEANINGS.items() if verdict in shown},
         axioms=[axiom for axiom in AXIOMS if axiom.name in used],
         style=Markup(style),
         script=Markup(script),

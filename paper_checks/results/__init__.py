@@ -2,6 +2,14 @@
 
 from paper_checks.results.evidence import Approximation, Counterexample, MutantResult
 from paper_checks.results.report import Report
-from paper_checks.results.result import Result, Verdict
+from paper_checks.results.result import Assumption, Result, Verdict
 
-__all__ = ["Approximation", "Counterexample", "MutantResult", "Report", "Result", "Verdict"]
+__all__ = [
+    "Approximation",
+    "Assumption",
+    "Counterexample",
+    "MutantResult",
+    "Report",
+    "Result",
+    "Verdict",
+]

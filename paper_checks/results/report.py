@@ -1,7 +1,7 @@
 """The results of a whole run."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -12,6 +12,21 @@ from paper_checks.results.result import Result, Verdict
 from paper_checks.wording import causes, plural
 
 FORMAT = 1
+
+_SHARES = dict.fromkeys(Verdict, "checked") | {
+    Verdict.DEFINED: "defined",
+    Verdict.INCONCLUSIVE: "undecided",
+    Verdict.UNREAD: "unread",
+    Verdict.SKIPPED: "skipped",
+}
+_SHARE_WORDS = {
+    "checked": "checked",
+    "defined": "taken as definitions",
+    "undecided": "read but not decided",
+    "unread": "not read",
+    "outside": "without meaning on a finite space",
+    "skipped": "skipped",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +44,10 @@ class Report:
     """A description of the user's system, if the run was on one."""
     command: str | None = None
     """The command line that reproduces the run."""
+    warnings: tuple[str, ...] = ()
+    """About a manuscript as a whole. Each starts with `file:line:column:`."""
+    only_refutations_fail: bool = False
+    """Whether the exit code is 0 for what is left undecided."""
 
     @property
     def version(self) -> str:
@@ -40,14 +59,30 @@ class Report:
         return {verdict: found[verdict] for verdict in Verdict if found[verdict]}
 
     @property
+    def leaves(self) -> list[Result]:
+        """The results, with each group's sub-equations in its place."""
+        return [leaf for result in self.results for leaf in result.leaves]
+
+    @property
+    def coverage(self) -> dict[str, int]:
+        """How many equations were checked, and what became of the others. Sub-equations count."""
+        found = Counter("outside" if x.is_outside else _SHARES[x.verdict] for x in self.leaves)
+        return {share: found[share] for share in _SHARE_WORDS}
+
+    @property
+    def is_open(self) -> bool:
+        """Whether something is left undecided."""
+        verdicts = self.counts.keys() - {Verdict.SKIPPED}
+        return any(x.is_open for x in verdicts) or bool(verdicts and not self.samples)
+
+    @property
     def exit_code(self) -> int:
         if Verdict.REFUTED in self.counts:
             return 1
-        is_open = Verdict.INCONCLUSIVE in self.counts or Verdict.UNREAD in self.counts
-        return 3 if is_open or not self.samples else 0
+        return 3 if self.is_open and not self.only_refutations_fail else 0
 
     def __getitem__(self, number: str | int) -> Result:
-        for result in self.results:
+        for result in (*self.results, *self.leaves):
             if result.number == str(number):
                 return result
         raise KeyError(f"the report has no equation {number}")
@@ -65,6 +100,8 @@ class Report:
             "samples": self.samples,
             "set_aside": self.set_aside,
             "summary": {str(verdict): count for verdict, count in self.counts.items()},
+            "coverage": self.coverage,
+            "warnings": list(self.warnings),
             "equations": [result.to_json() for result in self.results],
         }
 
@@ -76,16 +113,50 @@ class Report:
         return "\n\n".join([*blocks, *summary(self)])
 
 
+def unread_by_cause(results: Iterable[Result]) -> list[tuple[str, list[Result]]]:
+    """The unread displays under headings: first what we failed to read, and the commonest first."""
+    groups: dict[tuple[bool, str], list[Result]] = {}
+    for result in results:
+        if result.verdict is Verdict.UNREAD:
+            cause = result.cause or result.reason or ""
+            groups.setdefault((result.is_outside, cause), []).append(result)
+    return [
+        (f"{'No meaning on a finite space' if is_outside else 'Not read'}: {cause}", group)
+        for (is_outside, cause), group in sorted(
+            groups.items(), key=lambda x: (x[0][0], -len(x[1]))
+        )
+    ]
+
+
+def _how_much(report: Report) -> str:
+    coverage, total = report.coverage, len(report.leaves)
+    checked = coverage.pop("checked")
+    whole = ", counting sub-equations" if total > len(report.results) else ""
+    rest = ", ".join(f"{count} {_SHARE_WORDS[x]}" for x, count in coverage.items() if count)
+    amount = f"{checked} of {total} checked ({100 * checked // total}%{whole})"
+    return f"{amount}; {rest}." if rest else f"{amount}."
+
+
+def _on_what(report: Report) -> str:
+    if report.samples:
+        kind = "trial point" if report.system else "random system"
+        where = plural(report.samples, kind) + (f" of {report.system}" if report.system else "")
+        return f"Checked to {report.digits} digits on {where}, seed {report.seed}."
+    if not report.set_aside:
+        return "Nothing was put to the test."
+    return f"Nothing could be checked on {report.system or 'any random system'}."
+
+
 def summary(report: Report) -> list[str]:
     counts = ", ".join(f"{count} {verdict}" for verdict, count in report.counts.items())
-    kind = "trial point" if report.system else "random system"
-    where = plural(report.samples, kind) + (f" of {report.system}" if report.system else "")
-    lines = [
-        f"{plural(len(report.results), 'equation')}: {counts}.",
-        f"Checked to {report.digits} digits on {where}, seed {report.seed}.",
-    ]
+    lines = [f"{plural(len(report.results), 'equation')}: {counts}."]
+    if len(report.leaves) > 1 and any(x.line is not None for x in report):
+        lines.append(_how_much(report))
+    if report.warnings:
+        lines.append(f"{plural(len(report.warnings), 'warning')}: some text may be missing.")
+    lines.append(_on_what(report))
     settings: dict[Setting, list[str]] = {}
-    for result in report.results:
+    for result in report.leaves:
         if result.equation:
             settings.setdefault(result.setting, []).append(result.number)
     for setting, numbers in settings.items():

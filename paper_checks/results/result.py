@@ -16,6 +16,7 @@ from paper_checks.results.evidence import (
     approximation_line,
     counterexample_lines,
 )
+from paper_checks.results.understanding import understood_text
 from paper_checks.wording import plural
 
 if TYPE_CHECKING:
@@ -29,8 +30,37 @@ class Verdict(StrEnum):
     APPROXIMATE = "approximate"
     DEFINED = "defined"
     REFUTED = "refuted"
+    CONDITIONAL = "conditional"
     INCONCLUSIVE = "inconclusive"
     UNREAD = "unread"
+    SKIPPED = "skipped"
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is neither a refutation nor a pass."""
+        return self in (Verdict.CONDITIONAL, Verdict.INCONCLUSIVE, Verdict.UNREAD)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """What a `conditional` equation needs, and a manuscript leaves open."""
+
+    text: str
+    declaration: str
+    """The line that would declare it."""
+    equation: Equation
+    """The equation under this assumption."""
+    verdict: Verdict
+    """Its verdict then."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "text": self.text,
+            "declaration": self.declaration,
+            "verdict": str(self.verdict),
+            "latex": to_latex(self.equation),
+            "setting": list(self.equation.setting.words),
+        }
 
 
 @dataclass(frozen=True)
@@ -61,6 +91,27 @@ class Result:
     """For a manuscript: where the equation stands, and its LaTeX as written."""
     scope: str | None = None
     """The kinds of random system on which it holds."""
+    column: int | None = None
+    assumption: Assumption | None = None
+    """Of a `conditional` equation, whose evidence is that under the assumption."""
+    parts: tuple[Result, ...] = ()
+    """The sub-equations of a group, which has the worst of their verdicts."""
+    cause: str | None = None
+    """Of an unread display: what it shares with others that are unread."""
+    is_outside: bool = False
+    """Whether it is unread because it has no meaning on a finite space."""
+    spellings: tuple[tuple[str, str], ...] = ()
+    """Pairs of our symbol and the author's."""
+
+    @property
+    def leaves(self) -> tuple[Result, ...]:
+        """What was judged on its own: the parts of a group, or else this equation."""
+        return self.parts or (self,)
+
+    @property
+    def place(self) -> str:
+        """`file:line:column`, or nothing outside a manuscript."""
+        return "" if self.line is None else f"{self.file}:{self.line}:{self.column or 1}"
 
     @property
     def title(self) -> str:
@@ -85,15 +136,14 @@ class Result:
     @property
     def judges_disagree(self) -> bool:
         """Proved and refuted at once: a fault in edftcheck itself."""
-        return self.verdict is Verdict.REFUTED and self.proof is not None and self.proof.proved
+        return any(x.verdict is Verdict.REFUTED and x.proof and x.proof.proved for x in self.leaves)
 
     def to_json(self) -> dict[str, Any]:
         survivors = [x for x in self.mutants if not x.caught]
-        place = {"file": self.file, "line": self.line} if self.line is not None else {}
         return {
             "number": self.number,
             "label": self.label,
-            **place,
+            **(self._in_a_manuscript() if self.line is not None else {}),
             "title": self.title,
             "verdict": str(self.verdict),
             "samples": self.samples,
@@ -117,9 +167,25 @@ class Result:
             "step": self.step and asdict(self.step),
             "notes": list(self.notes),
             "latex": self.equation and to_latex(self.equation),
+            "assumption": self.assumption and self.assumption.to_json(),
+            "parts": [part.to_json() for part in self.parts],
+        }
+
+    def _in_a_manuscript(self) -> dict[str, Any]:
+        return {
+            "file": self.file,
+            "line": self.line,
+            "column": self.column,
+            "source": self.source,
+            "understood": self.equation and understood_text(self.equation),
+            "spellings": dict(self.spellings),
+            "cause": self.cause,
+            "outside": self.is_outside,
         }
 
     def __str__(self) -> str:
+        if self.parts:
+            return "\n".join(map(str, self.parts))
         indented = (f"    {line}" for line in details(self))
         return visible_lines([f"({self.number}) {headline(self)}", *indented])
 
@@ -139,9 +205,22 @@ def headline(result: Result) -> str:
     return f"{result.verdict}: {result.reason}" if result.reason else str(result.verdict)
 
 
+def as_understood(result: Result) -> list[tuple[str, str]]:
+    """How a display was read, under headings."""
+    if result.equation is None:
+        return []
+    found = [("read as", understood_text(result.equation))]
+    if result.setting.words:
+        found.append(("setting", str(result.setting)))
+    return found
+
+
 def details(result: Result) -> list[str]:
     """What a reader needs beyond the headline."""
     lines = []
+    if result.assumption:
+        lines += [f"{result.assumption.verdict} as: {understood_text(result.assumption.equation)}"]
+        lines += [f"to declare that, add: {result.assumption.declaration}"]
     if result.counterexample:
         lines += [f"fails: {result.counterexample.link}"]
         lines += counterexample_lines(result.counterexample)

@@ -74,7 +74,7 @@ def test_messages_name_file_and_line_and_unread_is_no_pass(run):
     )
     code, out, _ = run("check", "a.tex", "--samples", 2)
     assert code == 3
-    assert "a.tex:3: (2) unread" in out
+    assert "a.tex:3:1: (2) unread" in out
     assert run("check", "a.tex", "--only", 1, "--samples", 2)[0] == 0
 
 

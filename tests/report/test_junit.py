@@ -41,7 +41,7 @@ def test_user_text_stays_text_and_names_stay_distinct(marked_up):
     cases = list(parsed(marked_up).iter("testcase"))
     assert len({case.get("name") for case in cases}) == len(marked_up.results)
     assert cases[0].get("classname").endswith(r"</script> &amp; ]]> \x00\x1b\udc80")
-    assert cases[0].find("system-out").text.startswith(cases[0].get("classname") + ":7\n")
+    assert cases[0].find("system-out").text.startswith(cases[0].get("classname") + ":7:1\n")
 
 
 def test_the_document_keeps_to_the_schema(report, marked_up):
