@@ -96,22 +96,27 @@ def check(
 
 
 def check_manuscript(
-    path: PathLike,
+    path: "PathLike | latex.Project",
     *,
+    main: PathLike | None = None,
     notation: PathLike | None = None,
     only: Iterable[str] = (),
     cache: PathLike | None = None,
     reached: Reached | None = None,
     **options: Unpack[Options],
 ) -> Report:
-    """Check the equations of a LaTeX file, or `only` those with these numbers or labels."""
-    readings = latex.read_manuscript(path, notation=notation)
+    """Check the equations of a manuscript, or `only` those with these numbers or labels.
+
+    It is a LaTeX file, a folder or an archive. Within those two, `main` can name the main file.
+    """
+    project = path if isinstance(path, latex.Project) else latex.Project(path, main)
+    readings = latex.read_manuscript(project, notation=notation)
     if wanted := {only} if isinstance(only, str) else set(map(str, only)):
-        readings = _only(readings, wanted, path)
-    return _check(readings, options, cache, reached)
+        readings = _only(readings, wanted, project.main)
+    return replace(_check(readings, options, cache, reached), warnings=tuple(project.warnings))
 
 
-def _only(readings: "list[latex.Reading]", wanted: set[str], path: object) -> "list[latex.Reading]":
+def _only(readings: "list[latex.Reading]", wanted: set[str], path: Path) -> "list[latex.Reading]":
     known = {name for x in readings for y in (x, *x.parts) for name in (y.number, y.label)}
     if unknown := wanted - known:
         raise InputError(

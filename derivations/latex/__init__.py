@@ -17,10 +17,12 @@ if TYPE_CHECKING:
         read_equation,
         read_manuscript,
     )
+    from derivations.latex.tex.project import Project
     from derivations.latex.tex.tokens import ManuscriptError
 
 __all__ = [
     "ManuscriptError",
+    "Project",
     "Reading",
     "parse",
     "parse_expression",

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count
 from os import PathLike
-from pathlib import Path
 
 from derivations.latex.context import notation_file
 from derivations.latex.context.notation_file import Entry, Renaming
@@ -17,6 +16,7 @@ from derivations.latex.tex.aux_file import renumber
 from derivations.latex.tex.definitions import expander
 from derivations.latex.tex.displays import Block, Row, bare_block, blocks
 from derivations.latex.tex.macros import Expander
+from derivations.latex.tex.project import Project
 from derivations.latex.tex.tokens import ManuscriptError, Source, Token, Unreadable, written
 from derivations.notation import Equation, Expression, Role, equation
 from derivations.notation.statements import Relation
@@ -66,22 +66,22 @@ class Reading:
     """Pairs of our symbol and the author's, as text, where they differ."""
 
 
-def read_manuscript(path: str | PathLike[str], *, notation: Notation = None) -> list[Reading]:
-    """Every displayed equation of a LaTeX file. A fault of the file raises ManuscriptError."""
-    reader, path = _Reader(notation), Path(path)
-    source, streams = Source.load(path), list[Expander]()
+def read_manuscript(
+    path: str | PathLike[str] | Project, *, notation: Notation = None
+) -> list[Reading]:
+    """Every displayed equation of a file, folder or archive. A fault raises ManuscriptError."""
+    reader, project = _Reader(notation), Project.of(path)
+    source, streams = project.source(), list[Expander]()
 
     def open_stream() -> Expander:
-        streams.append(_expander(source, path.parent))
+        streams.append(_expander(source, project))
         return streams[-1]
 
     found = blocks(open_stream)
-    renumber(found, path, [path, *streams[-1].included])
+    renumber(found, project, streams[-1].included)
     readings = [reading for block in found for reading in reader.read(block)]
     if not readings:
-        raise ManuscriptError(
-            f"{path}:1: no displayed equation found; give the file that holds or includes them"
-        )
+        raise project.without_displays()
     return readings
 
 
@@ -118,8 +118,8 @@ def parse_expression(text: str, *, notation: Notation = None) -> Expression:
         raise ManuscriptError(f"{error.token.place}: {error}") from None
 
 
-def _expander(source: Source, folder: Path | None) -> Expander:
-    stream = expander(source, folder)
+def _expander(source: Source, project: Project | None) -> Expander:
+    stream = expander(source, project)
     for name, body in (PAPER_MACROS | {r"\AtBeginDocument": "#1"}).items():
         stream.preset(name, body)
     return stream

@@ -192,7 +192,6 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
         ("", "main.tex:1: no displayed equation"),
         ("only $E_0=E_1$", "main.tex:1: no displayed equation"),
         ("abc\0def" * 9, "main.tex:1: binary"),
-        ("\n\\input{absent}", "main.tex:2: .*absent.tex: no such file"),
         ("\\input{main}", "main.tex:1: .*includes itself"),
         ("\n\n\\def\\a{\\a\\a}\\a", "main.tex:3: .*limit"),
         ("\\iffalse" + GOOD, r"main.tex:1: the closing \\fi is missing"),

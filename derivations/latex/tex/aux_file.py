@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from derivations.latex.tex.displays import Block
+from derivations.latex.tex.files import Files
 from derivations.latex.tex.inputs import MOST_FILES
 from derivations.latex.tex.numbering import printed
-from derivations.latex.tex.tokens import ManuscriptError, Source
+from derivations.latex.tex.project import Project
+from derivations.latex.tex.tokens import ManuscriptError
 
 _GROUP = r"\{((?:[^{}\n]|\{(?:[^{}\n]|\{[^{}\n]*\})*\})*)\}"
 _ENTRY = re.compile(rf"^\\newlabel\{{([^{{}}]*)\}}\{{{_GROUP}\{{|^\\@input\{{([^{{}}]*)\}}", re.M)
@@ -27,13 +29,13 @@ class _Numbered(NamedTuple):
     labels: list[str]
 
 
-def renumber(blocks: list[Block], manuscript: Path, sources: Iterable[Path]) -> None:
+def renumber(blocks: list[Block], project: Project, included: Iterable[Path]) -> None:
     """Give the blocks LaTeX's numbers. They keep ours if the .aux file is absent or stale.
 
-    It is stale if it is older than one of `sources`, lacks the label of an equation, has the
-    labels in another order, or leaves too few numbers for the equations between two labels.
+    It is stale if it is older than a file of the manuscript, lacks the label of an equation, has
+    the labels in another order, or leaves too few numbers for the equations between two labels.
     """
-    known = _labels(manuscript.with_suffix(".aux"), sources)
+    known = _labels(project.files, project.main.with_suffix(".aux"), [project.main, *included])
     steps = [step for block in blocks for step in _steps(block)]
     uses = Counter(label for step in steps for label in step.labels)
     anchors = {i: label for i, x in enumerate(steps) for label in x.labels[:1] if uses[label] == 1}
@@ -51,18 +53,18 @@ def renumber(blocks: list[Block], manuscript: Path, sources: Iterable[Path]) -> 
             row.number = row.number if row.tag else number
 
 
-def _labels(path: Path, sources: Iterable[Path]) -> dict[str, str]:
+def _labels(files: Files, path: Path, sources: Iterable[Path]) -> dict[str, str]:
     """Each label's number, in the order of the text; nothing if the file is unusable or old."""
     labels: dict[str, str] = {}
     with suppress(OSError, ValueError, ManuscriptError):
-        if path.stat().st_mtime_ns < max(x.stat().st_mtime_ns for x in sources):
+        if files.modified(path) < max(map(files.modified, sources)):
             return {}
-        entries, files = _ENTRY.findall(Source.load(path).text)[::-1], 0
-        while entries and files <= MOST_FILES:
+        entries, count = _ENTRY.findall(files.load(path).text)[::-1], 0
+        while entries and count <= MOST_FILES:
             label, number, included = entries.pop()
             if included:
-                entries += _ENTRY.findall(Source.load(path.parent / included).text)[::-1]
-                files += 1
+                entries += _ENTRY.findall(files.load(path.parent / included).text)[::-1]
+                count += 1
             else:
                 labels[label] = printed(titled[1] if (titled := _TITLED.match(number)) else number)
         return {} if entries else labels

@@ -4,18 +4,21 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from derivations.latex.tex.arguments import Parameter, parameters, specified
 from derivations.latex.tex.macros import OPAQUE, Expander, Macro
+from derivations.latex.tex.overlays import follow_overlays
+from derivations.latex.tex.project import Project
 from derivations.latex.tex.tokens import Source, Token, Unreadable, instantiate, joined, tokenize
 
 
-def expander(source: Source, folder: Path | None) -> Expander:
+def expander(source: Source, project: Project | None) -> Expander:
     """The tokens of `source`, with its definitions followed."""
-    stream = Expander(source, folder)
+    stream = Expander(source, project)
+    follow_overlays(stream)
     for names, definer in _DEFINERS.items():
         stream.commands.update(dict.fromkeys(names.split(), partial(definer, stream)))
+    stream.take_the_preamble()
     return stream
 
 
@@ -49,19 +52,26 @@ def _signature(stream: Expander, token: Token) -> tuple[Parameter, ...] | None:
     return (_lettered if "Document" in token.text else _counted)(stream, token)
 
 
+def _declared(stream: Expander, token: Token) -> tuple[str, tuple[Parameter, ...] | None]:
+    r"""The name and the parameters. Those of Beamer's \newcommand<> are not followed."""
+    has_overlay = stream.take("<") and stream.take(">")
+    name, wanted = _name(stream, token), _signature(stream, token)
+    return name, None if has_overlay else wanted
+
+
 def _provide(stream: Expander, token: Token, name: str, macro: Macro) -> None:
     if not (token.text.lower().startswith(r"\provide") and stream.is_defined(name)):
         stream.define(name, macro)
 
 
 def _command(stream: Expander, token: Token) -> None:
-    name, wanted = _name(stream, token), _signature(stream, token)
+    name, wanted = _declared(stream, token)
     body = tuple(stream.argument(token))
     _provide(stream, token, name, OPAQUE if wanted is None else Macro(body, wanted))
 
 
 def _environment(stream: Expander, token: Token) -> None:
-    name, wanted = _name(stream, token), _signature(stream, token)
+    name, wanted = _declared(stream, token)
     begin, end = tuple(stream.argument(token)), tuple(stream.argument(token))
     macros = [OPAQUE] * 2 if wanted is None else [Macro(begin, wanted), Macro(end)]
     for edge, macro in zip(("begin", "end"), macros, strict=True):

@@ -8,6 +8,7 @@ from derivations.latex.tex.environments import CLOSERS, GROUPS, Environment, ope
 from derivations.latex.tex.inputs import in_package
 from derivations.latex.tex.macros import Expander, Runaway
 from derivations.latex.tex.numbering import Counters
+from derivations.latex.tex.overlays import last_slide
 from derivations.latex.tex.tokens import ManuscriptError, Token, Unreadable, joined
 
 _NEVER_IN_A_DISPLAY = {*CLOSERS, *GROUPS.values(), r"\end{document}", r"\section"} - {"$$"}
@@ -138,7 +139,9 @@ class _Scanner:
             elif text in CLOSERS:
                 inline = None
                 block = self.group or Block(token, division=self.counters.headings)
+                self.stream.slide = last_slide(token, CLOSERS[text])
                 self.display(token, block)
+                self.stream.slide = 0
                 if self.group is None:
                     yield block
             elif text in GROUPS and self.group is None:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from derivations.latex.tex.arguments import Parameter, take_arguments
 from derivations.latex.tex.inputs import Inputs, in_package
+from derivations.latex.tex.project import Project
 from derivations.latex.tex.tokens import (
     ManuscriptError,
     Source,
@@ -29,6 +29,10 @@ _RAW = {
     r"\url": re.compile(r"\{.*?\}"),
     r"\href": re.compile(r"\{.*?\}"),
 }
+_INPUTS = (r"\input", r"\include", r"\subfile", r"\subfileinclude")
+_IMPORTS = tuple(
+    rf"\{sub}{x}" for sub in ("", "sub") for x in ("import", "inputfrom", "includefrom")
+)
 _UNDECIDED = {
     *(r"\if", r"\ifx", r"\ifnum", r"\ifdim", r"\ifodd", r"\ifcase", r"\ifcat", r"\ifcsname"),
     *(r"\ifvmode", r"\ifhmode", r"\ifpdf", r"\ifxetex", r"\ifluatex", r"\if@twocolumn"),
@@ -64,8 +68,10 @@ OPAQUE = Macro((Token("", Source("", ""), 0, 0, kind="OPAQUE"),))
 class Expander(Inputs):
     """The tokens of a manuscript and its input files, with the author's macros expanded."""
 
-    def __init__(self, source: Source, folder: Path | None) -> None:
-        super().__init__(source, folder)
+    def __init__(self, source: Source, project: Project | None) -> None:
+        super().__init__(source, project)
+        self.slide = 0
+        """Within a display, the slide of a Beamer frame on which it is read."""
         self.macros: dict[str, Macro] = {}
         self.switches = {"\\iftrue": True, "\\iffalse": False, "\\ifmmode": True}
         self._groups: list[dict[str, Macro | None]] = []
@@ -74,9 +80,7 @@ class Expander(Inputs):
         self._reached: dict[Source, int] = {}
         self.commands: dict[str, Callable[[Token], object]] = {
             **{test + ends: self._test for test in _TESTS for ends in ("T", "F", "TF")},
-            **dict.fromkeys(
-                ("\\input", "\\include", "\\subfile", "\\import", "\\subimport"), self._input
-            ),
+            **dict.fromkeys((*_INPUTS, *_IMPORTS), self._input),
             **dict.fromkeys(_RAW, lambda token: self.skip(_RAW[token.text])),
             **dict.fromkeys(("\\usepackage", "\\RequirePackage"), self._usepackage),
             **dict.fromkeys(("\\makeatletter", "\\makeatother"), self._at_letter),
@@ -115,7 +119,8 @@ class Expander(Inputs):
                     self._call(self.macros[name], token)
             elif name in self.commands:
                 with suppress(Unreadable) if in_package(token) else nullcontext():
-                    self.commands[name](token)
+                    if isinstance(result := self.commands[name](token), Token):
+                        return result
             elif name in self.switches or name in _UNDECIDED or name == "\\ifdefined":
                 self._begin_branch(token)
             elif name in ("\\begin", "\\end"):
@@ -198,6 +203,7 @@ class Expander(Inputs):
         if token.text == "\\begin" and name in _VERBATIM:
             self.lexer.skip_past(f"\\end{{{name}}}")
             return None
+        self.has_begun |= name == "document"
         self._track_group(token.text == "\\begin", token.text == "\\end")
         return edge
 
@@ -260,14 +266,17 @@ class Expander(Inputs):
             self.lexer.offset = len(self.lexer.source.text)
 
     def _input(self, token: Token) -> None:
-        name = self.text_of(self.argument(token), token) + "/" if "import" in token.text else ""
+        name, folder = "", None
+        if token.text in _IMPORTS:
+            self.take("*")
+            folder = self.text_of(self.argument(token), token)
         if self.peek() == "{":
             name += self.text_of(self.argument(token), token)
         else:
             while (x := self.pop()) and x.text[:1] not in "\\}" and not (name and x.spaced):
                 name += x.text
             self.push([x] if x else [])
-        self.include(name, token)
+        self.include(name, token, folder)
 
     def _usepackage(self, token: Token) -> None:
         self.optional(token)

@@ -16,6 +16,7 @@ LARGEST_FILE = 4 * 2**20
 _NAME = re.compile(r"\\[A-Za-z]+|\\.", re.DOTALL)
 _NAME_WITH_AT = re.compile(r"\\[A-Za-z@]+|\\.", re.DOTALL)
 _EM_SPACE = re.compile("[\u2001\u2003]")
+_COMMENT = re.compile(r"(\\.)|%.*")
 _LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}  # for bytes that are not UTF-8
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
@@ -43,6 +44,10 @@ class Source:
                 data = file.read(LARGEST_FILE + 1)
         except OSError as error:
             raise ManuscriptError(f"{place}: {error.strerror}; give a readable file") from None
+        return cls.decode(str(path), data, place)
+
+    @classmethod
+    def decode(cls, name: str, data: bytes, place: str) -> "Source":
         if len(data) > LARGEST_FILE:
             raise ManuscriptError(f"{place}: larger than the limit of 4 MB; split it with \\input")
         encoding = json.detect_encoding(data)
@@ -52,7 +57,7 @@ class Source:
             raise ManuscriptError(f"{place}: damaged {encoding} text; save it as UTF-8") from None
         if "\0" in text or text.startswith("%PDF-"):
             raise ManuscriptError(f"{place}: binary data; give the LaTeX source")
-        return cls(str(path), text)
+        return cls(name, text)
 
     @cached_property
     def _line_starts(self) -> list[int]:
@@ -106,6 +111,11 @@ def written(tokens: Iterable[Token]) -> str:
     return first.source.text[min(x.start for x in same) : max(x.end for x in same)]
 
 
+def without_comments(text: str) -> str:
+    """With spaces in their place, so that offsets stay."""
+    return _COMMENT.sub(lambda match: match[1] or " " * len(match[0]), text)
+
+
 def excerpt(text: str) -> str:
     """Text for a message: one short line."""
     text = " ".join(text[:200].split())
@@ -120,7 +130,11 @@ class Lexer:
     """pylatexenc's tokens, one at a time, so that verbatim text can be skipped unread."""
 
     def __init__(self, source: Source, *, at_letter: bool = False) -> None:
-        self.source, self.at_letter, self.offset = source, at_letter, 0
+        self.at_letter = at_letter
+        self._start(source, 0)
+
+    def _start(self, source: Source, offset: int) -> None:
+        self.source, self.offset = source, offset
         self._walker = LatexWalker(source.text, latex_context=LatexContextDb())
         self._state = self._walker.make_parsing_state()
 
@@ -146,6 +160,10 @@ class Lexer:
             self.offset = name.end() if name else self.offset
         text = self.source.text[raw.pos : self.offset]
         return Token(text, self.source, raw.pos, self.offset, spaced or bool(raw.pre_space))
+
+    def keep_to(self, start: int, end: int) -> None:
+        """Read only this stretch of the text."""
+        self._start(Source(self.source.name, self.source.text[:end]), start)
 
     def skip_past(self, ending: str) -> None:
         found = self.source.text.find(ending, self.offset)
