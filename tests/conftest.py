@@ -1,4 +1,5 @@
 import os
+from itertools import count
 from pathlib import Path
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
@@ -21,6 +22,22 @@ settings.load_profile("seeded")
 def shorter_search(monkeypatch):
     """A third of the search's budget, since against a true claim it spends all of it."""
     monkeypatch.setattr("paper_checks.search.falsification.WORK", 15_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def caches(tmp_path_factory):
+    """Not even a fixture that outlives its test reaches the user's own cache."""
+    folder = tmp_path_factory.mktemp("caches")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EDFTCHECK_CACHE", str(folder))
+        yield (folder / str(k) for k in count())
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(caches, monkeypatch):
+    """Each test starts with an empty one."""
+    monkeypatch.setenv("EDFTCHECK_CACHE", str(folder := next(caches)))
+    return folder
 
 
 @pytest.fixture(scope="session")

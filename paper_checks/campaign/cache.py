@@ -174,6 +174,7 @@ def _from_json(stored: dict[str, Any], question: Question, options: RunOptions) 
         proof=proof,
         step=step and Step(**_with_tuples(step)),
         counterexample=found and Counterexample(_sample(found, options), *found["witness"]),
+        is_remembered=True,
     )
     return Decision(result, Drawn(**stored["drawn"]), stored["alternative"])
 

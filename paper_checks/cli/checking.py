@@ -1,5 +1,6 @@
 """The `verify` and `check` commands."""
 
+from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,16 @@ from numerics.errors import InputError
 from paper_checks.cli import options
 
 _FOLDER = Path("counterexamples")
+
+
+class FailOn(StrEnum):
+    UNDECIDED = "undecided"
+    REFUTED = "refuted"
+
+
+class Style(StrEnum):
+    TEXT = "text"
+    GITHUB = "github"
 
 
 def verify(
@@ -43,17 +54,21 @@ def verify(
     from paper_checks.cli.invocation import Invocation
 
     names = equations or []
-    Invocation.of(context.params).run(
+    code = Invocation.of(context.params).run(
         partial(api.verify, names, catalogue=catalogue),
         print_sections,
         command=["verify", *names, *([] if catalogue == "paper" else ["--catalogue", catalogue])],
         replay=lambda result: ["verify", result.number],
     )
+    raise typer.Exit(code)
 
 
 def check(
     context: typer.Context,
-    manuscript: Annotated[Path | None, typer.Argument(help="A LaTeX file.")] = None,
+    manuscript: Annotated[
+        Path | None, typer.Argument(help="A LaTeX file, a folder, a zip or an arXiv tarball.")
+    ] = None,
+    main: options.Main = None,
     equation: Annotated[
         list[str] | None,
         typer.Option(metavar="LATEX", help="Check this equation in place of a file; repeatable."),
@@ -65,6 +80,18 @@ def check(
         list[str] | None,
         typer.Option(metavar="NUMBER", help="Check only this number or label; repeatable."),
     ] = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Check again whenever a file is saved.")
+    ] = False,
+    no_cache: Annotated[
+        bool, typer.Option("--no-cache", help="Neither use nor keep remembered verdicts.")
+    ] = False,
+    fail_on: Annotated[
+        FailOn, typer.Option(help="With refuted, what is undecided or unread gives exit code 0.")
+    ] = FailOn.UNDECIDED,
+    style: Annotated[
+        Style, typer.Option("--format", help="file:line:column messages, or GitHub's annotations.")
+    ] = Style.TEXT,
     system: options.System = None,
     weights: options.Weights = None,
     at: options.At = None,
@@ -84,27 +111,28 @@ def check(
     """Check your own equations, straight from LaTeX."""
     if (manuscript is None) == (not equation):
         raise InputError("give either a LaTeX file or --equation '...'")
-    if only and equation:
-        raise InputError("--only picks equations from a file; leave it out with --equation")
+    for flag, given in {"--only": only, "--main": main, "--watch": watch}.items():
+        if given and equation:
+            raise InputError(f"{flag} is for a manuscript; leave it out with --equation")
+    if watch and log:
+        raise InputError("a log is about one text, and --watch about many; leave one out")
 
-    from paper_checks import api
+    from derivations.latex import ManuscriptError
+    from paper_checks.campaign.cache import default_folder
+    from paper_checks.cli.drafts import Checker
     from paper_checks.cli.invocation import Invocation
-    from paper_checks.cli.messages import print_messages
+    from paper_checks.cli.messages import print_annotations, print_messages
 
-    invocation = Invocation.of(context.params)
-    start = ["check", *(["--notation", str(notation)] if notation else [])]
-    if manuscript:
-        start.append(str(manuscript))
-        invocation.run(
-            partial(api.check_manuscript, manuscript, notation=notation, only=only or ()),
-            print_messages,
-            command=[*start, *(f"--only={name}" for name in only or ())],
-            replay=lambda result: [*start, f"--only={result.number}"],
-        )
-    elif equation:
-        invocation.run(
-            partial(api.check, equation, notation=notation),
-            print_messages,
-            command=[*start, *(word for text in equation for word in ("--equation", text))],
-            replay=lambda result: [*start, "--equation", equation[int(result.number) - 1]],
-        )
+    checker = Checker(
+        Invocation.of(context.params),
+        print_annotations if style == Style.GITHUB else print_messages,
+        cache=None if no_cache else default_folder(),
+        main=main,
+        only=only or [],
+    )
+    try:
+        if manuscript is None:
+            raise typer.Exit(checker.equations(equation or []))
+        raise typer.Exit(checker.watch(manuscript) if watch else checker.manuscript(manuscript))
+    except ManuscriptError as error:
+        raise InputError(str(error)) from None

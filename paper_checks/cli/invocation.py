@@ -4,8 +4,7 @@ import gc
 import json
 import re
 import shlex
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from hashlib import sha256
@@ -16,14 +15,13 @@ from typing import Any, Self
 import typer
 from hypothesis.configuration import set_hypothesis_home_dir
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from derivations.equations import UnknownEquation
-from derivations.latex import ManuscriptError
 from numerics.errors import InputError
 from numerics.readers import load_system
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
+from paper_checks.cli.progress import progress_on_stderr
 from paper_checks.cli.terminal import say
 from paper_checks.files import check_writable, emit, write_atomically
 from paper_checks.results import Report, Result
@@ -50,6 +48,7 @@ class Invocation:
     counterexamples: str
     manuscript: str | None
     notation: str | None
+    fail_on: str | None
 
     @classmethod
     def of(cls, parameters: dict[str, Any]) -> Self:
@@ -62,21 +61,28 @@ class Invocation:
         *,
         command: list[str],
         replay: Callable[[Result], list[str]],
-    ) -> None:
-        """`command` and `replay` give the words that select all the equations, and one."""
-        outputs = self._checked_outputs()
-        report = self._report(work)
+        shows_verdicts: bool = False,
+        sources: Callable[[], Collection[Path]] = tuple,
+    ) -> int:
+        """Gives the exit code. `command` and `replay` give the words that select all, and one.
+
+        `sources` gives the files that the work has read, which no output may replace.
+        """
+        outputs = self._checked_outputs(sources())
+        report = self._report(work, shows_verdicts)
+        self._checked_outputs(sources())
         report = replace(
             report,
             command=self._command(command, self.at or (), samples=self.samples, seed=self.seed),
             results=tuple(self._with_replay(x, partial(replay, x)) for x in report.results),
+            only_refutations_fail=self.fail_on == "refuted",
         )
         for kind, target in outputs.items():
             emit(target, _render(kind, report))
         display(report, Console(stderr="-" in outputs.values(), highlight=False, markup=False))
-        raise typer.Exit(report.exit_code)
+        return report.exit_code
 
-    def _checked_outputs(self) -> dict[str, str]:
+    def _checked_outputs(self, sources: Collection[Path]) -> dict[str, str]:
         named = {"json": self.json, "html": self.html, "junit": self.junit}
         outputs = {kind: target for kind, target in named.items() if target is not None}
         inputs = [x for x in (self.system, self.manuscript, self.notation) if x is not None]
@@ -84,10 +90,10 @@ class Invocation:
         if len({x if x == "-" else Path(x).resolve() for x in targets}) < len(targets):
             raise InputError("two outputs go to the same place; give each a file of its own")
         for target in targets:
-            check_writable(target, keep=inputs)
+            check_writable(target, keep=[*inputs, *sources])
         return outputs
 
-    def _report(self, work: Callable[..., Report]) -> Report:
+    def _report(self, work: Callable[..., Report], shows_verdicts: bool) -> Report:
         if self.sites not in ("localised", "as-given"):
             raise InputError(f"unknown --sites {self.sites!r}; use localised or as-given")
         RunOptions(1, self.seed, self.digits)  # before a file is read to that many digits
@@ -95,10 +101,11 @@ class Invocation:
         if getattr(system, "rotation", ()):
             say("The sites are localised orbitals; --sites as-given keeps the file's.")
         limit_later_blas()
-        gc.freeze()  # SymPy's modules stay, and every collection would walk through them
+        if not gc.get_freeze_count():
+            gc.freeze()  # SymPy's modules stay, and every collection would walk through them
         resume = f"; the same command resumes from {self.log}" if self.log else ""
         try:
-            with _progress() as progress, TemporaryDirectory() as scratch:
+            with progress_on_stderr() as progress, TemporaryDirectory() as scratch:
                 set_hypothesis_home_dir(scratch)  # or it would leave a cache in the user's folder
                 return work(
                     system=system,
@@ -111,9 +118,10 @@ class Invocation:
                     jobs=all_cores() if self.jobs is None else self.jobs,
                     log=self.log,
                     scheduler=self.scheduler,
-                    progress=progress,
+                    progress=progress.advance,
+                    **({"reached": progress.reached} if shows_verdicts else {}),
                 )
-        except (UnknownEquation, ManuscriptError) as error:
+        except UnknownEquation as error:
             raise InputError(str(error)) from None
         except WorkerLost as error:
             say(f"{error}{resume}")
@@ -170,24 +178,3 @@ def _render(kind: str, report: Report) -> str:
     from paper_checks.report import html_report, junit_report
 
     return html_report(report) if kind == "html" else junit_report(report)
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal; elsewhere a line for each fifth of the work."""
-    console = Console(stderr=True)
-    if console.is_terminal:
-        columns = "Checking", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-        with Progress(*columns, console=console, transient=True, auto_refresh=False) as bar:
-            task = bar.add_task("", total=None)
-            yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
-        return
-    shown = 0
-
-    def line(done: int, total: int) -> None:
-        nonlocal shown
-        if total >= 10 and (fifths := 5 * done // total) > shown:
-            shown = fifths
-            say(f"checking: {done} of {total} tasks done")
-
-    yield line

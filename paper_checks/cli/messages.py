@@ -4,6 +4,7 @@ import re
 
 from rich.console import Console
 
+from derivations.latex.tex.tokens import without_comments
 from paper_checks.characters import visible, visible_line
 from paper_checks.cli.display import STYLES, print_line, print_summary
 from paper_checks.results import Report, Result, Verdict
@@ -11,7 +12,7 @@ from paper_checks.results.report import unread_by_cause
 from paper_checks.results.result import as_understood, details, headline
 
 _FIRST = (Verdict.REFUTED, Verdict.CONDITIONAL, Verdict.INCONCLUSIVE)
-_NO_FORMULA = re.compile(r"(?<!\\)((?:\\\\)*)%.*|\\label\{[^{}]*\}")
+_LABEL = re.compile(r"\\label\{[^{}]*\}")
 _LONGEST_SOURCE = 400
 _PLACED = re.compile(r"(.*?):(\d+):(\d+): (.*)", re.DOTALL)
 _IN_A_MESSAGE = {ord(x): f"%{ord(x):02X}" for x in "%\r\n"}
@@ -24,7 +25,7 @@ def _urgent(report: Report) -> list[Result]:
 
 def _written(result: Result) -> str:
     """The source on one line, where a comment would seem to hide the rest."""
-    text = " ".join(_NO_FORMULA.sub(r"\1", result.source or "").split())
+    text = " ".join(_LABEL.sub("", without_comments(result.source or "")).split())
     return text if len(text) <= _LONGEST_SOURCE else f"{text[:_LONGEST_SOURCE]} ..."
 
 

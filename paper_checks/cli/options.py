@@ -5,6 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
+Main = Annotated[
+    str | None, Option(metavar="FILE", help="The main file within a folder or an archive.")
+]
 System = Annotated[
     Path | None,
     Option(metavar="FILE", help="Use this system (TOML or FCIDUMP) in place of random ones."),

@@ -102,6 +102,8 @@ class Result:
     """Whether it is unread because it has no meaning on a finite space."""
     spellings: tuple[tuple[str, str], ...] = ()
     """Pairs of our symbol and the author's."""
+    is_remembered: bool = field(default=False, compare=False)
+    """Whether it comes from the cache."""
 
     @property
     def leaves(self) -> tuple[Result, ...]:

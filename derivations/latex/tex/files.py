@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from stat import S_ISREG
 
 from derivations.latex.tex.archives import MOST_ENTRIES, Packed
 from derivations.latex.tex.tokens import ManuscriptError, Source
@@ -18,7 +19,8 @@ Stamp = tuple[int, int, int] | None
 def stamp(path: Path) -> Stamp:
     with suppress(OSError, ValueError):
         status = path.stat()
-        return status.st_mtime_ns, status.st_size, status.st_ino
+        if S_ISREG(status.st_mode):
+            return status.st_mtime_ns, status.st_size, status.st_ino
     return None
 
 
