@@ -1,5 +1,7 @@
-"""Counts, values and systems in words, for the terminal, Python and the reports alike."""
+"""Counts, values, systems and symbols in words, for the terminal, Python and the reports alike."""
 
+import re
+from collections.abc import Callable, Iterable
 from itertools import combinations
 from typing import Any
 
@@ -51,3 +53,27 @@ def parameters(sample: Sample) -> list[str]:
     pairs = [f"V{i}{j} = {float(x):g}" for i, j in bonds if on_site and (x := system.pair[i][j])]
     potential = f"v_ext = {short_value([f'{float(x):g}' for x in system.potential])}"
     return [", ".join([*hopping, f"U = {short_value(on_site or 0)}", *pairs, potential])]
+
+
+def speller(spellings: Iterable[tuple[str, str]]) -> Callable[[str], str]:
+    """Puts the author's symbols for ours: in one pass and longest first, so two can trade places.
+
+    >>> speller([("n", "ρ"), ("α", "λ"), ("λ", "I")])("the sign of δn_λ at α")
+    'the sign of δρ_I at λ'
+    """
+    theirs = {ours: x for ours, x in spellings if ours}
+    if not theirs:
+        return str
+    pattern = re.compile("|".join(map(_alone, sorted(theirs, key=len, reverse=True))))
+    return lambda text: pattern.sub(lambda match: theirs[match[0]], text)
+
+
+def _alone(symbol: str) -> str:
+    """Where the symbol is no piece of an English word, a tag or a number."""
+    before, after = (
+        "[0-9]" if x.isdigit() else "[A-Za-z]" if x.isascii() and x.isalpha() else None
+        for x in (symbol[0], symbol[-1])
+    )
+    return (
+        (f"(?<!{before})" if before else "") + re.escape(symbol) + (f"(?!{after})" if after else "")
+    )

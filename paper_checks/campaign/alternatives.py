@@ -18,7 +18,7 @@ from paper_checks.search.shrinking import fails
 
 _SLOTS = (0, 5, 2, 6)  # electrons with generic weights: two, four and three, and four sites
 _TRIALS = 2  # trial points of the user's system
-_MENDED = 4  # the alternatives for which hints are sought
+_MENDED = 8  # the alternatives for which hints are sought
 
 
 @dataclass(frozen=True)

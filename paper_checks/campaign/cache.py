@@ -10,7 +10,7 @@ import re
 import sys
 import tempfile
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from fractions import Fraction
 from functools import cache, cached_property
 from hashlib import sha256
@@ -38,6 +38,7 @@ _BLOCK = 4096  # the least that a file takes on a disk
 _OURS = re.compile(r"[0-9a-f]{64}\.(verdict|\w+\.tmp)")
 _PACKAGES = ("derivations", "numerics", "paper_checks")
 _LIBRARIES = ("gmpy2", "hypothesis", "mpmath", "numpy", "python-flint", "scipy", "sympy")
+_FAULTS = (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError)
 _PLAIN = ("reason", "samples", "set_aside", "residual", "scope")
 _TEXTS = ("conditions", "suggestions", "notes")
 
@@ -65,9 +66,9 @@ class Cache:
 
     @cached_property
     def _common(self) -> str:
-        options, given = self.options, self.options.given
-        system = given and (system_to_toml(given.system), _ensemble_to_json(given))
-        return _digest(repr([code_digest(), options.samples, options.seed, options.digits, system]))
+        given = self.options.given
+        system = given and (system_to_toml(given.system), _all_but(given, "system"))
+        return _digest(repr([code_digest(), _all_but(self.options, "given"), system]))
 
     def _key(self, question: Question) -> str:
         equations = (question.equation, *question.alternatives)
@@ -78,7 +79,7 @@ class Cache:
             return None
         key = self._key(question)
         path = self.folder / f"{key}.verdict"
-        with suppress(OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError):
+        with suppress(*_FAULTS):
             if not path.is_file() or path.stat().st_size > LARGEST:
                 return None
             checksum, _, text = path.read_text("ascii").partition("\n")
@@ -91,9 +92,11 @@ class Cache:
     def put(self, question: Question, decision: Decision) -> None:
         if self.folder is None:
             return
-        key, text = self._key(question), json.dumps(_to_json(decision, question, self.options))
-        self._has_grown = True
-        with suppress(OSError):
+        with suppress(*_FAULTS):
+            key, text = self._key(question), json.dumps(_to_json(decision, question, self.options))
+            if _from_json(json.loads(text), question, self.options) != decision:
+                return  # what would not come back whole is not kept
+            self._has_grown = True
             self.folder.mkdir(parents=True, exist_ok=True)
             descriptor, draft = tempfile.mkstemp(".tmp", f"{key}.", self.folder)
             with open(descriptor, "wb") as file:
@@ -122,8 +125,13 @@ def _digest(text: str) -> str:
 
 def _content(equation: Equation) -> tuple[object, ...]:
     """All that a result depends on: not the number, the label or the title."""
-    statements = srepr(equation.statements)
-    return statements, str(equation.role), equation.setting.words, equation.premises, equation.note
+    others = _all_but(equation, "number", "title", "label", "sublabels", "statements")
+    return srepr(equation.statements), others
+
+
+def _all_but(record: Any, *names: str) -> list[object]:
+    """So that a field which a class gains is in the key without more ado."""
+    return [getattr(record, x.name) for x in fields(record) if x.name not in names]
 
 
 def _ensemble_to_json(sample: Sample) -> dict[str, Any]:
@@ -179,8 +187,8 @@ def _from_json(stored: dict[str, Any], question: Question, options: RunOptions) 
     return Decision(result, Drawn(**stored["drawn"]), stored["alternative"])
 
 
-def _with_tuples(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: tuple(x) if isinstance(x, list) else x for name, x in fields.items()}
+def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {name: tuple(x) if isinstance(x, list) else x for name, x in stored.items()}
 
 
 def _sample(stored: dict[str, Any], options: RunOptions) -> Sample:

@@ -129,9 +129,10 @@ def _conditions(
 
 
 def _is_posited_by_the_paper(equation: Equation) -> bool:
-    """Whether the paper has these statements within one definition or approximation."""
-    posits = (x.statements for x in EQUATIONS.values() if x.role is not Role.CLAIM)
-    return any(set(equation.statements).issubset(statements) for statements in posits)
+    """Whether the paper has all its exact links within one definition or approximation."""
+    posits = (x for x in EQUATIONS.values() if x.role is not Role.CLAIM)
+    links = {part for part, _ in exact_parts(equation)}
+    return any(links <= {part for part, _ in exact_parts(x)} for x in posits)
 
 
 def needs_scrutiny(equation: Equation, evidence: Evidence) -> bool:

@@ -1,5 +1,6 @@
 """The evidence behind a verdict: mutants, the errors of approximations, and counterexamples."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,8 +66,8 @@ class Counterexample:
         }
 
 
-def counterexample_lines(found: Counterexample) -> list[str]:
-    lines = [f"counterexample: {found.sample}", *parameters(found.sample)]
+def counterexample_lines(found: Counterexample, spell: Callable[[str], str] = str) -> list[str]:
+    lines = [f"counterexample: {found.sample}", *map(spell, parameters(found.sample))]
     if found.variables:
         given = (f"{name} = {short_value(value)}" for name, value in found.variables.items())
         lines.append(f"at {', '.join(given)}")

@@ -21,7 +21,7 @@ _SHARES = dict.fromkeys(Verdict, "checked") | {
 }
 _SHARE_WORDS = {
     "checked": "checked",
-    "defined": "taken as definitions",
+    "defined": "defined",
     "undecided": "read but not decided",
     "unread": "not read",
     "outside": "without meaning on a finite space",

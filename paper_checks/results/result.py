@@ -17,7 +17,7 @@ from paper_checks.results.evidence import (
     counterexample_lines,
 )
 from paper_checks.results.understanding import understood_text
-from paper_checks.wording import plural
+from paper_checks.wording import plural, speller
 
 if TYPE_CHECKING:
     from derivations.proof import Proof
@@ -225,7 +225,7 @@ def details(result: Result) -> list[str]:
         lines += [f"to declare that, add: {result.assumption.declaration}"]
     if result.counterexample:
         lines += [f"fails: {result.counterexample.link}"]
-        lines += counterexample_lines(result.counterexample)
+        lines += counterexample_lines(result.counterexample, speller(result.spellings))
     lines += [f"holds if {suggestion}" for suggestion in result.suggestions]
     lines += map(approximation_line, result.approximations)
     return lines + [f"note: {note}" for note in result.notes]

@@ -17,8 +17,8 @@ from numerics import InputError
 from paper_checks import Verdict, check_manuscript
 from paper_checks.campaign import alternatives, run
 from paper_checks.cli.messages import print_annotations, print_messages
-from paper_checks.drafts.spelling import speller
 from paper_checks.report import html_report, junit_report
+from paper_checks.wording import speller
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 DIMER = {"system": EXAMPLES / "dimer.toml", "weights": "0.2"}
@@ -198,11 +198,12 @@ def test_a_group_is_not_judged_again_unless_its_log_began_so(judged, tmp_path):
 
 
 def test_hints_and_counterexamples_are_in_the_authors_symbols(judged):
-    spellings = ("n", "ρ"), ("ξ", "w"), ("T_s", "T_KS"), ("α", "λ")
+    spellings = ("n", "ρ"), ("ξ", "w"), ("T_s", "T_KS"), ("v_ext", "v_ne")
     slip = r"F^\xi[n] = F^\xi[n^\xi]"
     report = judged(reading("1", slip, spellings=spellings))
     found = report["1"].counterexample
     assert (found.link, list(found.variables)) == ("F^w[ρ] = F^w[ρ^w]", ["ρ"])
+    assert "v_ne = [" in printed(report)
     assert f"written: {slip}\n    read as: F^ξ[n] = F^ξ[n^ξ]\n" in printed(report)
     assert (
         speller(spellings)("the second n^ξ in T_s, not T_sx") == "the second ρ^w in T_KS, not T_sx"

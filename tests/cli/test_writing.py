@@ -111,7 +111,9 @@ def test_the_key_has_all_that_a_decision_depends_on(tmp_path, monkeypatch):
     def is_new(question, options):
         store = cache.Cache(tmp_path, options)
         found = store.get(question)
-        store.put(question, Decision(Result("", Verdict.PROVED, question.equation), Drawn(1, {})))
+        result = Result(question.equation.number, Verdict.PROVED, question.equation)
+        store.put(question, Decision(result, Drawn(1, {})))
+        assert store.get(question)
         return found is None
 
     assert all(is_new(x, options) for x in questions)

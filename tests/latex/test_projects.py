@@ -197,6 +197,11 @@ def test_subfiles(saved):
     assert (states(folder), states(folder / "parts/a.tex")) == ("123", "12")
 
 
+def test_a_quoted_document_does_not_cut_a_chapter_short(saved):
+    chapter = display(1) + rf"\begin{{verbatim}}{document('')}\end{{verbatim}}" + display(2)
+    assert states(saved({"a.tex": document(r"\input{b}"), "b.tex": chapter})) == "12"
+
+
 def test_imports_have_their_own_folder(saved):
     files = {
         "main.tex": document(r"\import{a/}{b/first}\input{x}"),
@@ -223,6 +228,7 @@ def test_imports_have_their_own_folder(saved):
             ["E_0 = E_1", "E_1 = E_2 + E_3"],
         ),
         (r"\[E_0 = \only<+>{E_1}\only<+>{E_2}\]", ["None"]),
+        (r"\def\b{\[}\def\e{\]}\b 0=\only<2>{E_1}+E_2\e\[\only<5>{0<1}\]", ["None", "0 < 1"]),
         (r"\def\late{\only<3>{E_2}}\[E_0 = \only<1>{E_1}\late\]", ["None"]),
         (
             r"\newcommand<>{\hl}[1]{\only#2{#1}}\[\hl<2>{E_0}=E_1\]\[E_0<E_1\]",

@@ -21,6 +21,7 @@ DEEPEST_INPUT = 20
 MOST_CHARACTERS = 16 * 2**20
 
 _PROSE = re.compile(r"[^\\${}%]*")
+_BODY = re.compile(r"\\(begin|verb)\b")  # after which a class is only quoted
 _ENDING = re.compile(r"\\end\s*\{document\}")
 _SYSTEM_FILES = {"glyphtounicode", "epsf", "xy", "pdfcolor", "amssym", "amssym.def"}
 # We know what these mean, and could not follow the TeX in a local copy.
@@ -101,7 +102,8 @@ class Inputs(Stream):
         """A subfile or a standalone figure is a document too, whose frame is passed over."""
         source = self.lexer.source
         text = without_comments(source.text)
-        if CLASS.search(text) and (beginning := BEGINNING.search(text)):
+        declared, beginning = CLASS.search(text), BEGINNING.search(text)
+        if declared and beginning and not _BODY.search(text, 0, declared.start()):
             ending = _ENDING.search(text, beginning.end())
             self.lexer.keep_to(beginning.end(), ending.start() if ending else len(text))
 

@@ -15,7 +15,7 @@ BEGINNING = re.compile(r"\\begin\s*\{document\}")
 CLASS = re.compile(r"\\document(?:class|style)\s*(?:\[([^\]]{0,4000})\])?\s*\{\s*([^{}\s]*)")
 _INCLUSION = re.compile(
     r"\\(?:(?:sub)?(?:import|inputfrom|includefrom)\*?\s*\{([^{}]*)\}"
-    r"|input|include|subfile|subfileinclude|includestandalone(?:\[[^\]\n]*\])?)"
+    r"|input|include|subfile|subfileinclude|includestandalone(?:\[[^\]\n]{0,200}\])?)"
     r"(?:\s*\{([^{}]*)\}|\s+([^\s{}\\]+))"
 )
 _NO_MANUSCRIPT = {"standalone", "subfiles", "letter", "scrlttr2"}

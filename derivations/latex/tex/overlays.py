@@ -24,6 +24,8 @@ def follow_overlays(stream: Expander) -> None:
 def last_slide(opening: Token, closer: str) -> int:
     """The highest slide that the overlays of a display name."""
     text = opening.source.text
+    if not text.startswith((r"\begin", r"\[", "$$"), opening.start):
+        return 1  # a macro opens it, so the text does not show where it ends
     body = without_comments(text[opening.end : max(text.find(closer, opening.end), 0)])
     ranges = (x for written in _WRITTEN.findall(body) for x in _ranges(written))
     return max((int(x) for text in ranges for x in re.findall("[0-9]{1,4}", text)), default=1)
