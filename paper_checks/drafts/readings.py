@@ -49,7 +49,7 @@ def check_readings(
     return report_of(results, decisions, options)
 
 
-def _parts(item: Reading | Equation, logged: set[str]) -> Sequence[Reading]:
+def _parts(item: Reading | Equation, logged: set[str]) -> Sequence[Reading | Equation]:
     """What is judged in the place of a group. A log that has begun with the whole keeps to that."""
     if isinstance(item, Equation) or item.is_skipped:
         return ()

@@ -135,6 +135,14 @@ def test_arxiv_s_readme_makes_the_choice(saved, name, text):
     assert states(saved(TWO | {name: text})) == "2"
 
 
+def test_a_file_that_could_be_the_main_one_is_not_passed_over_in_silence(saved):
+    broken = {"main.tex": document("\0"), "part.tex": display(1)}
+    with pytest.raises(ManuscriptError, match=r"main\.tex:1: binary"):
+        Project(saved(zipped(broken)))
+    (warning,) = Project(saved(zipped(broken | {"si.tex": document(display(2))}))).warnings
+    assert warning.startswith("main.tex:1:1: it cannot be read")
+
+
 def test_a_text_without_a_preamble_is_found_too(saved):
     assert states(saved({"a.tex": r"\input b " + display(2), "b.tex": display(1)})) == "12"
 

@@ -31,14 +31,14 @@ class _Outline(NamedTuple):
     includes: list[Path]
 
 
-def main_file(files: Files, given: Path) -> Path:
+def main_file(files: Files, given: Path, warnings: list[str]) -> Path:
     """The one that arXiv's 00README names, or else the one whole document that none includes."""
     paths = sorted(files.walk())
     usage = dict(pair for x in paths if x.stem == "00README" for pair in _usage(files, x))
     found = [path for path, use in usage.items() if use.startswith("toplevel")]
     if not found:
         sources = [x for x in paths if x.suffix.lower() in TEX_SUFFIXES]
-        found = _documents(files, [x for x in sources if usage.get(x) != "ignore"], given)
+        found = _documents(files, [x for x in sources if usage.get(x) != "ignore"], given, warnings)
     if len(found) == 1:
         return found[0]
     if not found:
@@ -61,12 +61,15 @@ def _usage(files: Files, readme: Path) -> Iterator[tuple[Path, str]]:
                 yield path, use.strip()
 
 
-def _documents(files: Files, paths: list[Path], given: Path) -> list[Path]:
-    outlines, total = {}, 0
+def _documents(files: Files, paths: list[Path], given: Path, warnings: list[str]) -> list[Path]:
+    outlines, faults, total = {}, {}, 0
     for path in paths:
-        with suppress(ManuscriptError):  # a fault matters only in a file that is included
+        try:
             text = without_comments(files.load(path).text)
-            outlines[_plain(path)], total = _outline(files, path, text), total + len(text)
+        except ManuscriptError as error:
+            faults[path] = error
+            continue
+        outlines[_plain(path)], total = _outline(files, path, text), total + len(text)
         if total > MOST_TEXT:
             raise ManuscriptError(
                 f"{given}:1: past the limit of {MOST_TEXT >> 20} MB of text; give the main file"
@@ -76,6 +79,10 @@ def _documents(files: Files, paths: list[Path], given: Path) -> list[Path]:
     classes = {x: _class_of(_plain(x), outlines) for x in roots}
     documents = [x for x in roots if classes[x] is not None]
     manuscripts = [x for x in documents if classes[x] not in _NO_MANUSCRIPT]
+    for path in (x for x in faults if _plain(x) not in included):
+        if not manuscripts:
+            raise faults[path]
+        warnings.append(f"{path}:1:1: it cannot be read, so it was not taken for the main file")
     return manuscripts or [x for x in roots if x not in documents] or documents or paths
 
 

@@ -35,7 +35,11 @@ class Project:
         else:
             self.files, self.main = Disk(given.parent), given
             return
-        self.main = main_file(self.files, given) if main is None else self._chosen(main, given)
+        self.main = (
+            main_file(self.files, given, self.warnings)
+            if main is None
+            else self._chosen(main, given)
+        )
 
     @classmethod
     def of(cls, path: PathLike | Self) -> Self:
@@ -44,6 +48,8 @@ class Project:
             return path
         project = cls(path)
         project._warns_aloud = True
+        for warning in project.warnings:
+            warnings.warn(warning, stacklevel=1)
         return project
 
     def _chosen(self, main: PathLike, given: Path) -> Path:
