@@ -87,7 +87,8 @@ def check(
     items: list[latex.Reading | Equation] = []
     for place, claim in enumerate([claims] if isinstance(claims, Claim) else claims, start=1):
         if isinstance(claim, str):
-            items.append(replace(latex.read_equation(claim, notation=notation), number=str(place)))
+            reading = latex.read_equation(claim, notation=notation, assume=_assumed(options))
+            items.append(replace(reading, number=str(place)))
         else:
             items.append(claim if isinstance(claim, Equation) else equation(str(place), "", claim))
     if not items:
@@ -110,7 +111,7 @@ def check_manuscript(
     It is a LaTeX file, a folder or an archive. Within those two, `main` can name the main file.
     """
     project = path if isinstance(path, latex.Project) else latex.Project(path, main)
-    readings = latex.read_manuscript(project, notation=notation)
+    readings = latex.read_manuscript(project, notation=notation, assume=_assumed(options))
     if wanted := {only} if isinstance(only, str) else set(map(str, only)):
         readings = _only(readings, wanted, project.main)
     return replace(_check(readings, options, cache, reached), warnings=tuple(project.warnings))
@@ -176,6 +177,11 @@ def _about_the_setting() -> Iterator[None]:
         yield
     except SettingError as error:
         raise InputError(f"--assume: {error}") from None
+
+
+def _assumed(options: Options) -> Setting:
+    with _about_the_setting():
+        return Setting.parse(options.get("assume") or ())
 
 
 def _run(equations: list[Equation], options: Options) -> Report:

@@ -1,6 +1,7 @@
 """Manuscripts and single formulas, read into equations."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 from os import PathLike
@@ -9,6 +10,7 @@ from derivations.latex.context import notation_file
 from derivations.latex.context.notation_file import Entry, Renaming
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
 from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.meaning.scope import Conventions
 from derivations.latex.syntax.portions import Portion, normalised, owners, portions
 from derivations.latex.syntax.tree import require_known
 from derivations.latex.syntax.vocabulary import PAPER_MACROS
@@ -18,10 +20,11 @@ from derivations.latex.tex.displays import Block, Row, bare_block, blocks
 from derivations.latex.tex.macros import Expander
 from derivations.latex.tex.project import Project
 from derivations.latex.tex.tokens import ManuscriptError, Source, Token, Unreadable, written
-from derivations.notation import Equation, Expression, Role, equation
+from derivations.notation import Equation, Expression, Role, Setting, equation
 from derivations.notation.statements import Relation
 
 Notation = str | PathLike[str] | None
+Assumed = Iterable[str] | str | Setting
 
 _TYPED = "<equation>"
 
@@ -67,10 +70,10 @@ class Reading:
 
 
 def read_manuscript(
-    path: str | PathLike[str] | Project, *, notation: Notation = None
+    path: str | PathLike[str] | Project, *, notation: Notation = None, assume: Assumed = ()
 ) -> list[Reading]:
     """Every displayed equation of a file, folder or archive. A fault raises ManuscriptError."""
-    reader, project = _Reader(notation), Project.of(path)
+    reader, project = _Reader(notation, assume), Project.of(path)
     source, streams = project.source(), list[Expander]()
 
     def open_stream() -> Expander:
@@ -85,35 +88,35 @@ def read_manuscript(
     return readings
 
 
-def read_equation(text: str, *, notation: Notation = None) -> Reading:
+def read_equation(text: str, *, notation: Notation = None, assume: Assumed = ()) -> Reading:
     r"""One formula, with or without its environment. The paper's macros are known.
 
     >>> read_equation(r"E_\nu = \foo").reason
     'line 1, at `\\foo`: \\foo is outside the notation; define it or write it out'
     """
     block = _typed(text, _TYPED)
-    readings = _Reader(notation).read(block)
+    readings = _Reader(notation, assume).read(block)
     nothing = "line 1: there is no formula"
     return readings[0] if readings else Reading("1", None, _TYPED, 1, text, None, nothing)
 
 
-def parse(text: str, *, notation: Notation = None) -> Equation:
+def parse(text: str, *, notation: Notation = None, assume: Assumed = ()) -> Equation:
     r"""The equation that `text` states. Raises ManuscriptError if it cannot be read.
 
     >>> print(parse(r"E^{\bxi} = \sum_{\nu\geq 0} \xi_\nu E_\nu"))
     E^ξ = Σ_{ν≥0} ξ_ν E_ν
     """
-    reading = read_equation(text, notation=notation)
+    reading = read_equation(text, notation=notation, assume=assume)
     if reading.equation is None:
         raise ManuscriptError(f"{_TYPED}:{reading.line}: {reading.reason}")
     return reading.equation
 
 
-def parse_expression(text: str, *, notation: Notation = None) -> Expression:
+def parse_expression(text: str, *, notation: Notation = None, assume: Assumed = ()) -> Expression:
     """One side of an equation. Raises ManuscriptError if it cannot be read."""
-    reader, block = _Reader(notation), _typed(text, _TYPED)
+    reader, block = _Reader(notation, assume), _typed(text, _TYPED)
     try:
-        return read_expression(_formula(block, reader.rename), reader.defined)
+        return read_expression(_formula(block, reader.rename), reader.defined, reader.conventions)
     except Unreadable as error:
         raise ManuscriptError(f"{error.token.place}: {error}") from None
 
@@ -142,7 +145,8 @@ def _formula(block: Block, rename: Renaming) -> list[Token]:
 class _Reader:
     """Reads blocks in order, so that each knows the symbols defined before it."""
 
-    def __init__(self, notation: Notation) -> None:
+    def __init__(self, notation: Notation, assume: Assumed) -> None:
+        self.conventions = Conventions(Setting.parse(assume))
         self.rename, self.defined = Renaming(), DefinedSymbols()
         self.unnumbered = (f"*{i}" for i in count(1))
         if notation is not None:
@@ -154,7 +158,7 @@ class _Reader:
                 found = _formula(_typed(entry.text, entry.place), rename)
                 require_known(found)
                 if entry in definitions:
-                    read_claims(found, [], self.defined)
+                    read_claims(found, [], self.defined, self.conventions)
             except Unreadable as error:
                 raise ManuscriptError(f"{entry.place}: {error.cause}") from None
             return found
@@ -210,7 +214,9 @@ class _Reader:
             try:
                 if portion.problem:
                     raise portion.problem
-                claims[i] = read_claims(portion.tokens, portion.conditions, self.defined)
+                claims[i] = read_claims(
+                    portion.tokens, portion.conditions, self.defined, self.conventions
+                )
                 claims[i][0].notes.extend(portion.notes)
             except Unreadable as error:
                 problem = problem or error  # go on, for the symbols that the rest defines
@@ -241,6 +247,7 @@ class _Reader:
             *statements,
             role=Role.DEFINITION if signs <= {":=", "=:"} else None,
             label=label,
+            setting=self.conventions.setting,
             sublabels=tuple(x for x in labels if x != label),
         )
         return Reading(*where, entry, None, notes)

@@ -9,7 +9,7 @@ from derivations.latex.meaning.defined import DefinedSymbols, Pattern, read_patt
 from derivations.latex.meaning.expressions import ExpressionReader
 from derivations.latex.meaning.literals import constant, integer, lone, position, positions
 from derivations.latex.meaning.ranges import read_ranges
-from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, blamed
+from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, Conventions, blamed
 from derivations.latex.syntax.signs import has_double_sign, with_signs
 from derivations.latex.syntax.tree import (
     Formula,
@@ -46,17 +46,20 @@ class Claim:
 
 
 def read_claims(
-    tokens: list[Token], conditions: list[list[Token]], defined: DefinedSymbols
+    tokens: list[Token],
+    conditions: list[list[Token]],
+    defined: DefinedSymbols,
+    conventions: Conventions,
 ) -> list[Claim]:
     """Read one statement, or the two that ± makes of it, and add any new symbol to `defined`."""
     if not has_double_sign(tokens):
-        return [_claim(parse_formula(tokens), conditions, Context(), defined, tokens[0])]
+        return [_claim(parse_formula(tokens), conditions, Context(conventions), defined, tokens[0])]
     formulas = [parse_formula(with_signs(tokens, upper=upper)) for upper in (True, False)]
     pairs = zip(*map(_members, formulas), strict=True)
     two_valued = [x for upper, lower in pairs if upper != lower for x in (upper, lower)]
     claims, problem = [], None
     for formula in formulas:
-        context = Context(two_valued=two_valued, notes=[_BOTH_SIGNS])
+        context = Context(conventions, two_valued=two_valued, notes=[_BOTH_SIGNS])
         try:
             claims.append(_claim(formula, conditions, context, defined, tokens[0]))
         except Unreadable as error:
@@ -94,8 +97,10 @@ def _claim(
     return Claim(statement, context.notes)
 
 
-def read_expression(tokens: list[Token], defined: DefinedSymbols) -> Expression:
-    listing, context = parse_listing(tokens), Context()
+def read_expression(
+    tokens: list[Token], defined: DefinedSymbols, conventions: Conventions
+) -> Expression:
+    listing, context = parse_listing(tokens), Context(conventions)
     return _settled(lambda: ExpressionReader(context, defined).listing(listing), context, tokens[0])
 
 

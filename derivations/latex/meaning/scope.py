@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 
 from derivations.latex.syntax.tree import Terms
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, NotationError, identity
+from derivations.notation import Expression, Kind, NotationError, Setting, identity
 from derivations.notation.algebra import IndexSum, Negative, Product, Quotient, Sum, Untyped
 from derivations.notation.expression import Number
 from derivations.notation.printing import to_text
 from derivations.notation.quantities.interacting import unit
-from derivations.notation.variables import Index, usual_lowest
+from derivations.notation.variables import Index, Parameter, usual_lowest
 
 MOST_STEPS = 5000
 
@@ -22,8 +22,20 @@ class Again(Exception):
     """The range of a free index has changed, so the statement must be read anew."""
 
 
+@dataclass(frozen=True)
+class Conventions:
+    """What the meaning of a statement's symbols depends on, and the statement does not say."""
+
+    setting: Setting = field(default_factory=Setting)
+    spin_orbitals: bool = False
+    """Whether an orbital's label counts spin orbitals, even if it is not underlined."""
+    parameters: tuple[Parameter, ...] = ()
+    """The letters that stand for numbers. Each is named as its letter: `a`, `w'` or `eta`."""
+
+
 @dataclass
 class Context:
+    conventions: Conventions = field(default_factory=Conventions)
     stated: dict[str, Expression] = field(default_factory=dict)
     """The free indices whose range or value is written in a condition."""
     excited: set[str] = field(default_factory=set)
