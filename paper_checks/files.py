@@ -71,6 +71,15 @@ def check_writable(path: Target, *, keep: Iterable[Target] = ()) -> None:
             real.exists()  # raises if the name is too long
 
 
+def check_outputs(targets: Iterable[Target | None], *, inputs: Iterable[Target | None]) -> None:
+    """`check_writable` for those that are asked for, which must all go to different places."""
+    asked, needed = ([x for x in paths if x is not None] for paths in (targets, inputs))
+    if len({"-" if str(x) == "-" else Path(x).resolve() for x in asked}) < len(asked):
+        raise InputError("two outputs go to the same place; give each a file of its own")
+    for target in asked:
+        check_writable(target, keep=needed)
+
+
 def write_atomically(path: Target, content: str | bytes) -> None:
     """Replace a file in one step, keeping its mode. On any failure the old file stays."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content

@@ -12,6 +12,7 @@ from paper_checks.cli.checking import check, verify
 from paper_checks.cli.show import show
 from paper_checks.cli.solve import solve
 from paper_checks.cli.tables import tables
+from paper_checks.cli.tabulate import tabulate
 from paper_checks.cli.terminal import Commands, guarded_streams, say
 
 __all__ = ["main"]
@@ -19,8 +20,9 @@ __all__ = ["main"]
 app = typer.Typer(
     cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
 )
-for command in (verify, show, check, solve, tables):
-    app.command()(command)
+for command in (verify, show, check, solve, tabulate, tables):
+    # An expression may start with a minus sign.
+    app.command(context_settings={"ignore_unknown_options": command is tabulate})(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -18,12 +18,12 @@ from rich.console import Console
 
 from derivations.equations import UnknownEquation
 from numerics.errors import InputError
-from numerics.readers import load_system
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
 from paper_checks.cli.progress import progress_on_stderr
+from paper_checks.cli.systems import read_system
 from paper_checks.cli.terminal import say
-from paper_checks.files import check_writable, emit, write_atomically
+from paper_checks.files import check_outputs, emit, write_atomically
 from paper_checks.results import Report, Result
 
 
@@ -85,21 +85,13 @@ class Invocation:
     def _checked_outputs(self, sources: Collection[Path]) -> dict[str, str]:
         named = {"json": self.json, "html": self.html, "junit": self.junit}
         outputs = {kind: target for kind, target in named.items() if target is not None}
-        inputs = [x for x in (self.system, self.manuscript, self.notation) if x is not None]
-        targets = [*outputs.values(), *([self.log] if self.log else [])]
-        if len({x if x == "-" else Path(x).resolve() for x in targets}) < len(targets):
-            raise InputError("two outputs go to the same place; give each a file of its own")
-        for target in targets:
-            check_writable(target, keep=[*inputs, *sources])
+        inputs = [self.system, self.manuscript, self.notation, *sources]
+        check_outputs([*outputs.values(), self.log or None], inputs=inputs)
         return outputs
 
     def _report(self, work: Callable[..., Report], shows_verdicts: bool) -> Report:
-        if self.sites not in ("localised", "as-given"):
-            raise InputError(f"unknown --sites {self.sites!r}; use localised or as-given")
         RunOptions(1, self.seed, self.digits)  # before a file is read to that many digits
-        system = self.system and load_system(self.system, digits=self.digits, sites=self.sites)
-        if getattr(system, "rotation", ()):
-            say("The sites are localised orbitals; --sites as-given keeps the file's.")
+        system = read_system(self.system, self.sites, self.digits)
         limit_later_blas()
         if not gc.get_freeze_count():
             gc.freeze()  # SymPy's modules stay, and every collection would walk through them

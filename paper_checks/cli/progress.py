@@ -28,13 +28,14 @@ def _news(result: Result) -> str:
 class Lines:
     """A line for each fifth of the work, and for each new verdict."""
 
-    def __init__(self) -> None:
+    def __init__(self, verb: str) -> None:
+        self._verb = verb
         self._fifths = self.remembered = 0
 
     def advance(self, done: int, total: int) -> None:
         if total >= 10 and (fifths := 5 * done // total) > self._fifths:
             self._fifths = fifths
-            say(f"checking: {done} of {total} tasks done")
+            say(f"{self._verb}: {done} of {total} tasks done")
 
     def reached(self, result: Result) -> None:
         self.remembered += result.is_remembered
@@ -45,10 +46,10 @@ class Lines:
 class Bar(Lines):
     """For a terminal: the latest verdicts above a bar, which the report replaces."""
 
-    def __init__(self, live: Live) -> None:
-        super().__init__()
+    def __init__(self, verb: str, live: Live) -> None:
+        super().__init__(verb)
         self._live, self._counts = live, Counter[Verdict]()
-        self._bar = Progress("Checking", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+        self._bar = Progress(verb.title(), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
         self._task = self._bar.add_task("", total=None)
         self._urgent: list[Result] = []
         self._others: list[Result] = []
@@ -77,15 +78,15 @@ class Bar(Lines):
 
 
 @contextmanager
-def progress_on_stderr() -> Iterator[Lines]:
+def progress_on_stderr(verb: str = "checking") -> Iterator[Lines]:
     console = Console(stderr=True)
     if console.is_terminal:
         # Without a thread to refresh it, workers can still be forked.
         with Live(console=console, transient=True, auto_refresh=False) as live:
-            progress: Lines = Bar(live)
+            progress: Lines = Bar(verb, live)
             yield progress
     else:
-        progress = Lines()
+        progress = Lines(verb)
         yield progress
     if progress.remembered:
         say(f"{plural(progress.remembered, 'verdict')} came from the cache.")

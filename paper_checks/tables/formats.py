@@ -20,7 +20,7 @@ def to_csv(table: Table) -> str:
     """One header line and then data only, so that any CSV reader takes it."""
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*table.panels[0].keys, *(column.key for column in table.columns)])
+    writer.writerow(map(_inert, [*table.panels[0].keys, *(x.key for x in table.columns)]))
     for panel in table.panels:
         for row in panel.rows:
             writer.writerow(map(_inert, [*panel.keys.values(), *row]))
@@ -137,7 +137,7 @@ def to_latex(table: Table, name: str) -> str:
             heading = (
                 rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{\itshape {latex(panel.heading)}}}"
             )
-            lines += [r"\midrule", heading + r" \\[2pt]"]
+            lines += [r"\midrule", heading + r" \\[2pt]"] if panel.heading else [r"\midrule"]
             rows = (" & ".join(map(_latex_cell, row, columns)) for row in panel.rows)
             lines += [row + r" \\" + "[3pt]" * (r"\frac" in row) for row in rows]
         lines += [r"\bottomrule", r"\end{tabular*}", r"\end{table*}"]
