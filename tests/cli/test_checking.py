@@ -2,30 +2,13 @@
 
 import json
 import shlex
-import sys
 from pathlib import Path
 
 import pytest
 
-from paper_checks.cli import main
-
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 DIMER = EXAMPLES / "dimer.toml"
 WRONG = r"E^{\bxi} = E_0 - \sum_{\lambda>0} \xi_\lambda (E_\lambda - E_0)"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*words):
-        jobs = ["--jobs", "1"] * (words[0] != "show" and "--jobs" not in words)
-        monkeypatch.setattr(sys, "argv", ["edftcheck", *map(str, words), *jobs])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return command
 
 
 def test_verify_prints_a_table_and_a_summary(run, tmp_path):
