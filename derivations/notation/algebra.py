@@ -15,7 +15,7 @@ from sympy import Rational
 
 from derivations.notation.expression import Expression, fraction, require
 from derivations.notation.kinds import Kind, NotationError, common, contracted, dual, with_slots
-from derivations.notation.node import FACTOR, TERM, Place, binder, literal, part, parts
+from derivations.notation.node import FACTOR, NODES, TERM, Place, binder, literal, part, parts
 from derivations.notation.variables import Index, Position, as_index
 
 _LABELS = (Kind.INDEX, Kind.ORBITAL, Kind.POSITION, Kind.STATES, Kind.WEIGHTS)
@@ -212,11 +212,18 @@ class MatrixElement(Expression):
 
 
 class DensityOf(Expression):
-    """n_Ψ, the density of a state."""
+    """n_Ψ, the density of a state.
+
+    Given a density operator, or a second state, it builds their density or transition density.
+    """
 
     state: Expression = part()
 
-    def __new__(cls, state: Expression) -> Self:
+    def __new__(cls, state: Expression, ket: Expression | None = None) -> Any:
+        if ket is not None:
+            return NODES["TransitionDensity"](state, ket)
+        if isinstance(state, Expression) and state.kind is Kind.OPERATOR:
+            return NODES["MixedDensity"](state)
         require(state, "the subscript of a density", Kind.STATE)
         return cls._make(state, kind=Kind.DENSITY)
 

@@ -10,7 +10,16 @@ from derivations.notation.kinds import Kind, NotationError, common, dual, with_s
 from derivations.notation.letters import Quantity
 from derivations.notation.node import FACTOR, binder, literal, part
 from derivations.notation.sympy_tools import Name
-from derivations.notation.variables import Variable, Weight, n, require_excited, v, v_ext, xi
+from derivations.notation.variables import (
+    Variable,
+    Weight,
+    WithWeight,
+    n,
+    require_excited,
+    v,
+    v_ext,
+    xi,
+)
 
 _COORDINATES = {
     ("v_int", (xi, n)): n,
@@ -112,13 +121,18 @@ class Variation(Expression):
 
 
 class At(Expression):
-    """body|_{variable = value}: substitute after all derivatives inside have been taken."""
+    """body|_{variable = value}: substitute after all derivatives inside have been taken.
+
+    Given one weight for its variable, it sets that and keeps the other excited ones.
+    """
 
     body: Expression = part(FACTOR, in_scope=True)
     variable: Variable = binder()
     value: Expression = part()
 
-    def __new__(cls, body: Expression, variable: Variable, value: Operand) -> Self:
+    def __new__(cls, body: Expression, variable: Expression, value: Operand) -> Self:
+        if isinstance(variable, Weight):
+            variable, value = variable.weights, WithWeight(variable.weights, variable.index, value)
         if not isinstance(variable, Variable):
             raise NotationError("only a variable can be given a value")
         value = as_expression(value)

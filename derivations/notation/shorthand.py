@@ -19,8 +19,7 @@ from derivations.notation.calculus import (
     Variation,
 )
 from derivations.notation.expression import Expression, Operand, as_expression
-from derivations.notation.kinds import Kind
-from derivations.notation.operators import Commutator, MixedDensity, Outer, Trace, TransitionDensity
+from derivations.notation.operators import Commutator, Outer, Trace
 from derivations.notation.variables import (
     Delta,
     Index,
@@ -28,36 +27,23 @@ from derivations.notation.variables import (
     Position,
     Variable,
     Weight,
-    WithWeight,
     r,
 )
 
 delta = Delta
+density = DensityOf
 n_hat = DensityOperator
 pair = Pairing
 overlap = Overlap
 variation = Variation
+at = At
 trace = Trace
 commutator = Commutator
-
-
-def density(of: Expression, ket: Expression | None = None) -> Expression:
-    """The density of a state or of a density operator; of two states, their transition density."""
-    if ket is not None:
-        return TransitionDensity(of, ket)
-    return MixedDensity(of) if of.kind is Kind.OPERATOR else DensityOf(of)
 
 
 def outer(ket: Expression, bra: Expression | None = None) -> Expression:
     """|ket⟩⟨bra|; without a bra, the projector."""
     return Outer(ket, ket if bra is None else bra)
-
-
-def at(body: Expression, variable: Expression, value: Operand) -> Expression:
-    """body|_{variable = value}. If the variable is one weight, the other excited ones stay."""
-    if isinstance(variable, Weight):
-        return At(body, variable.weights, WithWeight(variable.weights, variable.index, value))
-    return At(body, variable, value)
 
 
 def _in_a_scalar(variable: Expression, body: Expression) -> tuple[Expression, Expression]:
