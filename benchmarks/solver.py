@@ -8,6 +8,7 @@ import os
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
+import argparse
 import json
 import subprocess
 import sys
@@ -15,6 +16,8 @@ import time
 import venv
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
+from math import comb
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -24,6 +27,7 @@ import flint
 import mpmath
 import numpy as np
 
+from benchmarks.release import RELEASE, ROOT, released
 from numerics import Solver, lattice, load_system
 from numerics.arithmetic import limbs
 from numerics.arithmetic.precision import decimal, largest, reals, working_digits, zeros
@@ -34,7 +38,6 @@ from numerics.hamiltonian.densities import Occupations
 from numerics.hamiltonian.many_body import Hamiltonian
 from numerics.hamiltonian.operators import SymmetricMatrix
 
-ROOT = Path(__file__).resolve().parents[1]
 IDEA = "idea-latest==1.1.0"
 FIVE_SITES = """model = "lattice"
 shape = "chain"
@@ -72,7 +75,7 @@ def agree(ours: Any, theirs: Any, tolerance: float, what: str) -> None:
 
 
 def compare(work: str, ours: float, peer: str, theirs: float, target: int) -> None:
-    ratio = f"{theirs / ours:,.0f}x (target: {target}x)"
+    ratio = f"{theirs / ours:,.{int(target < 10)}f}x (target: {target}x)"
     print(f"{work}: {ours:.3g} s; {peer} {theirs:.3g} s; {ratio}", flush=True)
 
 
@@ -83,13 +86,15 @@ def chain(sites: int, electrons: int) -> str:
     )
 
 
-def command(system: str, *options: str, code: int = 0) -> tuple[float, float, dict[str, Any]]:
+def command(
+    system: str, *options: str, code: int = 0, root: Path = ROOT
+) -> tuple[float, float, dict[str, Any]]:
     """Seconds, peak MB and the JSON of a whole `edftcheck solve` process."""
     with TemporaryDirectory() as folder:
         file, result = Path(folder, "system.toml"), Path(folder, "result.json")
         file.write_text(system)
         words = [sys.executable, "-m", "paper_checks", "solve", file, "--json", result, *options]
-        with subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=ROOT) as process:
+        with subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=root) as process:
             _, status, usage = os.wait4(process.pid, 0)
         if os.waitstatus_to_exitcode(status) != code:
             raise SystemExit(f"solve {' '.join(options)} failed on:\n{system}")
@@ -232,17 +237,47 @@ def well() -> None:
     print(f"its energy and gap differ from iDEA's tutorial by {errors} (target: 1e-9)")
 
 
-def molecules() -> None:
-    """Ground states in STO-3G at the default 50 digits. Both lie on a Kohn-Sham crossing."""
-    from pyscf import fci as full_ci
+def _molecule(atoms: Any, unit: str = "angstrom") -> tuple[Any, str]:
+    """PySCF's mean field in STO-3G, and the text of its FCIDUMP."""
     from pyscf import gto, scf
     from pyscf.tools import fcidump
 
+    field = scf.RHF(gto.M(atom=atoms, unit=unit, basis="sto-3g", verbose=0)).run()
+    with TemporaryDirectory() as folder:
+        fcidump.from_scf(field, file := str(Path(folder, "fcidump")))
+        return field, Path(file).read_text()
+
+
+def hydrogen(atoms: int, repeats: int, checkout: Path | None) -> None:
+    """A chain with 1.8 bohr between its atoms. Every number of the release must stay as it is."""
+    from pyscf import fci as full_ci
+
+    field, system = _molecule([("H", (0, 0, 1.8 * k)) for k in range(atoms)], "bohr")
+    options, work = ("--weights", "0.2", "--digits", "20"), f"solve, H{atoms} in STO-3G"
+    with released(checkout) as old:
+        runs = [[command(system, *options, root=x) for x in (ROOT, old)] for _ in range(repeats)]
+    (ours, megabytes, result), (theirs, _, expected) = (
+        min(side, key=lambda run: run[0]) for side in zip(*runs, strict=True)
+    )
+    if changed := [key for key in expected if result[key] != expected[key]]:
+        raise SystemExit(f"{work}: {', '.join(changed)} differ from those of {RELEASE}")
+    compare(f"{work}, {megabytes:.0f} MB", ours, RELEASE, theirs, 3)
+    # From its own guesses PySCF misses the first excited singlet, a double excitation.
+    guesses = np.zeros((2, *2 * [comb(atoms, atoms // 2)]))
+    guesses[0, 0, 0] = guesses[1, 1, 1] = 1
+    solver = full_ci.FCI(field, singlet=True)
+    peer, energies = timed(lambda: solver.kernel(nroots=2, ci0=list(guesses))[0], repeats)
+    agree(result["energies"], energies, 1e-8, work)
+    print(f"PySCF's two energies: {peer:.3g} s; solve takes {ours / peer:.0f} times that")
+
+
+def molecules() -> None:
+    """Ground states in STO-3G at the default 50 digits. Both lie on a Kohn-Sham crossing."""
+    from pyscf import fci as full_ci
+
     for name, atoms in (("N2", "N 0 0 0; N 0 0 1.1"), ("CO", "C 0 0 0; O 0 0 1.128")):
-        field = scf.RHF(gto.M(atom=atoms, basis="sto-3g", verbose=0)).run()
-        with TemporaryDirectory() as folder:
-            fcidump.from_scf(field, file := str(Path(folder, "fcidump")))
-            seconds, megabytes, result = command(Path(file).read_text(), code=3)
+        field, system = _molecule(atoms)
+        seconds, megabytes, result = command(system, code=3)
         agree(result["energies"][0], full_ci.FCI(field).kernel()[0], 1e-8, name)
         if result["T_s"] is None:
             raise SystemExit(f"{name}: {result['reason']}")
@@ -256,12 +291,20 @@ def limits() -> None:
     _sized("well of 200", WELL.format(points=200))
 
 
-_MEASURES = (eigenpairs50, eigenpairs175, solve, inversion, fci, chains, well, molecules, limits)
-ROWS = {row.__name__: row for row in _MEASURES}
-DEFAULT = [name for name in ROWS if name != "limits"]
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.solver")
+    parser.add_argument("rows", nargs="*", metavar="ROW", help="by default, all but limits")
+    parser.add_argument("--release", type=Path, help=f"a checkout of {RELEASE}, in place of Git's")
+    arguments = parser.parse_args()
+    plain_rows = eigenpairs50, eigenpairs175, solve, inversion, fci, chains, well, molecules, limits
+    rows: dict[str, Callable[[], None]] = {row.__name__: row for row in plain_rows}
+    rows["hydrogen8"] = partial(hydrogen, 8, 3, arguments.release)
+    rows["hydrogen10"] = partial(hydrogen, 10, 1, arguments.release)
+    if unknown := set(arguments.rows) - set(rows):
+        parser.error(f"unknown row {unknown.pop()}; choose from {', '.join(rows)}")
+    for name in arguments.rows or [name for name in rows if name != "limits"]:
+        rows[name]()
+
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(ROWS):
-        raise SystemExit(f"unknown row {unknown.pop()}; choose from {', '.join(ROWS)}")
-    for name in sys.argv[1:] or DEFAULT:
-        ROWS[name]()
+    main()

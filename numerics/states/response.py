@@ -66,7 +66,7 @@ class _LinearProblem:
         smaller the step, the fewer digits of r' matter.
         """
         full, count, _ = residual.shape
-        total = np.zeros((full, count, count))
+        total, both = np.zeros((full, count, count)), np.empty_like(residual)
         goal = (gmpy2.get_context().precision - GUARD_BITS) // 2 + MARGIN_BITS
         for _ in range(goal):
             position = limbs.leading(residual)
@@ -80,11 +80,13 @@ class _LinearProblem:
             first, step = limbs.from_floats(change.ravel(), size, size, position)
             step = step.reshape(-1, *change.shape)
             residual = residual[: max(full + 1 - first, full // 2 + SPARE_LIMBS)]
+            both = both[: len(residual)]
+            both[:] = residual
             for part in _parts(residual):
-                both = residual[:, part].copy()
                 residual[first:, part] -= self._times(step[:, part], len(residual) - first)
-                both += limbs.carry(residual[:, part])
-                total[first:, :, part] += limbs.matmul(step, limbs.carry(both, 1).mT, full - first)
+                both[:, part] += limbs.carry(residual[:, part])
+                limbs.carry(both[:, part], 1)
+            total[first:] += limbs.matmul(step, both.mT, full - first)
             limbs.carry(total)
         raise NotConverged("the linear solve for the response did not converge")
 
