@@ -126,7 +126,7 @@ def tabulate(
 
     def keep(place: tuple[int, ...], found: list[Cell]) -> None:
         nonlocal done
-        table[(..., *place)] = found
+        np.moveaxis(table, 0, -1)[place] = found
         done += 1
         if progress:
             progress(done, prod(shape))
