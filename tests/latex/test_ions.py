@@ -89,7 +89,7 @@ def test_spellings(meant):
         (r"\sum_{\mu<+}\xi_\mu = 0", "no place in the order"),
         (r"\sum_\pm\xi_\pm = 0", "both ions at once"),
         (r"\sum_{\nu\neq\pm}\xi_\nu = 0", "both ions at once"),
-        (r"E^\xi = E_0, \quad \xi_+ = 0", "cannot be honoured"),
+        (r"E^\xi = E_0, \quad \xi_+ > 0", "cannot be honoured"),
         (r"E^\xi = E_0, \quad N_- = 1", "cannot be honoured"),
         (r"E^\xi = E_0, \quad \xi_\pm = 0", "choose + or -"),
         (r"E_0 = E_1 \qquad \pm E_2 = E_3", "cannot tell whether"),

@@ -6,7 +6,7 @@ from derivations.latex import ManuscriptError, parse, parse_expression, read_equ
 
 REFUSALS = {
     "unknown symbol": [
-        r"E_{\rm xc}[n] = 0",
+        r"E_{\rm y}[n] = 0",
         r"\chi_{\rm s} = \chi^\xi_{\rm s}",
         r"n_i = n",
         r"E^{(1)}_\nu = 0",
@@ -28,9 +28,7 @@ REFUSALS = {
         r"\sum_\nu\xi_\nu = 1-\xi_0, \quad \nu>0",
     ],
     "summed over too": [
-        r"\sum_{\mu\neq\nu}\xi_\mu\xi_\nu \leq 1",
-        r"\sum_{\mu<\nu}\xi_\mu\xi_\nu \leq 1",
-        r"\sum_{0\le\mu<\nu}\xi_\mu\xi_\nu \leq 1",
+        r"\sum_{\mu\neq\nu}\xi_\mu \leq 1",
     ],
     "or the ensemble's last": [r"E^\xi = \sum_{k=0}^{K}\xi_kE_k", r"\sum_{k<m}\xi_k = 1"],
     "where the sum starts": [r"\sum_{\mu=\nu}\xi_\mu = \xi_\nu"],
@@ -42,18 +40,18 @@ REFUSALS = {
         r"E_\mu>E_\nu, \quad \mu>\nu",
     ],
     "cannot be honoured": [
-        r"E^\xi = E_0, \quad \xi_1 = 0",
+        r"E^\xi = E_0, \quad \xi_1 > 0",
         r"E^\xi = E_0 \quad\text{if}\quad E_1 = E_0",
         r"E^\xi = E_0, \qquad E_1 > E_0",
         r"F^{\xi,\alpha}[n] = 0, \quad \alpha>0",
         r"E^\xi = E_0 \quad (N = 2)",
     ],
     "one range for the whole chain": [r"E_\nu = E_\nu \underset{\nu>0}{>} E_0"],
-    "under a relation": [r"F^{\xi,\alpha}[n] \underset{\alpha=1}{=} F^\xi[n]"],
+    "under a relation": [r"F^{\xi,\alpha}[n] \underset{\alpha=1}{=} F^\xi[n] > 0"],
     "held fixed": [r"\left.\frac{\partial v^\xi_{Hxc}}{\partial\xi_\lambda}\right|_{n=n^\xi} = 0"],
     "where does the body": [r"\delta T^\xi_s[n] + \delta E^\xi_{Hxc}[n]\big|_{n=n^\xi} = 0"],
     "before or after": [r"\frac{\partial}{\partial\xi_1}\left.F^\xi[n]\right|_{n=n^\xi} = 0"],
-    "can be given a value": [r"E^\xi|_{\xi_1=0} = E_0"],
+    "can be given a value": [r"E^\xi|_{E_1=0} = E_0"],
     "reach": [
         r"\sum_{\nu\geq0}\xi_\nu E_\nu + \xi_\nu = 0",
         r"\min_n F^\xi[n] + (v_{ext}|n) = E^\xi",
@@ -63,7 +61,7 @@ REFUSALS = {
     ],
     "must stand in its integral": [r"\int dr\,n = N", r"\int v(r)\,dr\,n(r) = 0"],
     "has no argument": [r"\min_n E^\xi = 0", r"\Phi_0 = \arg{\rm stat}_\Psi E^{\rm KS-DFT}[\Phi]"],
-    "takes no limits": [r"\int_0^1 d\alpha\,F^{\xi,\alpha}[n] = 0"],
+    "takes no limits": [r"\int_0^1 dr\,n(r) = 0"],
     "cannot be an argument": [r"E^\xi[n(r)] = 0", r"E_\nu(\alpha) = 0"],
     "takes no argument": [r"v^\xi(r)[n] = 0"],
     "a power, weights or a coupling": [r"E^0_{Hxc}[n] = 0"],

@@ -2,14 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
-from derivations.latex.meaning.binders import assignment
+from derivations.latex.meaning import dimer, expansions, pairs, parameters
+from derivations.latex.meaning.conditions import Assignments, at_value, read_conditions
 from derivations.latex.meaning.defined import DefinedSymbols, Pattern, read_pattern
 from derivations.latex.meaning.expressions import ExpressionReader
-from derivations.latex.meaning.literals import constant, integer, lone, position, positions
-from derivations.latex.meaning.ranges import read_ranges
-from derivations.latex.meaning.scope import MOST_STEPS, Again, Context, Conventions, blamed
+from derivations.latex.meaning.labels import note_free_orbitals, require_same_spins
+from derivations.latex.meaning.literals import lone, position, positions
+from derivations.latex.meaning.scope import (
+    MOST_STEPS,
+    Again,
+    Ambiguous,
+    Context,
+    Conventions,
+    blamed,
+)
+from derivations.latex.syntax.layout import Aside
 from derivations.latex.syntax.signs import has_double_sign, with_signs
 from derivations.latex.syntax.tree import (
     Formula,
@@ -17,26 +27,34 @@ from derivations.latex.syntax.tree import (
     Listing,
     Related,
     Terms,
+    as_terms,
     first_token,
-    lone_item,
+    items_in,
+    members_of,
     parse_formula,
     parse_listing,
+    terms_of,
 )
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Equivalence, Expression, at_solution, n, n_ens, xi
 from derivations.notation.algebra import IndexSum
-from derivations.notation.calculus import At
+from derivations.notation.analysis import Expansion
 from derivations.notation.node import Node
-from derivations.notation.statements import Chain, Relation, Statement
-from derivations.notation.variables import Index, Level, Step, Variable, usual_lowest
+from derivations.notation.statements import (
+    APPROXIMATELY,
+    EQUALITIES,
+    INEQUALITIES,
+    Chain,
+    Relation,
+    Statement,
+)
+from derivations.notation.variables import Index, Step
 
 DEEPEST_EXPRESSION = 60
 
-_ANY = ("n", "v", r"\alpha", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}")
 _CONVENTIONAL = ("nu", "kappa", "mu", "lambda")
 _BOTH_SIGNS = "± and ∓ make two statements, one with the upper signs and one with the lower"
 _Result = TypeVar("_Result", bound=Node)
-_Assignments = list[tuple[Variable, Expression]]
 
 
 @dataclass(frozen=True)
@@ -52,6 +70,22 @@ def read_claims(
     conventions: Conventions,
 ) -> list[Claim]:
     """Read one statement, or the two that ± makes of it, and add any new symbol to `defined`."""
+    defines = {x.text for x in tokens} & {":=", "=:"}
+    asides = [
+        x
+        for x in conditions
+        if isinstance(x, Aside) and (defines or any(defined.forms(y.text) for y in x))
+    ]
+    claims = _claims(tokens, [x for x in conditions if x not in asides], defined, conventions)
+    return claims + [claim for x in asides for claim in _claims(x, [], defined, conventions)]
+
+
+def _claims(
+    tokens: list[Token],
+    conditions: list[list[Token]],
+    defined: DefinedSymbols,
+    conventions: Conventions,
+) -> list[Claim]:
     if not has_double_sign(tokens):
         return [_claim(parse_formula(tokens), conditions, Context(conventions), defined, tokens[0])]
     formulas = [parse_formula(with_signs(tokens, upper=upper)) for upper in (True, False)]
@@ -81,9 +115,11 @@ def _claim(
     start: Token,
 ) -> Claim:
     listing = tuple(entry for condition in conditions for entry in parse_listing(condition))
-    statement = _settled(
-        lambda: _statement(formula, listing, ExpressionReader(context, defined)), context, start
+    context.loose = pairs.loose_names(*_members(formula), *members_of(listing))
+    statement, context = _in_either_way(
+        partial(_statement, formula, listing), _members(formula), context, defined, start
     )
+    note_free_orbitals(statement, context, start)
     for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
         if index.name in context.stated:
             continue
@@ -100,8 +136,38 @@ def _claim(
 def read_expression(
     tokens: list[Token], defined: DefinedSymbols, conventions: Conventions
 ) -> Expression:
-    listing, context = parse_listing(tokens), Context(conventions)
-    return _settled(lambda: ExpressionReader(context, defined).listing(listing), context, tokens[0])
+    listing = parse_listing(tokens)
+
+    def build(meaning: ExpressionReader) -> Expression:
+        parameters.declare_weights(members_of(listing), (), meaning)
+        return expansions.read_side(terms_of(listing), meaning)
+
+    return _in_either_way(build, members_of(listing), Context(conventions), defined, tokens[0])[0]
+
+
+def _in_either_way(
+    build: Callable[[ExpressionReader], _Result],
+    members: list[Terms],
+    context: Context,
+    defined: DefinedSymbols,
+    token: Token,
+) -> tuple[_Result, Context]:
+    """On the dimer a density is a number or a function of position, whichever can be read."""
+    context.letters = {x.text for x in items_in(*members) if x.kind == "LETTER"}
+    problems = {}
+    for occupations in dimer.ways(members) if context.setting.dimer else [False]:
+        trial = context.afresh(occupations=occupations)
+        try:
+            result = _settled(partial(build, ExpressionReader(trial, defined)), trial, token)
+            dimer.require_one_density(result, token)
+            require_same_spins(result, context.conventions, token)
+        except Ambiguous:
+            raise
+        except Unreadable as error:
+            problems[occupations] = error
+        else:
+            return result, trial
+    raise next(iter(problems.values()))
 
 
 def _settled(build: Callable[[], _Result], context: Context, token: Token) -> _Result:
@@ -141,93 +207,54 @@ def _free_outside_limits(node: Node, paired: set[Expression]) -> frozenset[Expre
 
 
 def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader) -> Statement:
-    assignments = _conditions(conditions, meaning, narrowing=True)
+    signs = [item for related in formula.chains for item in related.relations]
+    is_strict = any(x.text in ("<", ">") for x in signs)
+    conditions = parameters.declare_ranges(conditions, meaning, is_strict=is_strict)
+    parameters.declare_weights([*_members(formula), as_terms(*signs)], conditions, meaning)
+    assignments = read_conditions(conditions, meaning, narrowing=True)
+    shared = assignments if len(signs) == 1 else None
     relations = [
-        [_relation(item, place == 0, meaning) for place, item in enumerate(related.relations)]
-        for related in formula.chains
+        [_relation(item, place == 0, meaning, shared) for place, item in enumerate(x.relations)]
+        for x in formula.chains
     ]
     chains = [
-        _chain(related, signs, assignments, formula, meaning)
-        for related, signs in zip(formula.chains, relations, strict=True)
+        _chain(related, own, assignments, formula, meaning)
+        for related, own in zip(formula.chains, relations, strict=True)
     ]
+    if meaning.context.approach and not any(
+        isinstance(y, Expansion) for x in chains for y in x.members
+    ):
+        raise Unreadable("a condition with → needs an O( ); otherwise write lim", signs[0].token)
     return chains[0] if len(chains) == 1 else Equivalence(*chains)
 
 
-def _conditions(listing: Listing, meaning: ExpressionReader, *, narrowing: bool) -> _Assignments:
-    """Record the ranges of indices, and return the values given to variables."""
-    assignments, ranged = [], list[Related]()
-    for entry in _without_dots(listing):
-        if point := assignment(meaning, entry):
-            assignments.append(point)
-        elif not _holds_anyway(entry):
-            ranged.append(entry)
-    stated = meaning.context.stated
-    for x in read_ranges(tuple(ranged)):
-        if x.bounds or x.excluded:
-            raise Unreadable(
-                "a free index can be given a lowest value, but no other limit", x.token
-            )
-        if x.lowest is None:
-            continue
-        index = Level(x.lowest) if x.equals else Index(x.name, x.lowest)
-        narrows = x.equals or x.lowest > usual_lowest(x.name)
-        if stated.get(x.name, index) != index or (
-            narrows and not narrowing and x.name not in stated
-        ):
-            raise Unreadable("an index has one range for the whole chain; split the chain", x.token)
-        stated[x.name] = index
-    return assignments
-
-
-def _without_dots(listing: Listing) -> Listing:
-    """`ν = 1, 2, ...` as `ν ≥ 1`."""
-    dots = [i for i, x in enumerate(listing) if (item := lone((x,))) and item.text == r"\ldots"]
-    starts = [i for i, x in enumerate(listing) if x.relations and dots and i < dots[0]]
-    if not starts:
-        return listing
-    entry, following = listing[starts[-1]], listing[starts[-1] + 1 : dots[0]]
-    first = integer(entry.members[-1])
-    counted = [integer(x.members[0]) for x in following]
-    if first is None or counted != [first + 1 + i for i in range(len(counted))]:
-        return listing
-    if [x.text for x in entry.relations] != ["="] or listing[dots[0] + 1 :]:
-        return listing
-    onwards = Item(entry.relations[0].token.becomes("RELATION", "≥"))
-    return (*listing[: starts[-1]], entry._replace(relations=(onwards,)))
-
-
-def _holds_anyway(entry: Related) -> bool:
-    """`∀n` and `0 ≤ α ≤ 1` say what every equation is taken to say."""
-    if not entry.relations:
-        item = lone_item(entry.members[0])
-        return bool(item and (position(item) or (item.is_bare and item.text in _ANY)))
-    middle = lone_item(entry.members[1])
-    return (
-        [x.text for x in entry.relations] == ["≤", "≤"]
-        and [constant(x) for x in entry.members[::2]] == [0, 1]
-        and bool(middle and middle.is_bare and middle.text == r"\alpha")
-    )
-
-
-def _relation(item: Item, first: bool, meaning: ExpressionReader) -> Relation:
-    if item.text in ("≠", "?") or item.primes:
+def _relation(
+    item: Item, first: bool, meaning: ExpressionReader, shared: Assignments | None
+) -> Relation:
+    """The values under a statement's only relation hold for all of it, and join `shared`."""
+    if item.text not in (*EQUALITIES, *INEQUALITIES, APPROXIMATELY) or item.primes:
         raise Unreadable("this relation is not checked; =, ≈ and inequalities are", item.token)
     sign, at = item.text, False
     for listing in (*item.below, *item.above):
         if (word := lone(listing)) and word.text.lower() in (r"\mathrm{def}", r"\mathrm{df}"):
             sign = ":=" if sign in ("=", "≡") else sign
             continue
-        points = _conditions(listing, meaning, narrowing=first)
-        if points not in ([], [(n, n_ens(xi))]):
-            raise Unreadable("only n=n^ξ or a range can stand under a relation", item.token)
-        at = at or bool(points)
+        points = read_conditions(listing, meaning, narrowing=first)
+        if points in ([], [(n, n_ens(xi))]):
+            at = at or bool(points)
+        elif shared is None:
+            raise Unreadable(
+                "in a chain, only n=n^ξ or a range can stand under a relation", item.token
+            )
+        else:
+            shared += points
     return Relation(sign, at)
 
 
 def _chain(
     related: Related,
     relations: list[Relation],
-    assignments: _Assignments,
+    assignments: Assignments,
     formula: Formula,
     meaning: ExpressionReader,
 ) -> Chain:
@@ -235,7 +262,11 @@ def _chain(
     try:
         for i, (_, j) in patterns.items():
             _require_one_value(related.members[i], related.members[j], meaning.context)
-        values = {i: meaning.sum(x) for i, x in enumerate(related.members) if i not in patterns}
+        values = {
+            i: expansions.read_side(x, meaning)
+            for i, x in enumerate(related.members)
+            if i not in patterns
+        }
     except Unreadable:
         for pattern, _ in patterns.values():  # an older definition must not live on
             meaning.defined.forget(pattern)
@@ -244,9 +275,7 @@ def _chain(
         if (variable, value) == (n, n_ens(xi)):
             relations = [Relation(x.sign, True) for x in relations]
         else:
-            values = {
-                i: At(x, variable, value) if variable in x.free else x for i, x in values.items()
-            }
+            values = {i: at_value(x, variable, value) for i, x in values.items()}
     for i, (pattern, j) in patterns.items():
         body, relation = values[j], relations[min(i, j)]
         values[i] = at_solution(body) if relation.at_solution and n in body.free else body
@@ -263,6 +292,7 @@ def _chain(
     if not relations:
         raise Unreadable("there is no relation, such as =, so nothing is claimed", related.token)
     with blamed(related.relations[0].token if related.relations else related.token):
+        expansions.require_equalities(members, relations)
         members = meaning.context.reconciled(members, related.token)
         return Chain(
             members[0], *(x for pair in zip(relations, members[1:], strict=True) for x in pair)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from derivations.latex.meaning.literals import positions
-from derivations.latex.meaning.pointwise import as_function
+from derivations.latex.meaning.occupations import TRIAL, as_occupation
+from derivations.latex.meaning.pointwise import as_function, pointwise
 from derivations.latex.meaning.protocol import Items, Meaning
 from derivations.latex.meaning.symbols import OTHER_IDENTITIES, Key, Symbol, known, read_symbol
 from derivations.latex.syntax.tree import Terms, items_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, Kind, NotationError, any_kernel, any_Phi, any_Psi, v
+from derivations.notation.orbitals import OrbitalIndex
+from derivations.notation.printing.statements import can_be_redefined
 from derivations.notation.substitution import instantiated
+from derivations.notation.two_sites import occupation
 from derivations.notation.variables import Index, Ion, Level, Named, Position
 
 _ARBITRARY = (any_kernel, any_Phi, any_Psi, v)
@@ -47,7 +51,7 @@ class Pattern:
 
     @property
     def fixed(self) -> tuple[Expression | None, ...]:
-        return tuple(None if isinstance(x, Named) else x for x in self.parameters)
+        return tuple(None if isinstance(x, Named) or x == TRIAL else x for x in self.parameters)
 
 
 def read_pattern(terms: Terms, meaning: Meaning) -> Pattern | None:
@@ -71,9 +75,10 @@ def read_pattern(terms: Terms, meaning: Meaning) -> Pattern | None:
 
 def _usual_meaning(symbol: Symbol, argument: Expression | None) -> Expression | None:
     try:
-        return known(symbol.without_electrons(), argument, [])
+        meaning = known(symbol.without_electrons(), argument, [])
     except NotationError:
         return None
+    return None if meaning is None or can_be_redefined(meaning) else meaning
 
 
 def _is_taken(symbol: Symbol, argument: Expression | None) -> bool:
@@ -103,6 +108,10 @@ class DefinedSymbols:
         is_usual = _usual_meaning(pattern.symbol, pattern.argument) is not None
         return is_usual or any(_may_fit(x, pattern.parameters) for x, _ in cases)
 
+    def forms(self, letter: str) -> list[Form]:
+        """The forms in which the author has defined symbols with this letter."""
+        return [form for form, cases in self._cases.items() if cases and form[0][0] == letter]
+
     def forget(self, pattern: Pattern) -> None:
         cases = self._cases.get(pattern.form, [])
         self._cases[pattern.form] = [case for case in cases if case[0].fixed != pattern.fixed]
@@ -113,7 +122,11 @@ class DefinedSymbols:
         named = [x for x in (*pattern.parameters, *pattern.points) if isinstance(x, Named)]
         if len(set(named)) < len(named):
             raise Unreadable("a defined symbol cannot have one parameter twice", token)
-        stray = [str(x) for x in body.free if isinstance(x, Index | Position) and x not in named]
+        stray = [
+            str(x)
+            for x in body.free
+            if isinstance(x, Index | OrbitalIndex | Position) and x not in named
+        ]
         if stray:
             raise Unreadable(
                 f"the definition depends on {min(stray)}, which its symbol lacks", token
@@ -137,12 +150,16 @@ class DefinedSymbols:
                 "this symbol is defined case by case; give it a number as index", token
             )
         pattern, body = min(fitting, key=lambda case: case[0].fixed.count(None))
-        points = positions(items[0]) if items and pattern.points else ()
+        points = meaning.points(items[0]) if items and pattern.points else ()
+        if pattern.points and not points and body.kind.is_scalar:
+            body, pattern = pointwise(body, pattern.points), replace(pattern, points=())
         if len(points) != len(pattern.points) or (points and not items.popleft().is_bare):
             raise Unreadable("this symbol needs the positions that its definition has", token)
         meaning.context.spend(body.size, token)
         pairs = zip((*pattern.parameters, *pattern.points), (*given, *points), strict=True)
         mapping: dict[Expression, Expression] = {a: b for a, b in pairs if isinstance(a, Named)}
+        if argument and pattern.argument == TRIAL:
+            mapping[occupation] = as_occupation(argument)
         try:
             return instantiated(body, mapping)
         except NotationError:

@@ -6,10 +6,11 @@ from collections import deque
 from dataclasses import replace
 
 from derivations.latex.meaning.literals import integer, lone, positions
+from derivations.latex.meaning.occupations import functional_and_occupation
 from derivations.latex.meaning.protocol import Items, Left, Meaning
-from derivations.latex.syntax.tree import Item, Listing, Related, Term, items_of, terms_of
+from derivations.latex.syntax.tree import Item, as_listing, items_of, terms_of
 from derivations.latex.tex.tokens import Unreadable
-from derivations.notation import Expression, derivative, n
+from derivations.notation import Expression, NotationError, derivative, n, occupation
 from derivations.notation.algebra import Power, Product, Value
 from derivations.notation.calculus import At
 from derivations.notation.expression import Number
@@ -29,10 +30,6 @@ def _order(mark: Item) -> int:
     if not order or not 1 <= order <= HIGHEST_ORDER:
         raise Unreadable(f"the order of a derivative is 1 to {HIGHEST_ORDER}", mark.token)
     return order
-
-
-def _listing(items: list[Item]) -> Listing:
-    return (Related(((Term(False, tuple(items)),),), ()),)
 
 
 def with_fractions(items: tuple[Item, ...]) -> list[Item]:
@@ -56,7 +53,9 @@ def with_fractions(items: tuple[Item, ...]) -> list[Item]:
                     below.append(rest.popleft())
         if not below:
             raise Unreadable("a derivative lacks its variable", item.token)
-        fraction = Item(above[0].token.becomes("FRACTION", "/"), (_listing(above), _listing(below)))
+        fraction = Item(
+            above[0].token.becomes("FRACTION", "/"), (as_listing(*above), as_listing(*below))
+        )
         done[marks[-1] :] = [fraction]
     return done
 
@@ -82,12 +81,15 @@ def read(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression |
             raise Unreadable("the orders above and below differ", item.token)
     else:
         return None
-    body = meaning.listing(_listing([*above])) if above else _operand(meaning, item, items, left)
+    body = meaning.listing(as_listing(*above)) if above else _operand(meaning, item, items, left)
     if above and any(isinstance(x, Weight) and argument_moves(body, x) for x in variables):
         meaning.context.notes.append(
             f"line {item.token.line}: the argument of {body} follows the weights in this "
             "derivative; to hold it fixed, write [n] and |_{n=...}"
         )
+    if occupation in variables and occupation not in body.free:
+        trial, value = functional_and_occupation(body, item.token)
+        return At(_differentiated(meaning, trial, variables), occupation, value)
     in_density = all(n in (x, *x.children[:1]) for x in variables)
     if in_density and (split := functional_and_argument(body)):
         return At(_differentiated(meaning, split[0], variables), n, split[1])
@@ -105,6 +107,8 @@ def functional_and_argument(x: Expression) -> tuple[Expression, Expression] | No
 
 def _differentiated(meaning: Meaning, body: Expression, variables: list[Expression]) -> Expression:
     for variable in reversed(variables):
+        if isinstance(variable, Value) and meaning.context.occupations:
+            raise NotationError("differentiate in n, and evaluate with |_{n=...}")
         if isinstance(variable, Value):
             body = derivative(body, variable.body)(*variable.positions)
             continue

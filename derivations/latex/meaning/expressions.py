@@ -7,32 +7,55 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from derivations.latex.meaning import binders, derivatives
+from derivations.latex.meaning import (
+    binders,
+    brackets,
+    derivatives,
+    dimer,
+    functions,
+    interaction,
+    letters,
+    one_electron,
+    parameters,
+    sums,
+)
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.literals import (
     LARGEST_EXPONENT,
     constant,
+    letter_name,
+    lone,
     number,
     position,
     positions,
 )
+from derivations.latex.meaning.occupations import TRIAL
 from derivations.latex.meaning.protocol import Items, Left
 from derivations.latex.meaning.scope import Context, as_operator, blamed
-from derivations.latex.meaning.symbols import Symbol, known, kohn_sham_at_coupling, read_symbol
+from derivations.latex.meaning.symbols import Symbol, read_symbol
 from derivations.latex.syntax.tree import (
     Item,
     Listing,
-    Term,
     Terms,
+    as_terms,
     first_token,
     lone_item,
     terms_of,
 )
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import E, Expression, Kind, NotationError, algebra, identity, n
+from derivations.notation import (
+    E,
+    Expression,
+    Kind,
+    NotationError,
+    algebra,
+    identity,
+    n,
+    occupation,
+)
 from derivations.notation.calculus import At, Variation
-from derivations.notation.expression import Number, require
+from derivations.notation.expression import Number
 from derivations.notation.kinds import common, dual
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.variables import Index, Variable, Weight
@@ -54,7 +77,29 @@ class ExpressionReader:
         return replace(self, bound=self.bound | {name: index})
 
     def index(self, name: str) -> Expression:
-        return self.bound.get(name) or self.context.free_index(name)
+        index = self.bound.get(name) or self.context.parameter(name)
+        if index and index.kind.is_scalar:
+            raise NotationError(
+                f"{index} is a number here; an index has a lowest value, but no other limit"
+            )
+        if index.kind is Kind.ORBITAL if index else name in self.context.orbitals:
+            raise NotationError(f"{name} labels an orbital here, and cannot label a state too")
+        return index or self.context.free_index(name)
+
+    def dummy(self, item: Item) -> Expression | None:
+        name = letter_name(item)
+        value = (self.bound.get(name) or self.context.parameter(name)) if name else None
+        return value if value and value.kind not in (Kind.INDEX, Kind.ORBITAL) else None
+
+    def points(self, item: Item) -> tuple[Expression, ...]:
+        if self.context.setting.dimer and (sites := dimer.sites(item)):
+            return sites
+        found = positions(item)
+        entries = (lone((x,)) for x in item.parts[0]) if found else ()
+        return () if any(x and self.dummy(x) for x in entries) else found
+
+    def is_defined(self, letter: str) -> bool:
+        return any(not below for (_, below, _), _ in self.defined.forms(letter))
 
     def needs_excited(self, index: Expression) -> None:
         if isinstance(index, Index) and index.name not in self.bound:
@@ -83,6 +128,8 @@ class ExpressionReader:
     def product(self, items: Items, left: Left) -> Expression:
         """All of `items`, which are used up."""
         start = items[0].token
+        if value := parameters.under_a_bar(self, items, left):
+            return value
         rows: list[list[Expression]] = [[]]  # the factors between one ⋆ and the next
         juxtaposed = False
         while items:
@@ -96,6 +143,9 @@ class ExpressionReader:
                 elif item.kind != "TIMES":
                     factors[-1] = self._postfix(factors[-1], item, items, left)
                 juxtaposed = item.kind in ("SLASH", "AT")
+                continue
+            if item.text == "bra":
+                factors[:] = brackets.with_bra(self, factors, items.popleft())
                 continue
             left.free.update(*(row[-1].free for row in rows[-2:] if row))
             value = self.factor(items, left)
@@ -132,9 +182,14 @@ class ExpressionReader:
                 return binders.evaluated(self, value, item, left)
             if items[0].kind == "BIG":
                 raise Unreadable(r"write this quotient with \frac", item.token)
-            below = self.factor(items, left)
+            pair = interaction.at_distance(items[0])
+            below = pair or self.factor(items, left)
+            if pair:
+                items.popleft()
             if items and items[0].kind not in ("TIMES", "STAR", "SLASH"):
                 raise Unreadable(r"how far does this / reach? Use \frac or brackets", item.token)
+            if pair:
+                return interaction.times(value, pair)
             if isinstance(value, Number) and isinstance(below, Number) and below.value:
                 return Number(value.value / below.value)
             return algebra.Quotient(value, below)
@@ -150,6 +205,15 @@ class ExpressionReader:
                 return self._variation(item, items, left)
             if derivative := derivatives.read(self, item, items, left):
                 return self._at_positions(derivative, None, items)
+            if value := (
+                one_electron.read(self, item, items, left)
+                or interaction.read(self, item)
+                or functions.read(self, item, items, left)
+                or sums.step(self, item)
+                or dimer.difference(self, item, items)
+                or letters.two_electron_integral(self, item, items)
+            ):
+                return self._at_positions(value, None, items)
             if item.kind == "LETTER":
                 return self._symbol(item, items)
             if (literal := number(item)) is not None:
@@ -159,7 +223,7 @@ class ExpressionReader:
                     raise Unreadable("put brackets around a fraction with a script", item.token)
                 value = algebra.Quotient(*map(self.listing, item.parts))
             elif item.kind == "OPEN":
-                value = self._bracket(item)
+                value = brackets.read(self, item)
             else:
                 raise Unreadable("this cannot stand here", item.token)
             return self._at_positions(value, None, items)
@@ -182,12 +246,18 @@ class ExpressionReader:
         return Variation(body)
 
     def _symbol(self, item: Item, items: Items) -> Expression:
-        if item.text == r"\hat{n}" and item.is_bare and items and len(positions(items[0])) == 1:
-            return self.scripted(algebra.DensityOperator(*positions(items[0])), items.popleft())
+        if item.text == r"\hat{n}" and item.is_bare and items and len(self.points(items[0])) == 1:
+            return self.scripted(algebra.DensityOperator(*self.points(items[0])), items.popleft())
+        if value := self.dummy(item):
+            return self.scripted(value, replace(item, below=(), primes=0))
         symbol = read_symbol(item, self)
-        argument, bracket = self.argument(items) if symbol.takes_argument else (None, None)
-        value = self._meaning(symbol, argument, items)
-        if value == E(0) and items and added_electrons((Term(False, (items[0],)),)):
+        if self.context.occupations:
+            value, bracket = dimer.applied(self, symbol, items)
+        else:
+            argument, bracket = self.argument(items) if symbol.takes_argument else (None, None)
+            if (value := self.lookup(symbol, argument, items)) is None:
+                raise symbol.unknown(argument)
+        if value == E(0) and items and added_electrons(as_terms(items[0])):
             self.context.notes.append(
                 f"line {item.token.line}: E_0(N±1) is read as a product, not as E_0^{{N±1}}"
             )
@@ -200,25 +270,30 @@ class ExpressionReader:
             value = self.scripted(value, bracket)
         return self._at_positions(value, symbol.power, items)
 
-    def _meaning(self, symbol: Symbol, argument: Expression | None, items: Items) -> Expression:
+    def lookup(
+        self, symbol: Symbol, argument: Expression | None, items: Items
+    ) -> Expression | None:
         """What the author has defined comes first, and as written before all else."""
         if value := self.defined.use(self, symbol, argument, items):
             return value
-        plain, notes = symbol.without_electrons(), self.context.notes
-        value = (
-            self.defined.use(self, plain, argument, items)
-            or known(plain, argument, notes)
-            or kohn_sham_at_coupling(plain, argument, notes)
-        )
-        if value is None:
-            raise symbol.unknown(argument)
-        return value
+        plain = symbol.without_electrons()
+        if value := self.defined.use(self, plain, argument, items):
+            return value
+        for key, kinds in self.defined.forms(plain.key[0]):
+            relabelled = Kind.ORBITAL in kinds and letters.relabelled(plain, key[1], kinds, self)
+            if relabelled and (value := self.defined.use(self, relabelled, argument, items)):
+                return value
+        return dimer.letter(self, plain, argument) or letters.meaning_of(plain, argument, self)
 
     def argument(self, items: Items) -> tuple[Expression | None, Item | None]:
         """The [n] after a letter, and its bracket. A bracket that is a factor stays in `items`."""
-        if not items or not items[0].opens("[(") or len(items[0].parts) > 1 or positions(items[0]):
+        if not items or not brackets.holds_one_sum(items[0]) or self.points(items[0]):
+            return None, None
+        if one_electron.is_kinetic(items[0]):
             return None, None
         value = self.listing(items[0].parts[0])
+        if value == occupation:
+            return TRIAL, items.popleft()
         items[0] = bracket = replace(items[0], value=value)
         alone = _is_symbol(value) and bracket.is_bare
         if (value.kind.rank == 1 or value.kind is Kind.STATE) and (alone or bracket.opens("[")):
@@ -232,34 +307,10 @@ class ExpressionReader:
     def _at_positions(self, value: Expression, power: Fraction | None, items: Items) -> Expression:
         if power and value.kind.rank != 1:
             value, power = _raised(value, power), None
-        if value.kind.rank and items and positions(items[0]):
-            value = value(*positions(items[0]))
+        if value.kind.rank and items and self.points(items[0]):
+            value = value(*self.points(items[0]))
             return self.scripted(_raised(value, power) if power else value, items.popleft())
         return _raised(value, power) if power else value
-
-    def _bracket(self, item: Item) -> Expression:
-        if item.opens("{") and item.below and (weights := binders.weight_set(self, item)):
-            return weights
-        parts = [item.value] if item.value else [self.listing(part) for part in item.parts]
-        if item.opens("⟨") and len(parts) == 1 and len(item.below) == 1:
-            state = self.listing(item.below[0])
-            parts, item = [state, parts[0], state], replace(item, below=())
-        if item.opens("(⟨") and len(parts) == 2 and (item.opens("(") or parts[0].kind.rank):
-            if parts[0].kind is parts[1].kind and parts[0].kind in (Kind.DENSITY, Kind.POTENTIAL):
-                self.context.clash(f"{parts[0].kind} is paired with another", item.token)
-                parts[1] = algebra.Untyped(parts[1])
-            value: Expression = algebra.Pairing(*parts)
-        elif item.opens("⟨") and len(parts) == 2:
-            value = algebra.Overlap(*parts)
-        elif item.opens("⟨") and len(parts) == 3:
-            value = algebra.MatrixElement(parts[0], as_operator(parts[1]), parts[2])
-        elif item.opens("⟨") or len(parts) > 1:
-            raise Unreadable("expected ⟨bra|ket⟩, ⟨bra|operator|ket⟩ or (v|n)", item.token)
-        elif item.text == "ket":
-            require(value := parts[0], "a ket", Kind.STATE)
-        else:
-            value = algebra.Absolute(parts[0]) if item.opens("|") else parts[0]
-        return self.scripted(value, item)
 
     def scripted(self, value: Expression, item: Item) -> Expression:
         """`value` with the exponent, or the point of evaluation, that `item` carries."""
@@ -267,6 +318,14 @@ class ExpressionReader:
             return value
         if item.below and item.opens("[({.") and not positions(item):
             return binders.evaluated(self, value, item)
+        if (
+            item.kind == "OPEN"
+            and item.above
+            and (last := lone(item.above[-1]))
+            and last.text == "*"
+        ):
+            if value.kind.is_scalar:  # every state and orbital is real
+                return self.scripted(value, replace(item, above=item.above[:-1]))
         exponent = constant(terms_of(item.above[0])) if len(item.above) == 1 else None
         if exponent is None or item.below or item.primes:
             raise Unreadable(

@@ -1,5 +1,6 @@
 """The small things that need no context: numbers, exponents, index names and positions."""
 
+import re
 from fractions import Fraction
 
 from derivations.latex.syntax.tree import Item, Listing, Terms, lone_item
@@ -8,6 +9,8 @@ from derivations.latex.tex.tokens import Unreadable
 from derivations.notation.variables import Position
 
 LARGEST_EXPONENT = 1000
+
+_PLAIN = re.compile(r"\\?([A-Za-z]+)|\\mathbf\{\\(xi|zeta)\}")
 
 
 def lone(listing: Listing) -> Item | None:
@@ -55,6 +58,22 @@ def index_name(item: Item | None) -> str | None:
     if item and item.kind == "LETTER" and item.text in INDEX_LETTERS:
         return None if item.below or item.above else item.text.lstrip("\\") + "'" * item.primes
     return None
+
+
+def letter_name(item: Item | None) -> str | None:
+    """The name of a letter that could stand for a number: a, alpha' or xi_1, powers aside."""
+    if not item or item.kind != "LETTER":
+        return None
+    match, labels = _PLAIN.fullmatch(item.text), [lone(listing) for listing in item.below]
+    if not match or not all(x and x.text.isdigit() and x.is_bare for x in labels):
+        return None
+    return (match[1] or match[2]) + "".join(f"_{x.text}" for x in labels if x) + "'" * item.primes
+
+
+def word(items: tuple[Item, ...]) -> str:
+    """Bare Latin letters, upright or not, as one word; empty for anything else."""
+    text = "".join(x.text.removeprefix(r"\mathrm{").removesuffix("}") for x in items)
+    return text if text.isalpha() and all(x.is_bare and x.kind == "LETTER" for x in items) else ""
 
 
 def position(item: Item | None) -> Position | None:

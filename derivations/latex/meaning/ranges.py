@@ -8,7 +8,7 @@ from derivations.latex.meaning.symbols import HIGHEST_LEVEL
 from derivations.latex.syntax.tree import Listing, Related, Terms, items_of, lone_item
 from derivations.latex.tex.tokens import Token, Unreadable
 
-_MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤"}
+MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤"}
 
 
 class Bound(NamedTuple):
@@ -67,13 +67,13 @@ def _limit(entry: Related, ranges: dict[str, Range]) -> Range:
     for i, relation in enumerate(entry.relations):
         forwards = names[i] == name
         other = entry.members[i + forwards]
-        sign = relation.text if forwards else _MIRRORED.get(relation.text, relation.text)
+        sign = relation.text if forwards else MIRRORED.get(relation.text, relation.text)
         number = integer(other)
         if not relation.is_bare or name not in names[i : i + 2]:
             raise Unreadable("give each index its own range", relation.token)
         if sign == "≠":
             limited.excluded.append(other)
-        elif sign not in (*_MIRRORED, "=") or not 0 <= (number or 0) <= HIGHEST_LEVEL:
+        elif sign not in (*MIRRORED, "=") or not 0 <= (number or 0) <= HIGHEST_LEVEL:
             raise Unreadable("this limit cannot be honoured", relation.token)
         elif number is not None and sign in (">", "≥", "=") and limited.lowest is None:
             limited.lowest, limited.equals = number + (sign == ">"), sign == "="

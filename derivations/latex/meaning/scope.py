@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
 
 from derivations.latex.syntax.tree import Terms
 from derivations.latex.tex.tokens import Token, Unreadable
@@ -13,13 +15,32 @@ from derivations.notation.algebra import IndexSum, Negative, Product, Quotient, 
 from derivations.notation.expression import Number
 from derivations.notation.printing import to_text
 from derivations.notation.quantities.interacting import unit
-from derivations.notation.variables import Index, Parameter, usual_lowest
+from derivations.notation.variables import Index, Parameter, Weight, usual_lowest
 
 MOST_STEPS = 5000
+
+_AS_A_NUMBER = "; a density is one number only under the assumption dimer"
+_HINTS = {
+    str(Kind.WEIGHTS): "; write ξ_1 for a single weight, or assume states=2",
+    "add a scalar and a density": _AS_A_NUMBER,
+    "add a density and a scalar": _AS_A_NUMBER,
+}
 
 
 class Again(Exception):
     """The range of a free index has changed, so the statement must be read anew."""
+
+
+class Ambiguous(Unreadable):
+    """A spelling has two readings, so that no other way of reading it is tried."""
+
+
+class Approach(NamedTuple):
+    """`variable → point`, from above if `side` is 1 and from below if it is -1."""
+
+    variable: Expression
+    point: Expression
+    side: int
 
 
 @dataclass(frozen=True)
@@ -44,9 +65,34 @@ class Context:
     """The ν of each Σ_{μ<ν} that could be a sum over pairs."""
     two_valued: list[Terms] = field(default_factory=list)
     """The members of the statement that were written with ± or ∓."""
+    orbitals: set[str] = field(default_factory=set)
+    """The index letters that have been found to label orbitals."""
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    """The letters that the statement itself declares to be numbers."""
+    letters: set[str] = field(default_factory=set)
+    """Every letter of the statement."""
+    loose: set[str] | None = None
+    """The index letters that stand outside the sums that name them; None if that is unknown."""
+    approach: Approach | None = None
+    """What a condition such as U → ∞ says, until an O( ) has used it."""
+    occupations: bool = False
+    """Whether a density is one number, the occupation of the dimer's site 0."""
     seen: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     steps: int = 0
+
+    @property
+    def setting(self) -> Setting:
+        return self.conventions.setting
+
+    def afresh(self, *, occupations: bool) -> Context:
+        """A context for another try at the same statement, which shares nothing that changes."""
+        parts = {x.name: copy(getattr(self, x.name)) for x in fields(self)}
+        return Context(**parts | {"occupations": occupations})
+
+    def parameter(self, name: str) -> Parameter | None:
+        given = (x for x in self.conventions.parameters if x.name == name)
+        return self.parameters.get(name) or next(given, None)
 
     def free_index(self, name: str) -> Expression:
         self.seen.add(name)
@@ -71,6 +117,8 @@ class Context:
     def reconciled(self, values: list[Expression], token: Token) -> list[Expression]:
         """Terms or sides, made one kind where the arithmetic is clear though the types clash."""
         kinds = [x.kind for x in values]
+        if Kind.WEIGHTS in kinds and self.setting.states == 2:
+            return [x.weights if isinstance(x, Weight) else x for x in values]  # ξ ≡ {ξ_ν}
         if Kind.OPERATOR in kinds and any(x.rank == 2 and x is not Kind.MATRIX for x in kinds):
             values = [_exchanged(x, unit, identity) for x in values]
             kinds = [x.kind for x in values]
@@ -118,5 +166,5 @@ def blamed(token: Token) -> Iterator[None]:
     try:
         yield
     except NotationError as error:
-        hint = "; write ξ_1 for a single weight" if str(Kind.WEIGHTS) in str(error) else ""
+        hint = next((hint for words, hint in _HINTS.items() if words in str(error)), "")
         raise Unreadable(f"{error}{hint}", token) from None

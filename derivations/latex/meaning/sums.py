@@ -1,22 +1,46 @@
 """Sums over states, with their limits."""
 
 from collections import deque
+from contextlib import suppress
 
+from derivations.latex.meaning import orbital_sums, pairs
 from derivations.latex.meaning.literals import index_name, integer, lone
 from derivations.latex.meaning.protocol import Left, Meaning
 from derivations.latex.meaning.ranges import Bound, Range, read_ranges
 from derivations.latex.meaning.symbols import read_index
-from derivations.latex.syntax.tree import Item, first_token, lone_item, terms_of
+from derivations.latex.syntax.tree import Item, as_terms, first_token, items_in, lone_item, terms_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, NotationError
 from derivations.notation.algebra import IndexSum, Product, Sum
+from derivations.notation.orbitals import OrbitalIndex
 from derivations.notation.substitution import substituted
 from derivations.notation.variables import Index, Ion, Level, Shifted, Step, shifted, usual_lowest
 
 LONGEST_FINITE_SUM = 20
 
-_COUNTS = frozenset("mnpqIJKL")
-"""Index letters that authors also use for the size of the ensemble."""
+
+def read(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Left) -> Expression:
+    """The sum over states or orbitals that `sign` begins."""
+    if signs := pairs.one_for_each_index(sign, body, meaning):
+        return read(meaning, signs[0], (*signs[1:], *body), left)
+    names = {x for x in pairs.summed(sign) if x not in (*meaning.context.seen, *meaning.bound)}
+    if orbital_sums.is_over_orbitals(sign, meaning):
+        value = orbital_sums.read(meaning, sign, body, left)
+    else:
+        value = _over_states(meaning, sign, body, left)
+    if len(body) > 1 or body[0].kind != "OPEN":
+        left.bound |= {(cls, name) for name in names for cls in (Index, OrbitalIndex)}
+    return value
+
+
+def _over_states(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Left) -> Expression:
+    try:
+        return read_sum(meaning, limits_of(sign), body, left, limited=bool(sign.above))
+    except Unreadable as error:
+        if any(error.token is x.token for x in items_in(as_terms(sign))):
+            with suppress(Unreadable):  # limits that fit no states: the body may name orbitals
+                meaning.product(deque(body), Left())
+        raise
 
 
 def limits_of(sign: Item) -> list[Range]:
@@ -86,6 +110,18 @@ def _levels(limits: Range) -> range | None:
     return None
 
 
+def step(meaning: Meaning, item: Item) -> Expression | None:
+    """θ_{μ<ν}, which is 1 where that holds and 0 elsewhere; None for any other item."""
+    if item.text != r"\theta" or item.above or item.primes or [*map(len, item.below)] != [1]:
+        return None
+    ((entry,),) = item.below
+    signs = [x.text for x in entry.relations]
+    if signs not in (["<"], ["≤"]):
+        return None
+    lower, upper = (read_index(x, meaning) for x in entry.members)
+    return Step(lower, upper, signs == ["<"]) if lower and upper else None
+
+
 def _step(meaning: Meaning, index: Index, bound: Bound) -> Step:
     """The factor that is 1 where `bound` holds."""
     is_upper, strict = bound.sign in ("<", "≤"), bound.sign in ("<", ">")
@@ -114,7 +150,7 @@ def _require_arbitrary(meaning: Meaning, bounds: list[Bound]) -> None:
     """Σ_{k=0}^{K} is claimed for every K only if K is given a range."""
     for bound in bounds:
         name = index_name(lone_item(bound.other[:1]))
-        if name in _COUNTS and name not in (*meaning.bound, *meaning.context.stated):
+        if name in pairs.COUNTS and name not in (*meaning.bound, *meaning.context.stated):
             raise Unreadable(
                 f"is the limit {name} any state, or the ensemble's last? Add {name}≥0 after the "
                 r"equation, or map it to \infty in a notation file",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import takewhile
 
+from derivations.latex.meaning import labels, weights
 from derivations.latex.meaning.electrons import added_electrons, count_text, ion, with_electrons
 from derivations.latex.meaning.literals import constant, index_name, integer, lone
 from derivations.latex.meaning.protocol import Meaning
@@ -29,17 +30,17 @@ from derivations.notation import (
 from derivations.notation.algebra import DensityOf
 from derivations.notation.expression import as_expression
 from derivations.notation.letters import LETTERS, Quantity
+from derivations.notation.operators import Pointwise
 from derivations.notation.printing.styles import TEXT
-from derivations.notation.variables import Delta, Level, Weight, ground, shifted
+from derivations.notation.variables import Delta, Level, Weight, shifted
 
 Key = tuple[str, str, str]
 """A letter, and the tags below and above it."""
 
 HIGHEST_LEVEL = 999
 
-_WEIGHTS = {r"\xi": xi, r"\mathbf{\xi}": xi, r"\zeta": zeta, r"\mathbf{\zeta}": zeta}
 _VARIABLES: dict[Key, Expression] = {
-    **{(head, "", ""): weights for head, weights in _WEIGHTS.items()},
+    **{(head, "", ""): x for head, x in weights.LETTERS.items()},
     (r"\alpha", "", ""): alpha,
     ("n", "", ""): n,
     ("v", "", ""): v,
@@ -53,11 +54,22 @@ _NAMES: dict[Key, str] = {
     **{(head, "", ""): "identity" for head in OTHER_IDENTITIES},
     **{(x.head, x.tag.lower(), ""): x.name for x in LETTERS.values()},
     **{(x.head, "ks", ""): x.name for x in LETTERS.values() if x.tag == "s"},
+    **{(r"\Gamma", tag, ""): "Gamma_s" for tag in ("s", "ks")},
+    (r"\Gamma", "", ""): "Gamma",
     ("E", "", "ks-dft"): "E_KSDFT",
     (r"\hat{W}", "", ""): "W",
     (r"\hat{V}", "ee", ""): "W",
 }
-_ORDER = {Kind.WEIGHTS: 0, Kind.SCALAR: 1, Kind.ZERO: 1, Kind.INDEX: 2, Kind.STATE: 3}
+_ORDER = {Kind.WEIGHTS: 0, Kind.SCALAR: 1, Kind.ZERO: 1, Kind.INDEX: 2}
+_LAST = 3
+_PAIRS_OF_STATES = [[a, b] for a in (r"\Psi", r"\Phi") for b in (r"\Psi", r"\Phi")]
+_HINTS = {
+    ("U", True): "for the Hartree energy write E_H[n]",
+    **{(x, False): "for the Hubbard dimer assume dimer" for x in ("t", "U", r"\Delta v")},
+    **{(x, False): "for a number give its range, as in 0≤a≤1" for x in "abcw"},
+    **{(x, False): "O( ) is read as the last term of a side" for x in ("O", r"\mathcal{O}")},
+}
+"""For a letter, and whether it has an argument."""
 
 
 @dataclass
@@ -77,7 +89,7 @@ class Symbol:
     @property
     def takes_argument(self) -> bool:
         """False for a weight, the coupling or δ, after which a bracket can only be a factor."""
-        return self.item.text not in (*_WEIGHTS, r"\alpha", r"\delta")
+        return self.item.text not in (*weights.LETTERS, r"\alpha", r"\delta")
 
     def without_electrons(self) -> Symbol:
         """The same symbol with no N or N ± 1 above it: E_+ for E_0^{N+1}, and E_0 for E_0^N."""
@@ -102,12 +114,16 @@ class Symbol:
         shown = (
             TEXT.spell(self.key[0])
             + script("^", self.above, Kind.WEIGHTS, Kind.SCALAR, Kind.ZERO)
-            + script("_", self.below, Kind.INDEX, Kind.STATE)
+            + script("_", self.below, Kind.INDEX, Kind.ORBITAL, Kind.STATE, Kind.OPERATOR)
             + (f"[{argument}]" if argument else "")
         )
         remedy = "define it with := or in a notation file"
         if self.key in _NAMES:
             remedy = f"are its weights, index or argument missing? Otherwise {remedy}"
+        if hint := _HINTS.get((self.key[0], argument is not None)) if not self.below else None:
+            remedy = f"{hint}. Otherwise {remedy}"
+        elif any(x.kind is Kind.ORBITAL for x in self.parameters):
+            remedy = f"its index labels an orbital here; is that meant? Otherwise {remedy}"
         return Unreadable(f"unknown symbol {shown}; {remedy}", self.item.token)
 
 
@@ -121,7 +137,7 @@ def read_symbol(item: Item, meaning: Meaning) -> Symbol:
             if symbol.power is not None:
                 raise Unreadable("nothing can follow an exponent", entry.token)
             _superscript(symbol, entry, place > 0, meaning)
-    symbol.parameters.sort(key=lambda x: _ORDER[x.kind])
+    symbol.parameters.sort(key=lambda x: _ORDER.get(x.kind, _LAST))
     return symbol
 
 
@@ -164,6 +180,13 @@ def read_index(terms: Terms, meaning: Meaning) -> Expression | None:
 
 def _subscript(symbol: Symbol, terms: Terms, meaning: Meaning) -> None:
     tag, rest = _tag(items_of(terms))
+    key = symbol.item.text, tag.lower(), ""
+    is_ours = tag and not rest and (key in _NAMES or key in _VARIABLES)
+    if not is_ours and labels.names_an_orbital(terms, symbol.item, meaning):
+        tag, found = labels.read_mixed(terms, meaning)
+        symbol.below = ",".join(filter(None, (symbol.below, tag)))
+        symbol.parameters += found
+        return
     entries = [(terms[0]._replace(items=(x,)),) for x in rest] if items_of(terms) else [terms]
     digits = lone(symbol.item.below[0]) if symbol.item.text == r"\delta" else None
     if digits and len(digits.text) == 2 and digits.text.isdigit() and digits.is_bare:  # δ_{01}
@@ -174,19 +197,23 @@ def _subscript(symbol: Symbol, terms: Terms, meaning: Meaning) -> None:
         symbol.below = ",".join(filter(None, (symbol.below, tag)))
         symbol.parameters += [index for index in indices if index]
         return
-    state = meaning.sum(terms)
-    if state.kind is not Kind.STATE:
-        raise Unreadable("a subscript holds tags, indices or a state", first_token(terms))
-    symbol.parameters.append(state)
+    is_pair = [x.text for x in items_of(terms)] in _PAIRS_OF_STATES
+    for state in map(meaning.sum, entries if is_pair else [terms]):
+        if state.kind not in (Kind.STATE, Kind.OPERATOR):
+            raise Unreadable("a subscript holds tags, indices or a state", first_token(terms))
+        symbol.parameters.append(state)
 
 
 def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning) -> None:
     terms = entry.members[0]
     first = lone_item(terms[:1])
     variable = _VARIABLES.get((first.text, "", "")) if first and first.is_bare else None
-    labels = variable in (xi, zeta, alpha)
+    is_label = variable in (xi, zeta, alpha)
     tag, rest = _tag(items_of(terms))
-    if labels and len(terms) == 1 and [x.text for x in entry.relations] == ["="]:
+    earlier = next((x for x in symbol.parameters if x.kind is Kind.WEIGHTS), None)
+    if changed := weights.changed(entry, meaning, earlier):
+        symbol.parameters = [*(x for x in symbol.parameters if x is not earlier), changed[1]]
+    elif is_label and len(terms) == 1 and [x.text for x in entry.relations] == ["="]:
         symbol.parameters.append(assigned(variable, entry.members[1], meaning))
     elif (value := constant(_member(entry))) is not None:
         if listed and value >= 0:  # F^{ξ,0}
@@ -197,9 +224,18 @@ def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning)
             )
         else:
             symbol.power = value
-    elif variable and labels and (len(terms) == 1 or constant(terms[1:]) == -1):
+    elif variable and is_label and (len(terms) == 1 or constant(terms[1:]) == -1):
         symbol.parameters.append(variable)
         symbol.power = Fraction(-1) if terms[1:] else None
+    elif particular := weights.in_superscript(terms, meaning):
+        symbol.parameters.append(particular)
+    elif first and len(terms) == 1 and not first.above and (number := meaning.dummy(first)):
+        if not number.kind.is_scalar or not (earlier or first.text == r"\alpha"):
+            raise Unreadable(
+                f"is {number} a power, a weight or the coupling? Write ξ_1={number} or α={number}",
+                entry.token,
+            )
+        symbol.parameters.append(number)
     elif (added := added_electrons(terms)) is not None:
         if symbol.added is not None:
             raise Unreadable("a symbol has one number of electrons", entry.token)
@@ -218,11 +254,9 @@ def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning)
 
 def assigned(variable: Expression | None, terms: Terms, meaning: Meaning) -> Expression:
     """The right side of `variable = ...`, where ξ = 0 is the ground state alone."""
-    value = meaning.sum(terms)
     if variable and variable.kind is Kind.WEIGHTS:
-        if value.kind not in (Kind.ZERO, Kind.WEIGHTS):
-            raise Unreadable("weights can be set to 0 or to other weights", first_token(terms))
-        return ground if value.kind is Kind.ZERO else value
+        return weights.read_weights(terms, meaning)
+    value = meaning.sum(terms)
     if variable == alpha and not value.kind.is_scalar:
         raise Unreadable("the coupling is a number", first_token(terms))
     return value
@@ -235,13 +269,13 @@ def known(symbol: Symbol, argument: Expression | None, notes: list[str]) -> Expr
     if argument is None:
         if not kinds and key in _VARIABLES:
             return _VARIABLES[key]
-        if kinds == [Kind.INDEX] and key[0] in _WEIGHTS and key in _VARIABLES:
+        if kinds == [Kind.INDEX] and key[0] in weights.LETTERS and key in _VARIABLES:
             return Weight(_VARIABLES[key], *parameters)
         if kinds == [Kind.INDEX] * 2 and key == (r"\delta", "", ""):
             return Delta(*parameters)
     if kinds == [Kind.STATE] and key == ("n", "", ""):
         return _density(parameters[0], argument, symbol, notes)
-    if key not in _NAMES or Kind.STATE in kinds:
+    if key not in _NAMES or Kind.STATE in kinds or _is_untyped_for_either(key, argument):
         return None
     try:
         quantity = Quantity(_NAMES[key], *parameters, *filter(None, [argument]))
@@ -254,6 +288,11 @@ def known(symbol: Symbol, argument: Expression | None, notes: list[str]) -> Expr
     if quantity.name in ("Phi", "E_KS") and quantity.weights is None:
         notes.append("Φ and ℰ without weights are the orbital-optimised ones, not the ensemble's")
     return quantity
+
+
+def _is_untyped_for_either(key: Key, argument: Expression | None) -> bool:
+    """E^ξ[g] is one functional if g is a density, and another if it is a potential."""
+    return key == ("E", "", "") and isinstance(argument, Pointwise) and argument.kind is Kind.FIELD
 
 
 def kohn_sham_at_coupling(

@@ -1,15 +1,20 @@
 """What each vertical bar is: part of a bra or ket, of (v|n), of |x|, or the sign of evaluation."""
 
+import re
+from itertools import takewhile
+
 from derivations.latex.syntax.spelling import DEEPEST_NESTING
+from derivations.latex.syntax.vocabulary import UNDERLINE
 from derivations.latex.tex.tokens import Token, Unreadable
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", ".": "."}
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "⟨": "⟩", **{x: x for x in (".", "bra", UNDERLINE)}}
 _KINDS = {
     **dict.fromkeys("([{⟨", "OPEN"),
     **dict.fromkeys(")]}⟩", "CLOSE"),
     "|": "BAR",
     "/": "SLASH",
 }
+_TWO_LABELS = re.compile(r"(?!.*\\P[sh]i)(?:(?:\\[a-z]+|[A-Za-z0-9])'*,?){2}|[^_^]*,[^_^]*")
 _OPENS, _CLOSES = ("OPEN", "BEGIN"), ("CLOSE", "END")
 
 
@@ -92,7 +97,12 @@ def resolve_bars(tokens: list[Token]) -> list[Token]:
         raise Unreadable("this bracket is never closed", opener)
     _settle(out, *levels[0])
     # \bra{a}\ket{b} has two bars in its middle.
-    return [x for i, x in enumerate(out) if not (i and x.kind == out[i - 1].kind == "MIDDLE")]
+    doubled = {i for i in range(1, len(out)) if out[i].kind == out[i - 1].kind == "MIDDLE"}
+    for i in doubled:
+        ket = "".join(x.text for x in takewhile(lambda x: x.kind != "CLOSE", out[i + 1 :]))
+        if _TWO_LABELS.fullmatch(ket):
+            raise Unreadable("write an antisymmetrised integral as its two terms", out[i])
+    return [x for i, x in enumerate(out) if i not in doubled]
 
 
 def _settle(out: list[Token], opener: Token | None, bars: list[int]) -> None:

@@ -1,7 +1,8 @@
 """Where one statement ends and the next begins, in rows that only the eye would separate."""
 
 from dataclasses import dataclass, field
-from itertools import islice, takewhile
+from itertools import islice, pairwise, takewhile
+from string import ascii_letters
 
 from derivations.latex.syntax.brackets import depths
 from derivations.latex.syntax.decorations import WIDE_PRODUCT
@@ -17,7 +18,7 @@ from derivations.latex.syntax.neighbours import (
     refused,
 )
 from derivations.latex.syntax.remarks import NUMBER_OR_FACTOR, starts_with_number
-from derivations.latex.syntax.vocabulary import DOUBLE_SIGNS, INDEX_LETTERS
+from derivations.latex.syntax.vocabulary import DOUBLE_SIGNS, INDEX_LETTERS, LETTERS
 from derivations.latex.tex.tokens import Token, Unreadable
 
 _FARTHEST_RELATION = 200
@@ -28,6 +29,9 @@ _CONDITION_LETTERS = _RANGE_LETTERS | {
     *("n", "v", "N", r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}", r"\mathbf{r}", "r"),
     *_IONS,
 }
+_PLAIN_LETTERS = {*ascii_letters, *LETTERS, r"\Delta v"} - {"f", "N", r"\Psi", r"\Phi"}
+_BESIDE_A_NUMBER = {r"\xi", r"\mathbf{\xi}", r"\mathbb{R}", r"\infty", *_IONS}
+_GIVEN_VALUES = (r"\xi", r"\mathbf{\xi}", "t", "U", r"\Delta v")
 _LEADING_SIGNS = ("-", *DOUBLE_SIGNS)
 """The signs with which a statement may begin."""
 _SHARED = "the condition is applied to each statement before it"
@@ -76,6 +80,10 @@ class Piece:
         self.aligned |= other.after("AMPERSAND")
 
 
+class Aside(list[Token]):
+    """`0 ≤ a ≤ 1` after a statement: a condition, or a claim if the author has defined a."""
+
+
 @dataclass
 class Written:
     """One statement as it was written, not yet parsed."""
@@ -102,9 +110,10 @@ def statements(tokens: list[Token], broken_rows: set[int]) -> list[Written]:
         last = found[-1] if found else None
         doubt = None if piece.first else doubt
         worded = bool(piece.words - {"and"}) or (worded and piece.words == {"and"})
-        if (worded and ":=" not in piece.signs) or (last and _is_condition(piece, last.body)):
+        limits = (worded and ":=" not in piece.signs) or (last and _is_condition(piece, last.body))
+        if limits or (last and _may_be_condition(piece, last.body)):
             for statement in _governed(found):
-                statement.conditions.append(piece.tokens)
+                statement.conditions.append(piece.tokens if limits else Aside(piece.tokens))
                 statement.notes += [] if statement is last else [_SHARED]
             leading += [] if found else [piece.tokens]
             interrupted = True
@@ -235,6 +244,21 @@ def _is_condition(piece: Piece, last: Piece) -> bool:
         return False  # N_- = N - 1 limits nothing
     bounds = not piece.first and "=" in last.signs and {*piece.signs} <= {*"<>≤≥≠"}
     return letters <= _CONDITION_LETTERS or (bounds and bool(piece.signs))
+
+
+def _may_be_condition(piece: Piece, last: Piece) -> bool:
+    """Whether it gives one plain letter a range or a value, or makes it the value of weights."""
+    if not (last.signs and piece.signs) or last.is_open or piece.is_open or piece.first:
+        return False
+    letters = {x.text for x in piece.tokens if x.kind in ("LETTER", "BIG")} - _BESIDE_A_NUMBER
+    scripted = {a.text for a, b in pairwise(piece.tokens) if b.kind in ("SUB", "SUP")}
+    return (
+        len(letters) == 1
+        and letters <= _PLAIN_LETTERS - scripted
+        and {*piece.signs} <= {*"=<>≤≥∈→"}
+        and piece.starts_with not in BINARY
+        and ("=" not in piece.signs or piece.tokens[0].text in _GIVEN_VALUES)
+    )
 
 
 def _count(letter: str, piece: Piece) -> int:

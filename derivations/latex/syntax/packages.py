@@ -83,6 +83,13 @@ COMMANDS: dict[str, Command] = LAYOUT | each(
             "s s m g", _either(4, r"\langle{#4}|{#3}|{#4}\rangle", r"\langle{#3}\rangle")
         ),
         r"\mel \matrixel \matrixelement": Command("s s m m m", r"\langle{#3}|{#4}|{#5}\rangle"),
+        r"\dyad \ketbra \op \outerproduct": Command(
+            "s m g", _either(3, r"(|{#2}\rangle\langle{#3}|)", r"(|{#2}\rangle\langle{#2}|)")
+        ),
+        r"\comm \commutator": Command("m m", "[{#1},{#2}]", sized=True),
+        r"\order": Command("m", r"\mathcal{O}({#1})", sized=True),
+        r"\laplacian": Command("", r"\nabla^2"),
+        r"\varGamma": Command("", r"\Gamma"),
         r"\abs \absolutevalue \vqty": Command("m", r"\left|{#1}\right|", sized=True),
         r"\qty \quantity": Command("g g", _quantity, sized=True),
         r"\pqty": Command("m", "({#1})", sized=True),

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from derivations.latex.syntax import decorations, phrases
 from derivations.latex.syntax.brackets import depths, pair_sized
+from derivations.latex.syntax.bras import with_bras
 from derivations.latex.syntax.layout import Written, statements
 from derivations.latex.syntax.remarks import restriction, without_remarks
 from derivations.latex.syntax.signs import with_ion_labels
@@ -43,7 +44,7 @@ def normalised(
         tokens += fuse(rename(without_notes(spelled)))
         if row.tag and row.tokens and phrases.restricts(row.tag):
             tokens += restriction(row.tokens[-1]._replace(row=i), row.tag)
-    tokens = decorations.without_frames(pair_sized(decorations.as_systems(tokens)))
+    tokens = decorations.without_frames(with_bras(pair_sized(decorations.as_systems(tokens))))
     tokens = without_notes(without_remarks(without_notes(decorations.without_labels(tokens))))
     tokens = decorations.without_inner_spaces(tokens, one_formula=one_formula)
     return with_ion_labels(tokens), notes

@@ -14,6 +14,7 @@ from derivations.latex.syntax.neighbours import (
     noted,
     refused,
 )
+from derivations.latex.syntax.vocabulary import FUNCTIONS
 from derivations.latex.tex.tokens import Token, excerpt, written
 
 _LINE_EDGES = ("BREAK", "INNER_BEGIN", "INNER_END")
@@ -36,7 +37,8 @@ class _Cell:
 def _word(token: Token) -> str:
     """The upright word that `token` is, if it is one."""
     is_word = token.kind == "LETTER" and token.text.startswith(r"\mathrm{")
-    return token.text[len(r"\mathrm{") : -1] if is_word else ""
+    word = token.text[len(r"\mathrm{") : -1] if is_word else ""
+    return "" if word in FUNCTIONS else word
 
 
 def plain(tokens: list[Token]) -> str:

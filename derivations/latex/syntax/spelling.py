@@ -34,6 +34,7 @@ _FINISHED = (
     "RAISED",
 )
 """The kinds of the tokens that macros and `packages` hand over already spelled."""
+_OPERATOR_WORDS = {rf"\mathrm{{{name}}}": name for name in ("inf", "sup", "lim")}
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
 
 
@@ -55,6 +56,8 @@ def fuse(tokens: list[Token]) -> list[Token]:
             fused[-1] = fused[-1].becomes("LETTER", rf"\Delta {token.text}")
         elif (last, token.text) == (r"\mathrm{arg}", "stat"):
             fused[-1] = token
+        elif last in _OPERATOR_WORDS and token.kind in ("SUB", "STACKED"):
+            fused[-1:] = fused[-1].becomes("BIG", _OPERATOR_WORDS[last]), token
         else:
             fused.append(token)
     return fused
@@ -134,6 +137,9 @@ class _Speller:
             script = argument("italic" if font == "bold" else font)
             if all(x.kind in ("PRIME", "SPACE") for x in script):
                 return [x for x in script if x.kind == "PRIME"]
+            if script[1:] and script[-1].kind == "STOP" and script[-2].text.startswith(r"\mathrm"):
+                script.pop()  # occ.
+            script = _with_conjugate(script) if text == "^" else script
             return [token.becomes("SUB" if text == "_" else "SUP"), *_braces(token, script)]
         if text in vocabulary.FONTS:
             if text == r"\operatorname":
@@ -142,6 +148,9 @@ class _Speller:
             return argument(font if (font, inner) == ("bold", "upright") else inner)
         if text in vocabulary.ACCENTS:
             return _accented(vocabulary.ACCENTS[text], argument(), token)
+        if text == r"\underline":
+            line = vocabulary.UNDERLINE
+            return [token.becomes("OPEN", line), *argument(), token.becomes("CLOSE", line)]
         if text == r"\frac":
             above, below = argument(), argument()
             return [token.becomes("FRACTION"), *_braces(token, above), *_braces(token, below)]
@@ -181,6 +190,15 @@ def _braces(
     token: Token, inner: list[Token], begin: str = "BEGIN", end: str = "END"
 ) -> list[Token]:
     return [token.becomes(begin, "{"), *inner, token.becomes(end, "}")]
+
+
+def _with_conjugate(script: list[Token]) -> list[Token]:
+    """A * that ends a superscript multiplies nothing, and becomes an entry of its own."""
+    *front, last = (x for x in script if x.kind != "SPACE")
+    if last.kind != "TIMES":
+        return script
+    comma = [last.becomes("COMMA", ",")] if front and front[-1].kind != "COMMA" else []
+    return [*front, *comma, last.becomes("LETTER", "*")]
 
 
 def _stack(rows: list[Token]) -> list[Token]:

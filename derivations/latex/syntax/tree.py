@@ -105,6 +105,26 @@ def terms_of(listing: Listing) -> Terms:
     return listing[0].members[0]
 
 
+def as_terms(*items: Item) -> Terms:
+    return (Term(False, items),)
+
+
+def as_listing(*items: Item) -> Listing:
+    return (Related((as_terms(*items),), ()),)
+
+
+def items_in(*sums: Terms, scripts: bool = True) -> Iterator[Item]:
+    """Every item of the sums, those in brackets and fractions included."""
+    for item in (x for terms in sums for term in terms for x in term.items):
+        yield item
+        for listing in (*item.parts, *item.below, *item.above) if scripts else item.parts:
+            yield from items_in(*members_of(listing), scripts=scripts)
+
+
+def members_of(listing: Listing) -> list[Terms]:
+    return [member for entry in listing for member in entry.members]
+
+
 def parse_formula(tokens: list[Token]) -> Formula:
     return _parse(tokens, "statement")
 
@@ -175,6 +195,9 @@ class _Builder(lark.Transformer):
         return Item(terminal.value, parts)
 
     operator = base
+
+    def function(self, terminal: lark.Token, variable: Item, body: Listing) -> Item:
+        return Item(terminal.value.becomes("OPEN", "↦"), (as_listing(variable), body))
 
     def script(self, mark: lark.Token, listing: Listing = ()) -> tuple[str, Listing]:
         return mark.type, listing

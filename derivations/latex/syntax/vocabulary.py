@@ -1,5 +1,6 @@
 """The many spellings of LaTeX mathematics, and the one that the grammar sees."""
 
+from derivations.notation.analysis import ELEMENTARY
 from derivations.notation.greek import GREEK
 
 PAPER_MACROS = {
@@ -23,6 +24,12 @@ def each(table: dict) -> dict:
     return {name: value for names, value in table.items() for name in names.split()}
 
 
+FUNCTIONS = {name: name for name in ELEMENTARY} | {"ln": "log", "Tr": "trace", "tr": "trace"}
+"""The upright words that act on what follows, each with the function that it names."""
+
+UNDERLINE = "‗"
+"""The bracket that stands for the line under a spin orbital's label."""
+
 SIGNS: dict[str, tuple[str, str]] = each(
     {
         "+": ("SIGN", "+"),
@@ -42,10 +49,11 @@ SIGNS: dict[str, tuple[str, str]] = each(
         r"< \lt": ("RELATION", "<"),
         r"> \gt": ("RELATION", ">"),
         r"\ne \neq": ("RELATION", "≠"),
-        r"\sim \propto \to \rightarrow \longrightarrow \ll \gg \in \cong \lesssim \gtrsim \doteq": (
-            "RELATION",
-            "?",
-        ),
+        r"\to \rightarrow \longrightarrow \textrightarrow": ("RELATION", "→"),
+        r"\searrow": ("RELATION", "↘"),
+        r"\nearrow": ("RELATION", "↗"),
+        r"\in": ("RELATION", "∈"),
+        r"\sim \propto \ll \gg \cong \lesssim \gtrsim \doteq": ("RELATION", "?"),
         r"\Leftrightarrow \Longleftrightarrow \iff": ("IFF", "⇔"),
         r"\Rightarrow \Longrightarrow \implies \therefore": ("IMPLIES", "⇒"),
         r"\mapsto \longmapsto": ("MAPSTO", "↦"),
@@ -64,8 +72,10 @@ SIGNS: dict[str, tuple[str, str]] = each(
         r"| \vert \lvert \rvert \mid \arrowvert \textbar": ("BAR", "|"),
         r"\sum": ("BIG", "sum"),
         r"\int": ("BIG", "int"),
-        r"\min \inf": ("BIG", "min"),
-        r"\max \sup": ("BIG", "max"),
+        **{rf"\{name}": ("BIG", name) for name in ("min", "max", "inf", "sup", "lim")},
+        **{rf"\{name}": ("LETTER", rf"\mathrm{{{name}}}") for name in FUNCTIONS},
+        r"\trace \Trace": ("LETTER", r"\mathrm{Tr}"),
+        r"\nabla": ("LETTER", r"\nabla"),
         r"\forall": ("WORD", "all"),
         r"\arg": ("LETTER", r"\mathrm{arg}"),
         r"\partial": ("LETTER", r"\partial"),

@@ -18,21 +18,38 @@ from derivations.notation.algebra import (
     Untyped,
     Value,
 )
+from derivations.notation.analysis import DefiniteIntegral, Limit
 from derivations.notation.expression import Expression, Number
 from derivations.notation.kinds import Kind
+from derivations.notation.letters import Quantity
+from derivations.notation.printing.analysis import shown_variable
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
 from derivations.notation.printing.symbols import condition
-from derivations.notation.variables import Index, Member, Step, Weight, alpha
+from derivations.notation.two_sites import OF_THE_DIMER, Difference, Site
+from derivations.notation.variables import Index, Member, Position, Step, Variable, Weight
 
 
 @RULES.on(Sum)
 def _sum(p: Printer, x: Sum) -> Text:
-    first, *others = x.terms
-    rest = (
-        f" - {p.text(y.body, Binds.OPEN)}" if isinstance(y, Negative) else f" + {p.text(y)}"
-        for y in others
-    )
-    return Text(p.text(first) + "".join(rest), Binds.SUM)
+    texts = []
+    for i, term in enumerate(x.terms):
+        is_negative = isinstance(term, Negative)
+        body = term.body if is_negative else term
+        later = frozenset().union(*(y.free for y in x.terms[i + 1 :]))
+        text = closed(p, body, later, Binds.OPEN if is_negative else Binds.SUM)
+        texts.append(((" - " if i else "-") if is_negative else (" + " if i else "")) + text)
+    return Text("".join(texts), Binds.SUM)
+
+
+def closed(p: Printer, x: Expression, later: frozenset[Expression], at_least: Binds) -> str:
+    """A term, in brackets if it ends in a ∫ or lim over what is free in the terms after it."""
+    if p(x).binds is Binds.OPEN and any(
+        shown_variable(y)[1].free & later
+        for y in x.walk()
+        if isinstance(y, DefiniteIntegral | Limit)
+    ):
+        at_least = Binds.STAR
+    return p.text(x, at_least)
 
 
 @RULES.on(Negative)
@@ -55,12 +72,28 @@ def _starts_with_a_number(x: Expression) -> bool:
     return isinstance(x, Number)
 
 
+def _may_take_a_number(x: Expression) -> bool:
+    """Whether, on the dimer, a round bracket after x could be its argument."""
+    if isinstance(x, Value):
+        return x.positions == (Site(0),)
+    if isinstance(x, Difference):
+        return _may_take_a_number(x.potential)
+    return isinstance(x, Quantity) and x.argument is None
+
+
 @RULES.on(Product)
 def _product(p: Printer, x: Product) -> Text:
     texts, binds = _row(p, x.factors)
     if x.factors[-1].kind is Kind.STATE and p.kets:
         texts[-1], binds = p.form("ket", p.inside.text(x.factors[-1])), Binds.ATOM
-    joints = ("×" if _starts_with_a_number(y) else "space" for y in x.factors[1:])
+    is_dimer = any(type(y) in OF_THE_DIMER for y in x.walk())
+    joints = (
+        "×"
+        if _starts_with_a_number(y)
+        or (is_dimer and _may_take_a_number(before) and text.startswith(("(", r"\left(")))
+        else "space"
+        for before, y, text in zip(x.factors, x.factors[1:], texts[1:], strict=False)
+    )
     rest = (p.form(joint) + text for joint, text in zip(joints, texts[1:], strict=True))
     return Text(texts[0] + "".join(rest), min(binds, Binds.PRODUCT))
 
@@ -81,9 +114,20 @@ def _quotient(p: Printer, x: Quotient) -> Text:
     return p.fraction(p.text(x.numerator), below)
 
 
+def _takes_an_exponent(p: Printer, x: Expression) -> bool:
+    """Whether a superscript on x can only be a power of all of it."""
+    if isinstance(x, Quantity):
+        return not {"^", "[", "("} & {*p.text(x)}
+    if isinstance(x, Value):
+        return isinstance(x.body, Quantity | Variable) and isinstance(x.positions[0], Position)
+    if isinstance(x, Weight):
+        return isinstance(x.weights, Variable)
+    return isinstance(x, Variable | Absolute)
+
+
 @RULES.on(Power)
 def _power(p: Printer, x: Power) -> Text:
-    plain = x.base == alpha or isinstance(x.base, Weight)
+    plain = x.exponent not in (0, 1) and _takes_an_exponent(p, x.base)
     text = p.text(x.base) if plain else p.form("()", p.text(x.base))
     return Text(f"{text}^{p.style.script(str(x.exponent))}", Binds.FACTOR)
 

@@ -11,10 +11,13 @@ from derivations.notation.calculus import (
     Variation,
 )
 from derivations.notation.expression import Expression, Number
+from derivations.notation.kinds import Kind
 from derivations.notation.letters import Quantity
-from derivations.notation.operators import MixedDensity
+from derivations.notation.operators import MixedDensity, TrialEnsemble
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
-from derivations.notation.variables import Variable, Weight, WithWeight
+from derivations.notation.printing.symbols import parameter_range, single_weights
+from derivations.notation.two_sites import Site
+from derivations.notation.variables import Parameter, Variable, Weight, WithWeight
 
 
 def _is_symbol(x: Expression) -> bool:
@@ -35,6 +38,9 @@ def argument_moves(x: Expression, variable: Expression) -> bool:
 @RULES.on(Value)
 def _value(p: Printer, x: Value) -> Text | str:
     body, at = x.body, p.positions(*x.positions)
+    is_named = isinstance(body, Quantity | DensityOf)
+    if is_named and body.kind is Kind.DENSITY and x.positions == (Site(0),):
+        return p.text(body)  # on the dimer a density is the occupation of site 0
     if isinstance(body, FunctionalDerivative) and body.kind.rank == 1:
         return _derivative(p, x)
     is_plain = isinstance(body, Partial | Variation) and _is_symbol(body.body)
@@ -83,20 +89,30 @@ def _variation(p: Printer, x: Variation) -> Text:
 def _at(p: Printer, x: At) -> Text:
     inner = p.text(x.body, Binds.OPEN if p.style.stacks_fractions else Binds.FACTOR)
     variable, value = x.variable, x.value
-    if isinstance(value, WithWeight) and value.weights == variable:
-        variable, value = Weight(variable, value.index), value.value
+    if isinstance(value, WithWeight) and (changes := single_weights(value, variable)):
+        if len({y for _, y in changes}) == 1:
+            names = "=".join(p.text(weight) for weight, _ in changes)
+            return Text(p.form("at", inner, names, p.text(value.value)), Binds.FACTOR)
     return Text(p.form("at", inner, p.text(variable), p.text(value)), Binds.FACTOR)
 
 
 @RULES.on(Extremum, StationaryState)
 def _extremum(p: Printer, x: Extremum | StationaryState) -> Text:
     sense = x.sense if isinstance(x, Extremum) else "stat"
-    return Text(p.form(sense, p.text(x.variable), p.form("{}", p.text(x.body))), Binds.OPEN)
+    below = p.text(x.variable)
+    if isinstance(x.variable, Parameter) and (x.variable.lowest, x.variable.highest) != (
+        None,
+        None,
+    ):
+        below = parameter_range(p, x.variable)
+    below = below if p.style.stacks_fractions else p.style.script(below)
+    return Text(p.form(sense, below, p.form("{}", p.text(x.body))), Binds.OPEN)
 
 
 @RULES.on(ConstrainedSearch)
 def _constrained_search(p: Printer, x: ConstrainedSearch) -> Text:
-    if isinstance(x.density, DensityOf | MixedDensity):
+    source = x.density.children[0] if isinstance(x.density, DensityOf | MixedDensity) else None
+    if source == x.variable or (isinstance(source, TrialEnsemble) and x.variable == source.frame):
         below = p.text(*x.density.children) + p.form("→") + p.text(x.target)
     else:
         below = f"{p.text(x.variable)}:{p.text(x.density)}={p.text(x.target)}"

@@ -15,8 +15,9 @@ from derivations.notation.printing.symbols import weights_above
 
 
 @RULES.on(Outer)
-def _outer(p: Printer, x: Outer) -> Text:
-    return Text(p.form("outer", *map(p.inside.text, x.children)), Binds.FACTOR)
+def _outer(p: Printer, x: Outer) -> Text | str:
+    text = p.form("outer", *map(p.inside.text, x.children))
+    return Text(text, Binds.OPEN) if p.kets else p.form("()", text)
 
 
 @RULES.on(Trace)
@@ -31,7 +32,8 @@ def _commutator(p: Printer, x: Commutator) -> str:
 
 @RULES.on(Pointwise)
 def _pointwise(p: Printer, x: Pointwise) -> str:
-    return p.form("()", p.text(x.position) + p.form("↦") + p.text(x.body))
+    text = p.form("()", p.text(x.position) + p.form("↦") + p.text(x.body))
+    return text if x.slot == "?" else f"{text}_{p.style.script(x.slot)}"
 
 
 @RULES.on(TrialState)

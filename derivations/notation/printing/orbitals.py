@@ -1,5 +1,6 @@
 """How the labels of orbitals, and sums over them, are printed. A spin orbital's is underlined."""
 
+from derivations.notation.letters import Quantity
 from derivations.notation.orbitals import Orbital, OrbitalIndex, OrbitalNumber, OrbitalSum
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
 from derivations.notation.printing.symbols import named
@@ -10,6 +11,9 @@ from derivations.notation.quantities.orbitals import (
     over_orbitals,
     over_virtual,
 )
+
+OCCUPIED_LETTERS, VIRTUAL_LETTERS = frozenset("ijkl"), frozenset("abcd")
+"""A sum over one of these does not plainly take all orbitals."""
 
 _FRONTIER = {HOMO: "HOMO", LUMO: "LUMO"}
 
@@ -36,6 +40,9 @@ def _sum(p: Printer, x: OrbitalSum) -> Text:
         above = p.upright("virt")
     else:
         below, above = f"{below}={p.text(x.first)}", p.text(x.last)
-    if x == over_orbitals(x.index, x.body):
+    is_plain = x.index.name.rstrip("'") not in OCCUPIED_LETTERS | VIRTUAL_LETTERS and any(
+        isinstance(y, Quantity) and x.index in y.free for y in x.body.walk()
+    )
+    if is_plain and x == over_orbitals(x.index, x.body):
         return Text(p.form("sum", p.text(x.index), p.text(x.body, Binds.OPEN)), Binds.OPEN)
     return Text(p.form("sum to", below, above, p.text(x.body, Binds.OPEN)), Binds.OPEN)

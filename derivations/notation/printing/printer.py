@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from derivations.notation.expression import Expression
 from derivations.notation.node import LONGEST, Node
 from derivations.notation.printing.styles import Style
+from derivations.notation.two_sites import Site
 from derivations.notation.variables import Index
 from derivations.notation.walker import Rules, Walker
 
@@ -68,7 +69,9 @@ class Printer(Walker[Text]):
         return self.text(index) + bound
 
     def positions(self, *positions: Expression) -> str:
-        return f"({','.join(map(self.text, positions))})"
+        r = self.symbol(r"\mathbf{r}")
+        texts = (f"{r}={x.number}" if isinstance(x, Site) else self.text(x) for x in positions)
+        return f"({','.join(texts)})"
 
     def fraction(self, above: str, below: str) -> Text:
         binds = Binds.FACTOR if self.style.stacks_fractions else Binds.PRODUCT

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from derivations.notation.algebra import DensityOf, DensityOperator
 from derivations.notation.calculus import At
-from derivations.notation.expression import Expression, Number
+from derivations.notation.expression import Expression, Number, as_expression
 from derivations.notation.greek import GREEK
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
 from derivations.notation.quantities.interacting import N
 from derivations.notation.quantities.orbitals import eri
-from derivations.notation.two_sites import DimerDensity, DimerPotential
+from derivations.notation.two_sites import Delta_v, DimerDensity, DimerPotential, occupation
 from derivations.notation.variables import (
     Delta,
     GroundStateWeights,
@@ -37,6 +37,7 @@ from derivations.notation.variables import (
     zeta,
 )
 
+_NAME = re.compile(r"_?(.*?)(?:_([0-9]+))?('*)")
 _MOST_ZEROS = 4  # 0.00001 is written as a power of ten
 
 
@@ -64,10 +65,17 @@ def named(p: Printer, x: Named) -> str:
         return p.symbol("v", p.upright("ext"))
     if x in (xi, zeta):
         return p.symbol(rf"\boldsymbol{{\{x.name}}}")
-    stem, primes = re.fullmatch(r"_?(.*?)('*)", x.name).groups()  # type: ignore[union-attr]
-    if stem in GREEK:
-        return p.symbol("\\" + stem) + primes
-    return (stem if len(stem) == 1 else p.symbol(rf"\mathit{{{stem}}}")) + primes
+    stem, below, primes = _NAME.fullmatch(x.name).groups("")  # type: ignore[union-attr]
+    if stem.removeprefix("var") in GREEK:
+        return p.symbol("\\" + stem, below) + primes
+    return p.symbol(stem if len(stem) == 1 else rf"\mathit{{{stem}}}", below) + primes
+
+
+def parameter_range(p: Printer, x: Parameter) -> str:
+    lowest, highest = (y if y is None else p.text(as_expression(y)) for y in (x.lowest, x.highest))
+    if highest is None:
+        return p.form("real", p.text(x)) if lowest is None else p.text(x) + p.form("≥") + lowest
+    return p.form("≤").join(filter(None, (lowest, p.text(x), highest)))
 
 
 @RULES.on(Level)
@@ -119,7 +127,18 @@ def _with_weight(p: Printer, x: WithWeight) -> str:
     return p.form("()", f"{p.text(x.weights)};{changed}")
 
 
+def single_weights(x: Expression, variable: Expression) -> list[tuple[Weight, Expression]]:
+    """The weights with their values, if x is `variable` with some of them changed."""
+    changes: list[tuple[Weight, Expression]] = []
+    while isinstance(x, WithWeight):
+        changes.insert(0, (Weight(variable, x.index), x.value))
+        x = x.weights
+    return changes if x == variable else []
+
+
 def weights_above(p: Printer, weights: Expression) -> str:
+    if changes := single_weights(weights, xi):
+        return ",".join(f"{p.text(weight)}={p.text(value)}" for weight, value in changes)
     return p.text(weights) if isinstance(weights, Variable) else f"{p.text(xi)}={p.text(weights)}"
 
 
@@ -163,8 +182,12 @@ def _quantity(p: Printer, x: Quantity) -> str:
         elif slot is Slot.COUPLING:
             above.append(text if parameter == alpha else f"{p.text(alpha)}={text}")
     argument = "" if x.argument is None else f"[{p.text(x.argument)}]"
-    if isinstance(x.argument, DimerDensity | DimerPotential):
-        argument = f"({p.text(x.argument)})"
+    if isinstance(x.argument, DimerPotential):
+        argument = f"[{p.text(Delta_v)}={p.text(x.argument)}]"
+    elif isinstance(x.argument, DimerDensity):
+        number = x.argument.occupation
+        is_plain = isinstance(number, Number) or number in (occupation, 2 - occupation)
+        argument = f"({p.text(number)})" if is_plain else f"(n={p.text(number)})"
     if x.letter is eri:
         bracket = p.form("pairing", ",".join(below[:2]), ",".join(below[2:]))
         return bracket + p.symbol("", above=",".join(above)) + argument

@@ -1,6 +1,7 @@
 """How the dimer's variables are printed. Its densities and potentials show their one number."""
 
-from derivations.notation.printing.printer import RULES, Binds, Printer, Text
+from derivations.notation.letters import Quantity
+from derivations.notation.printing.printer import RULES, Printer, Text
 from derivations.notation.two_sites import (
     Difference,
     DimerDensity,
@@ -29,4 +30,5 @@ def _one_number(p: Printer, x: DimerDensity | DimerPotential) -> Text:
 
 @RULES.on(Difference)
 def _difference(p: Printer, x: Difference) -> str:
-    return p.symbol("\\Delta ") + p.text(x.potential, Binds.ATOM)
+    text, is_named = p.text(x.potential), isinstance(x.potential, Quantity)
+    return p.symbol("\\Delta ") + (text if is_named else p.form("()", text))
