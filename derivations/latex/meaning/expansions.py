@@ -1,5 +1,6 @@
 """A side of an equality that ends in O(...)."""
 
+from derivations.latex.meaning.functions import REMAINDERS
 from derivations.latex.meaning.limits import read_approach
 from derivations.latex.meaning.protocol import Meaning
 from derivations.latex.meaning.scope import blamed
@@ -11,13 +12,11 @@ from derivations.notation.expression import Number
 from derivations.notation.printing.analysis import evident_approach
 from derivations.notation.statements import Relation
 
-_LETTERS = ("O", r"\mathcal{O}", r"\mathrm{O}")
-
 
 def read_side(terms: Terms, meaning: Meaning) -> Expression:
     """One member of a chain, with its remainder if it has one."""
     letter, *rest = terms[-1].items
-    is_remainder = letter.text in _LETTERS and not (letter.above or letter.primes)
+    is_remainder = letter.text in REMAINDERS and not (letter.above or letter.primes)
     if not is_remainder or len(rest) != 1 or meaning.is_defined(letter.text):
         return meaning.sum(terms)
     (bracket,) = rest

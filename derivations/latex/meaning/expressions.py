@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import pairwise
 
 from derivations.latex.meaning import (
     binders,
@@ -21,6 +20,7 @@ from derivations.latex.meaning import (
 )
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.electrons import added_electrons
+from derivations.latex.meaning.factors import check_neighbours, is_symbol, joined, raised
 from derivations.latex.meaning.literals import (
     LARGEST_EXPONENT,
     constant,
@@ -43,7 +43,7 @@ from derivations.latex.syntax.tree import (
     lone_item,
     terms_of,
 )
-from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import (
     E,
     Expression,
@@ -56,13 +56,9 @@ from derivations.notation import (
 )
 from derivations.notation.calculus import At, Variation
 from derivations.notation.expression import Number
-from derivations.notation.kinds import common, dual
+from derivations.notation.kinds import common
 from derivations.notation.letters import Quantity, definition
-from derivations.notation.variables import Index, Variable, Weight
-
-
-def _is_symbol(x: Expression) -> bool:
-    return isinstance(x, Quantity | Variable | algebra.DensityOf | Weight | algebra.Value | Number)
+from derivations.notation.variables import Index
 
 
 @dataclass(frozen=True)
@@ -150,7 +146,7 @@ class ExpressionReader:
             left.free.update(*(row[-1].free for row in rows[-2:] if row))
             value = self.factor(items, left)
             if juxtaposed:
-                _check_neighbours(factors[-1], value, item)
+                check_neighbours(factors[-1], value, item)
             factors.append(value)
             juxtaposed = True
         if not rows[-1]:
@@ -162,19 +158,8 @@ class ExpressionReader:
         with blamed(start):
             if any(x.kind in (Kind.OPERATOR, Kind.STATE) for x in rows[0]):
                 rows[0] = [as_operator(x) for x in rows[0]]
-            value = self._star([part for row in rows for part in _split_at_kernels(row)], start)
+            value = joined(rows, self.context, start)
             return value(*points) if points else value
-
-    def _star(self, rows: list[list[Expression]], token: Token) -> Expression:
-        parts = [row[0] if len(row) == 1 else algebra.Product(*row) for row in rows]
-        if len(parts) == 1:
-            return parts[0]
-        star = algebra.Star(*parts)
-        for first, second in pairwise(x.kind for x in parts):
-            typed = "?" not in first.slots + second.slots
-            if typed and first.slots[-1] != dual(second.slots[0]):
-                self.context.clash(f"{first} is applied to {second}", token)
-        return star
 
     def _postfix(self, value: Expression, item: Item, items: Items, left: Left) -> Expression:
         with blamed(item.token):
@@ -295,7 +280,7 @@ class ExpressionReader:
         if value == occupation:
             return TRIAL, items.popleft()
         items[0] = bracket = replace(items[0], value=value)
-        alone = _is_symbol(value) and bracket.is_bare
+        alone = is_symbol(value) and bracket.is_bare
         if (value.kind.rank == 1 or value.kind is Kind.STATE) and (alone or bracket.opens("[")):
             return value, items.popleft()
         if alone:
@@ -306,11 +291,11 @@ class ExpressionReader:
 
     def _at_positions(self, value: Expression, power: Fraction | None, items: Items) -> Expression:
         if power and value.kind.rank != 1:
-            value, power = _raised(value, power), None
+            value, power = raised(value, power), None
         if value.kind.rank and items and self.points(items[0]):
             value = value(*self.points(items[0]))
-            return self.scripted(_raised(value, power) if power else value, items.popleft())
-        return _raised(value, power) if power else value
+            return self.scripted(raised(value, power) if power else value, items.popleft())
+        return raised(value, power) if power else value
 
     def scripted(self, value: Expression, item: Item) -> Expression:
         """`value` with the exponent, or the point of evaluation, that `item` carries."""
@@ -318,14 +303,9 @@ class ExpressionReader:
             return value
         if item.below and item.opens("[({.") and not positions(item):
             return binders.evaluated(self, value, item)
-        if (
-            item.kind == "OPEN"
-            and item.above
-            and (last := lone(item.above[-1]))
-            and last.text == "*"
-        ):
-            if value.kind.is_scalar:  # every state and orbital is real
-                return self.scripted(value, replace(item, above=item.above[:-1]))
+        last = lone(item.above[-1]) if item.above and item.kind == "OPEN" else None
+        if last and last.text == "*" and value.kind.is_scalar:  # states and orbitals are real
+            return self.scripted(value, replace(item, above=item.above[:-1]))
         exponent = constant(terms_of(item.above[0])) if len(item.above) == 1 else None
         if exponent is None or item.below or item.primes:
             raise Unreadable(
@@ -336,39 +316,4 @@ class ExpressionReader:
             if size * abs(exponent) > 4 * LARGEST_EXPONENT:
                 raise Unreadable(f"a number is past the limit of 10^{LARGEST_EXPONENT}", item.token)
             return Number(value.value ** int(exponent))
-        return _raised(value, exponent)
-
-
-def _raised(value: Expression, exponent: Fraction) -> Expression:
-    if value.kind is Kind.OPERATOR and exponent in (2, 3, 4):
-        return algebra.Product(*[value] * int(exponent))
-    if abs(exponent) > LARGEST_EXPONENT or exponent.denominator > LARGEST_EXPONENT:
-        raise NotationError(f"an exponent is past the limit of {LARGEST_EXPONENT}")
-    return value**exponent
-
-
-def _split_at_kernels(factors: list[Expression]) -> list[list[Expression]]:
-    """A kernel directly before a kernel or a function of position acts on it, as with ⋆."""
-    rows: list[list[Expression]] = [[]]
-    for factor in factors:
-        if factor.kind.rank and any(x.kind.rank == 2 for x in rows[-1]):
-            rows.append([])
-        rows[-1].append(factor)
-    return rows
-
-
-def _check_neighbours(before: Expression, value: Expression, item: Item) -> None:
-    if (
-        isinstance(before, Number)
-        and isinstance(value, Number)
-        and item.is_bare
-        and not item.opens("(")
-    ):
-        raise Unreadable("two numbers stand side by side; put × or + between them", item.token)
-    if (
-        item.opens("[")
-        and item.is_bare
-        and _is_symbol(value)
-        and not isinstance(value, algebra.Value)
-    ):
-        raise Unreadable("what stands before this takes no argument", item.token)
+        return raised(value, exponent)

@@ -11,6 +11,8 @@ from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, Function, exp, trace
 from derivations.notation.expression import Number
 
+REMAINDERS = ("O", r"\mathcal{O}", r"\mathrm{O}")
+
 
 def _name(item: Item) -> str | None:
     is_upright = item.kind == "LETTER" and item.text.startswith(r"\mathrm{")
@@ -19,6 +21,9 @@ def _name(item: Item) -> str | None:
 
 def read(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression | None:
     """The function that starts with `item`, if one does."""
+    is_remainder = item.text in REMAINDERS and item.is_bare and items and items[0].kind == "OPEN"
+    if is_remainder and not meaning.is_defined(item.text):
+        raise Unreadable("O( ) is read only as the last term of a side", item.token)
     name = _name(item)
     is_exponential = item.text in ("e", r"\mathrm{e}") and len(item.above) == 1 and not item.below
     if not (name or is_exponential) or item.primes or meaning.is_defined(item.text):

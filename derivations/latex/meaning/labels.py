@@ -1,6 +1,6 @@
 """The labels of orbitals: p, 2, N/2 + 1 or HOMO. An underlined one counts spin orbitals.
 
-An index letter counts states until it is found to label an orbital. Then its statement is read anew.
+An index letter counts states until it is found to label an orbital. Then all is read anew.
 """
 
 from itertools import takewhile

@@ -42,7 +42,7 @@ ENSEMBLE_HEADS = (r"\hat{\gamma}", r"\gamma", r"\hat{\Gamma}", r"\Gamma")
 
 _BARE = {r"\pi": pi, "n'": other_n, "v'": other_v, r"\hat{\Gamma}": any_Gamma, r"\Gamma": any_Gamma}
 _ONE, _TWO = (Kind.ORBITAL,), (Kind.ORBITAL, Kind.ORBITAL)
-_OF_ORBITALS = {
+_OF_ORBITALS: dict[str, tuple[str, list[tuple[Kind, ...]]]] = {
     **dict.fromkeys((r"\varphi", r"\phi"), ("phi", [_ONE])),
     **dict.fromkeys((r"\varepsilon", r"\epsilon"), ("epsilon", [_ONE])),
     **dict.fromkeys((r"\theta", r"\vartheta"), ("theta", [(Kind.INDEX, Kind.ORBITAL), _ONE])),

@@ -64,7 +64,7 @@ def read(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Left) -> Ex
     letters = [x for entry in sign.below[0] for x in items_of(entry.members[0])]
     is_plain = not sign.above and not any(x.relations for x in sign.below[0])
     if is_plain and all(map(labels.name_of, letters)):
-        states = [x for x in letters if len(index_name(x) or "") > 2]  # the ν of Σ_{νp}
+        states = [x for x in letters if x.text.startswith("\\")]  # the ν of Σ_{νp}
         states = [x for x in states if not labels.is_known(index_name(x), meaning)]
         if states:
             others = [x for x in letters if x not in states]

@@ -60,7 +60,7 @@ def read_interval(entry: Related) -> Interval | None:
 def _element_of(letter: Item, domain: Item | None) -> Interval | None:
     if not domain or not domain.is_bare:
         return None
-    if domain.text == r"\mathbb{R}":
+    if domain.text in (r"\mathbb{R}", r"\mathbf{R}"):
         return Interval(letter)
     if not domain.opens("[(") or len(domain.parts) != 1:
         return None

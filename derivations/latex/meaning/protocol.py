@@ -2,16 +2,13 @@
 
 from collections import deque
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
 from derivations.latex.meaning.scope import Context
 from derivations.latex.syntax.tree import Item, Listing, Terms
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression
 from derivations.notation.variables import Named, Variable
-
-if TYPE_CHECKING:
-    from derivations.latex.meaning.symbols import Symbol
 
 Items = deque[Item]
 
@@ -31,7 +28,7 @@ class Left:
         for x in value.free:
             if isinstance(x, Named) and (type(x), x.name) in self.bound:
                 raise Unreadable(
-                    f"does the Σ, ∫, lim or min over {x} reach this far? Put brackets around its body",
+                    f"does the Σ, ∫, lim or min over {x} reach this far? Bracket its body",
                     token,
                 )
 
@@ -58,10 +55,8 @@ class Meaning(Protocol):
     def points(self, item: Item) -> tuple[Expression, ...]:
         """What (r) or (r, r') holds here; nothing for any other item."""
 
-    def lookup(
-        self, symbol: "Symbol", argument: Expression | None, items: Items
-    ) -> Expression | None:
-        """The meaning of a symbol, the author's or ours, if it has one."""
+    def lookup(self, symbol: Any, argument: Expression | None, items: Items) -> Expression | None:
+        """The meaning of a `symbols.Symbol`, the author's or ours, if it has one."""
 
     def is_defined(self, letter: str) -> bool:
         """Whether the author has defined a symbol with this letter and no tag."""

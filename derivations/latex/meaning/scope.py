@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, field, fields
-from typing import NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 from derivations.latex.syntax.tree import Terms
 from derivations.latex.tex.tokens import Token, Unreadable
@@ -87,8 +87,8 @@ class Context:
 
     def afresh(self, *, occupations: bool) -> Context:
         """A context for another try at the same statement, which shares nothing that changes."""
-        parts = {x.name: copy(getattr(self, x.name)) for x in fields(self)}
-        return Context(**parts | {"occupations": occupations})
+        parts: dict[str, Any] = {x.name: copy(getattr(self, x.name)) for x in fields(self)}
+        return replace(Context(**parts), occupations=occupations)
 
     def parameter(self, name: str) -> Parameter | None:
         given = (x for x in self.conventions.parameters if x.name == name)

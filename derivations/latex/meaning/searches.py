@@ -41,7 +41,8 @@ def read(meaning: Meaning, sign: Item, items: Items, left: Left) -> Expression:
     *front, last = entries = sign.below[0]
     signs = [x.text for x in last.relations]
     if not front and (stated := parameters.read_interval(last)):
-        if not parameters.is_unknown(stated.letter, meaning) or stated.is_open:
+        is_free = meaning.dummy(stated.letter) or parameters.is_unknown(stated.letter, meaning)
+        if not is_free or stated.is_open:
             raise Unreadable("only a new letter can be given a closed range here", last.token)
         number = stated.parameter
         trial, signs = _Trial(number, number, meaning.within(number.name, number)), []

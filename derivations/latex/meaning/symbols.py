@@ -67,7 +67,6 @@ _HINTS = {
     ("U", True): "for the Hartree energy write E_H[n]",
     **{(x, False): "for the Hubbard dimer assume dimer" for x in ("t", "U", r"\Delta v")},
     **{(x, False): "for a number give its range, as in 0≤a≤1" for x in "abcw"},
-    **{(x, False): "O( ) is read as the last term of a side" for x in ("O", r"\mathcal{O}")},
 }
 """For a letter, and whether it has an argument."""
 

@@ -74,7 +74,7 @@ def read_weights(terms: Terms, meaning: Meaning) -> Expression:
         return WeightTuple(value)
     if value.kind not in (Kind.ZERO, Kind.WEIGHTS):
         raise Unreadable(
-            "weights can be set to 0, to a tuple or to other weights; to one number, under states=2",
+            "weights can be set to 0, a tuple or other weights; to one number, under states=2",
             first_token(terms),
         )
     return ground if value.kind is Kind.ZERO else value

@@ -6,7 +6,7 @@ from derivations.latex.syntax import phrases
 from derivations.latex.syntax.commands import NUMBER, Call, Command, Rule
 from derivations.latex.syntax.lengths import UNKNOWN_WIDTH, space, width_of
 from derivations.latex.syntax.neighbours import noted
-from derivations.latex.syntax.vocabulary import SIGNS, each
+from derivations.latex.syntax.vocabulary import SIGNS, SWITCHES, each
 from derivations.latex.tex.tokens import Token, excerpt, joined
 
 _UNCLEAR_OPTION = "LaTeX takes the bracket after this as an option; put {} between them"
@@ -119,6 +119,8 @@ def _stacked(scripts: str) -> Rule:
     def rule(call: Call) -> list[Token]:
         base = call.tokens(len(call.arguments))
         is_brace = bool(base) and base[0].text in _BRACES.split()
+        if base and base[0].text in SWITCHES:  # \rm ends with its argument
+            base = call.expand(f"{{#{len(call.arguments)}}}")
         return [
             *base,
             *([] if is_brace else [call.token.becomes("STACKED")]),

@@ -30,7 +30,7 @@ _CONDITION_LETTERS = _RANGE_LETTERS | {
     *_IONS,
 }
 _PLAIN_LETTERS = {*ascii_letters, *LETTERS, r"\Delta v"} - {"f", "N", r"\Psi", r"\Phi"}
-_BESIDE_A_NUMBER = {r"\xi", r"\mathbf{\xi}", r"\mathbb{R}", r"\infty", *_IONS}
+_BESIDE_A_NUMBER = {r"\xi", r"\mathbf{\xi}", r"\mathbb{R}", r"\mathbf{R}", r"\infty", *_IONS}
 _GIVEN_VALUES = (r"\xi", r"\mathbf{\xi}", "t", "U", r"\Delta v")
 _LEADING_SIGNS = ("-", *DOUBLE_SIGNS)
 """The signs with which a statement may begin."""

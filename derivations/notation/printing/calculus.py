@@ -17,7 +17,7 @@ from derivations.notation.operators import MixedDensity, TrialEnsemble
 from derivations.notation.printing.printer import RULES, Binds, Printer, Text
 from derivations.notation.printing.symbols import parameter_range, single_weights
 from derivations.notation.two_sites import Site
-from derivations.notation.variables import Parameter, Variable, Weight, WithWeight
+from derivations.notation.variables import Parameter, Variable, Weight
 
 
 def _is_symbol(x: Expression) -> bool:
@@ -89,11 +89,10 @@ def _variation(p: Printer, x: Variation) -> Text:
 def _at(p: Printer, x: At) -> Text:
     inner = p.text(x.body, Binds.OPEN if p.style.stacks_fractions else Binds.FACTOR)
     variable, value = x.variable, x.value
-    if isinstance(value, WithWeight) and (changes := single_weights(value, variable)):
-        if len({y for _, y in changes}) == 1:
-            names = "=".join(p.text(weight) for weight, _ in changes)
-            return Text(p.form("at", inner, names, p.text(value.value)), Binds.FACTOR)
-    return Text(p.form("at", inner, p.text(variable), p.text(value)), Binds.FACTOR)
+    names, changes = p.text(variable), single_weights(value, variable)
+    if len({y for _, y in changes}) == 1:
+        names, value = "=".join(p.text(weight) for weight, _ in changes), changes[0][1]
+    return Text(p.form("at", inner, names, p.text(value)), Binds.FACTOR)
 
 
 @RULES.on(Extremum, StationaryState)

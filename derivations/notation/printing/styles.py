@@ -60,7 +60,7 @@ _FORMS = {
     "function": ("\\%s%s", "%s%s"),
     "outer": (r"\left|%s\right\rangle\left\langle %s\right|", "|%s⟩⟨%s|"),
     "spin": (r"\underline{%s}", "%s\u0332"),
-    "real": (r"%s\in\mathbb{R}", "%s∈ℝ"),
+    "real": (r"%s\in\mathbf{R}", "%s∈ℝ"),
     "∞": (r"\infty ", "∞"),
     "→": (r"\to ", "→"),
     "↦": (r"\mapsto ", " ↦ "),
