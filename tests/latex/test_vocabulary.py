@@ -87,6 +87,13 @@ kinetic = (hopping @ phi(p))(r)
 P, Q = OrbitalNumber(p), OrbitalNumber(q)
 
 ANYWHERE = [
+    (r"\sum_i^{\rm all}\epsilon_i", over_orbitals(i, epsilon(i))),
+    (r"\int_{\alpha=0}^1d\alpha\,\alpha", integral_from(0, 1, alpha, alpha)),
+    (r"E^{\xi_1,\xi_2}", E(WeightTuple(xi[1], xi[2]))),
+    (
+        r"\min_{\Psi\mapsto n}\ev{\hat T}{\Psi}",
+        x.constrained_minimum(x.any_Psi, n, braket(x.any_Psi, T)),
+    ),
     (r"w_{\rm ee}(r,r')", w_ee(r, r1)),
     (r"\frac{1}{|\br-\br'|}", w_ee(r, r1)),
     (r"\left|r-r'\right|^{-1}", w_ee(r, r1)),
@@ -280,6 +287,23 @@ def _over_pairs(body):
 
 K, L, both = Index("K"), Index("L"), xi[mu] * xi[nu]
 STATEMENTS = [
+    (r"E_0=O(\alpha)\quad\text{as }\alpha\to1", (), chain(E(0), to_order(0, alpha, alpha, 1))),
+    (r"E_0[v+c]=0,\quad c\in\mathbb R", (), chain(E(0)[v + Pointwise(Parameter("c"), r, "v")], 0)),
+    (
+        r"F(n)\ge\min_{0\le n\le2}F(n),\quad0<n<2",
+        "dimer",
+        chain(F[trial], "≥", x.minimum(occupation, F[trial])),
+    ),
+    (
+        r"\sum_{p<q}^{N/2}J_{pq}=0",
+        (),
+        chain(
+            over_orbitals(
+                q, over_orbitals(p, x.J(p, q), last=Function("min", Q - 1, N / 2)), last=N / 2
+            ),
+            0,
+        ),
+    ),
     (r"\sum_{\mu<\nu}\xi_\mu\xi_\nu\le1", (), chain(_over_pairs(both), "≤", 1)),
     (
         r"\sum_{\mu\ne\nu}\xi_\mu\xi_\nu\le1",
@@ -345,6 +369,7 @@ def test_statement(text, assume, statement):
     ("text", "assume", "cause"),
     [
         (r"E_c(2-n)=0", (), "assumption dimer"),
+        (r"\sum_{i=1}^N\phi_i^2(r)=n(r)", (), "spin orbitals"),
         (r"U[n]=0", (), "E_H[n]"),
         (r"U(n)=0", "dimer", "argument or a factor"),
         (r"E_0=-2t", (), "assume dimer"),

@@ -82,6 +82,8 @@ def _holds_anyway(entry: Related, meaning: Meaning) -> bool:
     name, ends = letter_name(stated.letter), (stated.lowest, stated.highest)
     if name in ("t", "U"):
         return setting.dimer and ends == (0, None) and (name == "t" or setting.repulsive)
+    if name == "n":
+        return setting.dimer and ends == (0, 2)
     if stated.is_open:
         return False
     if name in ("xi", "zeta", "xi_1", "zeta_1"):

@@ -6,7 +6,16 @@ from dataclasses import replace
 from derivations.latex.meaning import limits, parameters
 from derivations.latex.meaning.literals import integer, letter_name, lone, position
 from derivations.latex.meaning.protocol import Items, Left, Meaning
-from derivations.latex.syntax.tree import Item, as_listing, as_terms, items_in, items_of, terms_of
+from derivations.latex.syntax.tree import (
+    Item,
+    Listing,
+    as_listing,
+    as_terms,
+    items_in,
+    items_of,
+    lone_item,
+    terms_of,
+)
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Expression, integral_from
 from derivations.notation.algebra import Integral
@@ -52,6 +61,14 @@ def _own_differential(items: list[Item]) -> int | None:
     return None
 
 
+def _end(listing: Listing, letter: Item, meaning: Meaning) -> Expression:
+    """A limit of the integral over `letter`: 0, ∞ or α = 0."""
+    entry = listing[0]
+    names_it = letter_name(lone_item(entry.members[0])) == letter_name(letter)
+    is_equated = names_it and len(listing) == 1 and [x.text for x in entry.relations] == ["="]
+    return limits.read_point(entry.members[1] if is_equated else terms_of(listing), meaning)[0]
+
+
 def _between_limits(meaning: Meaning, sign: Item, items: Items, left: Left) -> Expression:
     rest = list(items)
     start = _own_differential(rest)
@@ -64,7 +81,7 @@ def _between_limits(meaning: Meaning, sign: Item, items: Items, left: Left) -> E
     if any(letter_name(x) == letter_name(letter) for x in items_in(as_terms(*after))):
         raise Unreadable("what depends on this variable must stand in its integral", letter.token)
     variable, inner = parameters.bind(letter, meaning)
-    lower, upper = (limits.read_point(terms_of(x), meaning)[0] for x in (*sign.below, *sign.above))
+    lower, upper = (_end(x, letter, meaning) for x in (*sign.below, *sign.above))
     value = inner.product(deque(body or [Item(sign.token.becomes("NUMBER", "1"))]), left)
     if not start and not (len(body) == 1 and body[0].kind == "OPEN"):
         left.bind(variable)

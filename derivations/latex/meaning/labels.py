@@ -89,7 +89,13 @@ def read_number(terms: Terms, spin: bool, meaning: Meaning) -> Expression:
     for item in items_in(terms, scripts=False):
         if item.kind == "LETTER" and (name := name_of(item)):
             inner = inner.within(name, OrbitalNumber(_index(name, spin, item.token, meaning)))
-    return inner.sum(terms)
+    number = inner.sum(terms)
+    if not spin and number in (N, N - 1, N + 1):
+        raise Unreadable(
+            "does this count spin orbitals? Underline the label; spatial ones are filled to N/2",
+            first_token(terms),
+        )
+    return number
 
 
 def read_label(terms: Terms, meaning: Meaning) -> Expression:

@@ -75,7 +75,7 @@ def read(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Left) -> Ex
     value = summand = inner.product(deque(body), left)
     for place, limits in reversed(list(enumerate(ranges))):
         outer = reduce(lambda m, x: m.within(x.index.name, x.index), ranges[:place], meaning)
-        if limits.index not in summand.free and not isinstance(summand, Number):
+        if limits.index not in summand.free and not (limits.among or limits.bounds):
             raise Unreadable(f"no orbital in this sum has the label {limits.index}", limits.token)
         limits.among = limits.among or _by_convention(limits, summand, inner, body)
         value = _summed(value, limits, outer)

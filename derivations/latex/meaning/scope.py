@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from derivations.latex.syntax.tree import Terms
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, NotationError, Setting, identity
+from derivations.notation import Expression, Kind, NotationError, Setting, identity, r
 from derivations.notation.algebra import IndexSum, Negative, Product, Quotient, Sum, Untyped
 from derivations.notation.expression import Number
+from derivations.notation.operators import Pointwise
 from derivations.notation.printing import to_text
 from derivations.notation.quantities.interacting import unit
 from derivations.notation.variables import Index, Parameter, Weight, usual_lowest
@@ -124,6 +125,8 @@ class Context:
             kinds = [x.kind for x in values]
         if Kind.OPERATOR in kinds:
             return [x * unit if x.kind is Kind.SCALAR else as_operator(x) for x in values]
+        if Kind.POTENTIAL in kinds:  # v + c
+            values = [Pointwise(x, r, "v") if isinstance(x, Parameter) else x for x in values]
         if any(kind.rank == 2 for kind in kinds):
             values = [_as_kernel(x) for x in values]
         first = next((kind for kind in kinds if kind.rank and "?" not in kind.slots), Kind.ZERO)

@@ -14,9 +14,11 @@ from derivations.notation import (
     Expression,
     Kind,
     N,
+    Parameter,
     TrialEnsemble,
     density,
     frame,
+    occupation,
     trial_state,
     xi,
 )
@@ -40,7 +42,10 @@ class _Trial(NamedTuple):
 def read(meaning: Meaning, sign: Item, items: Items, left: Left) -> Expression:
     *front, last = entries = sign.below[0]
     signs = [x.text for x in last.relations]
-    if not front and (stated := parameters.read_interval(last)):
+    stated = None if front else parameters.read_interval(last)
+    if stated and meaning.context.occupations and stated.parameter == Parameter("n", 0, 2):
+        trial, signs = _Trial(occupation, occupation, meaning), []
+    elif stated:
         is_free = meaning.dummy(stated.letter) or parameters.is_unknown(stated.letter, meaning)
         if not is_free or stated.is_open:
             raise Unreadable("only a new letter can be given a closed range here", last.token)

@@ -39,6 +39,8 @@ def _over_states(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Lef
     except Unreadable as error:
         if any(error.token is x.token for x in items_in(as_terms(sign))):
             with suppress(Unreadable):  # limits that fit no states: the body may name orbitals
+                for name in pairs.summed(sign):
+                    meaning = meaning.within(name, Index(name))
                 meaning.product(deque(body), Left())
         raise
 

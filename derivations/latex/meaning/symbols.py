@@ -132,6 +132,9 @@ def read_symbol(item: Item, meaning: Meaning) -> Symbol:
         for entry in listing:
             _subscript(symbol, _member(entry), meaning)
     for listing in item.above:
+        if listed := weights.listed(listing, meaning):
+            symbol.parameters.append(listed)
+            continue
         for place, entry in enumerate(listing):
             if symbol.power is not None:
                 raise Unreadable("nothing can follow an exponent", entry.token)

@@ -1,6 +1,6 @@
 """Particular weights: ξ = 0, tuples, single weights with a value, and mixtures of two sets."""
 
-from derivations.latex.meaning.literals import constant, letter_name
+from derivations.latex.meaning.literals import constant, letter_name, lone
 from derivations.latex.meaning.protocol import Meaning
 from derivations.latex.syntax.tree import (
     Item,
@@ -100,6 +100,13 @@ def _tuple(entries: Listing, meaning: Meaning) -> Expression:
     if has_ground_state:
         raise Unreadable("a tuple holds the weights of the excited states alone", token)
     return WeightTuple(*values)
+
+
+def listed(listing: Listing, meaning: Meaning) -> Expression | None:
+    """The tuple of the superscript ξ_1, ξ_2, which needs no bracket."""
+    names = [letter_name(lone((entry,))) for entry in listing]
+    is_tuple = len(names) > 1 and names == [f"xi_{k + 1}" for k in range(len(names))]
+    return _tuple(listing, meaning) if is_tuple else None
 
 
 def in_superscript(terms: Terms, meaning: Meaning) -> Expression | None:

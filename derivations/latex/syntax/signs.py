@@ -5,6 +5,7 @@ from derivations.latex.syntax.vocabulary import DOUBLE_SIGNS
 from derivations.latex.tex.tokens import Token
 
 _UNDER_A_SUM = "under a sum, ± may mean both ions at once; write the two terms out"
+_UNDER_MIN = {"COLON": ("COMMA", ","), "MAPSTO": ("RELATION", "→")}  # Ψ: n_Ψ = n and Ψ ↦ n
 _LONE_ABOVE = ["SUP", "BEGIN", "SIGN", "END"]
 _ION_OR_STATE = "is this an ion or a state's number? Write + or - alone for an ion"
 
@@ -19,8 +20,8 @@ def with_ion_labels(tokens: list[Token]) -> list[Token]:
             owners.append(tokens[base_of(tokens, i - 1)] if is_subscript else None)
         elif token.kind == "END":
             del owners[-1:]
-        elif token.kind == "COLON" and owners and (owner := owners[-1]) and owner.kind == "BIG":
-            out[i] = token.becomes("COMMA", ",")  # min_{Ψ: n_Ψ = n}
+        elif token.kind in _UNDER_MIN and owners and (owner := owners[-1]) and owner.kind == "BIG":
+            out[i] = token.becomes(*_UNDER_MIN[token.kind])
         elif token.kind == "SIGN" and [x.kind for x in tokens[i - 2 : i + 2]] == _LONE_ABOVE:
             out[i] = token.becomes("LETTER")  # 0^+
         elif token.kind == "SIGN" and owners and (owner := owners[-1]):

@@ -35,6 +35,7 @@ _FINISHED = (
 )
 """The kinds of the tokens that macros and `packages` hand over already spelled."""
 _OPERATOR_WORDS = {rf"\mathrm{{{name}}}": name for name in ("inf", "sup", "lim")}
+_AS = r"\mathrm{as}"
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
 
 
@@ -59,6 +60,8 @@ def fuse(tokens: list[Token]) -> list[Token]:
         elif last in _OPERATOR_WORDS and token.kind in ("SUB", "STACKED"):
             fused[-1:] = fused[-1].becomes("BIG", _OPERATOR_WORDS[last]), token
         else:
+            if token.text == "→":  # as α → 0
+                fused[-4:] = (x.becomes("WORD", "for") if x.text == _AS else x for x in fused[-4:])
             fused.append(token)
     return fused
 
@@ -139,6 +142,8 @@ class _Speller:
                 return [x for x in script if x.kind == "PRIME"]
             if script[1:] and script[-1].kind == "STOP" and script[-2].text.startswith(r"\mathrm"):
                 script.pop()  # occ.
+            if [(x.kind, x.text) for x in script] == [("WORD", "all")] and text == "^":
+                script = [script[0].becomes("LETTER", r"\infty")]  # above a Σ
             script = _with_conjugate(script) if text == "^" else script
             return [token.becomes("SUB" if text == "_" else "SUP"), *_braces(token, script)]
         if text in vocabulary.FONTS:

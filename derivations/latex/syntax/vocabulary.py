@@ -49,7 +49,10 @@ SIGNS: dict[str, tuple[str, str]] = each(
         r"< \lt": ("RELATION", "<"),
         r"> \gt": ("RELATION", ">"),
         r"\ne \neq": ("RELATION", "≠"),
-        r"\to \rightarrow \longrightarrow \textrightarrow": ("RELATION", "→"),
+        r"\to \rightarrow \longrightarrow \textrightarrow \rightsquigarrow \leadsto": (
+            "RELATION",
+            "→",
+        ),
         r"\searrow": ("RELATION", "↘"),
         r"\nearrow": ("RELATION", "↗"),
         r"\in": ("RELATION", "∈"),
