@@ -77,7 +77,7 @@ def _mended(node: Element) -> Element:
         copy.set("mathvariant", "normal")
     elif copy.tag == "msup" and copy[1].text in ("′", "″", "‴"):
         copy.tag = "mrow"  # a prime is raised already
-    elif copy.tag == "msub" and copy[0].text in ("∑", "min", "max"):
+    elif copy.tag == "msub" and copy[0].text in ("∑", "min", "max", "inf", "sup", "lim"):
         copy.tag = "munder"
     elif copy.tag == "mover" and copy[1].text in _ACCENTS:
         copy.set("accent", "true")

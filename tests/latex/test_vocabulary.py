@@ -87,6 +87,7 @@ kinetic = (hopping @ phi(p))(r)
 P, Q = OrbitalNumber(p), OrbitalNumber(q)
 
 ANYWHERE = [
+    (r"\int_0^1t\,dt", integral_from(0, 1, Parameter("t"), Parameter("t"))),
     (r"\sum_i^{\rm all}\epsilon_i", over_orbitals(i, epsilon(i))),
     (r"\int_{\alpha=0}^1d\alpha\,\alpha", integral_from(0, 1, alpha, alpha)),
     (r"E^{\xi_1,\xi_2}", E(WeightTuple(xi[1], xi[2]))),
@@ -370,6 +371,11 @@ def test_statement(text, assume, statement):
     [
         (r"E_c(2-n)=0", (), "assumption dimer"),
         (r"\sum_{i=1}^N\phi_i^2(r)=n(r)", (), "spin orbitals"),
+        (r"E_0\le0,\quad T>0", (), "cannot be honoured"),
+        (r"E_H[n]=U,\quad U>0", (), "cannot be honoured"),
+        (r"\lim_{U\to0}E_c[n]/U^2=0", (), "assume dimer"),
+        (r"\pdv{E_0}{c}=c,\quad c\ge0", (), "does not show"),
+        (r"\int_0^1d\lambda\,E_c[n]=0", (), "does not show"),
         (r"U[n]=0", (), "E_H[n]"),
         (r"U(n)=0", "dimer", "argument or a factor"),
         (r"E_0=-2t", (), "assume dimer"),

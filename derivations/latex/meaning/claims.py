@@ -225,6 +225,7 @@ def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader)
         isinstance(y, Expansion) for x in chains for y in x.members
     ):
         raise Unreadable("a condition with → needs an O( ); otherwise write lim", signs[0].token)
+    parameters.require_used(chains, meaning, formula.chains[0].token)
     return chains[0] if len(chains) == 1 else Equivalence(*chains)
 
 

@@ -10,7 +10,7 @@ from derivations.latex.meaning.occupations import functional_and_occupation
 from derivations.latex.meaning.protocol import Items, Left, Meaning
 from derivations.latex.syntax.tree import Item, as_listing, items_of, terms_of
 from derivations.latex.tex.tokens import Unreadable
-from derivations.notation import Expression, NotationError, derivative, n, occupation
+from derivations.notation import Expression, NotationError, Parameter, derivative, n, occupation
 from derivations.notation.algebra import Power, Product, Value
 from derivations.notation.calculus import At
 from derivations.notation.expression import Number
@@ -112,6 +112,8 @@ def _differentiated(meaning: Meaning, body: Expression, variables: list[Expressi
         if isinstance(variable, Value):
             body = derivative(body, variable.body)(*variable.positions)
             continue
+        if isinstance(variable, Parameter) and variable not in body.free:
+            raise NotationError(f"what is differentiated does not show {variable}")
         if isinstance(variable, Weight):
             meaning.needs_excited(variable.index)
         body = derivative(body, variable)

@@ -17,7 +17,7 @@ from derivations.latex.syntax.tree import (
     terms_of,
 )
 from derivations.latex.tex.tokens import Unreadable
-from derivations.notation import Expression, integral_from
+from derivations.notation import Expression, Parameter, integral_from
 from derivations.notation.algebra import Integral
 from derivations.notation.variables import Position
 
@@ -80,9 +80,11 @@ def _between_limits(meaning: Meaning, sign: Item, items: Items, left: Left) -> E
     body, after = (rest[:start], rest[start + 2 :]) if start else (rest[2:], [])
     if any(letter_name(x) == letter_name(letter) for x in items_in(as_terms(*after))):
         raise Unreadable("what depends on this variable must stand in its integral", letter.token)
-    variable, inner = parameters.bind(letter, meaning)
+    variable, inner = parameters.bind(letter, meaning, is_fraction=True)
     lower, upper = (_end(x, letter, meaning) for x in (*sign.below, *sign.above))
     value = inner.product(deque(body or [Item(sign.token.becomes("NUMBER", "1"))]), left)
+    if isinstance(variable, Parameter) and variable not in value.free and body:
+        raise Unreadable(f"what is integrated does not show {variable}", letter.token)
     if not start and not (len(body) == 1 and body[0].kind == "OPEN"):
         left.bind(variable)
     items.clear()

@@ -1,5 +1,6 @@
 """The letters that stand for numbers: declared with a range or as a weight, or bound."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,9 +16,10 @@ from derivations.latex.syntax.tree import (
     items_in,
     lone_item,
 )
-from derivations.latex.tex.tokens import Unreadable
+from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Parameter
 from derivations.notation.calculus import is_scalar_variable
+from derivations.notation.node import Node
 from derivations.notation.variables import Weight
 
 
@@ -70,8 +72,13 @@ def _element_of(letter: Item, domain: Item | None) -> Interval | None:
     return Interval(letter, ends[0], ends[1], domain.opens("("))
 
 
-def is_unknown(item: Item, meaning: Meaning) -> bool:
-    """Whether a plain letter has no meaning yet, so that it can be given that of a number."""
+def is_unknown(item: Item, meaning: Meaning, *, is_fraction: bool = False) -> bool:
+    """Whether a plain letter has no meaning yet, so that it can be given that of a number.
+
+    U and t would be a lattice's, on which all else depends, unless t runs between two ends.
+    """
+    if item.text == "U" or (item.text == "t" and not is_fraction):
+        return False
     if not letter_name(item) or item.above or item.text in ("d", r"\delta", r"\partial", r"\infty"):
         return False
     try:
@@ -113,7 +120,15 @@ def _can_be_declared(stated: Interval, entry: Related, meaning: Meaning) -> bool
     is_one_sided = len(entry.relations) == 1 and entry.relations[0].text != "∈"
     if index_name(stated.letter) and is_one_sided:
         return False
-    return stated.letter.text not in weights.LETTERS and is_unknown(stated.letter, meaning)
+    is_new = is_unknown(stated.letter, meaning, is_fraction=not is_one_sided)
+    return is_new and stated.letter.text not in weights.LETTERS
+
+
+def require_used(chains: Iterable[Node], meaning: Meaning, token: Token) -> None:
+    """A range for a letter that the statement lacks restricts something else."""
+    used = {x.name for chain in chains for x in chain.walk() if isinstance(x, Parameter)}
+    if unused := [x for name, x in meaning.context.parameters.items() if name not in used]:
+        raise Unreadable(f"the condition on {unused[0]} cannot be honoured", token)
 
 
 def declare_weights(members: list[Terms], conditions: Listing, meaning: Meaning) -> None:
@@ -138,9 +153,9 @@ def _entries(terms: Terms) -> list[Item | None]:
     return [lone((x,)) for x in item.parts[0]] if item and item.opens("(") else [item]
 
 
-def bind(item: Item, meaning: Meaning) -> tuple[Expression, Meaning]:
+def bind(item: Item, meaning: Meaning, *, is_fraction: bool = False) -> tuple[Expression, Meaning]:
     """The variable of an integral or a limit, and the reader of its body."""
-    if is_unknown(item, meaning):
+    if is_unknown(item, meaning, is_fraction=is_fraction):
         parameter = Parameter(letter_name(item))
         return parameter, meaning.within(parameter.name, parameter)
     variable = meaning.sum(as_terms(item))

@@ -90,6 +90,7 @@ def _relation(p: Printer, x: Relation) -> str:
 @RULES.on(Chain)
 def _chain(p: Printer, x: Chain) -> str:
     defines = any(y.sign in (":=", "=:", "≡") for y in x.relations)
+    defines &= len(set(x.members)) > 1  # X := X reads back as it is
     return " ".join(
         p.form("()", p.text(y)) if defines and can_be_redefined(y) else p.text(y)
         for y in x.sequence
