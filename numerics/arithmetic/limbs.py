@@ -220,3 +220,11 @@ def dots(left: Limbs, right: Limbs) -> Limbs:
 def gram(left: Limbs, right: Limbs) -> Limbs:
     """The scalar product of each row of `left` with each row of `right`; carried."""
     return carry(matmul(left, right.transpose(0, 2, 1), len(left)))
+
+
+def stacked_matmul(left: Limbs, right: Limbs) -> Limbs:
+    """[limb, k, a, i] times [limb, k, i, b], as [k, limb, a, b]; not carried."""
+    length, stack, rows, inner = left.shape
+    blocks = shifted(left, length).transpose(2, 0, 3, 1, 4).reshape(stack, length * rows, -1)
+    product = blocks @ right.swapaxes(0, 1).reshape(stack, length * inner, -1)
+    return product.reshape(stack, length, rows, -1)

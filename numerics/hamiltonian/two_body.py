@@ -21,6 +21,7 @@ from numerics.systems import ElectronSystem
 
 EXPLICIT_STATES = 1000
 """Above this dimension a general W is applied in factors, and never stored."""
+FEW_SITES = 6
 
 
 @cache
@@ -80,10 +81,28 @@ class Integrals:
         unit = limbs.unit_for(self._operator.size)
         fields = limbs.carry(self._operator.times(limbs.carry(charges), unit, length))
         values = limbs.to_reals(limbs.dots(charges[:, first], fields[:, second]), unit)
-        coulomb, exchange = np.empty((2, count, count), dtype=object)
-        exchange[p, q] = exchange[q, p] = values[: len(p)]
-        coulomb[p, q] = coulomb[q, p] = np.concatenate([values[:count], values[len(p) :]])
-        return coulomb, exchange
+        return _as_matrices(values, count)
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether it is a lattice on which products in mpfr are quicker than in limbs."""
+        return len(self.g) == len(self.index) <= FEW_SITES
+
+    def small_coulomb_and_exchange(self, orbitals: Reals) -> tuple[Reals, Reals]:
+        """`coulomb_and_exchange` in mpfr, if the system `is_small`."""
+        p, q, first, second = _orbital_pairs(len(orbitals))
+        charges = orbitals[p] * orbitals[q]
+        values = (charges[first] * charges.dot(self.g)[second]).sum(axis=1)
+        return _as_matrices(values, len(orbitals))
+
+
+def _as_matrices(values: Reals, count: int) -> tuple[Reals, Reals]:
+    """(pp|qq) and (pq|qp), from the integrals of the `_orbital_pairs`."""
+    p, q, _, _ = _orbital_pairs(count)
+    coulomb, exchange = np.empty((2, count, count), dtype=object)
+    exchange[p, q] = exchange[q, p] = values[: len(p)]
+    coulomb[p, q] = coulomb[q, p] = np.concatenate([values[:count], values[len(p) :]])
+    return coulomb, exchange
 
 
 def one_body(basis: Basis, occupations: Occupations, matrix: Reals) -> OneBodyMatrix:

@@ -15,7 +15,7 @@ class DirectSumSpectrum(Spectrum):
     """
 
     def __init__(
-        self, parts: Sequence[Spectrum], groups: list[list[int]], problem: Eigenproblem
+        self, parts: Sequence[Spectrum], groups: Sequence[Sequence[int]], problem: Eigenproblem
     ) -> None:
         super().__init__(parts[0].eigenpairs(), problem)
         self._parts, self.groups = tuple(parts), groups

@@ -7,6 +7,7 @@ from numerics.arithmetic.precision import Real, Reals
 from numerics.eigensolver.eigenpairs import Eigenpairs
 from numerics.eigensolver.lowest import Refine, lowest
 from numerics.hamiltonian.many_body import ManyBodyOperators, abstract_operators
+from numerics.hamiltonian.operators import Operator
 from numerics.members import Layout
 from numerics.states import lieb
 from numerics.states.direct_sum import DirectSumSpectrum
@@ -50,6 +51,13 @@ class EnsembleHamiltonian:
             self.blocks = [operators.hamiltonian(coupling) for operators in sectors.many_body]
             self.groups = [[sector] for sector in numbers]
             """For each block, the sectors whose states it gives."""
+
+    @property
+    def operators(self) -> list[list[Operator]]:
+        """For each block T, and W if it is in the block."""
+        if self.orbitals:
+            return [[self.orbitals.hamiltonian.fixed]]
+        return [[space.kinetic, space.interaction] for space in self.sectors.many_body]
 
     def particles(self, block: int) -> int:
         """The electrons in one eigenvector of a block."""

@@ -193,8 +193,10 @@ class KohnShamSpectrum(Spectrum):
 
     @per_state
     def _coulomb_and_exchange(self, last: int) -> tuple[Reals, Reals]:
-        orbitals = self._electrons.orbitals_in(self._states)
-        return self.integrals.coulomb_and_exchange(self._pairs.vectors[:, :orbitals])
+        return self._orbital_integrals(self._electrons.orbitals_in(self._states))
+
+    def _orbital_integrals(self, count: int) -> tuple[Reals, Reals]:
+        return self.integrals.coulomb_and_exchange(self._pairs.vectors[:, :count])
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:

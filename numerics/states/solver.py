@@ -102,6 +102,9 @@ class Solver:
         with working_digits(self.digits):
             return self._sectors.orbitals.integrals.pair
 
+    def _hamiltonian(self, coupling: Any) -> EnsembleHamiltonian:
+        return EnsembleHamiltonian(self._sectors, real(coupling))
+
     def _is_neighbour(self, near: Spectrum, hamiltonian: EnsembleHamiltonian) -> bool:
         """Whether `near` solves all but the same eigenproblems, apart from the potential."""
         return (
@@ -134,7 +137,7 @@ class Solver:
         self._check_count(states)
         with working_digits(self.digits):
             potential = self._per_site(potential, "potential")
-            hamiltonian = EnsembleHamiltonian(self._sectors, real(coupling))
+            hamiltonian = self._hamiltonian(coupling)
             if near and self._is_neighbour(near, hamiltonian):
                 counts = [len(block.occupations) for block in near.filled(zeros(states))]
                 return hamiltonian.diagonalise(potential, counts, self.digits, near)
@@ -215,8 +218,7 @@ class Solver:
                         f"site {site} is {'empty' if n < total else 'full'} at the working "
                         "precision, so the density does not fix a finite potential"
                     )
-        hamiltonian = EnsembleHamiltonian(self._sectors, real(coupling))
-        return Inversion(hamiltonian, density, weights, self.digits)
+        return Inversion(self._hamiltonian(coupling), density, weights, self.digits)
 
     def response(self, spectrum: Spectrum, weights: Iterable[Any]) -> Reals:
         """dn(r)/dv(r') of sum_k weights[k] n_k, by perturbation theory; any weights will do."""

@@ -76,9 +76,9 @@ class Evaluator(Walker[Any]):
         self.sample, self.system, self.precision = sample, sample.system, precision
         self.gauge = gauge
         self.solver = solver or solver_for(sample, precision.working)
-        self.points = Points(self.solver, sample.states)
-        self.trial = Trial(sample, self.points)
         self.step = power_of_ten(-precision.step_digits)
+        self.points = Points(self.solver, sample.states, self.step)
+        self.trial = Trial(sample, self.points)
         self.negligible = power_of_ten(-precision.negligible_digits)
         self.allowance = ALLOWANCE
         self.met_multiplet = False

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
+from operator import add
+from math import dist, hypot
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from numerics.arithmetic.precision import Reals
 from numerics.errors import InputError, Unsolved
 from numerics.schemes import orbital_optimised_state
 from numerics.states.maximum import LiebMaximum
+from numerics.states.neighbourhood import Diagonalisations, Inversions, Neighbourhood
 from numerics.states.solver import Solver, Spectrum
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.samples import Sample
@@ -29,8 +32,23 @@ class Point:
     value: Any
 
 
-def _reach(where: np.ndarray) -> float:
-    return _NEIGHBOURHOOD * max(1, np.abs(where).max())
+@dataclass(eq=False, slots=True)
+class _Centre:
+    """A solved problem from which others start."""
+
+    data: Reals
+    """The problem's numbers, with the coupling last."""
+    where: list[float]
+    solved: Any
+    around: Neighbourhood | None = None
+
+    def is_close_to(self, where: list[float]) -> bool:
+        return dist(self.where, where) <= _NEIGHBOURHOOD * max(1, hypot(*where))
+
+
+def _joined(*parts: Any) -> Reals:
+    """Arrays, and last a number, end to end."""
+    return np.concatenate([*parts[:-1], np.array([parts[-1]], dtype=object)])
 
 
 def solver_for(sample: Sample, digits: int) -> Solver:
@@ -40,13 +58,15 @@ def solver_for(sample: Sample, digits: int) -> Solver:
 class Points:
     """Diagonalises and inverts, each problem once and from its nearest solved neighbour."""
 
-    def __init__(self, solver: Solver, states: int) -> None:
+    def __init__(self, solver: Solver, states: int, step: mpfr | None = None) -> None:
+        """`step` is that of the differences, if problems so close together will be posed."""
         self.solver, self.states = solver, states
+        self._step = step if isinstance(solver, Solver) else None
         self._asked: dict[Hashable, tuple[Any, ...]] = {}
         self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
         self._solved: dict[Hashable, Any] = {}
-        self._centres: dict[Hashable, list[tuple[np.ndarray, Any]]] = {}
+        self._centres: dict[Hashable, list[_Centre]] = {}
 
     def intern(self, value: Any) -> Point:
         key = self._rounded(value)
@@ -57,61 +77,76 @@ class Points:
         return point
 
     def invert(self, density: Reals, weights: Reals, coupling: mpfr) -> Spectrum:
-        def solve(near: Spectrum | None) -> Spectrum:
-            if self._has_crossings:
-                where = np.concatenate([density, weights, [coupling]]).astype(float)
-                if self._nearest(("maximum", len(weights)), where)[0] <= _reach(where):
-                    return self.maximum(density, weights, coupling).states()
-            spectrum = self.solver.invert(density, weights, coupling, near=near)
-            self._once("potential", spectrum.potential, coupling, lambda _: spectrum)
-            return spectrum
-
         # Each state asks in turn with the same arrays, which spares rounding them again.
         same = id(density), id(weights), coupling
-        if same not in self._asked:
-            found = self._once(len(weights), np.concatenate([density, weights]), coupling, solve)
-            self._asked[same] = found, density, weights  # which keeps their ids taken
-        return self._asked[same][0]
+        if (asked := self._asked.get(same)) is None:
+            data = _joined(density, weights, coupling)
+            found = self._once(len(weights), data, partial(self._invert, density, weights))
+            asked = self._asked[same] = found, density, weights  # which keeps their ids taken
+        return asked[0]
+
+    def _invert(
+        self, density: Reals, weights: Reals, data: Reals, near: _Centre | None, is_close: bool
+    ) -> Spectrum:
+        coupling = data[-1]
+        if self._has_crossings:
+            where = list(map(float, data))
+            if (crossing := self._nearest(("maximum", len(weights)), where)) and (
+                crossing.is_close_to(where)
+            ):
+                return self.maximum(density, weights, coupling).states()
+        if near and is_close and self._step:
+            near.around = near.around or Inversions(self.solver, near.solved, near.data, self._step)
+            spectrum = near.around.solve(data)
+        else:
+            spectrum = self.solver.invert(density, weights, coupling, near=near and near.solved)
+        self._once("potential", _joined(spectrum.potential, coupling), lambda *_: spectrum)
+        return spectrum
 
     def maximum(self, density: Reals, weights: Reals, coupling: mpfr) -> LiebMaximum:
         """The maximum of the Lieb functional, for where `invert` finds levels that cross."""
         self._has_crossings = True
-        return self._once(
-            ("maximum", len(weights)),
-            np.concatenate([density, weights]),
-            coupling,
-            lambda near: self.solver.maximise(density, weights, coupling, near=near),
-        )
+
+        def solve(data: Reals, near: _Centre | None, is_close: bool) -> LiebMaximum:
+            return self.solver.maximise(density, weights, coupling, near=near and near.solved)
+
+        return self._once(("maximum", len(weights)), _joined(density, weights, coupling), solve)
 
     def diagonalise(self, potential: Reals, coupling: mpfr) -> tuple[Spectrum, mpfr]:
         """The spectrum of the potential less its mean, and that mean."""
         if (same := (id(potential), coupling)) in self._asked:
             return self._asked[same][0]
         mean = sum(potential) / len(potential)
-        centred = potential - mean
-
-        def solve(near: Spectrum | None) -> Spectrum:
-            return self.solver.diagonalise(centred, coupling, states=self.states, near=near)
-
-        found = self._once("potential", centred, coupling, solve), mean
+        data = _joined(potential - mean, coupling)
+        found = self._once("potential", data, self._diagonalise), mean
         self._asked[same] = found, potential
         return found
 
+    def _diagonalise(self, data: Reals, near: _Centre | None, is_close: bool) -> Spectrum:
+        solver, states, start = self.solver, self.states, near and near.solved
+        if near and is_close and self._step:
+            near.around = near.around or Diagonalisations(
+                solver, near.solved, near.data, self._step, states
+            )
+            return near.around.solve(data)
+        return solver.diagonalise(data[:-1], data[-1], states=states, near=start)
+
     def ensemble_density(self, potential: Reals, weights: Reals, coupling: mpfr) -> Reals:
         spectrum, _ = self.diagonalise(potential, coupling)
-        density = np.sum([w * spectrum.density(k) for k, w in enumerate(weights)], axis=0)
+        density = reduce(add, [spectrum.density(k) * w for k, w in enumerate(weights)])
         # Whoever inverts this density can start from here.
-        where = np.concatenate([density, weights, [coupling]]).astype(float)
-        self._keep(len(weights), where, self._nearest(len(weights), where)[0], spectrum)
+        data = _joined(density, weights, coupling)
+        near = self._nearest(len(weights), where := list(map(float, data)))
+        if not (near and near.is_close_to(where)):
+            self._keep(len(weights), _Centre(data, where, spectrum))
         return density
 
     def orbital_optimised(self, potential: Reals, state: int) -> Spectrum:
         """The self-consistent Kohn-Sham spectrum of the ground-state functional for one state."""
         return self._once(
             ("self-consistent", state),
-            potential,
-            mpfr(0),
-            lambda _: orbital_optimised_state(self._own_sector, potential, state),
+            _joined(potential, mpfr(0)),
+            lambda *_: orbital_optimised_state(self._own_sector, potential, state),
         )
 
     @cached_property
@@ -122,37 +157,32 @@ class Points:
     def _rounded(self, value: Any) -> Hashable:
         return tuple((value + _COARSE).flat) if isinstance(value, np.ndarray) else value + _COARSE
 
-    def _nearest(self, family: Hashable, where: np.ndarray) -> tuple[float, Any]:
+    def _nearest(self, family: Hashable, where: list[float]) -> _Centre | None:
         # Zero coupling is a one-body problem, and no centre for a small coupling.
         centres = self._centres.get((family, where[-1] == 0), ())
-        found = ((np.abs(place - where).max(), solved) for place, solved in centres)
-        return min(found, key=lambda candidate: candidate[0], default=(np.inf, None))
+        return min(centres, key=lambda centre: dist(centre.where, where), default=None)
 
-    def _keep(self, family: Hashable, where: np.ndarray, distance: float, solved: Any) -> None:
-        """Make it a centre for later problems, unless the nearest one is close enough to serve."""
-        if distance > _reach(where):
-            self._centres.setdefault((family, where[-1] == 0), []).append((where, solved))
+    def _keep(self, family: Hashable, centre: _Centre) -> None:
+        self._centres.setdefault((family, centre.where[-1] == 0), []).append(centre)
 
     def _once(
-        self,
-        family: Hashable,
-        data: Reals,
-        coupling: mpfr,
-        solve: Callable[[Any], Solved],
+        self, family: Hashable, data: Reals, solve: Callable[[Reals, _Centre | None, bool], Solved]
     ) -> Solved:
-        key = (family, self._rounded(data), self._rounded(coupling))
+        """`solve` is given the data, the nearest centre, and whether that is close."""
+        key = family, self._rounded(data)
         if (result := self._solved.get(key)) is None:
-            where = np.append(data, coupling).astype(float)
-            distance, near = self._nearest(family, where)
+            near = self._nearest(family, where := list(map(float, data)))
+            is_close = near is not None and near.is_close_to(where)
             try:
-                self._solved[key] = spectrum = solve(near)
+                result = solve(data, near, is_close)
             except Unsolved as error:
-                self._solved[key] = error
+                result = error
             except InputError as error:  # weights that the equation itself put out of order
-                self._solved[key] = NoValue(str(error))
+                result = NoValue(str(error))
             else:
-                self._keep(family, where, distance, spectrum)
-            result = self._solved[key]
+                if not is_close:
+                    self._keep(family, _Centre(data, where, result))
+            self._solved[key] = result
         if isinstance(result, Unsolved):
             raise result.with_traceback(None)
         return result

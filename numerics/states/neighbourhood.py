@@ -1,0 +1,295 @@
+"""The many problems that differences pose around one solved problem.
+
+The first few are solved one by one. Once that has cost about as much as a power series would, the
+series is solved and compared with the last of them, and the rest are its sums. Either way they are
+right to the working precision.
+"""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from math import log2
+
+import gmpy2
+import numpy as np
+
+from numerics.arithmetic import monomials
+from numerics.arithmetic.precision import (
+    GUARD_BITS,
+    TINY,
+    Real,
+    Reals,
+    identity,
+    largest,
+    negligible,
+    padded,
+    real,
+    zeros,
+)
+from numerics.eigensolver.eigenpairs import Block
+from numerics.eigensolver.series import LARGEST_COEFFICIENT, Directions, Series
+from numerics.eigensolver.summed import BlockPolynomials, Polynomial, SeriesPoint, SummedEigenpairs
+from numerics.errors import NotConverged
+from numerics.states.hamiltonians import EnsembleHamiltonian
+from numerics.states.summed_states import summed_spectrum
+from numerics.states.solver import Solver
+from numerics.states.spectrum import Spectrum
+
+MAX_UNKNOWNS, MAX_MONOMIALS = 400, 1500
+"""The linear equations of a series are dense, and all its monomials are solved."""
+MONOMIALS_A_SOLVE = 30
+"""So many coefficients of a series cost about as much as one problem solved on its own."""
+REACH = 1024
+"""A series serves up to so many steps from its centre."""
+NOISE = 2.0**-16
+"""A change below this share of a negligible number is the rounding of the data."""
+AGREEMENT = 2**10
+"""A series and a problem solved on its own may differ by so many negligible numbers."""
+
+Change = dict[int, Real]
+"""The entries of a problem's data that differ from the centre's, and by how much."""
+
+
+class Neighbourhood(ABC):
+    """Problems whose data, with the coupling last, lie some `step`s from the centre's.
+
+    Use it at the solver's precision.
+    """
+
+    def __init__(self, solver: Solver, centre: Spectrum, data: Reals, step: Real) -> None:
+        self.solver, self.centre, self._data = solver, centre, data
+        self._step, self._reach = float(step), float(step) * REACH
+        self._sites = solver.system.sites
+        self._noise = negligible() * NOISE
+        self._moved: set[int] = set()
+        self._pivot: int | None = None
+        self._spent = 0
+        self._is_possible = solver.path == "tuned" and step > TINY
+        self._series: Series | None = None
+        self._variables: dict[int, int] = {}
+        """For an entry of the data, its variable in the series."""
+
+    def solve(self, data: Reals) -> Spectrum:
+        """The states of the problem with these data."""
+        values = self._coordinates(data) if self._is_possible else None
+        if values is not None and (found := self._summed(data, values)):
+            return found
+        found = self._alone(data)
+        if values and self._is_possible:
+            self._spent += 1
+            self._moved.update(values)
+            self._consider_series(data, found)
+        return found
+
+    @abstractmethod
+    def _alone(self, data: Reals) -> Spectrum:
+        """By Newton's method from the centre."""
+
+    @abstractmethod
+    def _free(self, change: Change) -> Change | None:
+        """The coordinates of a change, under the entries that have one; None if it has none."""
+
+    @abstractmethod
+    def _entries(self) -> list[int]:
+        """The entries that get a variable: those that have moved, and others of their kind."""
+
+    @abstractmethod
+    def _directions(self, entries: list[int]) -> Directions: ...
+
+    @abstractmethod
+    def _potential(self, data: Reals, point: SeriesPoint) -> Reals: ...
+
+    @property
+    @abstractmethod
+    def _weights(self) -> Reals:
+        """One for each state that is wanted."""
+
+    def _coordinates(self, data: Reals) -> Change | None:
+        noise = self._noise
+        change = {k: x for k, x in enumerate((data - self._data).tolist()) if abs(x) > noise}
+        if max(map(abs, change.values()), default=0) > self._reach:
+            return None
+        return self._free(change)
+
+    @cached_property
+    def _hamiltonian(self) -> EnsembleHamiltonian:
+        return self.solver._hamiltonian(self.centre.coupling)
+
+    @cached_property
+    def _counts(self) -> list[int]:
+        """The states that are wanted of each sector."""
+        return [len(own) for own in self.centre.split(self._weights)]
+
+    @cached_property
+    def _blocks(self) -> list[Block]:
+        filled = zip(self._hamiltonian.blocks, self.centre.filled(self._weights), strict=True)
+        return [Block(block, *own) for block, own in filled]
+
+    @cached_property
+    def _is_regular(self) -> bool:
+        """Whether the problem is small, and its states stand clear of each other and the rest."""
+        centre, blocks = self.centre, self._blocks
+        unknowns = sum(len(x.weights) * (x.hamiltonian.dimension + self._sites) for x in blocks)
+        if unknowns > MAX_UNKNOWNS or abs(centre.coupling) > LARGEST_COEFFICIENT:
+            return False
+        for _, pairs, weights in blocks:
+            if any(pairs.rough.closed(k) > k for k in range(1, len(weights) + 1)):
+                return False
+        return all(
+            part.is_unique(k) and not part.may_touch(part.level(k)[-1] + 1)
+            for part, own in zip(centre.parts, centre.split(self._weights), strict=True)
+            for k in range(len(own))
+        )
+
+    def _consider_series(self, data: Reals, solved: Spectrum) -> None:
+        entries = self._entries()
+        if self._series and len(entries) == self._series.variables:
+            return
+        order = int(self.solver.digits * log2(10) / -log2(self._step)) or 1
+        cost = monomials.count(len(entries), order)
+        if cost > MAX_MONOMIALS or self._spent * MONOMIALS_A_SOLVE < cost:
+            return
+        self._spent = 0
+        try:
+            self._is_possible = self._is_regular and self._expand(entries, data, solved)
+        except (NotConverged, OverflowError):
+            self._is_possible = False
+
+    def _expand(self, entries: list[int], data: Reals, solved: Spectrum) -> bool:
+        """Solve the series, and tell whether it gives the problem that was solved on its own."""
+        coupling, pivot = self.centre.coupling, self._pivot if self._inverts else None
+        operators = self._hamiltonian.operators
+        self._series = series = Series(
+            self._blocks, operators, coupling, self._directions(entries), pivot, self._reach
+        )
+        self._variables = {entry: variable for variable, entry in enumerate(entries)}
+        self._polynomials = [BlockPolynomials(series, k) for k in range(len(series.parts))]
+        last = series.parts[-1].numbers.stop
+        self._potentials = Polynomial(series, np.arange(last, last + self._sites), series.unit)
+        summed = self._summed(data, self._coordinates(data) or {})
+        if summed is None:
+            return False
+        errors = [largest(summed.potential - solved.potential) / series.unit]
+        for ours, theirs in zip(summed.filled(self._weights), solved.filled(self._weights), strict=True):
+            count = len(ours.pairs.densities)
+            errors.append(largest(ours.pairs.densities - theirs.pairs.densities[:count]))
+        return max(errors) < AGREEMENT * negligible()
+
+    _inverts = False
+
+    def _summed(self, data: Reals, values: Change) -> Spectrum | None:
+        series, variables = self._series, self._variables
+        if not (series and values and values.keys() <= variables.keys()):
+            return None
+        distance = float(sum(map(abs, values.values())))
+        goal = GUARD_BITS - gmpy2.get_context().precision
+        try:
+            while series.remainder_bits(distance) > goal:
+                if monomials.count(series.variables, len(series.orders)) > MAX_MONOMIALS:
+                    return None
+                series.extend()
+        except NotConverged:
+            self._is_possible = False
+            return None
+        point = SeriesPoint(series, {variables[entry]: x for entry, x in values.items()})
+        coupling, hamiltonian = data[-1], self._hamiltonian
+        if coupling != hamiltonian.coupling:
+            hamiltonian = self.solver._hamiltonian(coupling)
+        potential = self._potential(data, point)
+        solved = [
+            SummedEigenpairs(block, potential, polynomials, point)
+            for block, polynomials in zip(hamiltonian.blocks, self._polynomials, strict=True)
+        ]
+        return summed_spectrum(self.centre, solved, coupling, self._counts)
+
+    def _sites_and_coupling(self) -> tuple[list[int], list[int]]:
+        """The entries of these two kinds that get a variable."""
+        sites = [r for r in range(self._sites) if r != self._pivot]
+        return [] if self._moved.isdisjoint(sites) else sites, [*self._moved & {len(self._data) - 1}]
+
+    def _changes_method(self, change: Change) -> bool:
+        """Whether the coupling leaves zero, where the one-body problem was enough."""
+        return len(self._data) - 1 in change and not self.centre.coupling
+
+
+class Diagonalisations(Neighbourhood):
+    """The data are a potential and the coupling; the lowest `states` are wanted."""
+
+    def __init__(
+        self, solver: Solver, centre: Spectrum, data: Reals, step: Real, states: int
+    ) -> None:
+        super().__init__(solver, centre, data, step)
+        self._states, self._pivot = states, 0
+
+    @cached_property
+    def _weights(self) -> Reals:
+        return zeros(self._states)
+
+    def _alone(self, data: Reals) -> Spectrum:
+        return self.solver.diagonalise(data[:-1], data[-1], states=self._states, near=self.centre)
+
+    def _free(self, change: Change) -> Change | None:
+        """v(r) - v(0), if the mean stays."""
+        sites = [change.get(r, 0) for r in range(self._sites)]
+        if abs(sum(sites)) > negligible() or self._changes_method(change):
+            return None
+        moved = change | {r: x - sites[0] for r, x in enumerate(sites)}
+        return {k: moved[k] for k in sorted(moved) if abs(moved[k]) > self._noise}
+
+    def _entries(self) -> list[int]:
+        sites, coupling = self._sites_and_coupling()
+        return sites + coupling
+
+    def _directions(self, entries: list[int]) -> Directions:
+        rows = identity(len(self._data))[entries]
+        potential = rows[:, :-1] - rows[:, :-1].sum(axis=1, keepdims=True) / self._sites
+        return Directions(potential, zeros(len(entries), 0), rows[:, -1])
+
+    def _potential(self, data: Reals, point: SeriesPoint) -> Reals:
+        return data[:-1]
+
+
+class Inversions(Neighbourhood):
+    """The data are a density, the weights and the coupling."""
+
+    _inverts = True
+
+    @cached_property
+    def _weights(self) -> Reals:
+        return self._data[self._sites : -1]
+
+    def _alone(self, data: Reals) -> Spectrum:
+        density, weights = data[: self._sites], data[self._sites : -1]
+        return self.solver.invert(density, weights, data[-1], near=self.centre)
+
+    @cached_property
+    def _electrons(self) -> list[int]:
+        return [self.centre.electrons(k) for k in range(len(self._weights))]
+
+    def _free(self, change: Change) -> Change | None:
+        """All but the pivot's density and the first weight, if the number of electrons stays."""
+        sites, electrons = self._sites, self._electrons
+        density = {r: x for r, x in change.items() if r < sites}
+        held = sum(change.get(k, 0) * x for k, x in enumerate(electrons, start=sites))
+        if max(abs(sum(density.values())), abs(held)) > negligible() or self._changes_method(change):
+            return None
+        if density and self._moved.isdisjoint(range(sites)) or self._pivot is None:
+            # Differences move density from one site to each of the others.
+            fullest = int(self._data[:sites].argmax())
+            self._pivot = min(density, key=density.__getitem__) if len(density) == 2 else fullest
+        return {k: x for k, x in change.items() if k not in (self._pivot, sites)}
+
+    def _entries(self) -> list[int]:
+        sites, coupling = self._sites_and_coupling()
+        weights = range(self._sites + 1, len(self._data) - 1)
+        return [*sites, *([] if self._moved.isdisjoint(weights) else weights), *coupling]
+
+    def _directions(self, entries: list[int]) -> Directions:
+        rows, sites = identity(len(self._data))[entries], self._sites
+        density, weights = rows[:, :sites], rows[:, sites:-1]
+        density[:, self._pivot] = -density.sum(axis=1)
+        weights[:, 0] = -(weights @ np.array(self._electrons, dtype=object)) / self._electrons[0]
+        occupations = [np.concatenate([f for _, f in self.centre.filled(x)]) for x in weights]
+        return Directions(density, np.array(occupations), rows[:, -1])
+
+    def _potential(self, data: Reals, point: SeriesPoint) -> Reals:
+        return self._potentials(point)
