@@ -12,6 +12,7 @@ given number of limbs, the last two of which are then inexact.
 from functools import lru_cache
 from itertools import repeat
 from math import floor, frexp, log2
+from typing import Any
 
 import gmpy2
 import numpy as np
@@ -30,6 +31,7 @@ SMALL_PRODUCT = 8_000
 FLOOR = 1e-30
 """Added to a size in units of its leading limb, so that an exact zero has a logarithm."""
 _UP, _DOWN = np.array(BASE), np.array(1 / BASE)
+_PAIR = np.dtype([("unused", f"V{8 - PAIR_BYTES}"), ("bytes", f"V{PAIR_BYTES}")])
 _POWERS = BASE ** -np.arange(50)
 
 
@@ -94,20 +96,31 @@ def from_reals(values: Reals, length: int, unit: float = 1.0) -> Limbs:
     return (limbs - BASE / 2).reshape(2 * pairs, *values.shape)[:length]
 
 
-@lru_cache(maxsize=32)
-def _word_values(words: int) -> Reals:
-    return np.array([gmpy2.mpz(1) << (3 * BITS * k) for k in reversed(range(words))], dtype=object)
+@lru_cache(maxsize=64)
+def _packing(length: int) -> tuple[Floats, Floats, Any]:
+    """The matrix that joins limbs in pairs, what is added to each pair, and all that as a number.
 
-
-_WORD = np.array([2 ** (2 * BITS), 2**BITS, 1])
+    One more pair in front takes whatever the first limb holds beyond its 20 bits.
+    """
+    pairs, places = (length + 1) // 2 + 1, np.arange(length)
+    joiner = np.zeros((length, pairs))
+    joiner[places, places // 2 + 1] = np.where(places % 2, 1, BASE)
+    offset = (2 ** (2 * BITS * pairs) - 1) // (2 ** (2 * BITS) - 1) << (2 * BITS - 1)
+    return joiner, np.array(BASE**2 / 2), gmpy2.mpz(offset)
 
 
 def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
     """From carried limbs."""
-    words = -(-len(limbs) // 3)
-    packed = _WORD @ resized(limbs, 3 * words).astype(np.int64).reshape(words, 3, -1)
-    integers = packed.T.astype(object) @ _word_values(words)
-    return (integers * _scale(-BITS * (3 * words - 1), unit)).reshape(limbs.shape[1:])
+    joiner, half, offset = _packing(len(limbs))
+    pairs = (limbs.reshape(len(limbs), -1).T.dot(joiner) + half).astype(np.int64)
+    while np.count_nonzero(excess := pairs[:, 1:] >> 2 * BITS):
+        pairs[:, 1:] -= excess << 2 * BITS
+        pairs[:, :-1] += excess
+    size = PAIR_BYTES * pairs.shape[1]
+    data = pairs.astype(">i8", order="C").view(_PAIR)["bytes"].tobytes()
+    scale, read = _scale(-BITS * (2 * pairs.shape[1] - 3), unit), gmpy2.mpz.from_bytes
+    values = [(read(data[k : k + size]) - offset) * scale for k in range(0, len(data), size)]
+    return np.fromiter(values, object, len(values)).reshape(limbs.shape[1:])
 
 
 @lru_cache(maxsize=256)
@@ -135,7 +148,7 @@ def to_floats(limbs: Limbs) -> Floats:
     head = limbs[: len(_POWERS)]
     if head.ndim == 2:
         return _POWERS[: len(head)].dot(head)
-    return np.tensordot(_POWERS[: len(head)], head, 1)
+    return _POWERS[: len(head)].dot(head.reshape(len(head), -1)).reshape(head.shape[1:])
 
 
 def leading(limbs: Limbs) -> int:

@@ -39,6 +39,10 @@ class Eigenpairs:
     """Newton steps built here or close by, kept for the next point."""
 
     @cached_property
+    def count(self) -> int:
+        return len(self.energies)
+
+    @cached_property
     def resolution(self) -> Real:
         """Energies closer than this are degenerate."""
         return negligible(DEGENERATE) * self.rough.scale

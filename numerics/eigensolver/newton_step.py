@@ -9,6 +9,8 @@ from numerics.hamiltonian.densities import Densities
 
 TABULATED = 350
 """Up to this many residuals, a step that is used often is turned into one matrix."""
+RESIDUALS_A_USE = 50
+"""Tabulating so many residuals costs about as much as one use without the matrix."""
 RESPONSE_NOISE = 1e-26
 """What the squared rounding error of float64 vectors leaves of a response that vanishes."""
 
@@ -46,16 +48,22 @@ class Perturbation:
         terms = 2 * weights[:, None, None] * (images @ solved.mT)
         response = -(terms + (couplings * factors[:, None]) @ couplings.mT).sum(axis=0)
         changes = solved + (couplings * self._inverse_gaps[:, None]) @ vectors
-        return response, np.einsum("krk->kr", couplings), np.hstack(list(changes))
+        return response, np.einsum("krk->kr", couplings), changes.swapaxes(0, 1).reshape(len(response), -1)
 
     def to_residuals(self, residuals: Floats, norms: Floats) -> tuple[Floats, Floats]:
-        """The changes of the vectors and of the energies, at a fixed potential."""
-        count = len(self.vectors)
-        overlaps = residuals @ self.vectors.T
-        inside = overlaps * self._inverse_gaps
-        inside.flat[:: count + 1] = norms / 2
-        beyond = self.rough.beyond(count, self._energies, residuals)
-        return -(beyond + inside @ self.vectors), overlaps.diagonal()
+        """The changes of the vectors and of the energies at a fixed potential, for each case.
+
+        The residuals are [case, k, basis state], and those of the norms [case, k].
+        """
+        cases, count, size = residuals.shape
+        rows = residuals.reshape(-1, size)
+        overlaps = rows.dot(self.vectors.T).reshape(cases, -1)
+        inside = overlaps * self._inverse_gaps.ravel()
+        inside[:, :: count + 1] = norms / 2
+        energies = (np.zeros((cases, 1)) + self._energies).ravel()
+        beyond = self.rough.beyond(count, energies, rows)
+        change = -(beyond + inside.reshape(-1, count).dot(self.vectors))
+        return change.reshape(cases, -1), overlaps[:, :: count + 1]
 
 
 class NewtonStep:
@@ -78,8 +86,8 @@ class NewtonStep:
         responses, densities, changes = zip(*terms, strict=True)
         self._weights, self._densities, self._solved = (
             weights,
-            np.vstack(densities),
-            np.hstack(changes),
+            np.concatenate(densities),
+            np.concatenate(changes, axis=1),
         )
         response, scale = sum(responses, inside), max(part.rough.scale for part, *_ in self._parts)
         noise = RESPONSE_NOISE * (np.abs(weights) @ np.abs(self._densities)) / scale
@@ -90,34 +98,38 @@ class NewtonStep:
     def __call__(self, residuals: Floats) -> Floats:
         if self._matrix is None:
             self._uses += 1
-            # Tabulating costs one use for each residual.
-            if len(residuals) > min(TABULATED, 4 * self._uses):
-                return self._solve(residuals)
-            self._matrix = np.array([self._solve(row) for row in np.eye(len(residuals))])
+            if len(residuals) > min(TABULATED, RESIDUALS_A_USE * self._uses):
+                return self._solve(residuals[None])[0]
+            self._matrix = self._solve(np.eye(len(residuals)))
         return residuals.dot(self._matrix)
 
     def _renewed(self, sums: Floats, change: Floats) -> Floats:
         """The residuals of the densities and norms, once the vectors have changed."""
         sums = sums.copy()
         for part, states, coefficients in self._parts:
-            rows = change[coefficients].reshape(part.vectors.shape)
-            sums[states] += 2 * part.operators.rough_expectations(part.vectors, rows)
+            rows = change[:, coefficients].reshape(-1, *part.vectors.shape)
+            sums[:, states] += 2 * part.operators.rough_expectations(part.vectors, rows)
         return sums
 
     def _solve(self, residuals: Floats) -> Floats:
-        size, count, sites = len(self.vectors), self._count, self._sites
-        sums = residuals[size : size + count * (sites + 1)].reshape(count, -1)
-        change, energies, potential = np.empty(size), np.empty(count), np.zeros(sites)
+        """The changes for each row of residuals."""
+        cases, size, count, sites = len(residuals), len(self.vectors), self._count, self._sites
+        sums = residuals[:, size : size + count * (sites + 1)].reshape(cases, count, -1)
+        change, energies = np.empty((cases, size)), np.empty((cases, count))
+        potential = np.zeros((cases, sites))
         for part, states, coefficients in self._parts:
-            rows = residuals[coefficients].reshape(part.vectors.shape) * self._unit
-            moved, energies[states] = part.to_residuals(rows, sums[states, -1])
-            change[coefficients] = moved.ravel()
+            rows = residuals[:, coefficients].reshape(-1, *part.vectors.shape) * self._unit
+            moved = part.to_residuals(rows, sums[:, states, -1])
+            change[:, coefficients], energies[:, states] = moved
         densities = self._renewed(sums, change)
         if self._weights is not None:
-            potential = -self._inverse @ (residuals[-sites:] + self._weights @ densities[:, :-1])
-            energies += self._densities @ potential
-            change -= potential @ self._solved
+            errors = residuals[:, -sites:] + self._weights @ densities[..., :-1]
+            potential = -errors.dot(self._inverse.T)
+            energies += potential.dot(self._densities.T)
+            change -= potential.dot(self._solved)
             densities = self._renewed(sums, change)
-        densities[:, -1] = 0
-        numbers = np.concatenate([energies, potential]) / self._unit
-        return np.concatenate([change, densities.ravel(), numbers])
+        densities[..., -1] = 0
+        changes = change, densities.reshape(cases, -1), energies, potential
+        result = np.concatenate(changes, axis=1)
+        result[:, -count - sites :] /= self._unit
+        return result

@@ -64,12 +64,7 @@ class _States:
         self.vectors = slice(start, middle)
         self.numbers = slice(middle, middle + self.count * self.width)
         self.places = np.arange(middle, self.numbers.stop).reshape(self.count, -1)
-        length = limbs.working_length()
-        basis = limbs.resized(np.eye(self.dimension)[None], length)
-        energies = [limbs.carry(x.times(basis[:1], unit, length)) for x in operators]
-        matrices = [densities.images(basis), np.stack([*energies, basis], axis=2)]
-        self.operators = np.concatenate(matrices, axis=2)
-        """[limb, basis state, O, basis state]"""
+        self._operators, self._unit = operators, unit
 
     def terms(self, unknowns: Limbs, hamiltonian: Limbs) -> _Terms:
         """`hamiltonian` holds the factors that all states share: v(r), 1 and the coupling."""
@@ -78,9 +73,11 @@ class _States:
         factors = np.empty((length, self.count, rows, self.width))
         factors[..., :-1] = hamiltonian[:, None, :, : self.width - 1]
         factors[..., -1] = -unknowns[:, :, self.places[:, -1]].mT
-        operators = self.operators.reshape(len(self.operators), self.dimension, -1)
-        images = limbs.matmul(vectors.reshape(length, -1, self.dimension), operators, length)
-        return _Terms(vectors, factors, limbs.carry(images).reshape(*factors.shape, -1))
+        flat = vectors.reshape(length, -1, self.dimension)
+        energies = np.array([x.times(flat, self._unit, length) for x in self._operators])
+        energies = limbs.carry(energies.transpose(1, 2, 0, 3).copy())
+        images = self.block.hamiltonian.densities.images(flat), energies, flat[:, :, None]
+        return _Terms(vectors, factors, np.concatenate(images, axis=2).reshape(*factors.shape, -1))
 
     def add_products(self, total: Limbs, left: _Terms, right: _Terms, collector: Limbs) -> None:
         """Add the terms c O x and <x|O|x> that two orders make together."""
@@ -97,16 +94,22 @@ class _States:
     def fill(self, linear: Limbs, centre: _Terms) -> None:
         """The same terms between the centre and any order, as [limb, unknown, equation]."""
         length, size = len(linear), self.dimension
-        operators = self.operators[:length].swapaxes(1, 2).reshape(length, self.width, -1)
-        shifted = limbs.carry(limbs.matmul(centre.factors[:length, :, 0], operators, length))
+        hamiltonian, basis = self.block.hamiltonian, np.zeros((length, size, size))
+        basis[0] = np.eye(size)
+        potential, no_energy = centre.factors[:length, 0, 0, : self.sites], np.zeros((length, size))
+        matrix = hamiltonian.fixed.times(basis[:1], self._unit, length)
+        matrix = limbs.carry(matrix + hamiltonian.densities.shifted_times(potential, no_energy, basis))
+        states = np.arange(self.vectors.start, self.vectors.stop)
         for k, places in enumerate(self.places):
             own = slice(self.vectors.start + k * size, self.vectors.start + (k + 1) * size)
             images = centre.images[:length, k, 0]
-            linear[:, own, own] = shifted[:, k].reshape(length, size, size)
+            linear[:, own, own] = matrix
             linear[:, -self.sites :, own] = images[:, : self.sites]
             linear[:, places[-1], own] = -images[:, -1]
             linear[:, own, places[0] : places[-1] + 1] = 2 * images.mT
-            linear[0, places[:-1], places[:-1]] = -1
+        linear[:, states, states] += centre.factors[:length, :, 0, -1].repeat(size, axis=1)
+        sums = self.places[:, :-1]
+        linear[0, sums, sums] = -1
 
 
 class Series:
@@ -172,16 +175,17 @@ class Series:
             linear[:, :, last[self._pivot]] = 0
             linear[0, last, last[self._pivot]] = 1
         try:
-            self._inverse = np.linalg.inv(limbs.to_floats(linear[:SHORTEST]))
+            self._inverse = -np.linalg.inv(limbs.to_floats(linear[:SHORTEST]))
         except np.linalg.LinAlgError:
             raise NotConverged("the equations of the series are singular") from None
+
+        if not np.abs(self._inverse).max() < 2.0**GUARD_BITS:
+            raise NotConverged("the series would magnify the rounding errors of its centre")
 
         self.scale = 1.0
         """A variable of the series is the one of the `Directions` over this."""
         slopes = limbs.to_floats(self._driven(SHORTEST)) @ self._inverse
         self.scale = 2.0 ** -max(0, frexp(np.abs(slopes).max() / FIRST_ORDER)[1])
-        if self.scale < 2.0**-GUARD_BITS:
-            raise NotConverged("the series would magnify the rounding errors of its centre")
 
     def _terms_of(self, unknowns: Limbs, couplings: Limbs) -> list[_Terms]:
         """`couplings` are the factors of T and W."""
@@ -247,8 +251,7 @@ class Series:
         goal, previous = BITS * (length - 2) - GUARD_BITS, -inf  # in bits below 1
         while True:
             position = limbs.leading(residuals)
-            head = residuals[position : position + SHORTEST]
-            change = limbs.to_floats(head.reshape(len(head), -1)).reshape(shape) @ self._inverse
+            change = limbs.to_floats(residuals[position : position + SHORTEST]).dot(self._inverse)
             largest = np.abs(change).max() + limbs.FLOOR
             size = BITS * position - log2(largest)
             if previous == -inf:
@@ -258,7 +261,7 @@ class Series:
             if not size > max(previous + LEAST_GAIN, -log2(LARGEST_COEFFICIENT)):
                 raise NotConverged("the series is too ill-conditioned")
             first, digits = limbs.from_floats(change.ravel(), largest, largest, position)
-            digits = -digits.reshape(-1, *shape)
+            digits = digits.reshape(-1, *shape)
             limbs.add(coefficients, first, digits)
             residuals[first:] += limbs.matmul(digits, self._linear, length - first)
             limbs.carry(residuals[min(first, position) :])

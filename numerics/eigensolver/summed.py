@@ -55,6 +55,7 @@ class BlockPolynomials:
         self.vectors = Polynomial(series, coefficients.reshape(part.count, -1))
         self.densities = Polynomial(series, part.places[:, :sites])
         self.parts = Polynomial(series, part.places[:, sites:-1].T, unit)
+        self.potential = Polynomial(series, np.arange(-sites, 0), unit)
         self.energies = Polynomial(series, part.places[:, -1], unit)
 
 
@@ -62,19 +63,23 @@ class SummedEigenpairs(Eigenpairs):
     """The states of one block at one point of a series."""
 
     def __init__(
-        self, hamiltonian: Hamiltonian, potential: Reals, of: BlockPolynomials, point: SeriesPoint
+        self, hamiltonian: Hamiltonian, of: BlockPolynomials, point: SeriesPoint
     ) -> None:
         self._of: BlockPolynomials
         self._point: SeriesPoint
         vars(self).update(
             hamiltonian=hamiltonian,
-            potential=potential,
             rough=of.centre.rough,
             steps=of.centre.steps,
             levels=of.levels,
+            count=len(of.levels),
             _of=of,
             _point=point,
         )
+
+    @cached_property
+    def potential(self) -> Reals:  # type: ignore[override]
+        return self._of.potential(self._point)
 
     @cached_property
     def energies(self) -> Reals:  # type: ignore[override]

@@ -50,8 +50,10 @@ class Occupations:
         return self._by_site * rows[:, None]
 
     def rough_expectations(self, left: Floats, right: Floats) -> Floats:
-        """<x|n(r)|y> and then <x|y>, for matching rows."""
-        return (left * right) @ self._with_norm
+        """<x|n(r)|y> and then <x|y>, for matching rows; `right` may have an axis in front."""
+        products = left * right
+        sums = products.reshape(-1, len(self.table)).dot(self._with_norm)
+        return sums.reshape(*products.shape[:-1], -1)
 
     def rough_matrix(self, potential: Floats) -> Floats:
         """sum_r v(r) n(r)"""
@@ -113,8 +115,8 @@ class DensityMatrices:
         return (rows @ self._floats).transpose(1, 0, 2)
 
     def rough_expectations(self, left: Floats, right: Floats) -> Floats:
-        sums = ((left @ self._floats) * right).sum(axis=2)
-        return np.column_stack([sums.T, (left * right).sum(axis=1)])
+        images = np.concatenate([self.rough_images(left), left[:, None]], axis=1)
+        return np.einsum("kri,...ki->...kr", images, right)
 
     def rough_matrix(self, potential: Floats) -> Floats:
         return np.tensordot(potential, self._floats, 1)

@@ -1,13 +1,12 @@
 """The many problems that differences pose around one solved problem.
 
-The first few are solved one by one. Once that has cost about as much as a power series would, the
-series is solved and compared with the last of them, and the rest are its sums. Either way they are
-right to the working precision.
+They are sums of one power series, unless that would cost more than it saves or the centre is too
+near a degeneracy. Then each is solved on its own. Either way it is right to the working precision.
 """
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from math import log2
+from math import log10
 
 import gmpy2
 import numpy as np
@@ -28,7 +27,7 @@ from numerics.arithmetic.precision import (
 from numerics.eigensolver.eigenpairs import Block
 from numerics.eigensolver.series import LARGEST_COEFFICIENT, Directions, Series
 from numerics.eigensolver.summed import BlockPolynomials, Polynomial, SeriesPoint, SummedEigenpairs
-from numerics.errors import NotConverged
+from numerics.errors import InputError, NotConverged, Unsolved
 from numerics.states.hamiltonians import EnsembleHamiltonian
 from numerics.states.summed_states import summed_spectrum
 from numerics.states.solver import Solver
@@ -36,14 +35,14 @@ from numerics.states.spectrum import Spectrum
 
 MAX_UNKNOWNS, MAX_MONOMIALS = 400, 1500
 """The linear equations of a series are dense, and all its monomials are solved."""
-MONOMIALS_A_SOLVE = 30
-"""So many coefficients of a series cost about as much as one problem solved on its own."""
+FEW_UNKNOWNS, FEW_MONOMIALS = 100, 130
+"""A series within these sizes is solved for the first problem."""
+UNKNOWNS_A_SOLVE, MONOMIALS_A_SOLVE = 10, 30
+"""A larger one waits: so many more of either cost about as much as one problem on its own."""
 REACH = 1024
 """A series serves up to so many steps from its centre."""
 NOISE = 2.0**-16
 """A change below this share of a negligible number is the rounding of the data."""
-AGREEMENT = 2**10
-"""A series and a problem solved on its own may differ by so many negligible numbers."""
 
 Change = dict[int, Real]
 """The entries of a problem's data that differ from the centre's, and by how much."""
@@ -70,15 +69,16 @@ class Neighbourhood(ABC):
 
     def solve(self, data: Reals) -> Spectrum:
         """The states of the problem with these data."""
-        values = self._coordinates(data) if self._is_possible else None
-        if values is not None and (found := self._summed(data, values)):
-            return found
-        found = self._alone(data)
-        if values and self._is_possible:
-            self._spent += 1
-            self._moved.update(values)
-            self._consider_series(data, found)
-        return found
+        if self._is_possible and (values := self._coordinates(data)):
+            try:
+                if not values.keys() <= self._variables.keys():
+                    self._moved.update(values)
+                    self._consider_series()
+                if found := self._summed(data, values):
+                    return found
+            except (Unsolved, InputError, OverflowError):
+                self._is_possible = False  # and the problem on its own says why, if it has no solution
+        return self._alone(data)
 
     @abstractmethod
     def _alone(self, data: Reals) -> Spectrum:
@@ -94,9 +94,6 @@ class Neighbourhood(ABC):
 
     @abstractmethod
     def _directions(self, entries: list[int]) -> Directions: ...
-
-    @abstractmethod
-    def _potential(self, data: Reals, point: SeriesPoint) -> Reals: ...
 
     @property
     @abstractmethod
@@ -124,79 +121,68 @@ class Neighbourhood(ABC):
         filled = zip(self._hamiltonian.blocks, self.centre.filled(self._weights), strict=True)
         return [Block(block, *own) for block, own in filled]
 
-    @cached_property
-    def _is_regular(self) -> bool:
-        """Whether the problem is small, and its states stand clear of each other and the rest."""
-        centre, blocks = self.centre, self._blocks
-        unknowns = sum(len(x.weights) * (x.hamiltonian.dimension + self._sites) for x in blocks)
-        if unknowns > MAX_UNKNOWNS or abs(centre.coupling) > LARGEST_COEFFICIENT:
-            return False
-        for _, pairs, weights in blocks:
-            if any(pairs.rough.closed(k) > k for k in range(1, len(weights) + 1)):
-                return False
-        return all(
+    def _check_centre(self) -> None:
+        """Raise unless its states stand clear of each other and of the rest."""
+        centre = self.centre
+        has_cluster = any(
+            pairs.rough.closed(k + 1) > k + 1
+            for _, pairs, weights in self._blocks
+            for k in range(len(weights))
+        )
+        if has_cluster or not all(
             part.is_unique(k) and not part.may_touch(part.level(k)[-1] + 1)
-            for part, own in zip(centre.parts, centre.split(self._weights), strict=True)
-            for k in range(len(own))
-        )
+            for part, count in zip(centre.parts, self._counts, strict=True)
+            for k in range(count)
+        ):
+            raise NotConverged("states that all but meet have no series")
 
-    def _consider_series(self, data: Reals, solved: Spectrum) -> None:
-        entries = self._entries()
-        if self._series and len(entries) == self._series.variables:
-            return
-        order = int(self.solver.digits * log2(10) / -log2(self._step)) or 1
-        cost = monomials.count(len(entries), order)
-        if cost > MAX_MONOMIALS or self._spent * MONOMIALS_A_SOLVE < cost:
-            return
-        self._spent = 0
-        try:
-            self._is_possible = self._is_regular and self._expand(entries, data, solved)
-        except (NotConverged, OverflowError):
+    def _consider_series(self) -> None:
+        """Solve a series in all that has moved, once the problems without one have cost as much."""
+        blocks, entries, coupling = self._blocks, self._entries(), self.centre.coupling
+        unknowns = sum(len(x.weights) * (x.hamiltonian.dimension + self._sites) for x in blocks)
+        terms = monomials.count(len(entries), self._order)
+        if unknowns > MAX_UNKNOWNS or abs(coupling) > LARGEST_COEFFICIENT:
             self._is_possible = False
-
-    def _expand(self, entries: list[int], data: Reals, solved: Spectrum) -> bool:
-        """Solve the series, and tell whether it gives the problem that was solved on its own."""
-        coupling, pivot = self.centre.coupling, self._pivot if self._inverts else None
-        operators = self._hamiltonian.operators
-        self._series = series = Series(
-            self._blocks, operators, coupling, self._directions(entries), pivot, self._reach
+            return
+        wait = max(
+            (unknowns - FEW_UNKNOWNS) / UNKNOWNS_A_SOLVE,
+            (terms - FEW_MONOMIALS) / MONOMIALS_A_SOLVE,
+            2 if len(entries) == 1 else 0,  # one variable may mean one difference
         )
+        if terms > MAX_MONOMIALS or self._spent < wait:
+            self._spent += 1
+            return
+        self._check_centre()
+        operators, directions = self._hamiltonian.operators, self._directions(entries)
+        pivot = self._pivot if self._inverts else None
+        self._series = series = Series(blocks, operators, coupling, directions, pivot, self._reach)
         self._variables = {entry: variable for variable, entry in enumerate(entries)}
-        self._polynomials = [BlockPolynomials(series, k) for k in range(len(series.parts))]
-        last = series.parts[-1].numbers.stop
-        self._potentials = Polynomial(series, np.arange(last, last + self._sites), series.unit)
-        summed = self._summed(data, self._coordinates(data) or {})
-        if summed is None:
-            return False
-        errors = [largest(summed.potential - solved.potential) / series.unit]
-        for ours, theirs in zip(summed.filled(self._weights), solved.filled(self._weights), strict=True):
-            count = len(ours.pairs.densities)
-            errors.append(largest(ours.pairs.densities - theirs.pairs.densities[:count]))
-        return max(errors) < AGREEMENT * negligible()
+        self._polynomials = [BlockPolynomials(series, k) for k in range(len(blocks))]
+        self._spent = 0
+
+    @property
+    def _order(self) -> int:
+        """The last order that shows at the working precision, one step away."""
+        return max(1, int(self.solver.digits / -log10(self._step)))
 
     _inverts = False
 
     def _summed(self, data: Reals, values: Change) -> Spectrum | None:
         series, variables = self._series, self._variables
-        if not (series and values and values.keys() <= variables.keys()):
+        if not (series and values.keys() <= variables.keys()):
             return None
         distance = float(sum(map(abs, values.values())))
         goal = GUARD_BITS - gmpy2.get_context().precision
-        try:
-            while series.remainder_bits(distance) > goal:
-                if monomials.count(series.variables, len(series.orders)) > MAX_MONOMIALS:
-                    return None
-                series.extend()
-        except NotConverged:
-            self._is_possible = False
-            return None
+        while series.remainder_bits(distance) > goal:
+            if monomials.count(series.variables, len(series.orders)) > MAX_MONOMIALS:
+                return None
+            series.extend()
         point = SeriesPoint(series, {variables[entry]: x for entry, x in values.items()})
         coupling, hamiltonian = data[-1], self._hamiltonian
         if coupling != hamiltonian.coupling:
             hamiltonian = self.solver._hamiltonian(coupling)
-        potential = self._potential(data, point)
         solved = [
-            SummedEigenpairs(block, potential, polynomials, point)
+            SummedEigenpairs(block, polynomials, point)
             for block, polynomials in zip(hamiltonian.blocks, self._polynomials, strict=True)
         ]
         return summed_spectrum(self.centre, solved, coupling, self._counts)
@@ -244,9 +230,6 @@ class Diagonalisations(Neighbourhood):
         potential = rows[:, :-1] - rows[:, :-1].sum(axis=1, keepdims=True) / self._sites
         return Directions(potential, zeros(len(entries), 0), rows[:, -1])
 
-    def _potential(self, data: Reals, point: SeriesPoint) -> Reals:
-        return data[:-1]
-
 
 class Inversions(Neighbourhood):
     """The data are a density, the weights and the coupling."""
@@ -281,7 +264,13 @@ class Inversions(Neighbourhood):
     def _entries(self) -> list[int]:
         sites, coupling = self._sites_and_coupling()
         weights = range(self._sites + 1, len(self._data) - 1)
-        return [*sites, *([] if self._moved.isdisjoint(weights) else weights), *coupling]
+        every = [*sites, *weights, *coupling]
+        # Most who move the density will move the weights too, and one series is cheaper than two.
+        if not self._moved.isdisjoint(weights) or (
+            sites and monomials.count(len(every), self._order) <= FEW_MONOMIALS
+        ):
+            return every
+        return sites + coupling
 
     def _directions(self, entries: list[int]) -> Directions:
         rows, sites = identity(len(self._data))[entries], self._sites
@@ -291,5 +280,7 @@ class Inversions(Neighbourhood):
         occupations = [np.concatenate([f for _, f in self.centre.filled(x)]) for x in weights]
         return Directions(density, np.array(occupations), rows[:, -1])
 
-    def _potential(self, data: Reals, point: SeriesPoint) -> Reals:
-        return self._potentials(point)
+    def _check_centre(self) -> None:
+        # It may have been found from its potential, with weights that no inversion accepts.
+        self.solver._inversion(self._data[: self._sites], self._weights, self._data[-1])
+        super()._check_centre()

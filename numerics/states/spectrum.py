@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import lru_cache, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -101,12 +101,16 @@ class Spectrum(ABC):
 
     def __init__(self, pairs: Eigenpairs, setting: Eigenproblem) -> None:
         problem = setting  # the argument's name is public
-        self.potential, self.coupling = pairs.potential, problem.coupling
+        self.coupling = problem.coupling
         self.layout, self.digits = problem.layout, problem.digits
         self.system, self.dimension = self.layout.systems[0], self.layout.dimension
         self._pairs, self._problem = pairs, problem
         self._cache: dict[tuple[Any, int], Any] = {}
         self._growth = 1
+
+    @cached_property
+    def potential(self) -> Reals:
+        return self._pairs.potential
 
     @property
     def parts(self) -> tuple["Spectrum", ...]:
@@ -151,7 +155,7 @@ class Spectrum(ABC):
 
     def eigenpairs(self, count: int = 0) -> Eigenpairs:
         """At least `count` solutions of the eigenproblem behind the states."""
-        held = len(self._pairs.energies)
+        held = self._pairs.count
         if count > held:
             # Whoever comes back for more is summing over all states.
             if self._pairs.rough.is_complete:
@@ -209,7 +213,7 @@ class ManyBodySpectrum(Spectrum):
 
     def _last(self, k: int) -> int:
         """The last state held, once k is."""
-        return len(self.eigenpairs(k + 1).energies) - 1
+        return self.eigenpairs(k + 1).count - 1
 
     def _chosen(self, rows: Limbs) -> Limbs:
         """A level's states, chosen so that they do not depend on the route to this point."""

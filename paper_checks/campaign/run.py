@@ -29,7 +29,8 @@ Progress = Callable[[int, int], None]
 
 _SCREEN = 2  # what these first samples refute is spared the others
 _ORDER_SLOTS = (0, 1, 2)
-_BATCH = 42  # equations in one task of proofs or mutants
+_PROVED = 42  # equations in one task of proofs
+_MUTATED = 128  # and in one of mutants, each of which solves the same samples again
 _FEW = 8  # with no more equations than these, the whole run is prompt
 _UNCONFIRMED = (
     "it failed on a sample, but not when that was judged again from other starting points"
@@ -62,8 +63,8 @@ class Count:
         return Task(work, done)
 
 
-def _batches(names: list[str]) -> Iterator[list[str]]:
-    count = -(-len(names) // _BATCH)
+def _batches(names: list[str], size: int) -> Iterator[list[str]]:
+    count = -(-len(names) // size)
     return (names[k * len(names) // count : (k + 1) * len(names) // count] for k in range(count))
 
 
@@ -168,7 +169,7 @@ class Plan:
         def store(evidence: Evidence, item: tuple[Proof | None, Step | None]) -> None:
             evidence.proof, evidence.step = item
 
-        return [self._for_each(x, _symbolic, store) for x in _batches(list(self.equations))]
+        return [self._for_each(x, _symbolic, store) for x in _batches(list(self.equations), _PROVED)]
 
     def order_tasks(self) -> list[Task]:
         def store(slot: int, evidence: Evidence, item: list[float | None]) -> None:
@@ -191,7 +192,7 @@ class Plan:
 
         names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
         work = partial(hunt, seed=self.options.seed, logged=self.totals.logged)
-        return [self._for_each(x, work, store) for x in _batches(names)]
+        return [self._for_each(x, work, store) for x in _batches(names, _MUTATED)]
 
     def scrutiny_tasks(self) -> list[Task]:
         def store(evidence: Evidence, item: Finding) -> None:

@@ -46,6 +46,13 @@ class _Centre:
         return dist(self.where, where) <= _NEIGHBOURHOOD * max(1, hypot(*where))
 
 
+def _afresh(error: Unsolved) -> Unsolved:
+    """A copy without a traceback, whose frames would keep all the sample's caches alive."""
+    copy = type(error).__new__(type(error), *error.args)
+    vars(copy).update(vars(error))
+    return copy
+
+
 def _joined(*parts: Any) -> Reals:
     """Arrays, and last a number, end to end."""
     return np.concatenate([*parts[:-1], np.array([parts[-1]], dtype=object)])
@@ -97,9 +104,8 @@ class Points:
                 return self.maximum(density, weights, coupling).states()
         if near and is_close and self._step:
             near.around = near.around or Inversions(self.solver, near.solved, near.data, self._step)
-            spectrum = near.around.solve(data)
-        else:
-            spectrum = self.solver.invert(density, weights, coupling, near=near and near.solved)
+            return near.around.solve(data)
+        spectrum = self.solver.invert(density, weights, coupling, near=near and near.solved)
         self._once("potential", _joined(spectrum.potential, coupling), lambda *_: spectrum)
         return spectrum
 
@@ -176,7 +182,7 @@ class Points:
             try:
                 result = solve(data, near, is_close)
             except Unsolved as error:
-                result = error
+                result = _afresh(error)
             except InputError as error:  # weights that the equation itself put out of order
                 result = NoValue(str(error))
             else:
@@ -184,5 +190,5 @@ class Points:
                     self._keep(family, _Centre(data, where, result))
             self._solved[key] = result
         if isinstance(result, Unsolved):
-            raise result.with_traceback(None)
+            raise _afresh(result)
         return result
