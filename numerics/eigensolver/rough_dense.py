@@ -63,11 +63,14 @@ def inverse_response(response: Floats, *, strict: bool) -> Floats:
     null vector raises NotRepresentable if `strict`; otherwise it gets a large finite inverse.
     """
     size = np.sqrt(np.abs(response.diagonal()))
-    size[size == 0] = size.max() or 1.0
-    constant = size / np.linalg.norm(size)
-    outer = np.outer(size, size)
-    values, vectors = np.linalg.eigh(np.outer(constant, constant) - response / outer)
-    if strict and np.abs(values).min() < SINGULAR * len(size):
+    if np.count_nonzero(size) < len(size):
+        size[size == 0] = size.max() or 1.0
+    outer = size[:, None] * size
+    constant = outer / size.dot(size)
+    values, vectors = np.linalg.eigh(constant - response / outer)
+    least = min(map(abs, values.tolist()))
+    if strict and least < SINGULAR * len(size):
         raise singular_response()
-    values = np.where(np.abs(values) < SINGULAR, SINGULAR, values)
-    return (np.outer(constant, constant) - (vectors / values) @ vectors.T) / outer
+    if least < SINGULAR:
+        values = np.where(np.abs(values) < SINGULAR, SINGULAR, values)
+    return (constant - (vectors / values).dot(vectors.T)) / outer

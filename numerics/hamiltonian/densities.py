@@ -57,7 +57,9 @@ class Occupations:
 
     def rough_matrix(self, potential: Floats) -> Floats:
         """sum_r v(r) n(r)"""
-        return np.diag(self.table @ potential)
+        matrix = np.zeros(2 * self.table.shape[:1])
+        matrix.flat[:: len(matrix) + 1] = self.table.dot(potential)
+        return matrix
 
     def images(self, rows: Limbs) -> Limbs:
         """n(r) x as [limb, row, r, state]."""
@@ -119,7 +121,7 @@ class DensityMatrices:
         return np.einsum("kri,...ki->...kr", images, right)
 
     def rough_matrix(self, potential: Floats) -> Floats:
-        return np.tensordot(potential, self._floats, 1)
+        return self._floats.T.dot(potential)
 
     def _with_identity(self, rows: Limbs) -> Limbs:
         """n(r) x and then x, as [limb, row, r, state]."""

@@ -4,6 +4,7 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import combinations
@@ -84,7 +85,7 @@ class ElectronOperators:
         self.occupations = Occupations(self.basis.occupations)
         self._reached = self.occupations.positions.max(axis=1, initial=0) + 1
         self._exchanges: dict[bytes, dict[tuple[int, int], Reals]] = {}
-        self._orders: WeakKeyDictionary[RoughSpectrum, tuple[Indices, Indices]] = (
+        self._orders: WeakKeyDictionary[RoughSpectrum, tuple[Indices, list[int]]] = (
             WeakKeyDictionary()
         )
 
@@ -96,14 +97,15 @@ class ElectronOperators:
             self.occupations,
         )
 
-    def _order(self, rough: RoughSpectrum) -> tuple[Indices, Indices]:
+    def _order(self, rough: RoughSpectrum) -> tuple[Indices, list[int]]:
         """The states by rising float64 energy, and how many lie below each clear gap."""
-        if rough not in self._orders:
-            energies = self.occupations.table @ rough.values
-            order = np.argsort(energies, kind="stable")
-            gaps = np.diff(energies[order], append=np.inf) > CLUSTER_GAP * rough.scale
-            self._orders[rough] = order, np.flatnonzero(gaps) + 1
-        return self._orders[rough]
+        if (found := self._orders.get(rough)) is None:
+            energies = self.occupations.table.dot(rough.values)
+            order = energies.argsort(kind="stable")
+            energies = energies[order]
+            (gaps,) = (energies[1:] - energies[:-1] > CLUSTER_GAP * rough.scale).nonzero()
+            found = self._orders[rough] = order, [*(gaps + 1).tolist(), len(order)]
+        return found
 
     def has_cluster(self, rough: RoughSpectrum, count: int) -> bool:
         """Whether float64 cannot tell one of the lowest `count` states from the next."""
@@ -114,7 +116,7 @@ class ElectronOperators:
     def candidates(self, rough: RoughSpectrum, count: int) -> Indices:
         """The lowest `count` states in float64, and any more that it cannot tell from them."""
         order, cuts = self._order(rough)
-        return order[: cuts[cuts.searchsorted(min(count, len(order)))]]
+        return order[: cuts[bisect_left(cuts, min(count, len(order)))]]
 
     def orbitals_in(self, states: Indices) -> int:
         """How many of the lowest orbitals these states reach."""
@@ -202,8 +204,13 @@ class KohnShamSpectrum(Spectrum):
     def _many_body(self, _: int) -> ManyBodySpectrum:
         space, free = self._electrons.space, self._problem._replace(coupling=real(0))
         count = len(self._states) or 1
-        pairs = lowest(free.refine, space.hamiltonian(free.coupling), self.potential, count)
+        hamiltonian = space.hamiltonian(free.coupling)
+        pairs = lowest(free.refine, hamiltonian, self.potential, count, self._neighbour(count))
         return ManyBodySpectrum(space, pairs, free)
+
+    def _neighbour(self, count: int) -> Eigenpairs | None:
+        """So many many-body states of a potential close by, if they are known."""
+        return None
 
     @per_state
     def energy(self, k: int) -> Real:

@@ -9,7 +9,7 @@ rounds the ridges off.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,9 +49,16 @@ HANDED_OVER = 3
 """So many temperatures, every other from the lowest up, are offered as starts for cooling."""
 
 
+def _largest(values: Floats) -> float:
+    return max(map(abs, values.tolist()))
+
+
+_identity = lru_cache(maxsize=32)(np.eye)
+
+
 def one_each(rough: RoughSpectrum, count: int) -> Floats:
     """The filling of a many-body problem, whose eigenvectors are the states."""
-    return np.eye(rough.closed(count))
+    return _identity(rough.closed(count))
 
 
 def _fermi(levels: Floats, filled: int, temperature: float) -> tuple[Floats, float]:
@@ -79,11 +86,7 @@ def _smeared(
     levels: Floats, densities: Floats, weights: Floats, temperature: float
 ) -> tuple[Floats, float, Floats]:
     """One sector's weights after smearing, its free energy, and the Hessian of the smearing."""
-    shares, mixing = np.zeros(len(levels)), np.zeros(2 * densities.shape[1:])
-    if not temperature:
-        shares[: len(weights)] = weights
-        return shares, float(shares @ levels), mixing
-    value = 0.0
+    shares, mixing, value = np.zeros(len(levels)), np.zeros(2 * densities.shape[1:]), 0.0
     for filled, drop in enumerate(-np.diff(weights, append=0), start=1):
         if drop <= 0:
             continue
@@ -99,7 +102,18 @@ def _smeared(
 
 def _response(hamiltonian: Hamiltonian, rough: RoughSpectrum, occupations: Floats) -> Floats:
     """dn(r)/dv(r') of eigenvectors with fixed occupations."""
-    energies, vectors = rough.values[: len(occupations)], rough.vectors[: len(occupations)]
+    count = len(occupations)
+    energies, vectors = rough.values[:count], rough.vectors[:count]
+    if rough.is_complete:
+        # The sum over all eigenvectors meets each pair of occupied ones twice.
+        others = np.zeros(len(rough.values))
+        others[:count] = occupations
+        factors = np.abs(occupations[:, None] - others)
+        factors[:, count:] *= 2
+        factors /= np.maximum(np.abs(energies[:, None] - rough.values), FAINT * rough.scale)
+        couplings = hamiltonian.densities.rough_images(vectors) @ rough.vectors.T
+        couplings = couplings.swapaxes(0, 1).reshape(hamiltonian.densities.sites, -1)
+        return -(couplings * factors.ravel()).dot(couplings.T)
     images, solved = first_order(rough, hamiltonian.densities, energies, vectors)
     gaps = np.maximum(np.abs(energies[:, None] - energies), FAINT * rough.scale)
     factors = np.abs(occupations[:, None] - occupations) / gaps
@@ -116,8 +130,7 @@ class Ladders(NamedTuple):
     sectors: list[tuple[Filling, Floats]]
 
 
-@dataclass(frozen=True)
-class Point:
+class Point(NamedTuple):
     """G and its gradient at one potential and temperature."""
 
     potential: Floats
@@ -130,10 +143,7 @@ class Point:
     """Each eigenproblem's solution, and the occupations of its eigenvectors."""
     mixing: Floats
     """The part of the Hessian that comes from the smearing."""
-
-    @property
-    def scale(self) -> float:
-        return max(rough.scale for rough, _ in self.filled)
+    scale: float
 
 
 class Runaway(NotConverged):
@@ -156,40 +166,50 @@ class LiebProblem:
         """The sites whose density float64 resolves. The others keep the potential guessed."""
         return np.abs(self.density) > FAINT
 
-    @property
+    @cached_property
     def sees_every_site(self) -> bool:
         return bool(self._seen.all())
 
+    @cached_property
+    def _roots(self) -> Floats:
+        return np.sqrt(np.abs(self.density) + FAINT)
+
     def _point(self, potential: Floats, temperature: float) -> Point:
-        value, gradient, filled = -float(potential @ self.density), -self.density, []
+        value, gradient, filled = -float(potential.dot(self.density)), -self.density, []
         mixing, spare = np.zeros(2 * potential.shape), SPARE_STATES if temperature else 0
         for hamiltonian, sectors in self.blocks:
             rough = rough_spectrum(hamiltonian, potential)
             fillings = [filling(rough, len(weights) + spare) for filling, weights in sectors]
-            occupations = np.zeros(max(filling.shape[1] for filling in fillings))
+            occupations = np.zeros(max([filling.shape[1] for filling in fillings]))
             vectors = rough.vectors[: len(occupations)]
-            densities = np.einsum(
-                "kri,ki->kr", hamiltonian.densities.rough_images(vectors), vectors
-            )
+            densities = hamiltonian.densities.rough_expectations(vectors, vectors)[:, :-1]
             for filling, (_, weights) in zip(fillings, sectors, strict=True):
                 count = filling.shape[1]
-                levels, own = filling @ rough.values[:count], filling @ densities[:count]
-                shares, free_energy, curvature = _smeared(levels, own, weights, temperature)
-                occupations[:count] += shares @ filling
-                value, mixing = value + free_energy, mixing + curvature
-            gradient = gradient + occupations @ densities
+                if temperature:
+                    levels, own = filling @ rough.values[:count], filling @ densities[:count]
+                    shares, free_energy, curvature = _smeared(levels, own, weights, temperature)
+                    occupations[:count] += shares @ filling
+                    value, mixing = value + free_energy, mixing + curvature
+                else:
+                    occupations[:count] += weights.dot(filling[: len(weights)])
+            if not temperature:
+                value += occupations.dot(rough.values[: len(occupations)])
+            gradient = gradient + occupations.dot(densities)
             filled.append((rough, occupations))
         if not self.sees_every_site:
             gradient *= self._seen
             gradient -= self._seen * self.density * (gradient.sum() / self.density.sum())
-        error = np.abs(gradient / np.sqrt(np.abs(self.density) + FAINT)).max()
-        return Point(potential, temperature, value, gradient, error, filled, mixing)
+        error = _largest(gradient / self._roots)
+        scale = max([rough.scale for rough, _ in filled])
+        return Point(potential, temperature, value, gradient, error, filled, mixing, scale)
 
     def _hessian(self, point: Point) -> Floats:
         terms = zip(self.blocks, point.filled, strict=True)
         return sum((_response(block.hamiltonian, *filled) for block, filled in terms), point.mixing)
 
     def _newton_step(self, point: Point) -> Floats:
+        if self.sees_every_site:
+            return -inverse_response(self._hessian(point), strict=False).dot(point.gradient)
         seen, sites = np.flatnonzero(self._seen), np.arange(len(self._seen))
         # A faint site moves with the nearest one that is seen.
         nearest = np.abs(sites[:, None] - seen).argmin(axis=1)
@@ -197,11 +217,10 @@ class LiebProblem:
         hessian = groups.T @ self._hessian(point) @ groups
         return -groups @ inverse_response(hessian, strict=False) @ point.gradient[seen]
 
-    def _climb(self, potential: Floats, temperature: float) -> tuple[Point, bool]:
+    def _climb(self, point: Point) -> tuple[Point, bool]:
         """Newton's method with a line search: the last point, and whether it is the maximum."""
-        point = self._point(potential, temperature)
         origin = radius = point.scale
-        setbacks = 0
+        temperature, setbacks = point.temperature, 0
         for _ in range(MAX_STEPS):
             scale = point.scale
             if point.error < NOISE:
@@ -209,7 +228,7 @@ class LiebProblem:
             if scale > RUNAWAY * origin:
                 raise Runaway(point)
             step = self._newton_step(point)
-            length = np.abs(step).max()
+            length = _largest(step)
             # Across a narrow gap the density is uncertain even when the potential is not.
             if length < max(NEAR * temperature, NOISE * scale) and (
                 temperature or point.error < NEAR
@@ -234,7 +253,7 @@ class LiebProblem:
                 return point, False
             if not temperature and length < LAST_STEP * scale and trial.error < CONVERGED:
                 return trial, True
-            point, radius = trial, max(4 * np.abs(step).max(), radius / 4)
+            point, radius = trial, max(4 * _largest(step), radius / 4)
             setbacks += halvings
             if not temperature and setbacks > MAX_SETBACKS:
                 break
@@ -242,17 +261,15 @@ class LiebProblem:
 
     def starts(self, guesses: list[Floats]) -> Iterator[Point]:
         """Approximate maxima, the most promising first. Those on a ridge have a temperature."""
-        guess = guesses[0]
-        if len(guesses) > 1:
-            guess = max(guesses, key=lambda guess: self._point(guess, 0).value)
-        point, is_offered = self._climb(guess - guess.mean(), 0)
+        guessed = [self._point(guess - guess.sum() / len(guess), 0) for guess in guesses]
+        point, is_offered = self._climb(max(guessed, key=lambda point: point.value))
         if is_offered:
             yield point
         potential, warm = point.potential, list[Point]()
         for temperature in point.scale * TEMPERATURES:
-            point, _ = self._climb(potential, temperature)
-            if not is_offered and self._point(point.potential, 0).error < NEAR:
-                final, is_offered = self._climb(point.potential, 0)
+            point, _ = self._climb(self._point(potential, temperature))
+            if not is_offered and (cold := self._point(point.potential, 0)).error < NEAR:
+                final, is_offered = self._climb(cold)
                 if is_offered:
                     yield final
             # On a ridge the maximiser is linear in the temperature.
@@ -261,4 +278,4 @@ class LiebProblem:
                 potential = potential + (potential - warm[-1].potential) / 10
             warm.append(point)
         yield from warm[::-2][:HANDED_OVER]
-        yield self._climb(warm[0].potential, HOT * warm[0].scale)[0]
+        yield self._climb(self._point(warm[0].potential, HOT * warm[0].scale))[0]

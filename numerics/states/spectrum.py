@@ -35,12 +35,12 @@ def per_state(method: Callable[[Any, int], T]) -> Callable[[Any, int], T]:
     @wraps(method)
     def cached(self: "Spectrum", k: int) -> T:
         key = method, k
-        if key not in self._cache:
+        if (value := self._cache.get(key)) is None:
             if not 0 <= k < self.dimension:
                 raise IndexError(f"there is no state {k}: the system has {self.dimension}")
             with working_digits(self.digits):
-                self._cache[key] = method(self, k)
-        return self._cache[key]
+                value = self._cache[key] = method(self, k)
+        return value
 
     return cached
 

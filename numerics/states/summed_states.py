@@ -6,6 +6,7 @@ Those states are in the order that they have at the centre. Any others are solve
 from collections.abc import Sequence
 
 from numerics.arithmetic.precision import Real, Reals, working_digits
+from numerics.eigensolver.eigenpairs import Eigenpairs
 from numerics.eigensolver.summed import SummedEigenpairs
 from numerics.states.direct_sum import DirectSumSpectrum
 from numerics.states.kohn_sham import KohnShamSpectrum
@@ -42,7 +43,10 @@ class _KohnSham(KohnShamSpectrum):
         stop = centre.level(count - 1).stop
         self._states, self._levels = centre._states[:stop], centre._levels[:stop]
         self._filled = centre._filled[:stop]
-        self._summed, self._held = pairs, range(stop)
+        self._centre, self._summed, self._held = centre, pairs, range(stop)
+
+    def _neighbour(self, count: int) -> Eigenpairs:
+        return self._centre._many_body(0).eigenpairs(count)
 
     def energy(self, k: int) -> Real:
         if k not in self._held:
