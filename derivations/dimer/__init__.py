@@ -7,6 +7,8 @@ U/2
 True
 """
 
+from derivations.dimer import arithmetic, calculus, functionals  # noqa: F401  (their rules)
+from derivations.dimer.axioms import AXIOMS
 from derivations.dimer.field import OutOfReach
 from derivations.dimer.kohn_sham import ClosedForms, closed_forms
 from derivations.dimer.model import (
@@ -21,9 +23,11 @@ from derivations.dimer.model import (
     w1,
     w2,
 )
+from derivations.dimer.procedure import prove
 from derivations.dimer.queries import evaluate, holds, solution
 
 __all__ = [
+    "AXIOMS",
     "ClosedForms",
     "E",
     "OutOfReach",
@@ -36,6 +40,7 @@ __all__ = [
     "holds",
     "n",
     "occupation",
+    "prove",
     "solution",
     "t",
     "w1",

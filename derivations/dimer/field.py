@@ -1,86 +1,162 @@
-"""Exact arithmetic with the dimer's energies, which are known only as roots of a polynomial.
+"""Exact arithmetic with numbers that are known only by their equations, such as the energies.
 
-Each potential comes with its own roots: E_0 and E_1 at full interaction (the trace gives
-E_2), and ε at none. Polynomials are reduced by the equations of these roots to a unique normal
-form, so a value that reduces to zero is zero for all t, U, dv and weights.
+Each such number is a `Generator`, with a place of its own in one ring of polynomials. Polynomials
+are reduced by the generators' equations, so a value that reduces to zero is zero for all t, U, dv
+and weights.
 """
 
 from __future__ import annotations
 
 from bisect import insort
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, lru_cache
-from math import lcm, prod
-from typing import Any, NamedTuple
+from functools import lru_cache, wraps
+from math import inf, lcm, prod
+from typing import Any, TypeVar
 
-from sympy import QQ, Expr, Mul, Poly, Symbol, factor_list, fraction, invert, ring, together
+from sympy import QQ, Expr, Symbol, ring, symbols
 
-from derivations.dimer.kohn_sham import noninteracting_levels
-from derivations.dimer.model import E, U, characteristic_polynomial, dv, n, t, w1, w2
+from derivations.dimer import model
 
 MAX_PRODUCT = 200_000
 """The most pairs of terms that one multiplication may take."""
 MAX_POWER, MAX_BITS = 1000, 10_000
 """The highest power of one factor, and the longest number, that a value may hold."""
+MAX_GENERATORS = 44
+
+RING = ring(symbols(f"x:{MAX_GENERATORS}"), QQ)[0]
+Polynomial = Any  # an element of RING
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class OutOfReach(ValueError):
     """The expression cannot be calculated exactly on the dimer."""
 
 
-class Potential(NamedTuple):
-    """A potential [-dv/2, +dv/2], and the symbols for its energies."""
+@dataclass(eq=False)
+class Generator:
+    """A function of its `arguments` that is no rational one."""
 
-    dv: Symbol
-    E_0: Symbol
-    E_1: Symbol
-    epsilon: Symbol
+    arguments: tuple[Exact, ...]
+    label: Any = None
+    """What tells it from others of its class with the same arguments."""
+    place: int = 0
 
-    def levels(self, interacting: bool) -> tuple[Expr, ...]:
-        if not interacting:
-            return tuple(x.subs(_GAP, self.epsilon) for x in noninteracting_levels())
-        return self.E_0, self.E_1, _TRACE - self.E_0 - self.E_1
+    @property
+    def value(self) -> Exact:
+        return Exact(1, {RING.gens[self.place]: 1})
 
+    def equation(self) -> Polynomial | None:
+        """A polynomial that it annuls, monic in it and free of later generators."""
+        return None
 
-def _potential(suffix: str) -> Potential:
-    return Potential(*(Symbol(name + suffix, real=True) for name in Potential._fields))
+    def rebuilt(self, arguments: Sequence[Exact]) -> Exact:
+        """The same function of other arguments."""
+        raise NotImplementedError
 
+    def slope(self, changes: Sequence[Exact]) -> Exact:
+        """Its rate of change, from those of its arguments."""
+        raise NotImplementedError
 
-EXTERNAL, KOHN_SHAM = _potential(""), _potential("_s")
-TRIAL, TRIAL_KOHN_SHAM, ARBITRARY = _potential("[n]"), _potential("_s[n]"), _potential("[v]")
-POTENTIALS = EXTERNAL, KOHN_SHAM, TRIAL, TRIAL_KOHN_SHAM, ARBITRARY
-VARIATION = Symbol("δn", real=True)
-"""The change of the occupation of site 0."""
-SHARE, MEAN, EXCESS, LEVEL = (Symbol(x, real=True) for x in ("g", "mean[v]", "excess", "level"))
-"""The gauge and the constants; see `gauge.py`."""
+    def number(self, arguments: Sequence[Decimal]) -> Decimal:
+        raise NotImplementedError
 
-_GAP = noninteracting_levels()[-1]
-_TRACE = -characteristic_polynomial().coeff(E, 2)
-_PARAMETERS = t, U, n, w1, w2, VARIATION, SHARE, MEAN, EXCESS, LEVEL
-SYMBOLS = (*(x for potential in POTENTIALS for x in potential), *_PARAMETERS)
-_RING = ring(SYMBOLS, QQ)[0]
-Polynomial = Any  # an element of _RING
+    def written(self, arguments: Sequence[Expr]) -> Expr:
+        raise NotImplementedError
 
 
-def _root_equations(potential: Potential) -> Iterable[tuple[Symbol, Expr]]:
-    """Each root with a monic polynomial that it annuls, given the roots after it."""
-    cubic = characteristic_polynomial().subs(dv, potential.dv)
-    yield potential.E_1, Poly(cubic, E).quo(Poly(E - potential.E_0, E))(potential.E_1)
-    yield potential.E_0, cubic.subs(E, potential.E_0)
-    yield potential.epsilon, potential.epsilon**2 - _GAP.subs(dv, potential.dv) ** 2
+class Unknown(Generator):
+    """An independent variable, whose label is its symbol."""
 
 
-_EQUATIONS = [
-    (SYMBOLS.index(root), _RING(equation.expand()))
-    for potential in POTENTIALS
-    for root, equation in _root_equations(potential)
+_USUAL = (
+    *(model.t, model.U, model.dv, model.n, model.w1, model.w2),
+    *symbols("occupation alpha δn dv[v] mean[v] g excess level offset", real=True),
+)
+_UNKNOWNS = [Unknown((), symbol, place) for place, symbol in enumerate(_USUAL)]
+HOPPING, REPULSION, EXTERNAL, TRIAL, FIRST_WEIGHT, SECOND_WEIGHT, OCCUPATION, COUPLING = _UNKNOWNS[
+    :8
 ]
+VARIATION, ARBITRARY, MEAN, SHARE, EXCESS, LEVEL, OFFSET = _UNKNOWNS[8:]
+"""The change of the occupation of site 0, the dv of an arbitrary v, and see `gauge.py`."""
+
+
+class Field:
+    """The generators of one calculation, what it has worked out, and the work that it has left."""
+
+    def __init__(self, budget: float = inf) -> None:
+        self.generators: list[Generator] = [*_UNKNOWNS]
+        self.equations: list[tuple[int, Polynomial]] = []
+        self.nonzero: set[Polynomial] = set()
+        """Factors that vanish nowhere, such as the gaps between the levels."""
+        self.potentials: dict[Exact, None] = {}
+        """Each dv whose levels were asked for."""
+        self.axioms: set[str] = set()
+        self.memory: dict[Hashable, Any] = {}
+        self.budget = budget
+
+    def spend(self, work: int) -> None:
+        """A unit is one term of a polynomial, handled once."""
+        self.budget -= work
+        if self.budget < 0:
+            raise OutOfReach("it needs more than its budget of work")
+
+    def find(self, kind: type, arguments: Sequence[Exact], label: Any = None) -> Generator | None:
+        for known in self.generators:
+            is_alike = type(known) is kind and known.label == label
+            if is_alike and all(map(Exact.equals, known.arguments, arguments)):
+                return known
+        return None
+
+    def generator(self, kind: type, arguments: Sequence[Exact], label: Any = None) -> Generator:
+        if known := self.find(kind, arguments, label):
+            return known
+        if len(self.generators) == MAX_GENERATORS:
+            raise OutOfReach("it needs too many different roots and potentials")
+        self.generators.append(new := kind(tuple(arguments), label, len(self.generators)))
+        if (equation := new.equation()) is not None:
+            self.equations.insert(0, (new.place, equation))
+        return new
+
+
+_CURRENT = ContextVar("field", default=Field())  # noqa: B039  (it only serves for constants)
+current = _CURRENT.get
+
+
+@contextmanager
+def new_field(budget: float = inf) -> Iterator[Field]:
+    """A value has a meaning only within the field in which it was calculated."""
+    token = _CURRENT.set(field := Field(budget))
+    try:
+        yield field
+    finally:
+        _CURRENT.reset(token)
+
+
+def remembered(function: Function) -> Function:
+    """As `functools.cache`, for as long as the field lasts."""
+
+    @wraps(function)
+    def once(*arguments: Any) -> Any:
+        memory, key = current().memory, (function, *arguments)
+        if key not in memory:
+            memory[key] = function(*arguments)
+        return memory[key]
+
+    return once  # type: ignore[return-value]
+
+
+def unknown(symbol: Symbol) -> Generator:
+    return current().generator(Unknown, (), symbol)
 
 
 def _reduced(polynomial: Polynomial) -> Polynomial:
-    for place, equation in _EQUATIONS:
+    field = current()
+    for place, equation in field.equations:
         degree = equation.degree(place)
         for power in range(max((x[place] for x in polynomial), default=0), degree - 1, -1):
             top = {
@@ -88,21 +164,13 @@ def _reduced(polynomial: Polynomial) -> Polynomial:
                 for x, coefficient in polynomial.items()
                 if x[place] == power
             }
-            polynomial = polynomial - _RING.dtype(top) * equation
+            field.spend(len(top) * len(equation))
+            polynomial = polynomial - RING.dtype(top) * equation
     return polynomial
 
 
-def _value(terms: Iterable[tuple[tuple[int, ...], Any]], point: Sequence[Any]) -> Any:
+def value_of(terms: Iterable[tuple[tuple[int, ...], Any]], point: Sequence[Any]) -> Any:
     return sum(c * prod(x**k for x, k in zip(point, key, strict=False) if k) for key, c in terms)
-
-
-def _decimal(rational: Any) -> Decimal:
-    return Decimal(int(rational.numerator)) / int(rational.denominator)
-
-
-@lru_cache(maxsize=256)
-def _decimal_value(polynomial: Polynomial, point: tuple[Decimal, ...]) -> Decimal:
-    return _value(((key, _decimal(c)) for key, c in polynomial.items()), point)
 
 
 @lru_cache(maxsize=256)
@@ -110,37 +178,45 @@ def _integer_value(polynomial: Polynomial) -> int:
     """The value at a fixed integer point, with the denominators of the coefficients cleared."""
     scale = lcm(*{int(c.denominator) for c in polynomial.values()})
     terms = ((key, int(c * scale)) for key, c in polynomial.items())
-    return _value(terms, range(1009, 10**6, 614))
+    return value_of(terms, range(1009, 10**6, 614))
 
 
 def _quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial | None:
     """The exact quotient by a monic divisor, if there is one."""
     if (value := _integer_value(divisor)) and _integer_value(dividend) % value:
         return None  # by Gauss's lemma, and much sooner than a long division fails
+    current().spend(len(dividend))
     rest, quotient, lead = dict(dividend), {}, max(divisor)
     pending = sorted(rest)
     while pending:
         if not (factor := rest[top := pending.pop()]):
             continue
-        if (shift := _RING.monomial_div(top, lead)) is None:
+        if (shift := RING.monomial_div(top, lead)) is None:
             return None
         quotient[shift] = factor
         for monomial, coefficient in divisor.items():
-            key = _RING.monomial_mul(monomial, shift)
+            key = RING.monomial_mul(monomial, shift)
             if key not in rest:
                 insort(pending, key)
             rest[key] = rest.get(key, 0) - factor * coefficient
-    return _RING.dtype(quotient)
+    return RING.dtype(quotient)
 
 
-@cache
-def _expanded(powers: frozenset[tuple[Polynomial, int]]) -> Polynomial:
-    product = _RING.one
+@remembered
+def expanded(powers: frozenset[tuple[Polynomial, int]]) -> Polynomial:
+    product = RING.one
     for factor in sorted((x for x, power in powers for _ in range(power)), key=len):
         if len(product) * len(factor) > MAX_PRODUCT:
             raise OutOfReach("the polynomials grow too large")
+        current().spend(len(product) * len(factor))
         product = _reduced(product * factor)
     return product
+
+
+@remembered
+def generators_in(polynomial: Polynomial) -> tuple[Generator, ...]:
+    degrees = map(any, zip(*polynomial, strict=True))
+    return tuple(x for x, occurs in zip(current().generators, degrees, strict=False) if occurs)
 
 
 class Exact:
@@ -159,7 +235,7 @@ class Exact:
         if not polynomial:
             return cls()
         common = tuple(map(min, zip(*polynomial, strict=True)))
-        powers = Counter(dict(zip(_RING.gens, common, strict=True)))
+        powers = Counter(dict(zip(RING.gens, common, strict=True)))
         polynomial = polynomial.quo_term((common, QQ.one))
         for divisor in divisors:
             while len(divisor) > 1 and (smaller := _quotient(polynomial, divisor)) is not None:
@@ -196,27 +272,39 @@ class Exact:
     def __sub__(self, other: Exact) -> Exact:
         return self + -other
 
-    def map(self, image: Callable[[Polynomial], Exact]) -> Exact:
-        result = Exact(self.scale)
-        for factor, power in self.powers.items():
-            result *= image(factor) ** power
-        return result
+    def __eq__(self, other: object) -> bool:
+        """Whether it is written alike. `equals` compares the values."""
+        return isinstance(other, Exact) and (self.scale, self.powers) == (other.scale, other.powers)
 
-    def derivative(self, of_factor: Callable[[Polynomial], Exact]) -> Exact:
-        return total(self * Exact(k, {x: -1}) * of_factor(x) for x, k in self.powers.items())
+    def __hash__(self) -> int:
+        return hash((self.scale, frozenset(self.powers.items())))
+
+    def equals(self, other: Exact) -> bool:
+        return self == other or (self.unknowns == other.unknowns and not self - other)
+
+    @property
+    def generators(self) -> list[Generator]:
+        """Those in it and in their arguments, the earliest first."""
+        found = {y for x in self.powers for y in generators_in(x)}
+        found.update([z for x in found for y in x.arguments for z in y.generators])
+        return sorted(found, key=lambda x: x.place)
+
+    @property
+    def unknowns(self) -> set[Generator]:
+        return {x for x in self.generators if isinstance(x, Unknown)}
+
+    @property
+    def polynomial(self) -> Polynomial:
+        if any(k < 0 for k in self.powers.values()):
+            raise OutOfReach("it needs the levels at a t, U or potential with a denominator")
+        return expanded(frozenset(self.powers.items())) * self.scale
 
     def is_multiple_of(self, other: Exact) -> bool:
         """Whether the numerator contains the other's, single symbols apart."""
-        divisor = prod(x for x, k in other.powers.items() if k > 0 and len(x) > 1)
-        return any(k > 0 and _quotient(x, divisor) is not None for x, k in self.powers.items())
-
-    def at(self, point: tuple[Decimal, ...]) -> Decimal:
-        """The value for one number per symbol."""
-        factors = (_decimal_value(x, point) ** k for x, k in self.powers.items())
-        return prod(factors, start=_decimal(self.scale))
-
-    def as_expr(self) -> Expr:
-        return QQ.to_sympy(self.scale) * Mul(*(x.as_expr() ** k for x, k in self.powers.items()))
+        factors = [x for x, k in other.powers.items() if k > 0 and len(x) > 1]
+        return bool(factors) and any(
+            k > 0 and _quotient(x, prod(factors)) is not None for x, k in self.powers.items()
+        )
 
 
 def total(values: Iterable[Exact]) -> Exact:
@@ -225,92 +313,11 @@ def total(values: Iterable[Exact]) -> Exact:
         return terms[0] if terms else Exact()
     factors = dict.fromkeys(x for value in terms for x in value.powers)
     common = {x: min(value.powers.get(x, 0) for value in terms) for x in factors}
-    numerator = _RING.zero
+    numerator = RING.zero
     for value in terms:
         rest = ((x, value.powers.get(x, 0) - least) for x, least in common.items())
-        numerator += _expanded(frozenset(pair for pair in rest if pair[1])) * value.scale
+        numerator += expanded(frozenset(pair for pair in rest if pair[1])) * value.scale
     return Exact(1, common) * Exact.of(numerator, factors)
 
 
-@cache
-def exact(expression: Expr) -> Exact:
-    """A small rational function of the symbols."""
-
-    def product(polynomial: Expr) -> Exact:
-        constant, factors = factor_list(polynomial)
-        result = Exact(constant)
-        for base, power in factors:
-            result *= Exact.of(_reduced(_RING(base))) ** power
-        return result
-
-    numerator, denominator = fraction(together(expression))
-    return product(numerator) / product(denominator)
-
-
-@cache
-def _rationalised(denominator: Expr) -> tuple[Expr, Expr]:
-    inverse = invert(denominator, characteristic_polynomial(), E, domain=QQ[t, U, dv].get_field())
-    return fraction(together(inverse))
-
-
-@cache
-def in_state(of_energy: Expr, potential: Potential, interacting: bool, level: int) -> Exact:
-    """A rational function of dv and the energy E, at one root. No root stays in a denominator."""
-    numerator, denominator = fraction(of_energy)
-    above, below = _rationalised(denominator)
-    values = {dv: potential.dv, E: potential.levels(interacting)[level]}
-    values |= {} if interacting else {U: QQ.to_sympy(QQ.zero)}
-    divisor = exact(below.xreplace(values))
-    product = _RING(numerator.xreplace(values)) * _RING(above.xreplace(values))
-    return Exact.of(_reduced(product), divisor.powers) / divisor
-
-
-@cache
-def slope(polynomial: Polynomial, symbol: Symbol) -> Exact:
-    """The derivative in a symbol. The roots of a potential follow its dv."""
-
-    def partial(x: Symbol) -> Exact:
-        return Exact.of(polynomial.diff(_RING(x)))
-
-    terms = [partial(symbol)]
-    cubic = characteristic_polynomial()
-    root_slope = -cubic.diff(dv) / cubic.diff(E)
-    for potential in (x for x in POTENTIALS if x.dv == symbol):
-        roots = (potential.E_0, True, 0), (potential.E_1, True, 1), (potential.epsilon, False, 2)
-        for root, interacting, level in roots:
-            if outer := partial(root):
-                terms.append(outer * in_state(root_slope, potential, interacting, level))
-    return total(terms)
-
-
-@cache
-def renamed(polynomial: Polynomial, moves: tuple[tuple[Potential, Potential], ...]) -> Exact:
-    """The polynomial with each first potential, and its roots, replaced by the second."""
-    places = [
-        (SYMBOLS.index(a), SYMBOLS.index(b))
-        for old, new in moves
-        for a, b in zip(old, new, strict=True)
-        if a != b
-    ]
-    result: Counter[tuple[int, ...]] = Counter()
-    for monomial, coefficient in polynomial.items():
-        exponents = list(monomial)
-        for old, new in places:
-            exponents[new], exponents[old] = exponents[new] + exponents[old], 0
-        result[tuple(exponents)] += coefficient
-    return Exact.of(_reduced(_RING.from_dict(result)))
-
-
-def with_value(value: Exact, symbol: Symbol, new: Exact) -> Exact:
-    """The value with a symbol replaced that has no roots of its own."""
-    variable = _RING(symbol)
-
-    def image(polynomial: Polynomial) -> Exact:
-        if not polynomial.degree(variable):
-            return Exact(1, {polynomial: 1})
-        return total(
-            Exact.of(polynomial.coeff_wrt(variable, k)) * new**k
-            for k in range(polynomial.degree(variable) + 1)
-        )
-
-    return value.map(image)
+ZERO, ONE, HALF = Exact(), Exact(1), Exact(QQ(1, 2))

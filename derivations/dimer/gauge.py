@@ -5,53 +5,58 @@ electrons plus EXCESS × g, while a functional at fixed N sees the first part al
 an explicit n its ordinary derivative, and such a functional the derivative with (δF/δn|g) = 0.
 
 v_ext and the potentials of a density have (v|g) = LEVEL; the arbitrary v has the mean MEAN. EXCESS
-and LEVEL are there to be differentiated in, and are zero afterwards, so that δF/δn = -v[n].
+and LEVEL are there to be differentiated in, and are zero afterwards, so that δF/δn = -v[n]. OFFSET
+is zero afterwards too: it marks what depends on the constant of a density's potential.
 """
 
-from sympy import Rational, Symbol
-
-from derivations.dimer import model
+from derivations.dimer.composition import Substitution
 from derivations.dimer.field import (
-    ARBITRARY,
     EXCESS,
+    HALF,
     LEVEL,
     MEAN,
+    OFFSET,
+    ONE,
     SHARE,
+    TRIAL,
+    ZERO,
     Exact,
-    Potential,
-    exact,
-    with_value,
 )
 
 Pair = tuple[Exact, Exact]
 """One value for each site."""
 
-HALF = Exact(Rational(1, 2))
-G: Pair = exact(SHARE), exact(1 - SHARE)
-TRANSFER: Pair = Exact(-1), Exact(1)
+ELECTRONS = Exact(2)
+G: Pair = SHARE.value, ONE - SHARE.value
+TRANSFER: Pair = -ONE, ONE
 """The density that sums to zero. Paired with a potential, it gives dv."""
 TILT: Pair = -G[1], G[0]
 """The potential with dv = 1 and (v|g) = 0."""
 
-DENSITY: Pair = exact(model.n + EXCESS * SHARE), exact(2 - model.n + EXCESS * (1 - SHARE))
+DENSITY: Pair = TRIAL.value + EXCESS.value * G[0], ELECTRONS - TRIAL.value + EXCESS.value * G[1]
 
 
-def on_sites(potential: Potential) -> Pair:
-    dv = exact(potential.dv)
-    if potential is ARBITRARY:
-        return exact(MEAN) - HALF * dv, exact(MEAN) + HALF * dv
-    return exact(LEVEL) + TILT[0] * dv, exact(LEVEL) + TILT[1] * dv
+def about(mean: Exact, difference: Exact) -> Pair:
+    return mean - HALF * difference, mean + HALF * difference
 
 
-def constant_of(potential: Potential) -> tuple[Symbol, Pair]:
-    """The symbol of a potential's constant, and its derivative in the value at each site."""
-    return (MEAN, (HALF, HALF)) if potential is ARBITRARY else (LEVEL, G)
+def in_gauge(level: Exact, difference: Exact) -> Pair:
+    return level + TILT[0] * difference, level + TILT[1] * difference
 
 
 def settled(value: Exact) -> Exact:
     """The value once all derivatives have been taken."""
-    return with_value(with_value(value, EXCESS, Exact()), LEVEL, Exact())
+    return Substitution(dict.fromkeys((EXCESS, LEVEL, OFFSET), ZERO))(value)
+
+
+def needs_a_gauge(value: Exact) -> bool:
+    return not Substitution({EXCESS: ZERO})(value).unknowns.isdisjoint({SHARE, OFFSET})
+
+
+def in_uniform_gauge(value: Exact) -> Exact:
+    """With the mean of v_ext and of each density's potential at zero."""
+    return Substitution({SHARE: HALF})(settled(value))
 
 
 def with_zero_means(value: Exact) -> Exact:
-    return with_value(with_value(settled(value), SHARE, HALF), MEAN, Exact())
+    return Substitution({MEAN: ZERO})(in_uniform_gauge(value))

@@ -1,50 +1,63 @@
 """Expressions and equations of the notation on the dimer, and numbers to put into them."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal, localcontext
 from functools import cache
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sympy import Expr, ImmutableMatrix, Poly, Rational, Symbol
 
-from derivations.dimer import model
-from derivations.dimer.constraint import vanishes
-from derivations.dimer.field import (
-    ARBITRARY,
-    EXCESS,
-    EXTERNAL,
-    KOHN_SHAM,
-    LEVEL,
-    MEAN,
-    SHARE,
-    SYMBOLS,
-    TRIAL,
-    TRIAL_KOHN_SHAM,
-    VARIATION,
-    Exact,
-    OutOfReach,
-)
-from derivations.dimer.functionals import ELECTRONS, table
-from derivations.dimer.gauge import settled, with_zero_means
+from derivations.dimer import field, model
+from derivations.dimer.calculator import Calculator
+from derivations.dimer.composition import written
+from derivations.dimer.constraint import Ensemble, imbalance, potential, vanishes
+from derivations.dimer.field import ONE, ZERO, Exact, Generator, OutOfReach, new_field
+from derivations.dimer.gauge import in_uniform_gauge, settled, with_zero_means
+from derivations.dimer.instances import choices, domain, require_singlets
 from derivations.dimer.kohn_sham import closed_forms, noninteracting_levels
-from derivations.dimer.tables import SITES, Table
-from derivations.notation import Equation, Expression, Setting, variables
+from derivations.dimer.spectrum import Hamiltonian, energy
+from derivations.dimer.tables import Table
+from derivations.dimer.witness import Witness, generic
+from derivations.notation import Equation, Expression, variables
 from derivations.notation.calculus import FunctionalDerivative
 from derivations.notation.kinds import common
 from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Link
 
-_DIGITS = 50
-"""Of the search for a counterexample. Sides that differ in the first half of them are unequal."""
+_PHYSICAL, _KOHN_SHAM = ("", "[n]", "[v]"), ("_s", "_s[n]")
+"""What follows the names of each potential's symbols."""
+
+
+def _symbols(suffix: str) -> list[Symbol]:
+    return [Symbol(name + suffix, real=True) for name in ("dv", "E_0", "E_1", "epsilon")]
+
+
+def names(calculator: Calculator) -> dict[Generator, Expr]:
+    """The symbols of `solution`, for the potentials and energies that they stand for."""
+    t, U = field.HOPPING.value, field.REPULSION.value
+    weights = calculator.weights(variables.xi, frozenset())
+    full, free = Ensemble(t, U, *weights), Ensemble(t, ZERO, *weights)
+    targets = [(full, "[n]", field.TRIAL.value - ONE), (free, "_s[n]", field.TRIAL.value - ONE)]
+    targets += [(x, suffix, field.OCCUPATION.value - ONE) for x, suffix, _ in targets]
+    targets.append((free, "_s", imbalance(full, field.EXTERNAL.value)))
+    potentials = {field.EXTERNAL.value: "", field.ARBITRARY.value: "[v]"}
+    potentials |= {potential(x, target): suffix for x, suffix, target in targets}
+    found: dict[Generator, Expr] = {field.OCCUPATION: model.n}
+    for dv, suffix in potentials.items():
+        levels = [energy(Hamiltonian(t, x, dv), k) for x, k in ((U, 0), (U, 1), (ZERO, 2))]
+        for value, symbol in zip([dv, *levels], _symbols(suffix), strict=True):
+            found[value.generators[-1]] = symbol * (1 if value.scale > 0 else -1)
+    return found
 
 
 def evaluate(expression: Expression, *, states: int = 2) -> Expr | ImmutableMatrix:
     """A scalar, function of position or kernel of the notation, as a SymPy expression or matrix."""
     model.weights(states)
-    values = table(expression, frozenset(), states)
-    entries = [with_zero_means(values[key]).as_expr() for key in sorted(values)]
+    with new_field():
+        calculator = Calculator(states)
+        symbols, values = names(calculator), calculator.table(expression, frozenset())
+        entries = [written(with_zero_means(values[key]), symbols) for key in sorted(values)]
     return ImmutableMatrix(2, len(entries) // 2, entries) if expression.kind.rank else entries[0]
 
 
@@ -55,30 +68,35 @@ def holds(equation: Equation, *, states: int = 2) -> bool:
     δ/δn acts on an explicit n, whose derivative has no free constant.
     """
     model.weights(states)
-    _require_singlets(equation.setting, states)
-    found, doubt = [], None
-    for sides in _sides(equation, states):
-        in_gauges = [_agree(sides, point) for point in _witnesses(states)]
-        if not any(in_gauges) and not sides.constant_in_doubt:
-            return False
-        if not all(in_gauges):
-            doubt = "it depends on the constant of a potential"
-        found.append(sides)
-    if doubt or not all(vanishes(x.left - x.right, states) for x in found):
-        raise OutOfReach(doubt or "it holds at a sample point, but does not reduce to zero")
+    require_singlets(setting := equation.setting)
+    if setting.states not in (None, states):
+        raise OutOfReach(f"the equation is about {setting.states} states, and states is {states}")
+    links = [link for x in equation.statements if isinstance(x, Chain) for link in x.links]
+    are_chains = all(isinstance(x, Chain) for x in equation.statements)
+    if not are_chains or any(link.sign != "=" for link in links):
+        raise OutOfReach("only equalities are covered")
+    with new_field():
+        calculator, found, doubt = Calculator(states, centred=setting.dimer), [], None
+        points = _witnesses(links)
+        for link in links:
+            for sides in _sides(calculator, link):
+                in_gauges = [_agree(sides, point) for point in points]
+                if points and not any(in_gauges) and not sides.constant_in_doubt:
+                    return False
+                if not all(in_gauges):
+                    doubt = "it depends on the constant of a potential"
+                found.append((sides, domain(link, setting, calculator)))
+        if doubt or not all(vanishes(x.left - x.right, where) for x, where in found):
+            raise OutOfReach(doubt or "it holds at a sample point, but does not reduce to zero")
     return True
 
 
-def _require_singlets(setting: Setting, states: int) -> None:
-    """The model's ensembles must be all that the setting has on the dimer, and no others."""
-    if (
-        not setting.is_one_sector
-        or setting.electrons not in (None, ELECTRONS)
-        or setting.multiplicity not in (None, 1)
-    ):
-        raise OutOfReach(f"only the singlets of two electrons are covered, and not: {setting}")
-    if setting.states not in (None, states):
-        raise OutOfReach(f"the equation is about {setting.states} states, and states is {states}")
+def _witnesses(links: list[Link]) -> list[Witness]:
+    """One with zero means, and one in a general gauge; none if a parameter has its own range."""
+    free = {x for link in links for x in link.left.free | link.right.free}
+    if any(isinstance(x, variables.Parameter) for x in free):
+        return []
+    return [Witness({"g": "0.5", "mean[v]": "0"}), generic()]
 
 
 class _Sides(NamedTuple):
@@ -88,37 +106,27 @@ class _Sides(NamedTuple):
     """Whether a difference may be no more than the free constant of a derivative at fixed N."""
 
 
-def _agree(sides: _Sides, point: tuple[Decimal, ...]) -> bool:
-    with localcontext(prec=_DIGITS):
-        try:
-            a, b = sides.left.at(point), sides.right.at(point)
-            return abs(a - b) <= max(abs(a), abs(b), Decimal(1)).scaleb(-_DIGITS // 2)
-        except ArithmeticError:  # a pole, such as that of 1/∫v at zero mean, is no counterexample
-            return True
+def _agree(sides: _Sides, point: Witness) -> bool:
+    try:
+        return point.agree(sides.left, sides.right)
+    except ArithmeticError:  # a pole, such as that of 1/∫v at zero mean, is no counterexample
+        return True
 
 
-def _sides(equation: Equation, states: int) -> Iterator[_Sides]:
-    """Left and right, for each link, index and site."""
-    for statement in equation.statements:
-        if not isinstance(statement, Chain) or any(x.sign != "=" for x in statement.links):
-            raise OutOfReach("only equalities are covered")
-        ranges = {
-            x: range(x.lowest, states) if isinstance(x, variables.Index) else SITES
-            for x in sorted(statement.free, key=str)
-            if isinstance(x, variables.Index | variables.Position)
-        }
-        for link, choice in product(statement.links, product(*ranges.values())):
-            labels = frozenset(zip(ranges, choice, strict=True))
-            slots = common(link.left.kind, link.right.kind).slots
-            left, right = (table(x, labels, states) for x in (link.left, link.right))
-            yield from _entries(_without_constants(left, slots), _without_constants(right, slots))
-            if "v" in slots and _differentiates_explicit_n(link):
-                yield from (x._replace(constant_in_doubt=True) for x in _entries(left, right))
+def _sides(calculator: Calculator, link: Link) -> Iterator[_Sides]:
+    """Left and right, for each index and site."""
+    slots = common(link.left.kind, link.right.kind).slots
+    fixed = in_uniform_gauge if calculator.centred else settled
 
+    def entries(left: Table, right: Table) -> Iterator[_Sides]:
+        for key in max(left, right, key=len):  # a literal 0 fits any shape
+            yield _Sides(fixed(left.get(key, ZERO)), fixed(right.get(key, ZERO)))
 
-def _entries(left: Table, right: Table) -> Iterator[_Sides]:
-    for key in max(left, right, key=len):  # a literal 0 fits any shape
-        yield _Sides(settled(left.get(key, Exact())), settled(right.get(key, Exact())))
+    for labels in choices(link, calculator.states):
+        left, right = (calculator.table(x, labels) for x in (link.left, link.right))
+        yield from entries(_without_constants(left, slots), _without_constants(right, slots))
+        if "v" in slots and _differentiates_explicit_n(link):
+            yield from (x._replace(constant_in_doubt=True) for x in entries(left, right))
 
 
 def _differentiates_explicit_n(link: Link) -> bool:
@@ -148,26 +156,6 @@ def _without_constants(values: Table, slots: str) -> Table:
     return values
 
 
-@cache
-def _witnesses(states: int) -> list[tuple[Decimal, ...]]:
-    """A point with no symmetry, at which v, v_ext and the potential of n all differ.
-
-    It comes twice: with zero means, and in a gauge that has no symmetry either.
-    """
-    given: dict[str, Any] = {"t": "0.83", "U": "1.91", "weights": ("0.29", "0.11")[: states - 1]}
-    physical, trial, arbitrary = (solution(dv=x, **given) for x in ("0.67", "1.37", "-0.43"))
-    values = physical | {x: trial[x] for x in (*TRIAL, *TRIAL_KOHN_SHAM, model.n)}
-    values |= {x: arbitrary[x] for x in ARBITRARY} | {VARIATION: Rational("0.59")}
-    values |= dict.fromkeys((EXCESS, LEVEL), Rational(0))
-    gauges = (
-        {SHARE: Rational(1, 2), MEAN: Rational(0)},
-        {SHARE: Rational("0.31"), MEAN: Rational("0.77")},
-    )
-    return [
-        tuple(Decimal(str((values | gauge)[x].evalf(_DIGITS))) for x in SYMBOLS) for gauge in gauges
-    ]
-
-
 def solution(
     *, t: Any, U: Any, dv: Any, weights: Sequence[Any] = (), digits: int = 50
 ) -> dict[Symbol, Expr]:
@@ -195,15 +183,17 @@ def solution(
         return at, *(root.evalf(digits) for root in roots)
 
     physical = with_roots(difference)
-    for potential in (EXTERNAL, TRIAL, ARBITRARY):
-        values |= dict(zip(potential, physical, strict=True))
+    for suffix in _PHYSICAL:
+        values |= dict(zip(_symbols(suffix), physical, strict=True))
+    _, lowest, middle, _ = physical
+    levels = lowest, middle, model.hamiltonian().trace().xreplace(values) - lowest - middle
     values[model.n] = sum(
-        weight * model.occupation().subs(model.E, energy).xreplace(values)
-        for weight, energy in zip(xi, EXTERNAL.levels(interacting=True), strict=False)
+        weight * model.occupation().subs(model.E, level).xreplace(values)
+        for weight, level in zip(xi, levels, strict=False)
     )
     kohn_sham = with_roots(Rational(closed_forms(3).dv_s.xreplace(values).evalf(digits)))
-    for potential in (KOHN_SHAM, TRIAL_KOHN_SHAM):
-        values |= dict(zip(potential, kohn_sham, strict=True))
+    for suffix in _KOHN_SHAM:
+        values |= dict(zip(_symbols(suffix), kohn_sham, strict=True))
     return values
 
 

@@ -6,7 +6,9 @@ from itertools import product
 from derivations.dimer import model
 from derivations.dimer.constraint import vanishes
 from derivations.dimer.field import Exact, OutOfReach, total
-from derivations.dimer.gauge import TILT, TRANSFER
+from derivations.dimer.gauge import TILT, TRANSFER, settled
+from derivations.dimer.radicals import Domain
+from derivations.dimer.witness import require_nonzero
 from derivations.notation import Kind
 
 Table = dict[tuple[int, ...], Exact]
@@ -16,7 +18,9 @@ An operator has a coefficient for each of `OPERATORS`.
 """
 
 SITES = range(2)
-OPERATORS = model.KINETIC, model.DOUBLE_OCCUPATION, *model.OCCUPATIONS
+HOPS = model.KINETIC / model.t
+"""T/t. Like W/U it is a constant matrix, so that t and U stand in the coefficients."""
+OPERATORS = HOPS, model.DOUBLE_OCCUPATION, *model.OCCUPATIONS
 _DIRECTIONS = {"n": TRANSFER, "v": TILT}
 """The one direction that a response or its inverse has in a slot. Their pairing is 1."""
 
@@ -57,13 +61,12 @@ def contracted(left: Table, right: Table) -> Table:
     }
 
 
-def reciprocal(value: Exact, states: int) -> Exact:
-    if vanishes(value, states):
-        raise OutOfReach("it divides by zero")
+def reciprocal(value: Exact) -> Exact:
+    require_nonzero(value)
     return value**-1
 
 
-def inverse(kernel: Table, kind: Kind, states: int) -> Table:
+def inverse(kernel: Table, kind: Kind) -> Table:
     """The inverse, or else the inverse between zero-sum densities and potentials in the gauge.
 
     There a kernel is k a⊗b, with the directions a and b of its slots. Its inverse is b'⊗a'/k,
@@ -71,7 +74,8 @@ def inverse(kernel: Table, kind: Kind, states: int) -> Table:
     """
     keys = list(product(SITES, SITES))
     a, b, c, d = (kernel[key] for key in keys)
-    if kind is not Kind.RESPONSE and not vanishes(determinant := a * d - b * c, states):
+    if kind is not Kind.RESPONSE and not vanishes(settled(determinant := a * d - b * c), Domain()):
+        require_nonzero(determinant)
         return {key: x / determinant for key, x in zip(keys, (d, -b, -c, a), strict=True)}
     if "?" in kind.slots:
         raise OutOfReach("a singular kernel has no type")
@@ -80,5 +84,5 @@ def inverse(kernel: Table, kind: Kind, states: int) -> Table:
     if any(kernel[i, j] - size * first[i] * second[j] for i, j in keys):
         raise OutOfReach("a kernel has no inverse on densities that sum to zero")
     last, front = (TILT if x is TRANSFER else TRANSFER for x in (first, second))
-    factor = reciprocal(size, states)
+    factor = reciprocal(size)
     return {(i, j): front[i] * last[j] * factor for i, j in keys}
