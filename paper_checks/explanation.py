@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from derivations import dimer
 from derivations.equations import EQUATIONS
 from derivations.latex import to_latex, to_text
 from derivations.notation import Equation, Equivalence, Expression, Kind, Role
 from derivations.notation.calculus import StationaryState
 from derivations.notation.statements import Chain
-from derivations.proof import AXIOMS, prove
+from derivations.proof import AXIOMS
 from derivations.steps import check_step
 from numerics.errors import Unsolved
 from numerics.readers import lattice
@@ -36,6 +37,9 @@ EXAMPLE = Sample(
     (Fraction(1, 4), Fraction(1, 10)),
 )
 EXAMPLE_IONS = "S1=0.2,cation:D0=0.15,anion:D0=0.1"
+EXAMPLE_DIMER = lattice(
+    sites=2, electrons=2, hopping=[[0, 1, "0.8"]], U=2, potential=["-0.6", "0.6"]
+)
 _DIGITS = 50
 _EXIT_CODES = {Status.HOLDS: 0, Status.FAILS: 1, Status.SET_ASIDE: 3, Status.UNDECIDED: 3}
 
@@ -125,11 +129,13 @@ def _derivation(equation: Equation) -> Iterator[str]:
         yield _paragraph(step.summary, hanging="  ")
     if equation.role is not Role.CLAIM:
         return
-    proof = prove(equation)
+    proof = dimer.prove(equation)
     if proof.axioms:
         yield "\nAxioms used"
         yield from (
-            _paragraph(f"{x.name}: {x.statement}") for x in AXIOMS if x.name in proof.axioms
+            _paragraph(f"{x.name}: {x.statement}")
+            for x in (*AXIOMS, *dimer.AXIOMS)
+            if x.name in proof.axioms
         )
     if proof.steps:
         yield "\nReduction"

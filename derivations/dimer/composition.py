@@ -33,7 +33,7 @@ def factored(formula: Expr, variables: tuple[Symbol, ...]) -> list[tuple[Terms, 
         constant, factors = factor_list(part)
         for base, power in [(constant, 1), *factors]:
             terms = Poly(base, *variables, domain=QQ).as_dict(native=True)
-            found.append(([*terms.items()], sign * power))
+            found.append(([*terms.items()], sign * int(power)))
     return found
 
 

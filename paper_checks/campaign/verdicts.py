@@ -8,7 +8,7 @@ from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain, variables
 from derivations.notation.algebra import IndexSum
 from derivations.notation.calculus import Extremum
-from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO
+from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO, ZERO_MEAN
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Link
 from derivations.proof import Proof
@@ -95,6 +95,7 @@ def conclude(
     if verdict in (Verdict.PROVED, Verdict.VERIFIED) and not options.given:
         is_wider = tally.abstract and not tally.beyond_electrons
         scope = f"{_ELECTRONS}, {_ABSTRACT}" if is_wider else _ELECTRONS
+        scope = "the Hubbard dimer alone" if equation.setting.dimer else scope
         if tally.beyond_electrons:
             common["notes"] += (_ONLY_ELECTRONS,)
     return Result(
@@ -113,7 +114,7 @@ def _conditions(
 ) -> tuple[str, ...]:
     found = set(tally.conditions)
     if evidence.proof and evidence.proved:
-        found |= {ONE_INVERSE, ONE_ZERO}.intersection(evidence.proof.conditions)
+        found |= {ONE_INVERSE, ONE_ZERO, ZERO_MEAN}.intersection(evidence.proof.conditions)
     if NotReal.status in tally.set_aside:
         found.add(_REAL)
     conditions = sorted(found)
@@ -161,7 +162,7 @@ def _doubt(tally: Tally, totals: Totals, options: RunOptions) -> str | None:
         why = tally.first[Status.SET_ASIDE][1].reason
         if not tally.counts[Status.HOLDS]:
             return f"it has a value on no sample: {why}"
-        if not (tally.general or options.given):
+        if not (tally.general or options.given or options.setting.dimer):
             return f"it has no value on any sample with three sites and three states: {why}"
     if tally.counts[Status.HOLDS] == tally.abstract:
         return "it has a value on no system of electrons"

@@ -17,7 +17,7 @@ def show(
     """Print an equation, the value of each term on a small example, and its proof."""
     from derivations.equations import UnknownEquation, select
     from numerics.readers import load_system
-    from paper_checks.explanation import EXAMPLE, EXAMPLE_IONS, explain
+    from paper_checks.explanation import EXAMPLE, EXAMPLE_DIMER, EXAMPLE_IONS, explain
     from paper_checks.samples import Sample
     from paper_checks.search.in_setting import setting_of
 
@@ -29,6 +29,10 @@ def show(
     codes = set()
     for place, entry in enumerate(entries):
         example = EXAMPLE_IONS if entry.setting.n_centred else EXAMPLE.weights
+        if system is None:
+            loaded = EXAMPLE_DIMER if entry.setting.dimer else EXAMPLE.system
+        if entry.setting.states and not entry.setting.n_centred:
+            example = example[: entry.setting.states - 1]
         sample = Sample.of(loaded, example if system is None and weights is None else weights)
         text, code = explain(replace(entry, setting=setting_of(sample, entry.setting)), sample)
         if place:

@@ -221,7 +221,7 @@ def _untyped(value: Evaluator, node: Untyped, env: Environment) -> Any:
 
 @RULES.on(Value)
 def _pointwise(value: Evaluator, node: Value, env: Environment) -> mpfr:
-    return value(node.body, env)[tuple(env[key(position)] for position in node.positions)]
+    return value(node.body, env)[tuple(value(position, env) for position in node.positions)]
 
 
 @RULES.on(Integral)

@@ -27,7 +27,7 @@ _BOUNDARY_STEPS = 997.5
 The error of a difference must be a smooth function for an outer difference not to amplify it, so
 all the points of a nested stencil need one rule. No stencil reaches as far as this.
 """
-_MOVABLE = ("n", FIXED_N, "v", "v_ext", "xi", GAUGE, LEVEL)
+_MOVABLE = ("n", FIXED_N, "v", "v_ext", "Delta_v", "xi", GAUGE, LEVEL)
 """All that a step in a density or a potential reads or changes."""
 _KINK = 10**4  # a function bends this many times less than it changes, unless it has a kink
 

@@ -80,6 +80,8 @@ class Gauges:
 
     def _neutral(self, vector: Reals) -> Reals:
         """The part that sums to zero and is orthogonal to v_ext."""
+        if self.size == 2 and not any(self._external):  # as for a dimer with any other Δv
+            return vector * 0
         vector = vector - sum(vector) / self.size
         if norm(self._tilt):
             vector = vector - self._tilt * ((vector @ self._tilt) / (self._tilt @ self._tilt))

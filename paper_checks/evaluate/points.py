@@ -48,6 +48,10 @@ class Points:
         self._solved: dict[Hashable, Any] = {}
         self._centres: dict[Hashable, list[tuple[np.ndarray, Any]]] = {}
 
+    def share_values(self, other: "Points") -> None:
+        """Use the other's `Point` objects, so that one environment serves both."""
+        self._points = other._points
+
     def intern(self, value: Any) -> Point:
         key = self._rounded(value)
         if (point := self._points.get(key)) is None:

@@ -197,4 +197,4 @@ def _overlap(value: Evaluator, node: Overlap, env: Environment) -> mpfr:
 
 @RULES.on(DensityOperator)
 def _density_operator(value: Evaluator, node: DensityOperator, env: Environment) -> Reals:
-    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + env[key(node.position)])
+    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + value(node.position, env))

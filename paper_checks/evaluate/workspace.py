@@ -17,6 +17,7 @@ from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.points import Points, solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, Precision, power_of_ten
 from paper_checks.evaluate.trial import Trial
+from paper_checks.evaluate.two_sites import evaluator_for
 from paper_checks.samples import Sample
 
 MAX_DEPTH = 12
@@ -69,9 +70,10 @@ class Workspace:
         if precision.depth > MAX_DEPTH:
             raise Undecided(f"its derivatives nest more than {MAX_DEPTH} deep")
         with working_digits(precision.working):
-            key = precision, sample.states, sample.members, gauge
+            kind = evaluator_for(nodes)
+            key = precision, sample.states, sample.members, gauge, kind
             if key not in self._evaluators:
-                self._evaluators[key] = Evaluator(sample, precision, gauge=gauge)
+                self._evaluators[key] = kind(sample, precision, gauge=gauge)
             self._evaluators[key].allowance = ALLOWANCE
             yield self._evaluators[key]
 

@@ -6,10 +6,11 @@ import numpy as np
 from gmpy2 import log10, mpfr
 
 from derivations.latex import to_text
-from derivations.notation import Kind, v_ext, xi
+from derivations.notation import Delta_v, Kind, v_ext, xi
 from derivations.notation.statements import Statement
 from numerics.arithmetic.precision import decimal
 from paper_checks.evaluate.environment import key
+from paper_checks.evaluate.two_sites import HOPPING, OCCUPATION, dimer_variables
 from paper_checks.judging.residuals import Residual
 
 _SHOWN = 12  # digits
@@ -28,9 +29,12 @@ def witness(claimed: Statement, measured: Residual) -> dict[str, Any]:
     env = measured.environment or {}
     variables = {
         x.name: env[key(x)] if x.kind is Kind.INDEX else as_text(env[key(x)].value, _SHOWN)
-        for x in sorted(claimed.free - {xi, v_ext}, key=key)
+        for x in sorted(claimed.free - {xi, v_ext, Delta_v}, key=key)
         if key(x) in env
     }
+    if HOPPING in env:
+        variables.pop(OCCUPATION, None)
+        variables |= {name: as_text(x, _SHOWN) for name, x in dimer_variables(env).items()}
     return {
         "link": to_text(claimed),
         "variables": variables,

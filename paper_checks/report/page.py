@@ -9,9 +9,9 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from derivations import dimer, proof
 from derivations.equations import EXTRA_SECTIONS, SECTIONS, number_in_paper
 from derivations.latex import to_latex, to_text
-from derivations.proof import AXIOMS
 from paper_checks import wording
 from paper_checks.characters import visible
 from paper_checks.report.mathml import typeset
@@ -43,6 +43,7 @@ _SECTION = {
     for title, section in (SECTIONS | EXTRA_SECTIONS).items()
     for x in section
 }
+_AXIOMS = (*proof.AXIOMS, *dimer.AXIOMS)
 
 
 @dataclass(frozen=True)
@@ -110,14 +111,14 @@ def html_report(report: Report) -> str:
         "typeset": typeset,
         "to_latex": to_latex,
         "to_text": to_text,
-        "axiom_anchors": {x.name: f"axiom-{place}" for place, x in enumerate(AXIOMS, start=1)},
+        "axiom_anchors": {x.name: f"axiom-{place}" for place, x in enumerate(_AXIOMS, start=1)},
     }
     page = environment.get_template("page.jinja").render(
         report=report,
         cards=cards,
         groups={heading: group for heading, group in groups.items() if group},
         meanings={verdict: x for verdict, x in _MEANINGS.items() if verdict in shown},
-        axioms=[axiom for axiom in AXIOMS if axiom.name in used],
+        axioms=[axiom for axiom in _AXIOMS if axiom.name in used],
         style=Markup(style),
         script=Markup(script),
         script_hash=Markup(b64encode(sha256(script.encode()).digest()).decode()),

@@ -168,6 +168,12 @@ def members(choose: Choose, setting: Setting, sector: Sector, states: int) -> Me
     return tuple(x._replace(place=picked[:k].count(x)) for k, x in enumerate(picked))
 
 
+def _is_one_bond(system: System) -> bool:
+    """Whether T is -t between two sites, with t > 0, and nothing else shifts the energies."""
+    (first, bond), (_, second) = system.kinetic
+    return bond < 0 and not (first or second or getattr(system, "core_energy", 0))
+
+
 def setting_of(sample: Sample, assumed: Setting) -> Setting:
     """What is assumed, widened to hold a given sample. Raises SettingError if it lies outside."""
     system = sample.system
@@ -191,11 +197,12 @@ def setting_of(sample: Sample, assumed: Setting) -> Setting:
         is_lattice
         and (system.sites, *has.values()) == _DIMER
         and not sum(system.potential)
+        and _is_one_bond(system)
         and (not pair or (pair[0][0] == pair[1][1] and not pair[0][1]))
     ):
         raise SettingError(
-            "dimer is assumed: two sites with one U, a singlet of two electrons, "
-            "and a potential of zero mean"
+            "dimer is assumed: two sites with a hopping t > 0, one U and no V, "
+            "a singlet of two electrons, and a potential of zero mean"
         )
     ions = sum(sample.ion(added) is not None for added in (-1, 1))
     if setting.n_centred and setting.states and ions < min(2, setting.states - 1):

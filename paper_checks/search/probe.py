@@ -15,6 +15,7 @@ from paper_checks.evaluate.analysis import depth, is_self_consistent, unfolded
 from paper_checks.evaluate.evaluator import ALLOWANCE
 from paper_checks.evaluate.points import solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, RoughPrecision
+from paper_checks.evaluate.two_sites import evaluator_for
 from paper_checks.samples import Sample
 from paper_checks.search.choices import KeyedChoices
 from paper_checks.search.landscape import Landscape, Values, rounded
@@ -96,7 +97,7 @@ class Probe:
                 return work(value)
         precision, before = RoughPrecision(_ROUGH_DIGITS, self.depth), solver.work
         with working_digits(precision.working):
-            value = Evaluator(sample, precision, solver=solver)
+            value = evaluator_for(self.nodes)(sample, precision, solver=solver)
             try:
                 return work(value)
             finally:

@@ -109,7 +109,10 @@ class Reach:
             count + 1 if counts_electrons and not (setting.electrons or setting.dimer) else 0
         )
         return cls(
-            0 if setting.states or setting.dimer else states, electrons, setting.dimer, is_loose
+            0 if setting.states or setting.dimer else states,
+            electrons,
+            setting.dimer,
+            is_loose and not setting.dimer,
         )
 
     def sites(self, needed: int) -> list[int]:

@@ -9,6 +9,7 @@ from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.analysis import literal_digits, states_needed
 from paper_checks.evaluate.environment import FIXED_N, dependencies
 from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.evaluate.two_sites import OCCUPATION
 from paper_checks.samples import TRIAL_VARIABLES, Sample
 from paper_checks.search.aims import Aim
 from paper_checks.search.in_setting import has_room, members, sectors
@@ -20,7 +21,8 @@ _SMALL = 30  # the most states of a sector in which points are cheap
 
 
 def trial_variables(claim: Equation, aim: Aim) -> frozenset[str]:
-    names = {x if x != FIXED_N else "n" for node in aim.nodes for x in dependencies(node)}
+    needed = {x for node in aim.nodes for x in dependencies(node)}
+    names = {"n" if x in (FIXED_N, OCCUPATION) else x for x in needed}
     if any(isinstance(x, Variation) for x in claim.walk()):
         names.add("dn")
     return frozenset(names & set(TRIAL_VARIABLES))

@@ -51,7 +51,7 @@ def test_their_mutants_fail(number):
     assert [x.equation.statements[0].members[0] for x in survivors] == expected
 
 
-@pytest.mark.parametrize("number", ["19", "28", "47", "53", "71", "72"])
+@pytest.mark.parametrize("number", ["19", "28", "47", "53", "71", "72", "A13"])
 def test_other_entries(number):
     assert dimer.holds(EQUATIONS[number])
 
@@ -69,7 +69,7 @@ def test_false_statements(sides):
     assert not dimer.holds(equation("", "", chain(*sides)))
 
 
-@pytest.mark.parametrize("number", ["2", "5", "15", "78", "A13"])
+@pytest.mark.parametrize("number", ["2", "5", "15", "78"])
 def test_what_is_not_covered_is_refused(number):
     with pytest.raises(dimer.OutOfReach):
         dimer.holds(EQUATIONS[number])
