@@ -74,9 +74,12 @@ def _extremum(of: Calculator, x: calculus.Extremum, labels: Labels) -> Table:
     slope = gauge.settled(derivative(body, variable))
     if x.is_lower != (x.variable == two_sites.occupation):
         raise OutOfReach("only a maximum over Δv and a minimum over the occupation are covered")
-    best = _best_occupation(slope, variable) if x.is_lower else _best_potential(of, slope, variable)
     field.current().axioms.add(axioms.WINDOW)
-    return scalar(Substitution({variable: best})(body))
+    if x.is_lower:
+        return scalar(Substitution({variable: _best_occupation(slope, variable)})(body))
+    # The slope is zero there. Taking it out leaves the form in which F has its value elsewhere.
+    best = Substitution({variable: _best_potential(of, slope, variable)})
+    return scalar(best(body - variable.value * slope))
 
 
 def _is_free_of(variable: Generator, *values: Exact) -> bool:

@@ -26,7 +26,7 @@ MAX_PRODUCT = 200_000
 """The most pairs of terms that one multiplication may take."""
 MAX_POWER, MAX_BITS = 1000, 10_000
 """The highest power of one factor, and the longest number, that a value may hold."""
-MAX_GENERATORS = 44
+MAX_GENERATORS = 48
 
 RING = ring(symbols(f"x:{MAX_GENERATORS}"), QQ)[0]
 Polynomial = Any  # an element of RING
@@ -128,9 +128,9 @@ current = _CURRENT.get
 
 
 @contextmanager
-def new_field(budget: float = inf) -> Iterator[Field]:
+def using(field: Field) -> Iterator[Field]:
     """A value has a meaning only within the field in which it was calculated."""
-    token = _CURRENT.set(field := Field(budget))
+    token = _CURRENT.set(field)
     try:
         yield field
     finally:

@@ -10,7 +10,7 @@ from derivations.dimer import axioms, field, gauge
 from derivations.dimer.calculator import Calculator, Labels
 from derivations.dimer.composition import Substitution, written
 from derivations.dimer.constraint import Ensemble, imbalance, resolved, vanishes, with_windows
-from derivations.dimer.field import ZERO, Exact, Generator, OutOfReach, new_field
+from derivations.dimer.field import ZERO, Exact, Field, Generator, OutOfReach, using
 from derivations.dimer.instances import choices, domain, require_singlets
 from derivations.dimer.radicals import Domain, is_nonnegative, sign, within
 from derivations.dimer.series import Series
@@ -53,7 +53,7 @@ def prove_on_the_dimer(equation: Equation, *, budget: int = BUDGET) -> Proof:
     try:
         require_singlets(setting)
         for link, states, weighted in _cases(equation):
-            with new_field(budget) as numbers:
+            with using(Field(budget)) as numbers:
                 case = _Case(link, setting, states, weighted)
                 steps.append(case.decide())
             used |= numbers.axioms

@@ -1,6 +1,7 @@
 """Expressions and equations of the notation on the dimer, and numbers to put into them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from derivations.dimer import field, model
 from derivations.dimer.calculator import Calculator
 from derivations.dimer.composition import written
 from derivations.dimer.constraint import Ensemble, imbalance, potential, vanishes
-from derivations.dimer.field import ONE, ZERO, Exact, Generator, OutOfReach, new_field
+from derivations.dimer.field import ONE, ZERO, Exact, Field, Generator, OutOfReach, using
 from derivations.dimer.gauge import in_uniform_gauge, settled, with_zero_means
 from derivations.dimer.instances import choices, domain, require_singlets
 from derivations.dimer.kohn_sham import closed_forms, noninteracting_levels
@@ -29,11 +30,25 @@ _PHYSICAL, _KOHN_SHAM = ("", "[n]", "[v]"), ("_s", "_s[n]")
 """What follows the names of each potential's symbols."""
 
 
+_KEPT: dict[tuple[int, bool], tuple[Field, Calculator]] = {}
+_CROWDED = 34  # a field with more generators than the paper's equations need is not used again
+
+
+@contextmanager
+def _calculator(states: int, *, centred: bool) -> Iterator[Calculator]:
+    """One that remembers earlier questions, since equations share most of their parts."""
+    kept = _KEPT.get((states, centred))
+    if kept is None or len(kept[0].generators) > _CROWDED:
+        kept = _KEPT[states, centred] = Field(), Calculator(states, centred=centred)
+    with using(kept[0]):
+        yield kept[1]
+
+
 def _symbols(suffix: str) -> list[Symbol]:
     return [Symbol(name + suffix, real=True) for name in ("dv", "E_0", "E_1", "epsilon")]
 
 
-def names(calculator: Calculator) -> dict[Generator, Expr]:
+def _names(calculator: Calculator) -> dict[Generator, Expr]:
     """The symbols of `solution`, for the potentials and energies that they stand for."""
     t, U = field.HOPPING.value, field.REPULSION.value
     weights = calculator.weights(variables.xi, frozenset())
@@ -54,9 +69,8 @@ def names(calculator: Calculator) -> dict[Generator, Expr]:
 def evaluate(expression: Expression, *, states: int = 2) -> Expr | ImmutableMatrix:
     """A scalar, function of position or kernel of the notation, as a SymPy expression or matrix."""
     model.weights(states)
-    with new_field():
-        calculator = Calculator(states)
-        symbols, values = names(calculator), calculator.table(expression, frozenset())
+    with _calculator(states, centred=False) as calculator:
+        symbols, values = _names(calculator), calculator.table(expression, frozenset())
         entries = [written(with_zero_means(values[key]), symbols) for key in sorted(values)]
     return ImmutableMatrix(2, len(entries) // 2, entries) if expression.kind.rank else entries[0]
 
@@ -75,9 +89,8 @@ def holds(equation: Equation, *, states: int = 2) -> bool:
     are_chains = all(isinstance(x, Chain) for x in equation.statements)
     if not are_chains or any(link.sign != "=" for link in links):
         raise OutOfReach("only equalities are covered")
-    with new_field():
-        calculator, found, doubt = Calculator(states, centred=setting.dimer), [], None
-        points = _witnesses(links)
+    with _calculator(states, centred=setting.dimer) as calculator:
+        points, found, doubt = _witnesses(links), [], None
         for link in links:
             for sides in _sides(calculator, link):
                 in_gauges = [_agree(sides, point) for point in points]
@@ -96,7 +109,12 @@ def _witnesses(links: list[Link]) -> list[Witness]:
     free = {x for link in links for x in link.left.free | link.right.free}
     if any(isinstance(x, variables.Parameter) for x in free):
         return []
-    return [Witness({"g": "0.5", "mean[v]": "0"}), generic()]
+    return [_at_zero_means(), generic()]
+
+
+@field.remembered
+def _at_zero_means() -> Witness:
+    return Witness({"g": "0.5", "mean[v]": "0"})
 
 
 class _Sides(NamedTuple):
