@@ -156,6 +156,13 @@ def _universal(of: Potential) -> Exact:
     return total([*levels, of.value * imbalance(of.ensemble, of.value)])
 
 
+def _multiplied_out(value: Exact) -> Exact:
+    """With the factors of its numerator that hold an energy as one, so that equal ones cancel."""
+    held = {x: k for x, k in value.powers.items() if k > 0 and potentials_in(Exact(1, {x: 1}))}
+    part = Exact(1, held)
+    return value / part * Exact.of(part.polynomial, value.powers.keys() - held.keys())
+
+
 def strong_limit(value: Exact) -> Exact:
     """lim_{U→∞} of a multiple of F/U.
 
@@ -164,7 +171,9 @@ def strong_limit(value: Exact) -> Exact:
     """
     for x in potentials_in(value):
         hopping, repulsion, *others = x.arguments
-        factor = value * repulsion / _universal(x) if repulsion == REPULSION.value else repulsion
+        if repulsion != REPULSION.value:
+            continue
+        factor = _multiplied_out(value * repulsion) / _multiplied_out(_universal(x))
         if factor and not any(REPULSION in y.generators for y in (factor, hopping, *others)):
             current().axioms.add(axioms.BOUNDED_HOPPING)
             return factor * maximum(_without_hopping(x, crossing) for crossing in _CROSSINGS)

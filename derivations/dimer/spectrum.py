@@ -16,6 +16,7 @@ from derivations.dimer import model
 from derivations.dimer.composition import applied, factored
 from derivations.dimer.field import (
     HALF,
+    ONE,
     ZERO,
     Exact,
     Generator,
@@ -109,6 +110,8 @@ def energy(hamiltonian: Hamiltonian, level: int) -> Exact:
     current().potentials[difference] = None
     if level == 1 and not (repulsion and difference):
         return repulsion
+    if (unit := Exact(hopping.scale)) != ONE:  # a level is homogeneous in t, U and dv
+        return unit * energy(Hamiltonian(*(x / unit for x in hamiltonian)), level)
     side = Exact(level - 1)
     if not repulsion:
         return side * root(Exact(4) * hopping**2 + difference**2, 2)
