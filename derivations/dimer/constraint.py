@@ -87,7 +87,7 @@ class Potential(Generator):
 
     def number(self, arguments: Sequence[Decimal]) -> Decimal:
         hopping, repulsion, *weights, target = arguments
-        if any(a < b for a, b in pairwise([*weights, 0])):
+        if any(a < b for a, b in pairwise([*weights, Decimal()])):
             raise ArithmeticError("the weights are out of order")
 
         def excess(difference: Decimal) -> Decimal:

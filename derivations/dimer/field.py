@@ -77,7 +77,7 @@ _USUAL = (
     *(model.t, model.U, model.dv, model.n, model.w1, model.w2),
     *symbols("occupation alpha δn dv[v] mean[v] g excess level offset", real=True),
 )
-_UNKNOWNS = [Unknown((), symbol, place) for place, symbol in enumerate(_USUAL)]
+_UNKNOWNS: list[Generator] = [Unknown((), symbol, place) for place, symbol in enumerate(_USUAL)]
 HOPPING, REPULSION, EXTERNAL, TRIAL, FIRST_WEIGHT, SECOND_WEIGHT, OCCUPATION, COUPLING = _UNKNOWNS[
     :8
 ]

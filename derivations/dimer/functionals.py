@@ -130,10 +130,10 @@ def _quantity(of: Calculator, x: Quantity, labels: Labels) -> Table:
             return vector(gauge.in_gauge(field.LEVEL.value + field.OFFSET.value, difference))
         case "epsilon":  # the lowest and the highest singlet fill one orbital twice
             hamiltonian, mean = of.hamiltonian(x, labels)
-            filled = 2 * (_existing(of, *x.orbitals, labels) - 1)
+            filled = 2 * (_existing(of, x.orbitals[0], labels) - 1)
             return scalar(HALF * energy(hamiltonian, filled) + mean)
         case "theta":  # each singlet lifts one more electron
-            return scalar(state if _existing(of, *x.orbitals, labels) == 2 else 2 - state)
+            return scalar(state if _existing(of, x.orbitals[0], labels) == 2 else 2 - state)
     raise OutOfReach(f"the dimer has no value for {x.name}")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 from derivations.dimer import field
 from derivations.dimer.calculator import Calculator, Labels, unknown_for
@@ -44,7 +45,10 @@ def domain(link: Link, setting: Setting, calculator: Calculator) -> Domain:
     """Ordered weights are mixtures of the ensembles that weigh their lowest k states equally."""
     found = Domain(nonnegative={field.REPULSION} if setting.repulsive else set())
     free = link.left.free | link.right.free
-    ranges = {field.COUPLING: (0, 1), field.OCCUPATION: (0, 2)}
+    ranges: dict[field.Generator, tuple[Any, Any]] = {
+        field.COUPLING: (0, 1),
+        field.OCCUPATION: (0, 2),
+    }
     parameters = [x for x in free if isinstance(x, variables.Parameter)]
     if len({x.name for x in parameters}) == len(parameters):
         ranges |= {unknown_for(x): (x.lowest, x.highest) for x in parameters}

@@ -7,6 +7,7 @@ from derivations.dimer import axioms, model
 from derivations.dimer.composition import Substitution, collected
 from derivations.dimer.constraint import Potential, derivative, imbalance, potentials_in
 from derivations.dimer.field import (
+    LEVEL,
     ONE,
     REPULSION,
     ZERO,
@@ -156,24 +157,19 @@ def _universal(of: Potential) -> Exact:
     return total([*levels, of.value * imbalance(of.ensemble, of.value)])
 
 
-def _multiplied_out(value: Exact) -> Exact:
-    """With the factors of its numerator that hold an energy as one, so that equal ones cancel."""
-    held = {x: k for x, k in value.powers.items() if k > 0 and potentials_in(Exact(1, {x: 1}))}
-    part = Exact(1, held)
-    return value / part * Exact.of(part.polynomial, value.powers.keys() - held.keys())
-
-
 def strong_limit(value: Exact) -> Exact:
     """lim_{U→∞} of a multiple of F/U.
 
     F is the supremum over dv of E^ξ + dv (n - 1), and the hopping moves it by at most 2t. Without
     hopping that function is concave and piecewise linear, and so greatest where levels cross.
     """
-    for x in potentials_in(value):
+    centred = Substitution({LEVEL: ZERO})(value)
+    is_negligible = REPULSION not in ((value - centred) * REPULSION.value).generators
+    for x in potentials_in(centred) if is_negligible else ():
         hopping, repulsion, *others = x.arguments
         if repulsion != REPULSION.value:
             continue
-        factor = _multiplied_out(value * repulsion) / _multiplied_out(_universal(x))
+        factor = centred * repulsion / _universal(x)
         if factor and not any(REPULSION in y.generators for y in (factor, hopping, *others)):
             current().axioms.add(axioms.BOUNDED_HOPPING)
             return factor * maximum(_without_hopping(x, crossing) for crossing in _CROSSINGS)

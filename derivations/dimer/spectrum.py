@@ -55,12 +55,13 @@ class Hamiltonian(NamedTuple):
 def number_of(formula: Expr, point: Sequence[Decimal]) -> Decimal:
     """A rational function of t, U, dv and E."""
     factors = factored(formula, _SYMBOLS)
-    return prod(value_of(((key, decimal(c)) for key, c in x), point) ** k for x, k in factors)
+    powers = (value_of(((key, decimal(c)) for key, c in x), point) ** k for x, k in factors)
+    return prod(powers, start=Decimal(1))
 
 
 def numerical_levels(point: Sequence[Decimal]) -> list[Decimal]:
     """Newton's method runs monotonically to an outer root from beyond the spectrum."""
-    cubic, reach, outer = characteristic_polynomial(), 3 * sum(map(abs, point)), []
+    cubic, reach, outer = characteristic_polynomial(), 3 * sum(map(abs, point), Decimal()), []
     newton, small = cubic / cubic.diff(E), reach.scaleb(8 - getcontext().prec)
     for energy in (-reach, reach):
         for _ in range(10 * getcontext().prec):

@@ -75,7 +75,7 @@ class Witness:
             present = generators_in(polynomial)
             point = [self._number(x) if x in present else None for x in current().generators]
             terms = [value_of([(key, decimal(c))], point) for key, c in polynomial.items()]
-            self._polynomials[polynomial] = sum(terms), max(map(abs, terms))
+            self._polynomials[polynomial] = Decimal(sum(terms)), max(map(abs, terms))
         return self._polynomials[polynomial]
 
 

@@ -113,7 +113,7 @@ class DimerEvaluator(Evaluator):
         )
         points = Points(solver, sample.states)
         points.share_values(self._first_points)
-        new = sample, sample.system, solver, points, {}, {}
+        new: Any = sample, sample.system, solver, points, {}, {}
         return dict(zip(_OF_THE_SYSTEM, new, strict=True))
 
     def environment(self, nodes: Iterable[Node]) -> Environment:

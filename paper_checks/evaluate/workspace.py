@@ -71,7 +71,7 @@ class Workspace:
             raise Undecided(f"its derivatives nest more than {MAX_DEPTH} deep")
         with working_digits(precision.working):
             kind = evaluator_for(nodes)
-            key = precision, sample.states, sample.members, gauge, kind
+            key = precision, sample.states, sample.members, gauge, kind.__name__
             if key not in self._evaluators:
                 self._evaluators[key] = kind(sample, precision, gauge=gauge)
             self._evaluators[key].allowance = ALLOWANCE

@@ -168,10 +168,10 @@ def members(choose: Choose, setting: Setting, sector: Sector, states: int) -> Me
     return tuple(x._replace(place=picked[:k].count(x)) for k, x in enumerate(picked))
 
 
-def _is_one_bond(system: System) -> bool:
+def _is_one_bond(system: ElectronSystem) -> bool:
     """Whether T is -t between two sites, with t > 0, and nothing else shifts the energies."""
     (first, bond), (_, second) = system.kinetic
-    return bond < 0 and not (first or second or getattr(system, "core_energy", 0))
+    return bond < 0 and not (first or second or system.core_energy)
 
 
 def setting_of(sample: Sample, assumed: Setting) -> Setting:
@@ -197,6 +197,7 @@ def setting_of(sample: Sample, assumed: Setting) -> Setting:
         is_lattice
         and (system.sites, *has.values()) == _DIMER
         and not sum(system.potential)
+        and isinstance(system, ElectronSystem)
         and _is_one_bond(system)
         and (not pair or (pair[0][0] == pair[1][1] and not pair[0][1]))
     ):
