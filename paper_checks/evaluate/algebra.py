@@ -4,6 +4,7 @@ from functools import cache, reduce
 from operator import add
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind, alpha, n, v_ext, xi, zeta
@@ -24,7 +25,8 @@ from derivations.notation.algebra import (
     Value,
 )
 from derivations.notation.calculus import At
-from derivations.notation.expression import Number
+from derivations.notation.expression import Abbreviation, Number, abbreviations
+from derivations.notation.operators import Pointwise
 from derivations.notation.pointfree import contraction
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.variables import (
@@ -56,8 +58,8 @@ from paper_checks.evaluate.environment import (
 )
 from paper_checks.evaluate.errors import Indeterminate, NotReal, NoValue, Undecided
 from paper_checks.evaluate.evaluator import RULES, Evaluator
+from paper_checks.evaluate.operators import act
 from paper_checks.evaluate.precision import norm
-from paper_checks.evaluate.states import act
 
 
 @RULES.on(Number)
@@ -217,6 +219,17 @@ def _inverse(value: Evaluator, node: Inverse, env: Environment) -> Reals:
 @RULES.on(Untyped)
 def _untyped(value: Evaluator, node: Untyped, env: Environment) -> Any:
     return value(node.body, env)
+
+
+@RULES.on(*abbreviations())
+def _abbreviation(value: Evaluator, node: Abbreviation, env: Environment) -> Any:
+    return value(node.meaning, env)
+
+
+@RULES.on(Pointwise)
+def _function_of_position(value: Evaluator, node: Pointwise, env: Environment) -> Reals:
+    name, sites = key(node.position), range(value.system.sites)
+    return np.array([value(node.body, {**env, name: site}) for site in sites])
 
 
 @RULES.on(Value)

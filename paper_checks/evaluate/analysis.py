@@ -20,9 +20,10 @@ from derivations.notation import (
 )
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
 from derivations.notation.calculus import At, Extremum, StationaryState
-from derivations.notation.expression import Number
+from derivations.notation.expression import Abbreviation, Number
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import FACTOR, Node
+from derivations.notation.operators import Commutator
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain
 from derivations.notation.variables import Index, Ion, Level, Shifted
@@ -40,6 +41,8 @@ def unfolded(top: Node, is_opaque: Callable[[Node], bool] = lambda _: False) -> 
         for node in (x for x in waiting.pop().walk() if x not in seen):
             seen.add(node)
             yield node
+            if isinstance(node, Abbreviation):
+                waiting.append(node.meaning)
             if (
                 isinstance(node, Quantity)
                 and not is_opaque(node)
@@ -67,7 +70,9 @@ def has_a_constant(node: Quantity) -> bool:
 
 @cache
 def stands_for(node: Node) -> Expression | None:
-    """The definition of a quantity to which the evaluator has nothing to add."""
+    """The meaning of an abbreviation, or of a quantity to which the evaluator has nothing to add."""
+    if isinstance(node, Abbreviation):
+        return node.meaning
     if not isinstance(node, Quantity) or is_inverted(node):
         return None
     return None if is_a_maximum(node) or has_a_constant(node) else definition(node)
@@ -157,6 +162,8 @@ def expanded_terms(node: Expression) -> tuple[Expression, ...]:
 
 
 def _expanded(node: Expression) -> Iterator[Expression]:
+    if isinstance(node, Commutator):
+        yield from expanded_terms(node.meaning)
     for place in node.places:
         if node.is_sum:
             yield from expanded_terms(place.child)

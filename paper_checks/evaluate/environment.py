@@ -6,6 +6,7 @@ from typing import Any
 from derivations.notation import Phi, Psi, n, v, v_ext, v_int
 from derivations.notation.algebra import Inverse
 from derivations.notation.calculus import At, Extremum, FunctionalDerivative
+from derivations.notation.expression import Abbreviation
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.variables import Index, Named
@@ -41,6 +42,8 @@ def dependencies(node: Node) -> frozenset[str]:
         return frozenset({key(node)})
     if isinstance(node, Quantity):
         return _of_quantity(node)
+    if isinstance(node, Abbreviation):
+        return dependencies(node.meaning)
     inner = frozenset().union(*(dependencies(x.child) - _keys(x.bound) for x in node.places))
     if isinstance(node, At) and node.variable == n and "n" in inner:
         return inner | (dependencies(node.body) & {FIXED_N})

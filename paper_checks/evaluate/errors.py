@@ -25,5 +25,11 @@ class NotSmooth(NoValue):
     status = "not_differentiable"
 
 
+class TooLarge(NoValue):
+    """The Hilbert space is too large for a trace or a search over it."""
+
+    status = "too_large"
+
+
 class Undecided(ArithmeticError):
     """The expression may have a value, but it was not found. No sample makes up for this."""

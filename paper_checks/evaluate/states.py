@@ -1,21 +1,16 @@
 """Values of the named quantities, and of states and operators."""
 
-from functools import cache, reduce
-from operator import add
+from functools import cache
 from typing import Any
 
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind
 from derivations.notation.algebra import (
     DensityOf,
     DensityOperator,
-    Integral,
     MatrixElement,
-    Negative,
     Overlap,
     Product,
-    Quotient,
 )
 from derivations.notation.letters import Quantity, definition
 from numerics.arithmetic.precision import Reals, identity, padded
@@ -25,6 +20,7 @@ from paper_checks.evaluate.analysis import has_a_constant, is_a_maximum
 from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
+from paper_checks.evaluate.operators import is_linear
 from paper_checks.evaluate.precision import unit
 
 
@@ -130,46 +126,10 @@ def _orbital_optimised(value: Evaluator, potential: Reals, state: int) -> Eigens
     return _eigenstate(value, spectrum, state)
 
 
-@cache
-def _is_linear(operator: Expression) -> bool:
-    """Whether it has the form aT + bW + v, with no product of operators."""
-    if isinstance(operator, Product) and sum(x.kind is Kind.OPERATOR for x in operator.factors) > 1:
-        return False
-    return all(_is_linear(x) for x in operator.children if x.kind is Kind.OPERATOR)
-
-
-def act(value: Evaluator, operator: Expression, vector: Reals, env: Environment) -> Reals:
-    """operator |vector⟩."""
-    if operator.kind.is_scalar:
-        return vector * value(operator, env)
-    if _is_linear(operator):
-        parts, solver = value(operator, env), value.solver
-        result = solver.apply_potential(parts[OPERATOR_PARTS:], vector)
-        if parts[0]:
-            result = result + solver.apply_kinetic(vector) * parts[0]
-        if parts[1]:
-            result = result + solver.apply_interaction(vector) * parts[1]
-        if parts[2]:
-            result = result + vector * parts[2]
-        return result
-    value.spend()
-    if isinstance(operator, Product):
-        return reduce(lambda x, factor: act(value, factor, x, env), operator.factors[::-1], vector)
-    if isinstance(operator, Quotient):
-        return act(value, operator.denominator**-1 * operator.numerator, vector, env)
-    if isinstance(operator, Integral):
-        envs = ({**env, key(operator.position): site} for site in range(value.system.sites))
-        return reduce(add, (act(value, operator.body, vector, inner) for inner in envs))
-    if not operator.is_sum:
-        raise Undecided(f"a product of operators has no value inside {type(operator).__name__}")
-    total = reduce(add, (act(value, term, vector, env) for term in operator.children))
-    return -total if isinstance(operator, Negative) else total
-
-
 @RULES.on(MatrixElement)
 def _matrix_element(value: Evaluator, node: MatrixElement, env: Environment) -> mpfr:
     state = value(node.ket, env)
-    if node.bra is node.ket and isinstance(state, Eigenstate) and _is_linear(node.operator):
+    if node.bra == node.ket and isinstance(state, Eigenstate) and is_linear(node.operator):
         (spectrum, k), parts = state, value(node.operator, env)
         total = (
             parts[OPERATOR_PARTS:] @ spectrum.density(k) if any(parts[OPERATOR_PARTS:]) else mpfr(0)

@@ -167,7 +167,7 @@ class Trial:
     @cached_property
     def operand(self) -> Reals:
         """The state on which operators are compared, with a part in every sector."""
-        return self.direction("operand") if self.sample.members else self._state("Psi")
+        return self.direction("operand")
 
     @cached_property
     def Phi(self) -> Reals:

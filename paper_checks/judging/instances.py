@@ -15,7 +15,7 @@ from derivations.notation.variables import Index, Position, Shifted
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator
 from paper_checks.evaluate.environment import Environment, key
-from paper_checks.evaluate.states import act
+from paper_checks.evaluate.operators import act
 
 
 def _free(nodes: Sequence[Node], kind: type) -> list[Any]:

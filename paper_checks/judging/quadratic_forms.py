@@ -14,8 +14,8 @@ from derivations.notation.statements import Link
 from numerics.arithmetic.precision import Reals, identity, reals, small_eigh, solve_linear, zeros
 from paper_checks.evaluate import Evaluator, Undecided
 from paper_checks.evaluate.environment import Environment, key
+from paper_checks.evaluate.operators import act
 from paper_checks.evaluate.precision import norm
-from paper_checks.evaluate.states import act
 from paper_checks.judging.instances import free_positions
 
 LARGEST_OPERATOR = 200
