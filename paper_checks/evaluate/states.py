@@ -17,7 +17,7 @@ from numerics.arithmetic.precision import Reals, identity, padded
 from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.analysis import has_a_constant, is_a_maximum
-from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
+from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
 from paper_checks.evaluate.operators import is_linear

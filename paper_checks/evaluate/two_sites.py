@@ -14,7 +14,6 @@ from derivations.notation import Kind, two_sites
 from derivations.notation.node import Node
 from derivations.notation.two_sites import (
     OF_THE_DIMER,
-    Difference,
     DimerDensity,
     DimerPotential,
     DimerVariable,
@@ -175,8 +174,3 @@ def _dimer_density(value: Evaluator, node: DimerDensity, env: Environment) -> Re
 @RULES.on(DimerPotential)
 def _dimer_potential(value: Evaluator, node: DimerPotential, env: Environment) -> Reals:
     return _potential(value(node.difference, env))
-
-
-@RULES.on(Difference)
-def _difference(value: Evaluator, node: Difference, env: Environment) -> mpfr:
-    return value(node.meaning, env)

@@ -1,6 +1,7 @@
 """Closed forms for the Hubbard dimer. Here n is the occupation of site 0, and w is ξ_1."""
 
 from fractions import Fraction
+from typing import Any
 
 from derivations.equations.textbook.sources import CARRASCAL, DEUR_2017, DEUR_2018, entry
 from derivations.notation import (
@@ -29,7 +30,8 @@ from derivations.notation import (
 from derivations.notation.algebra import Absolute
 
 _half = Fraction(1, 2)
-_n, _w = DimerDensity(occupation), xi[1]
+_n = DimerDensity(occupation)
+_w: Any = xi[1]
 _root = ((1 - _w) ** 2 - (1 - occupation) ** 2) ** _half
 _tilt = (1 - occupation) ** 2 / (1 - _w) ** 2
 _linear = U**2 - 4 * t**2 - Delta_v**2
