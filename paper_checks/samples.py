@@ -10,7 +10,7 @@ from numerics.members import Layout, Member, Members, lowest_members
 from numerics.systems import AbstractSystem, System, spin_dimension
 from numerics.weights import Ensemble, GivenWeights, format_weights, read_ensemble
 
-TRIAL_VARIABLES = ("n", "v", "alpha", "zeta", "Psi", "Phi", "f", "dn")
+TRIAL_VARIABLES = ("n", "v", "alpha", "zeta", "Psi", "Phi", "f", "dn", "frame", "Gamma")
 """What an equation can leave free, beside its indices and positions. `dn` is δn."""
 
 

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
+from numerics.arithmetic.precision import reals, slices
 from numerics.errors import InputError
 from numerics.readers.numbers import exact, spell
 from numerics.readers.text import located, quote
 from numerics.weights import read_ensemble
+from paper_checks.evaluate import NoValue
+from paper_checks.evaluate.frames import in_sector, orthonormal
 from paper_checks.samples import TRIAL_VARIABLES, Sample
 
 
@@ -25,6 +28,9 @@ def with_trial_values(sample: Sample, texts: Iterable[str] | str) -> Sample:
 
 
 def _check(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
+    if name in ("frame", "Gamma"):
+        _check_states(name, values, sample)
+        return
     system = sample.system
     sizes = {"alpha": 1, "zeta": len(sample.weights), "f": system.sites**2}
     size = system.dimension if name in ("Psi", "Phi") else sizes.get(name, system.sites)
@@ -41,3 +47,20 @@ def _check(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
         raise InputError("a state cannot be zero")
     if name == "zeta":
         read_ensemble(replace(sample, weights=values).ensemble.excited, system)
+
+
+def _check_states(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
+    layout, own = sample.layout, sample.system.dimension
+    if name == "Gamma":
+        if len(values) % own or not any(values):
+            raise InputError(
+                f"Gamma takes {own} numbers for each state that it mixes, not all zero"
+            )
+        return
+    sizes = [layout.systems[layout.locate(k)[0]].dimension for k in range(sample.states)]
+    if len(values) != sum(sizes):
+        raise InputError(f"frame takes {sum(sizes)} numbers on this system, not {len(values)}")
+    try:
+        orthonormal(in_sector(layout, k, reals(values[x])) for k, x in enumerate(slices(sizes)))
+    except NoValue as error:
+        raise InputError(str(error)) from None

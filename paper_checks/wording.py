@@ -15,6 +15,9 @@ _CAUSES = {
     "not_converged": "on which the solver did not converge",
     "not_differentiable": "on which a derivative does not exist",
     "not_real": "on which a root is not real",
+    "no_orbital": "without an orbital that it names",
+    "not_whole": "on which an orbital's number or a sum's limit is not whole",
+    "too_large": "with too many states for a trace or a search",
     "undefined": "on which it has no value",
 }
 _SHOWN = 8  # entries of a long vector

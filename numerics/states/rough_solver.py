@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from numerics.arithmetic.precision import Floats, Reals, identity, reals, runs, working_digits
-from numerics.errors import NotConverged, NotRepresentable
+from numerics.errors import InputError, NotConverged, NotRepresentable
 from numerics.hamiltonian.basis import Elements, spin_basis
 from numerics.members import Layout
 from numerics.states.solver import MIN_DIGITS, Solver
@@ -101,6 +101,35 @@ class RoughSpectrum:
         return True  # the confirmation looks into multiplets
 
 
+class RoughOrbitals:
+    """The orbitals of a lattice at zero coupling, with the methods of `KohnShamOrbitals`."""
+
+    def __init__(self, spectrum: RoughSpectrum) -> None:
+        self.spectrum = spectrum
+        hopping = np.array(spectrum.solver.system.kinetic, dtype=float)
+        self._energies, columns = np.linalg.eigh(hopping + np.diag(spectrum.place))
+        self._rows = (columns * np.copysign(1, np.abs(generic_vector(len(hopping))) @ columns)).T
+
+    def energy(self, p: int) -> float:
+        return float(self._energies[p])
+
+    def orbital(self, p: int) -> Reals:
+        return reals(self._rows[p])
+
+    def occupations(self, k: int) -> Reals:
+        layout, rows = self.spectrum.solver.layout, self._rows
+        sector, _ = layout.locate(k)
+        state = self.spectrum.vectors[slice(*layout.offsets[sector : sector + 2]), k]
+        _, elements, values = _generators(len(rows), *layout.member(k).sector)
+        hops = values * state[elements.bra] * state[elements.ket]
+        between = (rows[:, elements.p] * rows[:, elements.q]) @ hops
+        return reals(rows**2 @ self.spectrum.densities[k] + 2 * between)
+
+    def integral(self, p: int, q: int, r: int, s: int) -> float:
+        rows, pair = self._rows, self.spectrum.solver.pair_interaction.astype(float)
+        return float((rows[p] * rows[q]) @ pair @ (rows[r] * rows[s]))
+
+
 class RoughSolver:
     """`work` counts its diagonalisations, so that a search can keep to a budget."""
 
@@ -119,6 +148,14 @@ class RoughSolver:
         ]
         """The rows of each sector, and the numbers of its states."""
         self._last = np.zeros(system.sites)
+
+    @cached_property
+    def pair_interaction(self) -> Reals:
+        """Of a lattice."""
+        system = self.system
+        if not isinstance(system, ElectronSystem) or system.eri:
+            raise InputError("only a lattice has its pair interaction in float64")
+        return reals(system.pair or np.zeros((system.sites,) * 2))
 
     def _spectrum(self, potential: Floats, coupling: float) -> RoughSpectrum:
         self.work += 1

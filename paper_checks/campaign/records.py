@@ -13,10 +13,12 @@ from derivations.notation import Equation
 from numerics.errors import Unsolved
 from numerics.readers import system_from_toml, system_to_toml
 from paper_checks.campaign.options import RunOptions
+from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.orbitals import needs_electrons
 from paper_checks.judging.approximations import errors
 from paper_checks.judging.judge import Outcome, Status, judge, judge_within_assumptions, largest
 from paper_checks.samples import Sample
-from paper_checks.search.sampling import STRATA
+from paper_checks.search.sampling import STRATA, stand_in
 
 Record = dict[str, Any]
 
@@ -31,6 +33,18 @@ def record(claims: Mapping[str, Equation], options: RunOptions, slot: int) -> Re
         found["setting"] = ",".join(options.setting.words)
     if workspace is None:
         return found | {"outcomes": None}
+    if not (options.given or workspace.sample.has_electrons):
+        others = {k: x for k, x in claims.items() if any(map(needs_electrons, x.statements))}
+        if others and (lattice := stand_in(options.seed, slot, options.digits)):
+            found["stand_in"] = _judged(others, lattice, options, {"sample": slot})
+            claims = {k: x for k, x in claims.items() if k not in others}
+    return _judged(claims, workspace, options, found)
+
+
+def _judged(
+    claims: Mapping[str, Equation], workspace: Workspace, options: RunOptions, found: Record
+) -> Record:
+    slot = found["sample"]
     outcomes, test = {}, judge_within_assumptions if options.given else judge
     for name, claim in claims.items():
         outcome = asdict(test(claim, workspace, options.digits, conditions=slot < _IN_DEPTH))
@@ -168,9 +182,10 @@ class Totals:
         self.reason = self.reason or found["reason"]
         if found["outcomes"] is not None:
             self.usable += 1
-            sample = random_sample(found)
-            for name, entry in found["outcomes"].items():
-                self.equations[name].add(found, entry, sample)
+            for part in filter(None, (found, found.get("stand_in"))):
+                sample = random_sample(part)
+                for name, entry in part["outcomes"].items():
+                    self.equations[name].add(part, entry, sample)
         self._done.add(slot)
         while self._below in self._done:
             self._done.remove(self._below)

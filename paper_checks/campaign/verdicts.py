@@ -15,7 +15,7 @@ from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.evaluate.errors import NotReal
+from paper_checks.evaluate.errors import NoOrbital, NotReal, NotWhole
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status
 from paper_checks.judging.measures import exact_parts
@@ -26,7 +26,12 @@ from paper_checks.wording import causes
 
 _SEARCHED = "as far as a search against it shows; it can still fail elsewhere"
 _LOCAL = "with a min or max that is a local one; the search found none beyond it"
-_REAL = "where its roots are real"
+_WHERE = {
+    NotReal.status: "where its roots are real",
+    NoOrbital.status: "for systems that have the orbitals it names",
+    NotWhole.status: "for systems whose orbital numbers and limits are whole, as N/2 is for even N",
+}
+"""The causes of setting a sample aside that narrow what was checked."""
 _ELECTRONS, _ABSTRACT = "electrons on lattices and grids", "and abstract Hilbert spaces"
 _ONLY_ELECTRONS = "it is a fact about electrons: it fails in an abstract Hilbert space"
 
@@ -114,8 +119,7 @@ def _conditions(
     found = set(tally.conditions)
     if evidence.proof and evidence.proved:
         found |= {ONE_INVERSE, ONE_ZERO}.intersection(evidence.proof.conditions)
-    if NotReal.status in tally.set_aside:
-        found.add(_REAL)
+    found |= {_WHERE[cause] for cause in _WHERE.keys() & tally.set_aside.keys()}
     conditions = sorted(found)
     if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")

@@ -45,6 +45,7 @@ from derivations.notation.variables import (
     WeightSet,
 )
 from numerics.arithmetic.precision import Reals, real, reals
+from paper_checks.evaluate import states  # noqa: F401  (its rules)
 from paper_checks.evaluate.analysis import divisor
 from paper_checks.evaluate.differences import hessian_times
 from paper_checks.evaluate.environment import (

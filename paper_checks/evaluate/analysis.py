@@ -70,7 +70,7 @@ def has_a_constant(node: Quantity) -> bool:
 
 @cache
 def stands_for(node: Node) -> Expression | None:
-    """The meaning of an abbreviation, or of a quantity to which the evaluator has nothing to add."""
+    """The meaning of an abbreviation, or of a quantity to which the evaluator adds nothing."""
     if isinstance(node, Abbreviation):
         return node.meaning
     if not isinstance(node, Quantity) or is_inverted(node):

@@ -1,7 +1,7 @@
 """The values that the variables have where an expression is evaluated, and which it depends on."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from derivations.notation import Phi, Psi, n, v, v_ext, v_int
 from derivations.notation.algebra import Inverse
@@ -9,6 +9,7 @@ from derivations.notation.calculus import At, Extremum, FunctionalDerivative
 from derivations.notation.expression import Abbreviation
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
+from derivations.notation.orbitals import OrbitalIndex
 from derivations.notation.variables import Index, Named
 
 Environment = dict[str, Any]
@@ -21,11 +22,25 @@ INVERSE = "<inverse>"
 FIXED_N = "<n at fixed N>"
 """The density that the inversions see. It is `n`, except while δ/δn changes the electron number,
 which an explicit functional follows and one that is defined at fixed N cannot."""
+ORBITALS = "<orbitals>"
+"""The hidden `OrbitalChoice`."""
+_CHOSEN = ("phi", "theta", "eri")
+
+
+class OrbitalChoice(NamedTuple):
+    """How the orbitals differ from the solver's."""
+
+    flipped: int = 0
+    """Bit p is set if orbital p, counted from 0, has the other sign."""
+    turned: bool = False
+    """Whether the orbitals of each degenerate level are mixed."""
 
 
 @cache
 def key(variable: Named) -> str:
     """A variable's name in an environment."""
+    if isinstance(variable, OrbitalIndex):
+        return f"<{'spin ' if variable.spin else ''}orbital {variable.name}>"
     return f"{variable.name}≥{variable.lowest}" if isinstance(variable, Index) else variable.name
 
 
@@ -71,6 +86,8 @@ def _of_quantity(node: Quantity) -> frozenset[str]:
     if (meaning := definition(node)) is not None:
         return dependencies(meaning)
     written = frozenset().union(*map(dependencies, node.parameters))
+    if node.name in _CHOSEN:
+        return written | {ORBITALS}
     return written | {"v_ext"} if node.letter is Phi else written
 
 

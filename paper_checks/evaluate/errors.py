@@ -25,6 +25,18 @@ class NotSmooth(NoValue):
     status = "not_differentiable"
 
 
+class NoOrbital(NoValue):
+    """An orbital's number lies beyond those of the system."""
+
+    status = "no_orbital"
+
+
+class NotWhole(NoValue):
+    """An orbital's number or the limit of a sum is a fraction, as N/2 is for odd N."""
+
+    status = "not_whole"
+
+
 class TooLarge(NoValue):
     """The Hilbert space is too large for a trace or a search over it."""
 

@@ -25,10 +25,12 @@ from paper_checks.evaluate.environment import (
     GAUGE,
     INVERSE,
     LEVEL,
+    ORBITALS,
     Environment,
+    OrbitalChoice,
     dependencies,
 )
-from paper_checks.evaluate.errors import Undecided
+from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.points import Points, solver_for
 from paper_checks.evaluate.precision import Precision, power_of_ten
@@ -123,7 +125,7 @@ class Evaluator(Walker[Any]):
     def environment(self, nodes: Iterable[Node]) -> Environment:
         """The trial values of the variables that these nodes depend on."""
         wanted = {"xi", "v_ext"}.union(*map(dependencies, nodes))
-        env = self.in_gauge({}, self.gauge)
+        env = self.in_gauge({ORBITALS: OrbitalChoice()}, self.gauge)
         for name in VARIABLES:
             if name in wanted or (name == "n" and FIXED_N in wanted):
                 env = self.bind(env, name, getattr(self.trial, name))
@@ -143,6 +145,11 @@ class Evaluator(Walker[Any]):
             if name == "n"
             else {**environment, name: point}
         )
+
+    def existing(self, state: int) -> int:
+        if state >= self.sample.dimension:
+            raise NoValue(f"the system has no state {state}")
+        return state
 
     def zero(self, kind: Kind) -> Any:
         sites = self.system.sites

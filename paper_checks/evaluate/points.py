@@ -1,6 +1,6 @@
 """Solved points, shared between equations and mutants."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -12,6 +12,8 @@ from numerics.arithmetic.precision import Reals
 from numerics.errors import InputError, Unsolved
 from numerics.schemes import orbital_optimised_state
 from numerics.states.maximum import LiebMaximum
+from numerics.states.orbitals import KohnShamOrbitals
+from numerics.states.rough_solver import RoughOrbitals, RoughSpectrum
 from numerics.states.solver import Solver, Spectrum
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.samples import Sample
@@ -33,6 +35,13 @@ def _reach(where: np.ndarray) -> float:
     return _NEIGHBOURHOOD * max(1, np.abs(where).max())
 
 
+def reflection(level: Sequence[int], member: int) -> dict[int, mpfr]:
+    """Another choice for one member of a level: its mirror image in the plane ⊥ (1, 2, 3, ...)."""
+    normal = {k: place for place, k in enumerate(level, start=1)}
+    along = mpfr(2 * normal[member]) / sum(size**2 for size in normal.values())
+    return {k: int(k == member) - along * size for k, size in normal.items()}
+
+
 def solver_for(sample: Sample, digits: int) -> Solver:
     return Solver(sample.system, digits=digits, members=sample.members or None)
 
@@ -46,6 +55,7 @@ class Points:
         self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
         self._solved: dict[Hashable, Any] = {}
+        self._orbitals: dict[int, Any] = {}
         self._centres: dict[Hashable, list[tuple[np.ndarray, Any]]] = {}
 
     def intern(self, value: Any) -> Point:
@@ -96,6 +106,14 @@ class Points:
         found = self._once("potential", centred, coupling, solve), mean
         self._asked[same] = found, potential
         return found
+
+    def orbitals(self, potential: Reals) -> tuple[KohnShamOrbitals, mpfr]:
+        """The orbitals of the potential less its mean, and that mean."""
+        spectrum, mean = self.diagonalise(potential, mpfr(0))
+        if id(spectrum) not in self._orbitals:
+            kind: Any = RoughOrbitals if isinstance(spectrum, RoughSpectrum) else KohnShamOrbitals
+            self._orbitals[id(spectrum)] = kind(spectrum)
+        return self._orbitals[id(spectrum)], mean
 
     def ensemble_density(self, potential: Reals, weights: Reals, coupling: mpfr) -> Reals:
         spectrum, _ = self.diagonalise(potential, coupling)

@@ -13,6 +13,7 @@ from derivations.notation.algebra import (
     Product,
 )
 from derivations.notation.letters import Quantity, definition
+from derivations.notation.operators import TrialState
 from numerics.arithmetic.precision import Reals, identity, padded
 from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
@@ -21,24 +22,17 @@ from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
 from paper_checks.evaluate.operators import is_linear
+from paper_checks.evaluate.orbitals import OF_ELECTRONS, of_electrons
+from paper_checks.evaluate.points import reflection
 from paper_checks.evaluate.precision import unit
 
 
-def _existing(value: Evaluator, state: int) -> int:
-    if state >= value.sample.dimension:
-        raise NoValue(f"the system has no state {state}")
-    return state
-
-
 def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate | Reals:
-    if _existing(value, state) < value.sample.states and not spectrum.is_unique(state):
+    if value.existing(state) < value.sample.states and not spectrum.is_unique(state):
         value.met_multiplet = True
     if value.turns_multiplets and not spectrum.is_unique(state):
-        # A reflection of the level in the plane normal to (1, 2, 3, ...).
-        normal = {k: place for place, k in enumerate(spectrum.level(state), start=1)}
-        along = sum(spectrum.vector(k) * size for k, size in normal.items())
-        length = sum(size**2 for size in normal.values())
-        return spectrum.vector(state) - along * (2 * normal[state]) / length
+        shares = reflection(spectrum.level(state), state)
+        return sum(spectrum.vector(k) * share for k, share in shares.items())
     return Eigenstate(spectrum, state)
 
 
@@ -47,6 +41,8 @@ def _route(node: Quantity) -> Any:
     """The evaluator has put its definition in the place of any other quantity."""
     if is_inverted(node):
         return _inverted
+    if node.name in OF_ELECTRONS:
+        return of_electrons
     if is_a_maximum(node):
         return _even_on_a_crossing
     return _shifted_with_the_potentials if has_a_constant(node) else _primitive
@@ -100,19 +96,19 @@ def _primitive(value: Evaluator, node: Quantity, env: Environment) -> Any:
         case "identity", []:
             return identity(system.sites)
         case "N", [state]:
-            return mpfr(value.sample.layout.member(_existing(value, state)).electrons)
+            return mpfr(value.sample.layout.member(value.existing(state)).electrons)
         case (("T" | "W" | "unit"), []):
             return unit(system.sites + OPERATOR_PARTS, ("T", "W", "unit").index(node.name))
         case "E", [coupling, state, potential]:
             spectrum, mean = value.points.diagonalise(potential, coupling)
             return (
-                spectrum.energy(_existing(value, state))
+                spectrum.energy(value.existing(state))
                 + mean * value.sample.layout.member(state).electrons
             )
         case "Psi", [coupling, state, potential]:
             return _eigenstate(value, value.points.diagonalise(potential, coupling)[0], state)
         case "Phi", [state]:
-            return _orbital_optimised(value, env["v_ext"].value, _existing(value, state))
+            return _orbital_optimised(value, env["v_ext"].value, value.existing(state))
     raise Undecided(f"the evaluator has no rule for the primitive {node.name}")
 
 
@@ -124,6 +120,12 @@ def _orbital_optimised(value: Evaluator, potential: Reals, state: int) -> Eigens
     if value.sample.members:
         return padded(spectrum.vector(place), value.sample.dimension)
     return _eigenstate(value, spectrum, state)
+
+
+@RULES.on(TrialState)
+def _trial_state(value: Evaluator, node: TrialState, env: Environment) -> Reals:
+    rows, state = value(node.frame, env), value.existing(value(node.index, env))
+    return rows[state] if state < len(rows) else value.trial.continued(rows, state + 1)[state]
 
 
 @RULES.on(MatrixElement)

@@ -15,12 +15,14 @@ from numerics.errors import Unsolved
 from numerics.members import ground_weight
 from numerics.states.solver import Spectrum
 from numerics.systems import ElectronSystem
+from paper_checks.evaluate.frames import in_sector, orthonormal, sector_of, with_unit_trace
 from paper_checks.evaluate.gauge import Gauges, random_reals
 from paper_checks.evaluate.points import Points
 from paper_checks.samples import Sample
 
-VARIABLES = ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f")
+VARIABLES = ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f", "frame", "Gamma")
 _ATTEMPTS = 5
+_MOST_MIXED = 24  # the rank of a generic density operator, if the sector has more states
 _DEGENERATE = 1e-15  # levels this close give no unit of energy
 
 
@@ -54,7 +56,21 @@ class Trial:
             return self.completed([*values, *[mpfr(0)] * (len(self.xi) - len(values) - 1)])
         if name in ("Psi", "Phi"):
             return padded(values / sqrt(values @ values), self.sample.dimension)
+        if name == "frame":
+            return self._given_frame(values)
+        if name == "Gamma":
+            rows = values.reshape(-1, self.sample.system.dimension)
+            return with_unit_trace(np.array([in_sector(self.sample.layout, 0, x) for x in rows]))
         return values.reshape(self.sites, self.sites) if name == "f" else values
+
+    def _given_frame(self, values: Reals) -> Reals:
+        """The coefficients of one state after another, each in its own sector."""
+        layout, rows = self.sample.layout, list[Reals]()
+        while len(values):
+            own = sector_of(layout, len(rows))
+            first, values = np.split(values, [own.stop - own.start])
+            rows.append(in_sector(layout, len(rows), first))
+        return self.continued(orthonormal(rows), self.sample.states)
 
     def completed(self, excited: list[mpfr]) -> Reals:
         """These weights after the ground state's, which keeps N electrons in the ensemble."""
@@ -152,6 +168,32 @@ class Trial:
         """A random unit vector of the Hilbert space."""
         noise = self._random(purpose, self.sample.dimension)
         return noise / sqrt(noise @ noise)
+
+    def generic_state(self, purpose: str, state: int = 0) -> Reals:
+        """A random vector in the sector of an eigenstate."""
+        layout = self.sample.layout
+        return in_sector(layout, state, self.direction(purpose)[sector_of(layout, state)])
+
+    def continued(self, frame: Reals, count: int) -> Reals:
+        """A frame with generic states added, up to `count`."""
+        further = (self.generic_state(f"frame {k}", k) for k in range(len(frame), count))
+        return orthonormal(further, frame)
+
+    @cached_property
+    def frame(self) -> Reals:
+        """Near the eigenstates, or far from them."""
+        share = 4 * self._random("frame share", 1)[0]
+        return orthonormal(
+            self.physical.vector(k) * share + self.generic_state(f"frame {k}", k)
+            for k in range(self.sample.states)
+        )
+
+    @cached_property
+    def Gamma(self) -> Reals:
+        """The rows a_k of Γ = Σ_k |a_k⟩⟨a_k|."""
+        rank = min(self.sample.system.dimension, _MOST_MIXED)
+        rows = [self._state(f"Gamma {k}") / (k + 1) for k in range(rank)]
+        return with_unit_trace(np.array(rows))
 
     def _state(self, purpose: str) -> Reals:
         """A normalised state, of the ground state's sector, near that or far from it."""

@@ -9,7 +9,7 @@ from gmpy2 import log10, mpfr
 from derivations.notation.node import Node
 from numerics.arithmetic.precision import real, reals, working_digits
 from numerics.systems import ElectronSystem
-from paper_checks.evaluate import algebra, extrema, states  # noqa: F401  (their rules)
+from paper_checks.evaluate import algebra, extrema  # noqa: F401  (their rules)
 from paper_checks.evaluate.analysis import depth, ions_named, states_needed
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import ALLOWANCE, Evaluator

@@ -11,11 +11,14 @@ from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind
 from derivations.notation.node import Node
+from derivations.notation.orbitals import Orbital, OrbitalIndex
 from derivations.notation.variables import Index, Position, Shifted
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator
 from paper_checks.evaluate.environment import Environment, key
+from paper_checks.evaluate.errors import NoOrbital
 from paper_checks.evaluate.operators import act
+from paper_checks.evaluate.orbitals import orbital_numbers
 
 
 def _free(nodes: Sequence[Node], kind: type) -> list[Any]:
@@ -37,7 +40,27 @@ def instances(value: Evaluator, nodes: Sequence[Node]) -> list[Environment]:
     shifts = [x for node in nodes for x in _shifts(node)] if indices else []
     reach = [max([0, *(x.offset for x in shifts if x.index == i)]) for i in indices]
     ranges = [range(i.lowest, value.sample.states - k) for i, k in zip(indices, reach, strict=True)]
-    return [base | dict(zip(map(key, indices), states, strict=True)) for states in product(*ranges)]
+    orbitals = _free(nodes, OrbitalIndex)
+    ranges += [orbital_numbers(value, x) for x in orbitals]
+    names = [*map(key, indices), *map(key, orbitals)]
+    envs = [base | dict(zip(names, numbers, strict=True)) for numbers in product(*ranges)]
+    return _with_their_orbitals(value, nodes, envs) if orbitals else envs
+
+
+def _with_their_orbitals(
+    value: Evaluator, nodes: Sequence[Node], envs: list[Environment]
+) -> list[Environment]:
+    """A claim about orbital p + 1 says nothing of the last p."""
+    free = set(_free(nodes, OrbitalIndex))
+    counted = {x for node in nodes for x in node.walk() if isinstance(x, Orbital)}
+    counted = {x for x in counted if x.free and x.free <= free}
+    kept = []
+    for env in envs:
+        with suppress(NoOrbital):
+            for orbital in counted:
+                value(orbital, env)
+            kept.append(env)
+    return kept or envs
 
 
 def tight_points(value: Evaluator, env: Environment) -> Iterator[Environment]:
@@ -49,6 +72,10 @@ def tight_points(value: Evaluator, env: Environment) -> Iterator[Environment]:
     trial, solution = value.trial, env
     physical = {"n": trial.physical_density, "v": trial.v_ext, "alpha": mpfr(1), "zeta": trial.xi}
     physical |= {name: trial.physical.vector(0) for name in ("Psi", "Phi") if name in env}
+    if "frame" in env:
+        physical["frame"] = np.array([trial.physical.vector(k) for k in range(value.sample.states)])
+    if "Gamma" in env:
+        physical["Gamma"] = np.array([trial.physical.vector(0)])
     fixed = dict(value.sample.at).keys()
     for name in physical.keys() & env.keys() - fixed:
         solution = value.bind(solution, name, physical[name])

@@ -19,7 +19,7 @@ from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
 from paper_checks.evaluate.analysis import depth, literal_digits, uses_kohn_sham_states
 from paper_checks.evaluate.environment import Environment, has_a_convention
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
-from paper_checks.judging import conventions
+from paper_checks.judging import conventions, orbital_choices
 from paper_checks.judging.measures import Measure, exact_parts, is_negligible, measure
 from paper_checks.judging.residuals import Residual
 from paper_checks.judging.witness import witness
@@ -145,6 +145,8 @@ def _settle(
             if now.within(digits) or all_noise:
                 if now.gap:
                     raise now.gap
+                if orbital_choices.has_a_choice(measure):
+                    orbital_choices.require_any_choice(measure, value, envs)
                 found = {*now.conditions, *left_out}
                 if value.incomplete_sums and value.incomplete_sums & set(measure.claimed.walk()):
                     found.add(_INCOMPLETE)
@@ -154,6 +156,9 @@ def _settle(
                 vacuous = isinstance(measure.statement, Equivalence) and not now.scale
                 return Outcome(Status.HOLDS, _short(size), tuple(found), vacuous=vacuous)
             if previous and now.is_repeated_by(previous):
+                if orbital_choices.has_a_choice(measure):
+                    envs = orbital_choices.failing_with_any_choice(measure, value, envs)
+                    now = measure(value, envs)
                 if value.met_multiplet:
                     now = _whatever_the_states(measure, value, envs, digits)
                 if excused := _with_another_zero(measure, value, workspace.sample, digits):

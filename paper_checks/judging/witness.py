@@ -13,6 +13,7 @@ from paper_checks.evaluate.environment import key
 from paper_checks.judging.residuals import Residual
 
 _SHOWN = 12  # digits
+_LABELS = (Kind.INDEX, Kind.ORBITAL)
 
 
 def as_text(value: Any, digits: int) -> Any:
@@ -27,7 +28,7 @@ def witness(claimed: Statement, measured: Residual) -> dict[str, Any]:
     shown = _SHOWN + max(0, int(log10(size)))  # enough for the two sides to differ visibly
     env = measured.environment or {}
     variables = {
-        x.name: env[key(x)] if x.kind is Kind.INDEX else as_text(env[key(x)].value, _SHOWN)
+        x.name: env[key(x)] if x.kind in _LABELS else as_text(env[key(x)].value, _SHOWN)
         for x in sorted(claimed.free - {xi, v_ext}, key=key)
         if key(x) in env
     }

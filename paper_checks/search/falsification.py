@@ -21,7 +21,7 @@ from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Status, digits_for, judge_within_assumptions
 from paper_checks.samples import Sample
 from paper_checks.search.aims import Aim
-from paper_checks.search.landscape import LIMIT, Landscape, Values, rounded
+from paper_checks.search.landscape import LIMIT, STATES, Landscape, Values, rounded
 from paper_checks.search.probe import Dice, Probe
 from paper_checks.search.regions import of_size, on_one_sample, trial_variables
 from paper_checks.search.roots import exact_root, rough_root
@@ -123,9 +123,7 @@ class _Search:
         """Each group of coordinates has its own spread; none at all gives a symmetry."""
         usual = self.dice(_SPREADS)
         spreads = [self.dice((usual, usual, usual, 0.0, 2.5)) for _ in landscape.shape]
-        spreads = [
-            x or (name in ("Psi", "Phi")) for name, x in zip(landscape.shape, spreads, strict=True)
-        ]
+        spreads = [x or (name in STATES) for name, x in zip(landscape.shape, spreads, strict=True)]
         return self.dice.normal(landscape.size) * np.repeat(spreads, [*landscape.shape.values()])
 
     def _walk(self, start: _Point, until: float, offset: float) -> _Point:

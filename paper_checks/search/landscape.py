@@ -22,6 +22,9 @@ from paper_checks.samples import Sample
 from paper_checks.search.in_setting import normalised
 
 LIMIT = 4.5
+STATES = ("Psi", "Phi", "frame", "Gamma")
+"""The variables whose coordinates are coefficients, which must not all vanish."""
+_MIXED = 4  # the states that a density operator mixes
 
 Coordinates = dict[str, Floats]
 Values = dict[str, list[Any]]
@@ -62,6 +65,11 @@ class Landscape:
         dimension = self.given.system.dimension if self.given else spin_dimension(*sector)
         trial = {"n": sites + 1, "v": sites + 2, "dn": sites, "alpha": 1, "zeta": self.states}
         trial |= {"Psi": dimension, "Phi": dimension, "f": sites**2}
+        trial["Gamma"] = dimension * min(dimension, _MIXED)
+        trial["frame"] = sum(
+            dimension if x.sector == self.members[0].sector else spin_dimension(sites, *x.sector)
+            for x in self.members
+        )
         sizes = {name: size for name, size in trial.items() if name in self.variables}
         if self.given:
             return sizes
@@ -81,7 +89,7 @@ class Landscape:
         unit = self.unit * 10 ** (self.decades * x["unit"][0]) if "unit" in x else self.unit
         found = {} if self.given else self._system(x, unit)
         found |= {name: _steps(x[name]) for name in _STEPS if name in x}
-        found |= {name: x[name] for name in ("Psi", "Phi", "f", "dn") if name in x}
+        found |= {name: x[name] for name in (*STATES, "f", "dn") if name in x}
         external = (
             np.array(self.given.system.potential, float)
             if self.given

@@ -13,6 +13,7 @@ from numerics.states.rough_solver import RoughSolver
 from paper_checks.evaluate import Evaluator, Workspace
 from paper_checks.evaluate.analysis import depth, is_self_consistent, unfolded
 from paper_checks.evaluate.evaluator import ALLOWANCE
+from paper_checks.evaluate.orbitals import needs_electrons
 from paper_checks.evaluate.points import solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, RoughPrecision
 from paper_checks.samples import Sample
@@ -50,6 +51,8 @@ class Probe:
 
     def _rough_solver(self, sample: Sample) -> RoughSolver | None:
         if not self._is_rough or sample.dimension > DENSE_STATES:
+            return None
+        if getattr(sample.system, "eri", None) and any(map(needs_electrons, self.nodes)):
             return None
         problem = sample.system, sample.layout.members
         if self._solver is None or self._solver[0] != problem:

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
 from derivations.notation import Setting
@@ -83,6 +85,18 @@ def usable_sample(
         else:
             return workspace, set_aside
     return None, set_aside
+
+
+def stand_in(seed: int, slot: int, digits: int) -> Workspace | None:
+    """A lattice in place of a slot's abstract system, for the claims that need electrons."""
+    stratum = replace(STRATA[slot], abstract=False) if slot < len(STRATA) else Stratum()
+    for attempt in range(_ATTEMPTS):
+        sample = stratum.sample(KeyedChoices(f"{seed}/{slot}/electrons/{attempt}"), ANY)
+        if sample.has_electrons:
+            with suppress(Unsolved):
+                (workspace := Workspace(sample)).require_assumptions(digits)
+                return workspace
+    return None
 
 
 def crossings(seed: int, setting: Setting) -> Iterator[Sample]:

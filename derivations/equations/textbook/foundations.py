@@ -103,8 +103,7 @@ EQUATIONS = (
                 over(
                     mu,
                     Step(mu, nu)
-                    * (xi[mu] - xi[nu])
-                    / (E(mu) - E(nu))
+                    * ((xi[mu] - xi[nu]) / (E(mu) - E(nu)))
                     * _transition(r)
                     * _transition(r1),
                 ),
