@@ -15,6 +15,7 @@ from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
+from paper_checks.evaluate.environment import is_over_states
 from paper_checks.evaluate.errors import NoOrbital, NotReal, NotWhole
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status
@@ -125,7 +126,7 @@ def _conditions(
         conditions.append("neither side of the equivalence holds on this system")
     if not evidence.finding or evidence.finding.doubt:  # a search in doubt vouches for nothing
         return tuple(conditions)
-    if any(isinstance(x, Extremum) for x in equation.walk()):
+    if any(isinstance(x, Extremum) and not is_over_states(x) for x in equation.walk()):
         conditions.append(_LOCAL)
     elif evidence.finding.points:
         conditions.append(_SEARCHED)

@@ -19,7 +19,7 @@ from derivations.notation import (
     v_int,
 )
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
-from derivations.notation.calculus import At, Extremum, StationaryState
+from derivations.notation.calculus import At, Search, StationaryState
 from derivations.notation.expression import Abbreviation, Number
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import FACTOR, Node
@@ -96,7 +96,7 @@ def depth(node: Node) -> int:
     if isinstance(node, Quantity) and (meaning := definition(node)) is not None:
         return depth(meaning)
     own = node.varied is not None or isinstance(node, StationaryState)
-    return (2 if isinstance(node, Extremum) else own) + max(map(depth, node.children), default=0)
+    return (2 if isinstance(node, Search) else own) + max(map(depth, node.children), default=0)
 
 
 @cache

@@ -1,11 +1,17 @@
 """The values that the variables have where an expression is evaluated, and which it depends on."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
-from derivations.notation import Phi, Psi, n, v, v_ext, v_int
+from derivations.notation import Kind, Phi, Psi, n, v, v_ext, v_int
 from derivations.notation.algebra import Inverse
-from derivations.notation.calculus import At, Extremum, FunctionalDerivative
+from derivations.notation.calculus import (
+    At,
+    ConstrainedSearch,
+    Extremum,
+    FunctionalDerivative,
+    Search,
+)
 from derivations.notation.expression import Abbreviation
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
@@ -59,6 +65,8 @@ def dependencies(node: Node) -> frozenset[str]:
         return _of_quantity(node)
     if isinstance(node, Abbreviation):
         return dependencies(node.meaning)
+    if is_over_states(node):
+        return _of_search(node)
     inner = frozenset().union(*(dependencies(x.child) - _keys(x.bound) for x in node.places))
     if isinstance(node, At) and node.variable == n and "n" in inner:
         return inner | (dependencies(node.body) & {FIXED_N})
@@ -73,6 +81,20 @@ def dependencies(node: Node) -> frozenset[str]:
     if isinstance(node, Extremum):  # its starting points use the trial values
         return inner | {"xi", "n", "v", "v_ext"}
     return inner
+
+
+def is_over_states(node: Node) -> TypeGuard[Search]:
+    """A min or max over a state, a frame or a density operator."""
+    kinds = Kind.STATE, Kind.STATES, Kind.OPERATOR
+    return isinstance(node, Search) and node.variable.kind in kinds
+
+
+def _of_search(node: Search) -> frozenset[str]:
+    """The density to which a search is constrained is one at fixed N."""
+    if not isinstance(node, ConstrainedSearch):
+        return dependencies(node.body) - {key(node.variable)}
+    inner = (dependencies(node.body) | dependencies(node.density)) - {key(node.variable)}
+    return inner | {FIXED_N if x == "n" else x for x in dependencies(node.target)}
 
 
 def _keys(bound: frozenset[Named]) -> set[str]:

@@ -88,6 +88,8 @@ class Evaluator(Walker[Any]):
         self.turns_multiplets = False
         self.incomplete_sums: set[Node] = set()
         """The sums from which a term that reads 0/0 was left out."""
+        self.local_searches: set[Node] = set()
+        """The searches over states whose result no dual bound shows to be global."""
         self._memos: dict[Node, _Memo] = {}
         self.moves: dict[Hashable, Environment] = {}
         """The variables that each step of a functional derivative changes."""

@@ -13,9 +13,10 @@ from derivations.notation.calculus import Extremum, StationaryState
 from numerics.arithmetic.precision import Reals, reals, solve_linear, zeros
 from numerics.errors import Unsolved
 from paper_checks.evaluate.differences import slope
-from paper_checks.evaluate.environment import Environment, key
+from paper_checks.evaluate.environment import Environment, is_over_states, key
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import RULES, Evaluator
+from paper_checks.evaluate.over_states.search import over_states
 from paper_checks.evaluate.precision import norm
 
 _STEPS = 20
@@ -137,6 +138,8 @@ def _newton_step(gradient: Reals, hessian: Reals) -> tuple[Reals, bool]:
 @RULES.on(Extremum)
 def extremum(value: Evaluator, node: Extremum, env: Environment, rival: mpfr | None = None) -> mpfr:
     """The extremum, or a value that already lies beyond `rival`, the other side of the link."""
+    if is_over_states(node):
+        return over_states(value, node, env)
     return _Search(value, node, env).run(rival)
 
 

@@ -13,7 +13,7 @@ from numerics.errors import InputError, Unsolved
 from numerics.schemes import orbital_optimised_state
 from numerics.states.maximum import LiebMaximum
 from numerics.states.orbitals import KohnShamOrbitals
-from numerics.states.rough_solver import RoughOrbitals, RoughSpectrum
+from numerics.states.rough_solver import RoughOrbitals, RoughSolver, RoughSpectrum
 from numerics.states.solver import Solver, Spectrum
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.samples import Sample
@@ -55,6 +55,9 @@ class Points:
         self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
         self._solved: dict[Hashable, Any] = {}
+        self.starts: dict[Hashable, Reals] = {}
+        self.searches: dict[Hashable, Any] = {}
+        """The generic starts of searches over states, and the last results of each."""
         self._orbitals: dict[int, Any] = {}
         self._centres: dict[Hashable, list[tuple[np.ndarray, Any]]] = {}
 
@@ -131,6 +134,10 @@ class Points:
             mpfr(0),
             lambda _: orbital_optimised_state(self._own_sector, potential, state),
         )
+
+    @cached_property
+    def rough_solver(self) -> RoughSolver:
+        return RoughSolver(self.solver.system, self.solver.layout)
 
     @cached_property
     def _own_sector(self) -> Solver:

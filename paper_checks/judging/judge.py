@@ -29,6 +29,7 @@ MAX_DIGITS = 1000
 _PLAIN_DIGITS = 4  # numbers as short as this hide nothing
 
 _INCOMPLETE = "without the terms that read 0/0"
+_LOCAL = "with a min or max over states that is a local one, on which several starts agree"
 
 
 class Status(StrEnum):
@@ -150,6 +151,8 @@ def _settle(
                 found = {*now.conditions, *left_out}
                 if value.incomplete_sums and value.incomplete_sums & set(measure.claimed.walk()):
                     found.add(_INCOMPLETE)
+                if value.local_searches and value.local_searches & set(measure.claimed.walk()):
+                    found.add(_LOCAL)
                 if conditions:
                     found |= conventions.conditions(measure, value, envs)
                 size = now.difference if all_noise or not now.scale else now.difference / now.scale

@@ -1,0 +1,1 @@
+"""The least or greatest value of an expression over states, frames or density operators."""

@@ -1,0 +1,168 @@
+"""One search at one point: its unknowns, its constraints and its objective."""
+
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpfr
+
+from derivations.notation import Kind
+from derivations.notation.calculus import ConstrainedSearch, Search
+from numerics.arithmetic.precision import Floats, Reals, reals, zeros
+from numerics.states.rough_solver import RoughSolver
+from paper_checks.evaluate.environment import FIXED_N, Environment
+from paper_checks.evaluate.errors import NoValue, TooLarge, Undecided
+from paper_checks.evaluate.evaluator import Evaluator
+from paper_checks.evaluate.frames import orthonormal, sector_of, with_unit_trace
+from paper_checks.evaluate.over_states.descent import Descent, Quadratics
+from paper_checks.evaluate.over_states.forms import UNIT, Form, Rows, Term, in_floats
+from paper_checks.evaluate.over_states.moments import Body, Searched, conserved_sum, is_quadratic
+from paper_checks.evaluate.precision import norm, unit
+
+MOST_UNKNOWNS, MOST_MOMENTS = 600, 40
+
+
+class Problem:
+    """Minimise `height(moments)` over `count` rows, where every form of `constraints` vanishes."""
+
+    def __init__(self, value: Evaluator, node: Search, env: Environment, count: int) -> None:
+        self.value, self.node, self.env, self.count = value, node, env, count
+        self.sign, self.is_frame = 1 if node.is_lower else -1, node.variable.kind is Kind.STATES
+        layout = value.sample.layout
+        self.sectors = [sector_of(layout, k if self.is_frame else 0) for k in range(count)]
+        self.free = np.zeros((count, layout.dimension), dtype=bool)
+        for row, sector in zip(self.free, self.sectors, strict=True):
+            row[sector] = True
+        if max(self.free.sum(), layout.dimension) > MOST_UNKNOWNS:
+            raise TooLarge(f"a search over states moves at most {MOST_UNKNOWNS} coefficients")
+        self._searched = searched = Searched(value, node.variable, count)
+        self._generic = [Rows(value, self.start(k)) for k in range(2)]
+        self.densities = self._density_constraints()
+        self.constraints = self.densities + self._normalisation()
+        self._body = None
+        if is_quadratic(node.body, node.variable):
+            self.moments = searched.forms(node.body, env)
+        else:
+            self._body = Body(searched, node.body, env, self._generic)
+            self.moments = self._body.moments or [Form({})]
+        if len(self.moments) > MOST_MOMENTS:
+            raise TooLarge(f"what is searched depends on the states in over {MOST_MOMENTS} ways")
+
+    @classmethod
+    def of(cls, value: Evaluator, node: Search, env: Environment) -> "Problem":
+        """Density operators of rank r reach all that any does, in fewer than r(r+1)/2 moments."""
+        if node.variable.kind is not Kind.OPERATOR:
+            is_frame = node.variable.kind is Kind.STATES
+            return cls(value, node, env, value.sample.states if is_frame else 1)
+        problem = cls(value, node, env, rank := 1)
+        while rank < value.system.dimension:
+            if rank * (rank + 1) // 2 >= len(problem.moments) + len(problem.constraints):
+                break
+            problem = cls(value, node, env, rank := rank + 1)
+        return problem
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the body is its own single moment."""
+        return self._body is None
+
+    def normalised(self, rows: Reals) -> Reals:
+        return orthonormal(rows) if self.is_frame else with_unit_trace(rows)
+
+    def start(self, number: int) -> Reals:
+        """Generic rows, which know nothing of the Hamiltonian."""
+        known, name = self.value.points.starts, (self.node.variable, self.count, number)
+        if name not in known:
+            generic = self.value.trial.generic_state
+            rows = [generic(f"start {number} {k}", k * self.is_frame) for k in range(self.count)]
+            known[name] = self.normalised(np.array(rows))
+        return known[name]
+
+    def rows(self, coefficients: Any) -> Reals:
+        rows = zeros(*self.free.shape)
+        rows[self.free] = reals(coefficients)
+        return rows
+
+    def bound(self, rows: Reals) -> Environment:
+        given = rows[0] if self.node.variable.kind is Kind.STATE else rows
+        return self.value.bind(self.env, self._searched.name, given)
+
+    def _target(self, node: ConstrainedSearch) -> Reals:
+        """Like F, a constrained search is defined at fixed N."""
+        env = {**self.env, "n": self.env[FIXED_N]} if FIXED_N in self.env else self.env
+        return self.value(node.target, env)
+
+    def _density_constraints(self) -> list[Form]:
+        if not isinstance(node := self.node, ConstrainedSearch):
+            return []
+        if not is_quadratic(node.density, node.variable):
+            raise Undecided("the constraint of a search must be the density of what is searched")
+        forms, target = self._searched.forms(node.density, self.env), self._target(node)
+        misses = [form + -wanted for form, wanted in zip(forms, target, strict=True)]
+        if (total := conserved_sum(forms, self._generic)) is None:
+            return misses
+        if abs(total - sum(target)) > self.value.negligible:
+            raise NoValue("a search is constrained to a density with another number of electrons")
+        return misses[:-1]
+
+    def _normalisation(self) -> list[Form]:
+        if not self.is_frame:
+            return [Form({Term(k, k, UNIT): mpfr(1) for k in range(self.count)}, -1)]
+        pairs = combinations_with_replacement(range(self.count), 2)
+        own = (x for x in pairs if self.sectors[x[0]] == self.sectors[x[1]])
+        return [Form({Term(i, j, UNIT): mpfr(1)}, -int(i == j)) for i, j in own]
+
+    def is_met(self, rows: Reals) -> bool:
+        """Whether the constraint holds as it is written."""
+        if not isinstance(node := self.node, ConstrainedSearch):
+            return True
+        miss = self.value(node.density, self.bound(rows)) - self._target(node)
+        return norm(miss) < self.value.negligible * self.value.system.sites
+
+    @cached_property
+    def fingerprint(self) -> Floats:
+        """Numbers that are close for two problems only if the problems are."""
+        forms = [*self.moments, *self.densities]
+        body = [self._body.at_the_start] if self._body else []
+        return np.concatenate([*(x.values(forms) for x in self._generic), body]).astype(float)
+
+    def height(self, moments: Reals) -> mpfr:
+        return self.sign * (self._body(moments) if self._body else moments[0])
+
+    def slope(self, moments: Reals) -> Reals:
+        if self.is_linear:
+            return reals([self.sign])
+        self.height(moments)  # first, so that the displaced problems start from it
+        changes = [self.height(moments + x) - self.height(moments - x) for x in self._steps]
+        return np.array(changes) / (2 * self.value.step)
+
+    def _bend(self, moments: Reals) -> Floats:
+        """One-sided, since it only steers."""
+        steps, bend = self._steps, np.zeros((len(moments),) * 2)
+        here, ahead = self.height(moments), [self.height(moments + x) for x in steps]
+        for i, j in combinations_with_replacement(range(len(steps)), 2):
+            corner = self.height(moments + steps[i] + steps[j])
+            bend[i, j] = bend[j, i] = (corner - ahead[i] - ahead[j] + here) / self.value.step**2
+        return bend
+
+    @cached_property
+    def _steps(self) -> list[Reals]:
+        return [unit(len(self.moments), k) * self.value.step for k in range(len(self.moments))]
+
+    @cached_property
+    def in_floats(self) -> tuple[Quadratics, Quadratics]:
+        """The moments and the constraints."""
+        solver = self.value.solver
+        rough = solver if isinstance(solver, RoughSolver) else self.value.points.rough_solver
+        moments, constraints = (
+            in_floats(x, rough, self.sectors) for x in (self.moments, self.constraints)
+        )
+        return moments, constraints
+
+    def model(self, x: Floats) -> Descent:
+        """The problem with its height expanded to second order in the moments, around a point."""
+        centre, _ = self.in_floats[0].at(x)
+        slope = self.slope(reals(centre)).astype(float)
+        bend = np.zeros((1, 1)) if self.is_linear else self._bend(reals(centre))
+        return Descent(*self.in_floats, centre, slope, bend)

@@ -1,0 +1,181 @@
+"""Downhill from generic states in float64, and then to the working precision by chord steps."""
+
+from collections import deque
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpfr
+
+from derivations.notation.calculus import ConstrainedSearch, Search
+from numerics.arithmetic.precision import QUADRATIC, Floats, Reals, negligible, reals
+from numerics.errors import NotConverged, Unsolved
+from paper_checks.evaluate.environment import Environment
+from paper_checks.evaluate.evaluator import RULES, Evaluator
+from paper_checks.evaluate.over_states.descent import Descent, Stationary, meets_the_dual_bound
+from paper_checks.evaluate.over_states.forms import Rows, combination
+from paper_checks.evaluate.over_states.problem import Problem
+from paper_checks.evaluate.precision import RoughPrecision, norm
+
+_STARTS, _AGREEING = 10, 3  # without a dual bound, so many starts must end at the lowest value
+_SAME_HEIGHT, _SAME_MOMENTS = 1e-9, 1e-3
+_MODELS, _LAST_GAIN, _DAMPING = 40, 1e-11, 4
+_NEAR = 1e-11  # a problem this close to a solved one has the same minimum, barely moved
+_KEPT = 8  # solved problems for each search
+_CHORD_GAIN = 100  # the least factor by which a step must shrink the residual
+_COST = 10_000  # a descent, in evaluations of a node
+
+
+class _Minimum(NamedTuple):
+    point: Stationary
+    height: float
+    model: Descent
+    is_global: bool = False
+
+
+class _Solved(NamedTuple):
+    fingerprint: Floats
+    point: Stationary
+    scale: float
+    inverse: Floats
+    """Of the Jacobian of the stationarity conditions."""
+    is_global: bool
+
+
+def _height(problem: Problem, x: Floats) -> mpfr:
+    return problem.height(reals(problem.in_floats[0].at(x)[0]))
+
+
+def _of_linear(problem: Problem, model: Descent, point: Stationary | None) -> _Minimum | None:
+    if point is None:
+        return None
+    frame = problem.sectors if problem.is_frame else None
+    is_global = meets_the_dual_bound(model, point, len(problem.densities), frame)
+    return _Minimum(point, float(_height(problem, point.x)), model, is_global)
+
+
+def _of_nonlinear(problem: Problem, x: Floats, known: list[_Minimum]) -> _Minimum | None:
+    """Minimise quadratic models of the height, damped as far as it takes for them to gain."""
+    model, damping = problem.model(x), 0.0
+    height = mpfr("inf") if problem.densities else _height(problem, x)  # x meets no density yet
+    for _ in range(_MODELS):
+        damped = replace(model, bend=model.bend + damping * np.eye(len(model.bend)))
+        if (point := damped.downhill(x)) is None:
+            return None
+        if height < mpfr("inf") and abs(damped.height(point.x)) < _LAST_GAIN:
+            model = problem.model(point.x)
+            multipliers = point.multipliers * damped.scale / model.scale
+            point = model.newton(Stationary(point.x, multipliers))
+            return point and _Minimum(point, float(_height(problem, point.x)), model)
+        moments, _ = model.moments.at(point.x)
+        for other in known:
+            if np.abs(moments - other.model.centre).max() < _SAME_MOMENTS:
+                return other
+        with suppress(Unsolved):
+            if (lower := _height(problem, point.x)) < height:
+                model, x, height = problem.model(point.x), point.x, lower
+                damping /= _DAMPING**2
+                continue
+        damping = max(_DAMPING * damping, model.scale / _DAMPING)
+    return None
+
+
+def _starts(problem: Problem) -> list[Reals]:
+    """The rows that the sample names, as a search against the claim does, and generic ones."""
+    named, name = [], problem.node.variable.name
+    if name in dict(problem.value.sample.at):
+        given = np.atleast_2d(getattr(problem.value.trial, name))
+        named = [problem.normalised(np.resize(given, problem.free.shape))]
+    return named + [problem.start(k) for k in range(_STARTS)]
+
+
+def _from_generic_starts(problem: Problem) -> _Minimum:
+    found: list[_Minimum] = []
+    lowest: list[_Minimum] = []
+    for rows in _starts(problem):
+        x, minimum = rows[problem.free].astype(float), None
+        problem.value.allowance -= _COST
+        if problem.is_linear:
+            minimum = _of_linear(problem, model := problem.model(x), model.downhill(x))
+        else:
+            with suppress(Unsolved):
+                minimum = _of_nonlinear(problem, x, found)
+        if minimum is None:
+            continue
+        if minimum.is_global:
+            return minimum
+        found.append(minimum)
+        best = min(found, key=lambda x: x.height)
+        lowest = [x for x in found if x.height - best.height < _SAME_HEIGHT * best.model.scale]
+        if len(lowest) == len(found) == _AGREEING:
+            break
+    if not found:
+        raise NotConverged("the search over states found no minimum that meets its constraints")
+    if len(lowest) < _AGREEING:
+        raise NotConverged("the search over states ends at other values from other starts")
+    return lowest[0]
+
+
+def _in_floats(problem: Problem) -> _Solved:
+    """Reuse the solution of a problem that is all but the same, or go downhill."""
+
+    def distance(other: _Solved) -> float:
+        return np.abs(other.fingerprint - problem.fingerprint).max()
+
+    name = problem.node, problem.count, len(problem.fingerprint)
+    kept = problem.value.points.searches.setdefault(name, deque(maxlen=_KEPT))
+    minimum = None
+    if nearest := min(kept, key=distance, default=None):
+        if distance(nearest) < _NEAR:
+            return nearest
+        if problem.is_linear:
+            model, (x, multipliers) = problem.model(nearest.point.x), nearest.point
+            moved = model.newton(Stationary(x, multipliers * nearest.scale / model.scale))
+            minimum = _of_linear(problem, model, moved)
+    if not (minimum and minimum.is_global):
+        minimum = _from_generic_starts(problem)
+    point, _, model, is_global = minimum
+    inverse = model.inverse_jacobian(point)
+    kept.append(_Solved(problem.fingerprint, point, model.scale, inverse, is_global))
+    return kept[-1]
+
+
+def _polished(problem: Problem, solved: _Solved) -> Reals:
+    """The error of the value is of second order in the gradient, but of first in a constraint."""
+    x, multipliers = map(reals, solved.point)
+    size, before = max(1, norm(multipliers)), mpfr("inf")
+    is_stationary = False
+    while True:
+        here = Rows(problem.value, problem.rows(x))
+        misses, gradient = here.values(problem.constraints), x * 0
+        if not is_stationary:
+            slope = problem.slope(here.values(problem.moments)) / solved.scale
+            lagrangian = combination(
+                [*problem.moments, *problem.constraints], [*slope, *multipliers]
+            )
+            gradient = here.gradient(lagrangian)[problem.free]
+            is_stationary = norm(gradient) < negligible(QUADRATIC) * size
+        if is_stationary and norm(misses) < negligible():
+            return here.rows
+        residual = np.concatenate([gradient, misses])
+        if (error := norm(residual)) * _CHORD_GAIN > before:
+            raise NotConverged("the search over states did not reach the working precision")
+        step = reals(solved.inverse @ (residual / error).astype(float)) * error
+        x, multipliers, before = x - step[: len(x)], multipliers - step[len(x) :], error
+
+
+@RULES.on(ConstrainedSearch)
+def over_states(value: Evaluator, node: Search, env: Environment) -> mpfr:
+    """The body, evaluated as it is written at the states that the search finds."""
+    problem = Problem.of(value, node, env)
+    solved = _in_floats(problem)
+    if isinstance(value.precision, RoughPrecision):
+        rows = problem.normalised(problem.rows(solved.point.x))
+    else:
+        rows = _polished(problem, solved)
+    if not problem.is_met(rows):
+        raise NotConverged("the states that the search found do not have the density")
+    if not solved.is_global:
+        value.local_searches.add(node)
+    return value(node.body, problem.bound(rows))
