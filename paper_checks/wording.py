@@ -9,12 +9,17 @@ from numerics.systems import AbstractSystem
 from paper_checks.samples import Sample
 
 _CAUSES = {
+    "crossing_on_the_path": "with a kink or a level crossing inside an integral",
+    "inadmissible_weights": "where the weights that it names are out of order",
     "ks_level_crossing": "on a Kohn-Sham level crossing",
     "degenerate": "with degenerate states of unequal weight",
     "not_representable": "with a density that fixes no potential",
     "not_converged": "on which the solver did not converge",
     "not_differentiable": "on which a derivative does not exist",
     "not_real": "on which a root is not real",
+    "no_orbital": "without an orbital that it names",
+    "not_whole": "on which an orbital's number or a sum's limit is not whole",
+    "too_large": "with too many states for a trace or a search",
     "undefined": "on which it has no value",
 }
 _SHOWN = 8  # entries of a long vector

@@ -17,7 +17,7 @@ from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain
-from derivations.notation.variables import Index, Level, Shifted, Weight
+from derivations.notation.variables import Index, Level, Shifted, Weight, WeightTuple
 from numerics.systems import System
 from paper_checks.evaluate.environment import dependencies
 from paper_checks.samples import Sample
@@ -86,6 +86,7 @@ class Reach:
         nodes = set(claim.walk())
         levels = [x.number for x in nodes if isinstance(x, Level)]
         levels += [x.lowest for x in nodes if isinstance(x, Index)]
+        levels += [len(x.excited) for x in nodes if isinstance(x, WeightTuple)]
         shift = max([0, *(abs(x.offset) for x in nodes if isinstance(x, Shifted))])
         needs = frozenset().union(*map(dependencies, claim.statements))
         has_ensemble = bool(needs & {"xi", "zeta"} or claim.free_indices)

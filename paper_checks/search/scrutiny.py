@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import islice
 
-from derivations.notation import Equation
+from derivations.notation import Equation, Kind
 from derivations.notation.calculus import Extremum
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Workspace
@@ -74,6 +74,6 @@ def at_the_best_extrema(claim: Equation, sample: Sample, seed: int) -> Sample:
     Otherwise a local extremum could refute what is true of the global one.
     """
     for node in claim.walk():
-        if isinstance(node, Extremum):
+        if isinstance(node, Extremum) and node.variable.kind is not Kind.SCALAR:
             sample = best_place(claim, lower_start(node), seed, sample)
     return sample
