@@ -83,7 +83,8 @@ def dependencies(node: Node) -> frozenset[str]:
         return inner | {INVERSE}
     if isinstance(node, Extremum) and node.variable.kind is not Kind.SCALAR:
         # Its starting points use the trial values.
-        return inner | {"xi", "n", "v", "v_ext", key(node.variable)}
+        own = {key(node.variable)} if node.variable.kind.rank else set()
+        return inner | {"xi", "n", "v", "v_ext"} | own
     return inner
 
 

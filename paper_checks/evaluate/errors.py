@@ -4,6 +4,11 @@ from typing import Any
 
 from numerics.errors import Unsolved
 
+_OUT_OF_ORDER = (
+    "the weights that it names are negative or out of order; "
+    "if it speaks of a smaller ensemble, assume its size, as with states=2"
+)
+
 
 class NoValue(Unsolved):
     """The expression is not defined on this sample, which says nothing against the equation."""
@@ -56,9 +61,7 @@ class Inadmissible(NoValue):
 
     status = "inadmissible_weights"
 
-    def __init__(
-        self, message: str = "the weights that it names are negative or out of order"
-    ) -> None:
+    def __init__(self, message: str = _OUT_OF_ORDER) -> None:
         super().__init__(message)
 
 

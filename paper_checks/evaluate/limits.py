@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gmpy2 import const_pi, mpfr
@@ -53,17 +54,16 @@ class Approach:
         found: list[Any] = []
         failure: Exception = Inadmissible()
 
-        def known(x: mpfr) -> Any:
+        def along(side: int, h: mpfr) -> Any:
             try:
-                return f(x)
+                return f(self._at(side, h))
             except NoLimit as error:  # an inner one, which is not certain so close to a point
                 raise Undecided(str(error)) from None
 
         for each in sides:
             if first := self._first_step(each, domain):
                 try:
-                    along = lambda h, s=each: known(self._at(s, h))  # noqa: E731
-                    found.append(limit_at_zero(along, first, self.digits))
+                    found.append(limit_at_zero(partial(along, each), first, self.digits))
                 except NoLimit as error:
                     found.append(error.with_traceback(None))
                 except NotReal as error:
@@ -76,11 +76,8 @@ class Approach:
         first, *others = found = self.from_each_side(f, side)
         if infinite := [x for x in found if isinstance(x, NoLimit)]:
             signs = {x.sign if isinstance(x, NoLimit) else 0 for x in found}
-            raise NoLimit(
-                str(infinite[0]),
-                infinite[0].nearest,
-                0 if signs - {1} and signs - {-1} else infinite[0].sign,
-            )
+            sign = signs.pop() if len(signs) == 1 else 0
+            raise NoLimit(str(infinite[0]), infinite[0].nearest, sign)
         for other in others:
             size = max(norm(first), norm(other), SMALLEST_SCALE)
             if norm(first - other) > size * power_of_ten(-self.value.precision.digits):
