@@ -84,7 +84,7 @@ def conclude(
             residual=residual,
             counterexample=Counterexample(sample, **outcome.witness),
             suggestions=evidence.suggestions,
-            **common | {"notes": common["notes"] + _range_notes(equation)},
+            **common | {"notes": common["notes"] + _range_notes(equation) + outcome.conditions},
         )
     doubt = _doubt(tally, totals, options)
     if evidence.finding and evidence.finding.doubt and totals.usable:

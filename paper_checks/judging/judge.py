@@ -151,8 +151,7 @@ def _settle(
                 found = {*now.conditions, *left_out}
                 if value.incomplete_sums and value.incomplete_sums & set(measure.claimed.walk()):
                     found.add(_INCOMPLETE)
-                if value.local_searches and value.local_searches & set(measure.claimed.walk()):
-                    found.add(_LOCAL)
+                found.update(_local(measure, value))
                 if conditions:
                     found |= conventions.conditions(measure, value, envs)
                 size = now.difference if all_noise or not now.scale else now.difference / now.scale
@@ -167,11 +166,15 @@ def _settle(
                 if excused := _with_another_zero(measure, value, workspace.sample, digits):
                     return excused
                 written = witness(measure.claimed, now) if describe else {}
-                return Outcome(
-                    Status.FAILS, _short(now.difference / (now.scale or 1)), witness=written
-                )
+                size = now.difference / (now.scale or 1)
+                return Outcome(Status.FAILS, _short(size), _local(measure, value), witness=written)
             previous = now
     raise Undecided("the residual neither vanishes nor settles as the precision rises")
+
+
+def _local(measure: Measure, value: Evaluator) -> tuple[str, ...]:
+    is_local = value.local_searches and value.local_searches & set(measure.claimed.walk())
+    return (_LOCAL,) if is_local else ()
 
 
 def _whatever_the_states(

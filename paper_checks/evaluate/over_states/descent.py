@@ -1,6 +1,6 @@
 """The float64 part of a search: downhill on a set that quadratic constraints define."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,11 +8,9 @@ import numpy as np
 
 from numerics.arithmetic.precision import Floats
 
-_PENALTY, _HARDER, _ROUNDS = (
-    10.0,
-    5.0,
-    12,
-)  # of the augmented Lagrangian, for an objective of size 1
+_PENALTY, _HARDER, _ROUNDS = 0.25, 3.0, 20
+"""Of the augmented Lagrangian, for an objective of size 1. A soft start lets coefficients change
+sign; under a hard constraint each pattern of signs is a local minimum."""
 _ROUGH_SLOPE, _MOST_STEPS = 1e-7, 300  # at which a round ends
 _NEWTON_REACH, _NEWTON_STEPS = 0.05, 10
 _STATIONARY = 1e-13
@@ -98,6 +96,19 @@ class Descent:
         return None
 
     def downhill(self, x: Floats) -> Stationary | None:
+        """A lower point, and mostly a local minimum."""
+        curvatures, axes = np.linalg.eigh(self.bend)
+        if curvatures[0] >= -_FLAT * self.scale:
+            return self._of_convex(x)
+        # A height that bends down would outrun the penalty. This one lies above it.
+        convex = replace(self, bend=axes * np.maximum(curvatures, 0) @ axes.T)
+        if (point := convex._of_convex(x)) is None:
+            return None
+        point = Stationary(point.x, point.multipliers * convex.scale / self.scale)
+        further = self.newton(point)
+        return further if further and self.height(further.x) < self.height(point.x) else point
+
+    def _of_convex(self, x: Floats) -> Stationary | None:
         """A local minimum, by trust regions on an augmented Lagrangian and then Newton's method."""
         misses, rows = self.constraints.at(x)
         gradient, _ = self._expansion(x, np.zeros(len(rows)))

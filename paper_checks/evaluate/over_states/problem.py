@@ -20,7 +20,7 @@ from paper_checks.evaluate.over_states.forms import UNIT, Form, Rows, Term, in_f
 from paper_checks.evaluate.over_states.moments import Body, Searched, conserved_sum, is_quadratic
 from paper_checks.evaluate.precision import norm, unit
 
-MOST_UNKNOWNS, MOST_MOMENTS = 600, 40
+MOST_UNKNOWNS, MOST_MOMENTS = 600, 30
 
 
 class Problem:

@@ -18,12 +18,13 @@ from paper_checks.evaluate.over_states.forms import Rows, combination
 from paper_checks.evaluate.over_states.problem import Problem
 from paper_checks.evaluate.precision import RoughPrecision, norm
 
-_STARTS, _AGREEING = 10, 3  # without a dual bound, so many starts must end at the lowest value
+_STARTS, _AGREEING = 12, 4  # without a dual bound, so many starts must end at the lowest value
 _SAME_HEIGHT, _SAME_MOMENTS = 1e-9, 1e-3
 _MODELS, _LAST_GAIN, _DAMPING = 40, 1e-11, 4
 _NEAR = 1e-11  # a problem this close to a solved one has the same minimum, barely moved
 _KEPT = 8  # solved problems for each search
 _CHORD_GAIN = 100  # the least factor by which a step must shrink the residual
+_ROUNDING = 1000  # what applying an operator leaves of a constraint, in the last working digit
 _COST = 10_000  # a descent, in evaluations of a node
 
 
@@ -108,7 +109,7 @@ def _from_generic_starts(problem: Problem) -> _Minimum:
         found.append(minimum)
         best = min(found, key=lambda x: x.height)
         lowest = [x for x in found if x.height - best.height < _SAME_HEIGHT * best.model.scale]
-        if len(lowest) == len(found) == _AGREEING:
+        if len(lowest) == len(found) == _AGREEING and not problem.is_linear:
             break
     if not found:
         raise NotConverged("the search over states found no minimum that meets its constraints")
@@ -156,7 +157,7 @@ def _polished(problem: Problem, solved: _Solved) -> Reals:
             )
             gradient = here.gradient(lagrangian)[problem.free]
             is_stationary = norm(gradient) < negligible(QUADRATIC) * size
-        if is_stationary and norm(misses) < negligible():
+        if is_stationary and norm(misses) < negligible() * _ROUNDING:
             return here.rows
         residual = np.concatenate([gradient, misses])
         if (error := norm(residual)) * _CHORD_GAIN > before:
