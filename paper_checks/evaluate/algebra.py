@@ -235,7 +235,7 @@ def _function_of_position(value: Evaluator, node: Pointwise, env: Environment) -
 
 @RULES.on(Value)
 def _pointwise(value: Evaluator, node: Value, env: Environment) -> mpfr:
-    return value(node.body, env)[tuple(env[key(position)] for position in node.positions)]
+    return value(node.body, env)[tuple(value(position, env) for position in node.positions)]
 
 
 @RULES.on(Integral)
