@@ -14,6 +14,7 @@ from derivations.notation import (
     Psi,
     T_s,
     n,
+    theta,
     v_Hx,
     v_Hxc,
     v_int,
@@ -81,8 +82,9 @@ def stands_for(node: Node) -> Expression | None:
 @cache
 def uses_kohn_sham_states(top: Node) -> bool:
     """Whether it needs the states of a density, or of its potential, at another coupling than 1."""
-    named = (x for x in unfolded(top, is_a_maximum) if isinstance(x, Quantity))
-    return {Psi, v_int} <= {x.letter for x in named if x.coupling not in (None, Number(1))}
+    named = [x for x in unfolded(top, is_a_maximum) if isinstance(x, Quantity)]
+    coupled = {x.letter for x in named if x.coupling not in (None, Number(1))}
+    return v_int in coupled and (Psi in coupled or any(x.letter is theta for x in named))
 
 
 @cache

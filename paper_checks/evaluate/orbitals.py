@@ -13,6 +13,7 @@ from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.orbitals import Orbital, OrbitalIndex, OrbitalNumber, OrbitalSum
 from numerics.arithmetic.precision import Reals, real, reals
+from numerics.states.kohn_sham import KohnShamSpectrum
 from numerics.states.orbitals import KohnShamOrbitals
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate.analysis import unfolded
@@ -116,16 +117,17 @@ def _integral(orbitals: KohnShamOrbitals, labels: list[int], choice: OrbitalChoi
 
 
 def _occupation(orbitals: KohnShamOrbitals, state: int, p: int, choice: OrbitalChoice) -> mpfr:
-    """⟨Φ|n̂_p|Φ⟩. Where configurations are degenerate, another choice takes another state too."""
-    spectrum = orbitals.spectrum
-    if choice.turned and not spectrum.is_unique(state):
-        level = list(spectrum.level(state))
-        state = level[level.index(state) - 1]
-    if not (choice.turned and orbitals.is_degenerate(p)):
-        return orbitals.occupations(state)[p]
-    sector, place = spectrum.layout.locate(state)
-    orbital = _chosen(orbitals, p, choice)
-    return orbital @ orbitals.parts[sector].density_matrix(place) @ orbital
+    """⟨Φ|n̂_p|Φ⟩. Where configurations are degenerate, another choice mixes them otherwise."""
+    part, place = orbitals.spectrum.locate(state) if choice.turned else (None, 0)
+    if isinstance(part, KohnShamSpectrum) and orbitals.is_degenerate(p):
+        orbital = _chosen(orbitals, p, choice)
+        return orbital @ part.density_matrix(place) @ orbital
+    if part and not part.is_unique(place):
+        level = part.level(place)
+        filling = part.filling(max(level) + 1)
+        held = filling[:, p] if p < filling.shape[1] else 0 * filling[:, 0]
+        return sum(share**2 * int(held[k]) for k, share in reflection(level, place).items())
+    return orbitals.occupations(state)[p]
 
 
 def _of_one_spin(value: Evaluator, held: mpfr, number: int) -> mpfr:

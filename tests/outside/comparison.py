@@ -9,6 +9,7 @@ import numpy as np
 from derivations.notation import (
     Delta_n_s,
     Kind,
+    Orbital,
     Psi,
     T,
     W,
@@ -29,9 +30,8 @@ from paper_checks.evaluate import Workspace
 from paper_checks.samples import Sample
 
 from .solver import Model
-from .values import formula_for
+from .values import STATES, formula_for
 
-STATES = 3
 TOLERANCE = 1e-8
 """Absolute. The values are of order one, and the reference's differences are good to 1e-10."""
 
@@ -68,7 +68,8 @@ def evaluated(workspace, expression, digits=20):
 
 def keywords(form):
     """The names of a form's parameters. A second set of weights is `zeta`."""
-    names = [_KEYWORDS[slot] for slot in form]
+    orbitals = iter(("p", "q", "p2", "q2"))
+    names = [next(orbitals) if slot is Slot.ORBITAL else _KEYWORDS[slot] for slot in form]
     return ["zeta" if name in names[:place] else name for place, name in enumerate(names)]
 
 
@@ -82,7 +83,14 @@ def instances(letter, form):
         "n": [n],
         "v": [v],
         "state": [Psi(alpha, 1)[v]],
+        "p": [Orbital(1), Orbital(2)],
+        "q": [Orbital(3)],
     }
+    if letter.name == "eri":  # (pp|qq), (pq|qp) and (pq|pq) differ by their order, and have no sign
+        orders = [map(Orbital, x) for x in ((1, 1, 2, 2), (1, 3, 3, 1), (2, 3, 2, 3))]
+        given = [dict(zip(("p", "q", "p2", "q2"), x, strict=True)) for x in orders]
+        names = keywords(form)
+        return [Quantity("eri", *(x.get(k) or choices[k][0] for k in names)) for x in given]
     return [Quantity(letter.name, *x) for x in product(*map(choices.get, keywords(form)))]
 
 
@@ -109,12 +117,16 @@ class Comparison:
             means = [self.number(braket(x, operator)) for operator in (T, W)]
             overlaps = [self.number(overlap(probe, x)) ** 2 for probe in _PROBES]
             return np.array([*self.number(density(x)), *means, *overlaps])
+        if x.kind is Kind.FIELD:  # an orbital
+            return np.outer(self.number(x), self.number(x))
         return self.number(x)
 
     def expected(self, quantity, g):
         """The same numbers from the reference solver, in the gauge g."""
         m = Model(KINETIC, PAIR, POTENTIAL, g)
         x = self._outside(m, quantity)
+        if quantity.kind is Kind.FIELD:
+            return np.outer(x, x)
         if quantity.kind not in (Kind.OPERATOR, Kind.STATE):
             return np.array(x)
         probes = np.array([self._outside(m, probe) for probe in _PROBES])
@@ -125,6 +137,8 @@ class Comparison:
     def _outside(self, m, x):
         if isinstance(x, Level):
             return x.number
+        if isinstance(x, Orbital):
+            return int(x.number.value)
         if x.kind is Kind.WEIGHTS:
             return [self.number(x[k]) for k in range(STATES)]
         if not isinstance(x, Quantity):

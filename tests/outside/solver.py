@@ -32,12 +32,14 @@ class Model:
         )
         basis /= np.linalg.norm(basis, axis=1)[:, None]
 
-        def for_both(h):
-            return basis @ (np.kron(h, one) + np.kron(one, h)) @ basis.T
-
-        self.T = for_both(np.array(kinetic, float))
+        self.basis, self.kinetic, self.pair = basis, np.array(kinetic, float), np.array(pair, float)
+        self.T = self.for_both(self.kinetic)
         self.W = basis @ np.diag(np.array(pair, float).ravel()) @ basis.T
-        self.n_hat = np.array([for_both(np.diag(site)) for site in one])
+        self.n_hat = np.array([self.for_both(np.diag(site)) for site in one])
+
+    def for_both(self, h):
+        """A one-electron operator, acting on either electron."""
+        return self.basis @ (np.kron(h, self.one) + np.kron(self.one, h)) @ self.basis.T
 
     def local(self, v):
         return np.tensordot(v, self.n_hat, 1)

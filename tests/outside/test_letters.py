@@ -15,6 +15,8 @@ from derivations.notation import (
     Phi,
     alpha,
     density,
+    epsilon,
+    ground,
     n,
     n_ens,
     v,
@@ -86,6 +88,9 @@ def test_it_agrees_whatever_the_constants(letter, form):
             found = found - ELECTRONS * sample().found(EIGENVALUES[letter](x)).mean()
             if letter is E_KS_tilde or x.weights is None:  # the reference keeps v_ext's mean
                 outside = outside - ELECTRONS * np.mean(POTENTIAL)
+        if letter is epsilon and x.argument != v:
+            others = [y for y in x.parameters if y.kind is not Kind.ORBITAL] or [ground]
+            found = found - sample().found(Quantity("v_s", *others)).mean()
         assert agree(without_constants(found, x.kind), without_constants(outside, x.kind)), x
 
 
@@ -106,13 +111,15 @@ def test_v_ext_is_in_that_gauge():
 
 
 def corrupted(meaning):
-    """With the sign flipped; a state, whose sign means nothing, is doubled."""
-    return 2 * meaning if meaning.kind is Kind.STATE else -meaning
+    """With the sign flipped; a state or an orbital, whose sign means nothing, is doubled."""
+    return 2 * meaning if meaning.kind in (Kind.STATE, Kind.FIELD) else -meaning
 
 
 @every_form
 def test_the_comparison_would_see_a_wrong_sign(letter, form):
-    for x in instances(letter, form):
+    signed = [x for x in instances(letter, form) if abs(expected(x)).max() > TOLERANCE]
+    assert signed, "only an empty orbital may give zero"
+    for x in signed:
         assert not agree(sample().found(corrupted(x)), expected(x)), x
 
 

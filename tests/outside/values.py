@@ -16,6 +16,8 @@ from scipy.optimize import root
 from .solver import ELECTRONS, slope
 
 GROUND = (1.0,)
+STATES = 3
+"""The members of the ensemble on which the values are compared."""
 FORMULAS = defaultdict(list)
 
 
@@ -53,6 +55,7 @@ def from_the_ensemble(in_weight, xi, nu):
 
 formula("N")(lambda m: ELECTRONS)
 formula("N")(lambda m, nu: ELECTRONS)
+formula("N_ens")(lambda m: STATES)
 formula("unit")(lambda m: np.eye(len(m.T)))
 formula("identity")(lambda m: m.one)
 formula("T")(lambda m: m.T)
@@ -119,8 +122,8 @@ formula("chi")(lambda m, nu: m.solve(1, m.v_ext).response(nu))
 
 
 @formula("chi")
-def chi(m, xi, n=None):
-    return inverted(m, xi, 1, n).ensemble_response(xi)
+def chi(m, xi=GROUND, alpha=1, n=None):
+    return inverted(m, xi, alpha, n).ensemble_response(xi)
 
 
 # The Kohn-Sham ensemble
@@ -149,7 +152,7 @@ def v_s(m, xi=GROUND, n=None):
 
 
 @formula("chi_s")
-def chi_s(m, xi, n=None):
+def chi_s(m, xi=GROUND, n=None):
     return inverted(m, xi, 0, n).ensemble_response(xi)
 
 
@@ -167,12 +170,12 @@ def v_Hxc(m, xi=GROUND, n=None):
 
 
 @formula("f_Hxc")
-def _(m, xi=GROUND, n=None):
-    return m.inverse(chi_s(m, xi, n)) - m.inverse(chi(m, xi, n))
+def f_Hxc(m, xi=GROUND, alpha=1, n=None):
+    return m.inverse(chi_s(m, xi, n)) - m.inverse(chi(m, xi, alpha, n))
 
 
 @formula("E_Hx")
-def _(m, xi=GROUND, n=None):
+def E_Hx(m, xi=GROUND, n=None):
     """Eq. 76: the slope of F in the coupling."""
     return slope(lambda alpha: F(m, xi, alpha, None, n))
 
@@ -185,13 +188,13 @@ def v_Hx(m, xi=GROUND, n=None):
 
 
 @formula("f_Hx")
-def _(m, xi=GROUND, n=None):
+def f_Hx(m, xi=GROUND, n=None):
     n = n_ens(m, xi) if n is None else n
     return np.array([slope(lambda t, e=e: v_Hx(m, xi, n + t * (e - m.g))) for e in m.one])
 
 
 @formula("E_c")
-def _(m, xi=GROUND, n=None):
+def E_c(m, xi=GROUND, n=None):
     """What the Kohn-Sham states lose against the interacting ones in T + W."""
     kohn_sham = inverted(m, xi, 0, n)
     return F(m, xi, n=n) - one_or_all(lambda k: kohn_sham.mean(k, m.T + m.W), xi, None)
@@ -200,6 +203,114 @@ def _(m, xi=GROUND, n=None):
 formula("v_c")(lambda m, xi=GROUND, n=None: v_Hxc(m, xi, n) - v_Hx(m, xi, n))
 formula("V_Hxc")(lambda m, xi=GROUND, n=None: m.local(v_Hxc(m, xi, n)))
 formula("V_Hx")(lambda m, xi, n=None: m.local(v_Hx(m, xi, n)))
+formula("f_c")(lambda m, xi=GROUND, n=None: f_Hxc(m, xi, 1, n) - f_Hx(m, xi, n))
+
+
+@formula("U_c")
+def U_c(m, xi=GROUND, n=None):
+    """The slope of F in the coupling, at its end less at its beginning."""
+    return slope(lambda step: F(m, xi, 1 + step, None, n)) - E_Hx(m, xi, n)
+
+
+formula("T_c")(lambda m, xi=GROUND, n=None: E_c(m, xi, n) - U_c(m, xi, n))
+
+
+# The Hartree term, and what is left without it
+
+
+def or_physical(m, xi, n):
+    return n_ens(m, xi) if n is None else n
+
+
+@formula("E_H")
+def E_H(m, n):
+    """The repulsion of two electrons that are each spread as n/2, counted four times and halved."""
+    product = m.basis @ np.kron(np.sqrt(n / 2), np.sqrt(n / 2))
+    return 2 * product @ m.W @ product
+
+
+@formula("v_H")
+def v_H(m, n):
+    return np.array([slope(lambda t, e=e: E_H(m, n + t * e)) for e in m.one])
+
+
+@formula("v_xc")
+def v_xc(m, xi=GROUND, n=None):
+    return v_Hxc(m, xi, n) - v_H(m, or_physical(m, xi, n))
+
+
+formula("w_ee")(lambda m: m.pair)
+formula("V_H")(lambda m, n: m.local(v_H(m, n)))
+formula("V_xc")(lambda m, xi=GROUND, n=None: m.local(v_xc(m, xi, n)))
+formula("v_x")(lambda m, xi=GROUND, n=None: v_Hx(m, xi, n) - v_H(m, or_physical(m, xi, n)))
+formula("E_x")(lambda m, xi=GROUND, n=None: E_Hx(m, xi, n) - E_H(m, or_physical(m, xi, n)))
+formula("E_xc")(lambda m, xi=GROUND, n=None: E_Hxc(m, xi, None, n) - E_H(m, or_physical(m, xi, n)))
+formula("f_x")(lambda m, xi=GROUND, n=None: f_Hx(m, xi, n) - m.pair)
+formula("f_xc")(lambda m, xi=GROUND, n=None: f_Hxc(m, xi, 1, n) - m.pair)
+
+
+# Density operators
+
+
+@formula("Gamma")
+def Gamma(m, xi, alpha=1, n=None):
+    states = inverted(m, xi, alpha, n).states[: len(xi)]
+    return states.T * xi @ states
+
+
+formula("Gamma_s")(lambda m, xi, n=None: Gamma(m, xi, 0, n))
+
+
+# Orbitals, which count from 1. They belong to v if that is given, and else to v_s.
+
+
+def potential(m, xi, n, v):
+    return v_s(m, xi, n) if v is None else v
+
+
+@formula("phi")
+def phi(m, p, xi=GROUND, n=None, v=None):
+    return np.linalg.eigh(m.kinetic + np.diag(potential(m, xi, n, v)))[1][:, p - 1]
+
+
+def both_in(m, first, second):
+    """The normalised singlet with one electron in each orbital."""
+    state = m.basis @ np.kron(first, second)
+    return state / np.linalg.norm(state)
+
+
+@formula("epsilon")
+def _(m, p, xi=GROUND, n=None, v=None):
+    """Half the energy of two electrons in the orbital."""
+    state = both_in(m, *[phi(m, p, xi, n, v)] * 2)
+    return state @ (m.T + m.local(potential(m, xi, n, v))) @ state / 2
+
+
+@formula("theta")
+def _(m, p, xi=GROUND, nu=None, n=None, v=None):
+    """The orbital's number operator in the two-electron state."""
+    orbital, spectrum = phi(m, p, xi, n, v), m.solve(0, potential(m, xi, n, v))
+    return one_or_all(lambda k: spectrum.mean(k, m.for_both(np.outer(orbital, orbital))), xi, nu)
+
+
+@formula("eri")
+def eri(m, p, q, p2, q2, xi=GROUND, n=None, v=None):
+    """⟨p p2|W|q q2⟩ between products of orbitals."""
+    a, b, c, d = (phi(m, x, xi, n, v) for x in (p, q, p2, q2))
+    return np.kron(a, c) * m.pair.ravel() @ np.kron(b, d)
+
+
+formula("J")(lambda m, p, q, xi=GROUND, n=None: eri(m, p, p, q, q, xi, n))
+formula("hopping")(lambda m: m.kinetic)
+formula("N_orb")(lambda m: len(m.one))
+formula("N_occ")(lambda m: 1)
+
+
+@formula("K")
+def _(m, p, q, xi=GROUND, n=None):
+    """The element of W that takes both electrons from one orbital to the other."""
+    first, second = (both_in(m, *[phi(m, x, xi, n)] * 2) for x in (p, q))
+    return first @ m.W @ second
 
 
 # Single states
@@ -239,12 +350,12 @@ formula("E_KS_tilde")(lambda m, xi, nu: m.solve(0, m.v_ext + own_v_Hx(m, xi, nu)
 def self_consistent(m, nu):
     """Eq. 99, from the potential of the exact state's density."""
 
-    def potential(density):
+    def own_potential(density):
         return m.v_ext + v_Hxc(m, n=density)
 
     found = root(
-        lambda v: potential(m.solve(0, v).density(nu)) - v,
-        potential(m.solve(1, m.v_ext).density(nu)),
+        lambda v: own_potential(m.solve(0, v).density(nu)) - v,
+        own_potential(m.solve(1, m.v_ext).density(nu)),
         tol=1e-11,
     )
     assert abs(found.fun).max() < 1e-10
