@@ -9,6 +9,8 @@ from numerics.systems import AbstractSystem
 from paper_checks.samples import Sample
 
 _CAUSES = {
+    "crossing_on_the_path": "with a kink or a level crossing inside an integral",
+    "inadmissible_weights": "where the weights that it names are out of order",
     "ks_level_crossing": "on a Kohn-Sham level crossing",
     "degenerate": "with degenerate states of unequal weight",
     "not_representable": "with a density that fixes no potential",

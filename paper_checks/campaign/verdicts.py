@@ -16,7 +16,7 @@ from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
 from paper_checks.evaluate.environment import is_over_states
-from paper_checks.evaluate.errors import NoOrbital, NotReal, NotWhole
+from paper_checks.evaluate.errors import Inadmissible, NoOrbital, NotReal, NotWhole
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status
 from paper_checks.judging.measures import exact_parts
@@ -28,6 +28,7 @@ from paper_checks.wording import causes
 _SEARCHED = "as far as a search against it shows; it can still fail elsewhere"
 _LOCAL = "with a min or max that is a local one; the search found none beyond it"
 _WHERE = {
+    Inadmissible.status: "where the weights that it names are in order",
     NotReal.status: "where its roots are real",
     NoOrbital.status: "for systems that have the orbitals it names",
     NotWhole.status: "for systems whose orbital numbers and limits are whole, as N/2 is for even N",

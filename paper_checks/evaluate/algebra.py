@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind, alpha, n, v_ext, xi, zeta
+from derivations.notation import Expression, Kind, Parameter, n, v_ext, xi, zeta
 from derivations.notation.algebra import (
     Absolute,
     IndexSum,
@@ -24,7 +24,7 @@ from derivations.notation.algebra import (
     Untyped,
     Value,
 )
-from derivations.notation.calculus import At
+from derivations.notation.calculus import At, is_scalar_variable
 from derivations.notation.expression import Abbreviation, Number, abbreviations
 from derivations.notation.operators import Pointwise
 from derivations.notation.pointfree import contraction
@@ -61,6 +61,7 @@ from paper_checks.evaluate.errors import Indeterminate, NotReal, NoValue, Undeci
 from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.operators import act
 from paper_checks.evaluate.precision import norm
+from paper_checks.evaluate.weights import as_written, is_halfway
 
 
 @RULES.on(Number)
@@ -68,9 +69,9 @@ def _number(value: Evaluator, node: Number, env: Environment) -> mpfr:
     return real(node.value)
 
 
-@RULES.on(Variable)
+@RULES.on(Variable, Parameter)
 def _variable(value: Evaluator, node: Variable, env: Environment) -> Any:
-    return env[node.name].value
+    return env[key(node)].value
 
 
 @RULES.on(Index, Position)
@@ -139,10 +140,15 @@ def _negative(value: Evaluator, node: Negative, env: Environment) -> Any:
 
 
 @cache
+def _can_be_at_a_boundary(node: Expression) -> bool:
+    return any(x in (xi, zeta) or is_scalar_variable(x) for x in node.free)
+
+
+@cache
 def _poles_at_a_boundary(product: Product) -> list[Expression]:
     """The factors that divide by something with a weight or the coupling in it."""
     divisors = {factor: divisor(factor) for factor in product.factors}
-    return [x for x, below in divisors.items() if below and below.free & {xi, zeta, alpha}]
+    return [x for x, below in divisors.items() if below and _can_be_at_a_boundary(below)]
 
 
 @RULES.on(Product)
@@ -154,7 +160,7 @@ def _product(value: Evaluator, node: Product, env: Environment) -> Any:
             continue
         coefficient *= value(factor, env)
         if not coefficient:  # a state without weight, or outside a sum's bounds, need not exist
-            if factor.free & {xi, zeta, alpha}:
+            if _can_be_at_a_boundary(factor):
                 for pole in _poles_at_a_boundary(node):
                     value(pole, env)  # but 0 × 1/0 is not 0
             return value.zero(node.kind)
@@ -269,6 +275,8 @@ def _index_sum(value: Evaluator, node: IndexSum, env: Environment) -> Any:
 @RULES.on(At)
 def _at(value: Evaluator, node: At, env: Environment) -> Any:
     variable = node.variable
+    if is_halfway(node):
+        return value(node.body, value.bind(env, key(variable), as_written(value, node.value, env)))
     is_zero = node.value.kind is Kind.ZERO
     given = value.zero(variable.kind) if is_zero else value.dense(node.value, env)
     if variable == n:

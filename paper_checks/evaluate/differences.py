@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind, alpha, n, n_ens, v, v_ext, v_int, xi
+from derivations.notation import Expression, Kind, n, n_ens, v, v_ext, v_int, xi
 from derivations.notation.calculus import At, FunctionalDerivative, Partial, Variation
 from derivations.notation.letters import Quantity, definition
+from derivations.notation.variables import Weight
 from numerics.arithmetic.precision import Reals, zeros
 from numerics.errors import Degenerate
 from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, dependencies, key
 from paper_checks.evaluate.errors import NotSmooth, NoValue
 from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.precision import norm, power_of_ten, unit
+from paper_checks.evaluate.ranges import domain_of
+from paper_checks.evaluate.weights import named_weights
 
 Path = Callable[[mpfr], Environment]
 
@@ -67,13 +70,30 @@ def _is_at_zero(value: Evaluator, number: mpfr) -> bool:
     return abs(number) < _BOUNDARY_STEPS * value.step
 
 
+def _only_side(value: Evaluator, node: Partial, env: Environment) -> int:
+    """1 or -1 where a number can only rise or only fall: at its range's end, or a zero weight.
+
+    Below α = 0, for one, the states of a degenerate level change order.
+    """
+    name, domain = key(node.variable), domain_of(node.variable)
+    here, reach = env[name].value, _BOUNDARY_STEPS * value.step
+    for side, end in ((1, domain.lowest), (-1, domain.highest)):
+        if end is not None and _is_at_zero(value, here - end):
+            return side
+    for side in (1, -1):
+        behind = value.bind(env, name, here - side * reach)
+        if any(min(x) < -value.step for x in named_weights(value, node.body, behind)):
+            return side
+    return 0
+
+
 @RULES.on(Partial)
 def _partial(value: Evaluator, node: Partial, env: Environment) -> Any:
     body, variable = node.body, node.variable
-    if variable == alpha:
-        # From above only: below zero, the states of a degenerate level change order.
-        at_zero = _is_at_zero(value, env["alpha"].value)
-        return slope(value, body, env, line(value, env, "alpha", mpfr(1)), from_above=at_zero)
+    if not isinstance(variable, Weight):
+        side = _only_side(value, node, env)
+        path = line(value, env, key(variable), mpfr(side or 1))
+        return slope(value, body, env, path, from_above=bool(side)) * (side or 1)
     name, state = key(variable.weights), value(variable.index, env)
     weights, size = env[name].value, value.sample.states
     if not 0 < state < size:

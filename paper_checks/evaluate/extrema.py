@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 from gmpy2 import mpfr, sqrt
 
-from derivations.notation import n
+from derivations.notation import Kind
 from derivations.notation.calculus import Extremum, StationaryState
 from numerics.arithmetic.precision import Reals, reals, solve_linear, zeros
 from numerics.errors import Unsolved
@@ -18,6 +19,7 @@ from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.over_states.search import over_states
 from paper_checks.evaluate.precision import norm
+from paper_checks.evaluate.scalar_extrema import scalar_extremum
 
 _STEPS = 20
 _SETBACKS = 3  # steps that are not Newton's, or are cut short, before the search gives up
@@ -46,16 +48,15 @@ class _Search:
     def starts(self) -> Iterator[Callable[[], Reals]]:
         """Points far apart. The best is the first guess, and the others must not beat the end."""
         points, weights = self.value.points, self.env["xi"].value
-        density, potential, external = (self.env[name].value for name in ("n", "v", "v_ext"))
         free = {key(x) for x in self.node.body.free}
+        density, external = self.env["n'" if "n'" in free else "n"].value, self.env["v_ext"].value
         couplings = [self.env["alpha"].value] if "alpha" in free else [mpfr(1), mpfr(0)]
-        if self.node.variable == n:
-            yield lambda: density
+        yield lambda: self.env[key(self.node.variable)].value
+        if self.node.variable.kind is Kind.DENSITY:
             yield partial(points.ensemble_density, external, weights, mpfr(1))
-            for coupling in couplings if "v" in free else ():
-                yield partial(points.ensemble_density, potential, weights, coupling)
+            for name, coupling in product(sorted(free & {"v", "v'"}), couplings):
+                yield partial(points.ensemble_density, self.env[name].value, weights, coupling)
             return
-        yield lambda: potential
         yield lambda: external
         for coupling in couplings:
             yield lambda c=coupling: points.invert(density, weights, c).potential  # type: ignore[misc]
@@ -101,7 +102,7 @@ class _Search:
         gauges, tiny = self.value.trial.gauges, self.value.negligible
         directions = [gauges.tangent(site) for site in range(gauges.size) if site != gauges.pivot]
         height, point = self.lowest_start()
-        if self.node.variable != n:  # a potential can also move by a constant
+        if self.node.variable.kind is Kind.POTENTIAL:  # a potential can also move by a constant
             with_constant = min(self.height(point + 1), self.height(point - 1))
             if with_constant < height - tiny * max(1, abs(height)):
                 return self.unbounded(point, rival)
@@ -140,6 +141,8 @@ def extremum(value: Evaluator, node: Extremum, env: Environment, rival: mpfr | N
     """The extremum, or a value that already lies beyond `rival`, the other side of the link."""
     if is_over_states(node):
         return over_states(value, node, env)
+    if node.variable.kind is Kind.SCALAR:
+        return scalar_extremum(value, node, env, rival)
     return _Search(value, node, env).run(rival)
 
 

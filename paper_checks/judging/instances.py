@@ -19,6 +19,7 @@ from paper_checks.evaluate.environment import Environment, key
 from paper_checks.evaluate.errors import NoOrbital
 from paper_checks.evaluate.operators import act
 from paper_checks.evaluate.orbitals import orbital_numbers
+from paper_checks.evaluate.parameters import trial_point
 
 
 def _free(nodes: Sequence[Node], kind: type) -> list[Any]:
@@ -36,7 +37,7 @@ def _shifts(node: Node) -> list[Shifted]:
 
 def instances(value: Evaluator, nodes: Sequence[Node]) -> list[Environment]:
     """The trial values of the variables, with each assignment of the free indices."""
-    base, indices = value.environment(nodes), _free(nodes, Index)
+    base, indices = trial_point(value, nodes), _free(nodes, Index)
     shifts = [x for node in nodes for x in _shifts(node)] if indices else []
     reach = [max([0, *(x.offset for x in shifts if x.index == i)]) for i in indices]
     ranges = [range(i.lowest, value.sample.states - k) for i, k in zip(indices, reach, strict=True)]

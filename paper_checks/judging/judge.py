@@ -18,7 +18,7 @@ from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
 from paper_checks.evaluate.analysis import depth, literal_digits, uses_kohn_sham_states
 from paper_checks.evaluate.environment import Environment, has_a_convention
-from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
+from paper_checks.evaluate.precision import MIN_DIGITS, PLAIN_DIGITS, power_of_ten
 from paper_checks.judging import conventions, orbital_choices
 from paper_checks.judging.measures import Measure, exact_parts, is_negligible, measure
 from paper_checks.judging.residuals import Residual
@@ -26,7 +26,6 @@ from paper_checks.judging.witness import witness
 from paper_checks.samples import Sample
 
 MAX_DIGITS = 1000
-_PLAIN_DIGITS = 4  # numbers as short as this hide nothing
 
 _INCOMPLETE = "without the terms that read 0/0"
 _LOCAL = "with a min or max over states that is a local one, on which several starts agree"
@@ -57,7 +56,7 @@ class Outcome:
 def digits_for(equation: Equation, digits: int) -> int:
     """The digits asked for, or more if a written number could hide an error behind them."""
     hidden = max(map(literal_digits, equation.statements))
-    if hidden <= _PLAIN_DIGITS:
+    if hidden <= PLAIN_DIGITS:
         return max(digits, MIN_DIGITS)
     if any(map(depth, equation.statements)):
         hidden *= 2  # the step of a difference has half the digits, and must be the smaller

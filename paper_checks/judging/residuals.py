@@ -19,8 +19,16 @@ from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator, Undecided
 from paper_checks.evaluate.analysis import CONSTANT, expanded_terms, released, slots_in, terms
 from paper_checks.evaluate.environment import Environment, dependencies, has_a_convention, key
+from paper_checks.evaluate.errors import NoLimit
 from paper_checks.evaluate.extrema import extremum, stationarity
 from paper_checks.evaluate.precision import norm, power_of_ten
+from paper_checks.judging.asymptotics import (
+    Decision,
+    decide_expansion,
+    decide_without_a_limit,
+    has_an_expansion,
+    without_remainders,
+)
 from paper_checks.judging.instances import free_positions, tabulate
 from paper_checks.judging.quadratic_forms import closest_sides
 
@@ -68,6 +76,7 @@ def _slots(link: Link, any_potential: bool) -> str:
 
     Only a convention leaves a constant free, and not if the link writes a constant out.
     """
+    link = without_remainders(link)
     sides, kind = (link.left, link.right), common(link.left.kind, link.right.kind)
     found = (slots_in(link.left, r) | slots_in(link.right, r) for r in free_positions(*sides))
     pointwise = "".join("v" if "v" in x and CONSTANT not in x else "?" for x in found)
@@ -112,17 +121,35 @@ def compare(
         distance, scale = stationarity(value, points, value.dense(state, env), env)
         return Comparison(distance, mpfr(0), scale, distance, distance, env)
     slots = _slots(link, any_potential)
+    if has_an_expansion(link):
+        written = relaxed = decide_expansion(value, link, env, lambda x: x)
+        if not written.holds and "v" in slots:
+            relaxed = decide_expansion(value, link, env, lambda x: _without_constants(x, slots))
+        return _decided(written, relaxed)
     if sign in INEQUALITIES and common(left.kind, right.kind) in QUADRATIC_FORMS:
         a, b, scale = closest_sides(value, link, env, past_zero=past_zero)
         strict = _excess(sign, a, b)
         if slots.endswith("vv"):
             a, b, _ = closest_sides(value, link, env, zero_sum=True, past_zero=past_zero)
         return Comparison(a, b, scale, strict, _excess(sign, a, b), env)
-    a, b = _sides(value, link, env)
+    try:
+        a, b = _sides(value, link, env)
+    except NoLimit as error:
+        if "v" in slots:  # it may be only the constant that has no limit
+            raise
+        return _decided(decision := decide_without_a_limit(value, link, env, error), decision)
     scale = max(norm(a), norm(b))
     if sign in INEQUALITIES:
         return Comparison(a, b, scale, excess := _excess(sign, a, b), excess, env)
     return Comparison(a, b, scale, difference := a - b, _without_constants(difference, slots), env)
+
+
+def _decided(written: Decision, relaxed: Decision) -> Comparison:
+    """What is true or false, and not nearly so, fails by the whole of its scale."""
+    failures = (mpfr(int(not x.holds)) for x in (written, relaxed))
+    return Comparison(
+        relaxed.left, relaxed.right, mpfr(1), next(failures), next(failures), relaxed.env
+    )
 
 
 def _excess(sign: str, left: Any, right: Any) -> mpfr:

@@ -12,6 +12,7 @@ from numerics.errors import Unsolved
 from paper_checks.evaluate import NoValue, Undecided, Workspace
 from paper_checks.evaluate.analysis import literal_digits
 from paper_checks.evaluate.gauge import Gauge
+from paper_checks.evaluate.parameters import trial_point
 from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
 from paper_checks.samples import Sample
 
@@ -68,7 +69,7 @@ def _settled(expression: Expression, workspace: Workspace, digits: int) -> mpfr:
 
 def _value(expression: Expression, workspace: Workspace, digits: int) -> mpfr:
     with workspace.evaluator(digits, [expression], gauge=Gauge.UNIFORM) as evaluator:
-        env = evaluator.environment([expression])
+        env = trial_point(evaluator, [expression])
         value = evaluator(expression, env)
         if not is_finite(value):
             raise NoValue("it is not finite")

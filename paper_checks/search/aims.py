@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from derivations.notation import Equation, Equivalence, Expression
+from derivations.notation import Equation, Equivalence, Expression, Kind
 from derivations.notation.algebra import Absolute, Power
+from derivations.notation.analysis import Function
 from derivations.notation.calculus import Extremum
 from derivations.notation.expression import Number
 from derivations.notation.node import Node
@@ -27,6 +28,7 @@ from paper_checks.judging.residuals import compare, largest_term
 
 _ZERO = Number(0)
 _TIGHT = 1e-12
+_BRANCHED = ("arcsin", "arccos", "arctan")  # arcsin(sin x) = x holds on one branch only
 
 
 @dataclass(frozen=True)
@@ -102,15 +104,20 @@ def aims(claim: Equation) -> list[Aim]:
         inner = [x for side in (part.left, part.right) for x in side.walk()]
         kinks = [aim for node in inner for aim in _past_a_kink(node)]
         extrema = [x for x in inner if isinstance(x, Extremum)]
-        if not extrema and (kinks or part.sign in INEQUALITIES):
+        has_branches = any(isinstance(x, Function) and x.name in _BRANCHED for x in inner)
+        extrema = [x for x in extrema if x.variable.kind is not Kind.SCALAR]  # those are scanned
+        if not extrema and (kinks or has_branches or part.sign in INEQUALITIES):
             found.append(Aim((part,)))
         found += [*_bounds(part), *kinks, *map(lower_start, extrema)]
     return list(dict.fromkeys(found))
 
 
 def _past_a_kink(node: Node) -> Iterator[Aim]:
-    """Either sign of what stands in an absolute value, or squared under a root."""
+    """Either sign of what stands in an absolute value or squared under a root; of a - b in max."""
     bodies = [node.body] if isinstance(node, Absolute) else []
+    if isinstance(node, Function) and node.name in ("min", "max"):
+        first, second = node.arguments
+        bodies = [first - second]
     if isinstance(node, Power) and node.exponent.denominator > 1:
         squares = (x for x in node.base.walk() if isinstance(x, Power))
         bodies = [node.base, *(x.base for x in squares)]

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from derivations.notation import Equation
+from derivations.notation import Equation, Parameter
 from derivations.notation.calculus import Variation
 from numerics.systems import spin_dimension
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.analysis import literal_digits, states_needed
-from paper_checks.evaluate.environment import FIXED_N, dependencies
+from paper_checks.evaluate.environment import FIXED_N, dependencies, key
 from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.evaluate.ranges import Range, range_of
 from paper_checks.evaluate.two_sites import OCCUPATION
 from paper_checks.samples import TRIAL_VARIABLES, Sample
 from paper_checks.search.aims import Aim
@@ -25,7 +26,11 @@ def trial_variables(claim: Equation, aim: Aim) -> frozenset[str]:
     names = {"n" if x in (FIXED_N, OCCUPATION) else x for x in needed}
     if any(isinstance(x, Variation) for x in claim.walk()):
         names.add("dn")
-    return frozenset(names & set(TRIAL_VARIABLES))
+    return frozenset(names & {*TRIAL_VARIABLES, *_ranges(claim)})
+
+
+def _ranges(claim: Equation) -> dict[str, Range]:
+    return {key(x): range_of(x) for x in claim.walk() if isinstance(x, Parameter)}
 
 
 def on_one_sample(claim: Equation, given: Sample, variables: frozenset[str]) -> Landscape:
@@ -33,7 +38,9 @@ def on_one_sample(claim: Equation, given: Sample, variables: frozenset[str]) -> 
     with Workspace(given).evaluator(MIN_DIGITS) as value:
         unit = float(value.trial.spacing)
     free = variables - dict(given.at).keys()
-    return Landscape(given.system.sites, given.ensemble.members, free, given, unit)
+    return Landscape(
+        given.system.sites, given.ensemble.members, free, given, unit, ranges=_ranges(claim)
+    )
 
 
 def of_size(
@@ -85,4 +92,5 @@ def of_size(
             plain=is_plain,
             ladder=ladder,
             setting=setting,
+            ranges=_ranges(claim),
         )
