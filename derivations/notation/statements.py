@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 
 from sympy import Integer
 
+from derivations.notation.analysis import Expansion
 from derivations.notation.expression import Expression, Operand, as_expression
 from derivations.notation.kinds import Kind, NotationError, common
 from derivations.notation.node import Node, literal, part, parts
@@ -86,7 +87,12 @@ class Chain(Node):
         for left, relation, right in zip(members, self.relations, members[1:], strict=False):
             if relation.at_solution:
                 left, right = (at_solution(x) if n in x.free else x for x in (left, right))
-            links.append(Link(left, "=" if relation.sign in EQUALITIES else relation.sign, right))
+            # With O( ), an approximation states its error, and is an exact claim.
+            is_bounded = isinstance(left, Expansion) or isinstance(right, Expansion)
+            is_exact = relation.sign in EQUALITIES or (
+                is_bounded and relation.sign == APPROXIMATELY
+            )
+            links.append(Link(left, "=" if is_exact else relation.sign, right))
         return tuple(links)
 
 
@@ -174,5 +180,8 @@ def equation(
     if not statements or not all(isinstance(x, Statement) for x in statements):
         raise NotationError("an equation holds at least one statement; build it with chain()")
     signs = {x.sign for s in statements for x in s.walk() if isinstance(x, Relation)}
-    role = role or (Role.APPROXIMATION if APPROXIMATELY in signs else Role.CLAIM)
+    is_approximate = APPROXIMATELY in signs and any(
+        x.sign == APPROXIMATELY for s in statements if isinstance(s, Chain) for x in s.links
+    )
+    role = role or (Role.APPROXIMATION if is_approximate else Role.CLAIM)
     return Equation(number, title, statements, role=role, **details)

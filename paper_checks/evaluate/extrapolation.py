@@ -14,6 +14,7 @@ import mpmath
 import numpy as np
 from gmpy2 import exp, get_context, mpfr
 
+from numerics.arithmetic.precision import Reals
 from numerics.errors import Unsolved
 from paper_checks.evaluate.errors import NoLimit, Undecided
 from paper_checks.evaluate.precision import SMALLEST_SCALE, norm, power_of_ten
@@ -99,7 +100,7 @@ def _beyond_power_series(values: list[Any], small: mpfr) -> Any:
     raise Undecided("a limit does not settle; it may not exist, or be approached too slowly")
 
 
-def _shanks(sequence: Sequence[mpfr]) -> Any:
+def _shanks(sequence: Reals) -> Any:
     with mpmath.workprec(get_context().precision):
         terms = [mpmath.ldexp(*map(int, x.as_mantissa_exp())) for x in sequence]
         table = mpmath.shanks(terms)

@@ -11,7 +11,6 @@ from derivations.notation.statements import APPROXIMATELY, Chain, Link
 from numerics.errors import Unsolved
 from paper_checks.evaluate import Undecided, Workspace
 from paper_checks.evaluate.precision import power_of_ten
-from paper_checks.judging.asymptotics import has_an_expansion
 from paper_checks.judging.instances import instances
 from paper_checks.judging.residuals import residual
 from paper_checks.samples import Sample
@@ -24,12 +23,7 @@ _SLACK = 0.15  # how far a slope may lie from a whole number
 
 def approximate_links(equation: Equation) -> list[tuple[Link, Chain]]:
     chains = [statement for statement in equation.statements if isinstance(statement, Chain)]
-    return [
-        (link, x)
-        for x in chains
-        for link in x.links
-        if link.sign == APPROXIMATELY and not has_an_expansion(link)
-    ]
+    return [(link, x) for x in chains for link in x.links if link.sign == APPROXIMATELY]
 
 
 def errors(equation: Equation, workspace: Workspace, digits: int) -> list[float | None]:

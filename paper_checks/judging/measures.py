@@ -23,7 +23,6 @@ from paper_checks.evaluate import Evaluator
 from paper_checks.evaluate.analysis import is_self_consistent
 from paper_checks.evaluate.environment import Environment
 from paper_checks.evaluate.precision import power_of_ten
-from paper_checks.judging.asymptotics import has_an_expansion
 from paper_checks.judging.instances import instances, tight_points
 from paper_checks.judging.residuals import Residual, residual
 
@@ -36,11 +35,7 @@ def exact_parts(equation: Equation) -> Iterator[tuple[Link | Equivalence, Statem
         if isinstance(statement, Equivalence):
             yield statement, statement
         else:
-            for link in statement.links:
-                if link.sign != APPROXIMATELY:
-                    yield link, statement
-                elif has_an_expansion(link):  # which states its error, and can be wrong in that
-                    yield link._replace(sign="="), statement
+            yield from ((x, statement) for x in statement.links if x.sign != APPROXIMATELY)
 
 
 def is_negligible(measured: Residual, digits: int) -> bool:

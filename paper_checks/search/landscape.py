@@ -31,7 +31,8 @@ Coordinates = dict[str, Floats]
 Values = dict[str, list[Any]]
 """The numbers of a sample by name: floats during a search, and Fractions for a verdict."""
 
-_DENSITIES = ("n", "n'")
+_DENSITIES = ["n", "n'"]
+_POTENTIALS = ["v", "v'"]
 _STEPS = ("xi", "zeta")  # each weight exceeds the next by a step, so any steps keep them in order
 
 
@@ -103,7 +104,7 @@ class Landscape:
         if "alpha" in x:
             found["alpha"] = np.clip(0.5 + 0.4 * x["alpha"], 0, 1)
         found |= {name: _within(ends, x[name]) for name, ends in self.ranges.items() if name in x}
-        for name in (name for name in ("v", "v'") if name in x):
+        for name in (name for name in _POTENTIALS if name in x):
             found[name] = external + unit * (_push(x[name][1:]) + _sparse(x[name][0]))
         values = {name: array.tolist() for name, array in found.items()}
         for name in (name for name in _DENSITIES if name in x):

@@ -186,6 +186,10 @@ def test_the_search_moves_numbers_and_its_find_is_replayed(members):
     assert failure.witness["variables"].keys() & {"a", "c", "n'"}
 
 
+def test_an_approximation_with_its_order_is_an_exact_claim():
+    assert claim(exp(c), "≈", to_order(1 + c, c**2, c)).role is claim(c, c).role
+
+
 def test_a_given_number_is_checked():
     with pytest.raises(InputError, match="takes one number"):
         with_trial_values(TWO.sample, "number:a=1,2")
