@@ -8,14 +8,15 @@ from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain, variables
 from derivations.notation.algebra import IndexSum
 from derivations.notation.calculus import Extremum
-from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO
+from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO, ZERO_MEAN
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Link
 from derivations.proof import Proof
 from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
-from paper_checks.evaluate.errors import NotReal
+from paper_checks.evaluate.environment import is_over_states
+from paper_checks.evaluate.errors import Inadmissible, NoOrbital, NotReal, NotWhole
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status
 from paper_checks.judging.measures import exact_parts
@@ -26,7 +27,13 @@ from paper_checks.wording import causes
 
 _SEARCHED = "as far as a search against it shows; it can still fail elsewhere"
 _LOCAL = "with a min or max that is a local one; the search found none beyond it"
-_REAL = "where its roots are real"
+_WHERE = {
+    Inadmissible.status: "where the weights that it names are in order",
+    NotReal.status: "where its roots are real",
+    NoOrbital.status: "for systems that have the orbitals it names",
+    NotWhole.status: "for systems whose orbital numbers and limits are whole, as N/2 is for even N",
+}
+"""The causes of setting a sample aside that narrow what was checked."""
 _ELECTRONS, _ABSTRACT = "electrons on lattices and grids", "and abstract Hilbert spaces"
 _ONLY_ELECTRONS = "it is a fact about electrons: it fails in an abstract Hilbert space"
 
@@ -78,7 +85,7 @@ def conclude(
             residual=residual,
             counterexample=Counterexample(sample, **outcome.witness),
             suggestions=evidence.suggestions,
-            **common | {"notes": common["notes"] + _range_notes(equation)},
+            **common | {"notes": common["notes"] + _range_notes(equation) + outcome.conditions},
         )
     doubt = _doubt(tally, totals, options)
     if evidence.finding and evidence.finding.doubt and totals.usable:
@@ -95,6 +102,7 @@ def conclude(
     if verdict in (Verdict.PROVED, Verdict.VERIFIED) and not options.given:
         is_wider = tally.abstract and not tally.beyond_electrons
         scope = f"{_ELECTRONS}, {_ABSTRACT}" if is_wider else _ELECTRONS
+        scope = "the Hubbard dimer alone" if equation.setting.dimer else scope
         if tally.beyond_electrons:
             common["notes"] += (_ONLY_ELECTRONS,)
     return Result(
@@ -113,15 +121,14 @@ def _conditions(
 ) -> tuple[str, ...]:
     found = set(tally.conditions)
     if evidence.proof and evidence.proved:
-        found |= {ONE_INVERSE, ONE_ZERO}.intersection(evidence.proof.conditions)
-    if NotReal.status in tally.set_aside:
-        found.add(_REAL)
+        found |= {ONE_INVERSE, ONE_ZERO, ZERO_MEAN}.intersection(evidence.proof.conditions)
+    found |= {_WHERE[cause] for cause in _WHERE.keys() & tally.set_aside.keys()}
     conditions = sorted(found)
     if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
     if not evidence.finding or evidence.finding.doubt:  # a search in doubt vouches for nothing
         return tuple(conditions)
-    if any(isinstance(x, Extremum) for x in equation.walk()):
+    if any(isinstance(x, Extremum) and not is_over_states(x) for x in equation.walk()):
         conditions.append(_LOCAL)
     elif evidence.finding.points:
         conditions.append(_SEARCHED)
@@ -161,7 +168,7 @@ def _doubt(tally: Tally, totals: Totals, options: RunOptions) -> str | None:
         why = tally.first[Status.SET_ASIDE][1].reason
         if not tally.counts[Status.HOLDS]:
             return f"it has a value on no sample: {why}"
-        if not (tally.general or options.given):
+        if not (tally.general or options.given or options.setting.dimer):
             return f"it has no value on any sample with three sites and three states: {why}"
     if tally.counts[Status.HOLDS] == tally.abstract:
         return "it has a value on no system of electrons"

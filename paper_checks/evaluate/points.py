@@ -1,10 +1,10 @@
 """Solved points, shared between equations and mutants."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
-from operator import add
 from math import dist, hypot
+from operator import add
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,8 @@ from numerics.errors import InputError, Unsolved
 from numerics.schemes import orbital_optimised_state
 from numerics.states.maximum import LiebMaximum
 from numerics.states.neighbourhood import Diagonalisations, Inversions, Neighbourhood
+from numerics.states.orbitals import KohnShamOrbitals
+from numerics.states.rough_solver import RoughOrbitals, RoughSolver, RoughSpectrum
 from numerics.states.solver import Solver, Spectrum
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.samples import Sample
@@ -58,6 +60,13 @@ def _joined(*parts: Any) -> Reals:
     return np.concatenate([*parts[:-1], np.array([parts[-1]], dtype=object)])
 
 
+def reflection(level: Sequence[int], member: int) -> dict[int, mpfr]:
+    """Another choice for one member of a level: its mirror image in the plane ⊥ (1, 2, 3, ...)."""
+    normal = {k: place for place, k in enumerate(level, start=1)}
+    along = mpfr(2 * normal[member]) / sum(size**2 for size in normal.values())
+    return {k: int(k == member) - along * size for k, size in normal.items()}
+
+
 def solver_for(sample: Sample, digits: int) -> Solver:
     return Solver(sample.system, digits=digits, members=sample.members or None)
 
@@ -74,6 +83,15 @@ class Points:
         self._points: dict[Hashable, Point] = {}
         self._solved: dict[Hashable, Any] = {}
         self._centres: dict[Hashable, list[_Centre]] = {}
+
+        self.starts: dict[Hashable, Reals] = {}
+        self.searches: dict[Hashable, Any] = {}
+        """The generic starts of searches over states, and the last results of each."""
+        self._orbitals: dict[int, Any] = {}
+
+    def share_values(self, other: "Points") -> None:
+        """Use the other's `Point` objects, so that one environment serves both."""
+        self._points = other._points
 
     def intern(self, value: Any) -> Point:
         key = self._rounded(value)
@@ -137,6 +155,14 @@ class Points:
             return near.around.solve(data)
         return solver.diagonalise(data[:-1], data[-1], states=states, near=start)
 
+    def orbitals(self, potential: Reals) -> tuple[KohnShamOrbitals, mpfr]:
+        """The orbitals of the potential less its mean, and that mean."""
+        spectrum, mean = self.diagonalise(potential, mpfr(0))
+        if id(spectrum) not in self._orbitals:
+            kind: Any = RoughOrbitals if isinstance(spectrum, RoughSpectrum) else KohnShamOrbitals
+            self._orbitals[id(spectrum)] = kind(spectrum)
+        return self._orbitals[id(spectrum)], mean
+
     def ensemble_density(self, potential: Reals, weights: Reals, coupling: mpfr) -> Reals:
         spectrum, _ = self.diagonalise(potential, coupling)
         density = reduce(add, [spectrum.density(k) * w for k, w in enumerate(weights)])
@@ -154,6 +180,10 @@ class Points:
             _joined(potential, mpfr(0)),
             lambda *_: orbital_optimised_state(self._own_sector, potential, state),
         )
+
+    @cached_property
+    def rough_solver(self) -> RoughSolver:
+        return RoughSolver(self.solver.system, self.solver.layout)
 
     @cached_property
     def _own_sector(self) -> Solver:

@@ -1,48 +1,38 @@
 """Values of the named quantities, and of states and operators."""
 
-from functools import cache, reduce
-from operator import add
+from functools import cache
 from typing import Any
 
 from gmpy2 import mpfr
 
-from derivations.notation import Expression, Kind
 from derivations.notation.algebra import (
     DensityOf,
     DensityOperator,
-    Integral,
     MatrixElement,
-    Negative,
     Overlap,
     Product,
-    Quotient,
 )
 from derivations.notation.letters import Quantity, definition
+from derivations.notation.operators import TrialState
 from numerics.arithmetic.precision import Reals, identity, padded
 from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.analysis import has_a_constant, is_a_maximum
-from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
+from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
+from paper_checks.evaluate.operators import is_linear
+from paper_checks.evaluate.orbitals import OF_ELECTRONS, of_electrons
+from paper_checks.evaluate.points import reflection
 from paper_checks.evaluate.precision import unit
 
 
-def _existing(value: Evaluator, state: int) -> int:
-    if state >= value.sample.dimension:
-        raise NoValue(f"the system has no state {state}")
-    return state
-
-
 def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate | Reals:
-    if _existing(value, state) < value.sample.states and not spectrum.is_unique(state):
+    if value.existing(state) < value.sample.states and not spectrum.is_unique(state):
         value.met_multiplet = True
     if value.turns_multiplets and not spectrum.is_unique(state):
-        # A reflection of the level in the plane normal to (1, 2, 3, ...).
-        normal = {k: place for place, k in enumerate(spectrum.level(state), start=1)}
-        along = sum(spectrum.vector(k) * size for k, size in normal.items())
-        length = sum(size**2 for size in normal.values())
-        return spectrum.vector(state) - along * (2 * normal[state]) / length
+        shares = reflection(spectrum.level(state), state)
+        return sum(spectrum.vector(k) * share for k, share in shares.items())
     return Eigenstate(spectrum, state)
 
 
@@ -51,6 +41,8 @@ def _route(node: Quantity) -> Any:
     """The evaluator has put its definition in the place of any other quantity."""
     if is_inverted(node):
         return _inverted
+    if node.name in OF_ELECTRONS:
+        return of_electrons
     if is_a_maximum(node):
         return _even_on_a_crossing
     return _shifted_with_the_potentials if has_a_constant(node) else _primitive
@@ -104,19 +96,19 @@ def _primitive(value: Evaluator, node: Quantity, env: Environment) -> Any:
         case "identity", []:
             return identity(system.sites)
         case "N", [state]:
-            return mpfr(value.sample.layout.member(_existing(value, state)).electrons)
+            return mpfr(value.sample.layout.member(value.existing(state)).electrons)
         case (("T" | "W" | "unit"), []):
             return unit(system.sites + OPERATOR_PARTS, ("T", "W", "unit").index(node.name))
         case "E", [coupling, state, potential]:
             spectrum, mean = value.points.diagonalise(potential, coupling)
             return (
-                spectrum.energy(_existing(value, state))
+                spectrum.energy(value.existing(state))
                 + mean * value.sample.layout.member(state).electrons
             )
         case "Psi", [coupling, state, potential]:
             return _eigenstate(value, value.points.diagonalise(potential, coupling)[0], state)
         case "Phi", [state]:
-            return _orbital_optimised(value, env["v_ext"].value, _existing(value, state))
+            return _orbital_optimised(value, env["v_ext"].value, value.existing(state))
     raise Undecided(f"the evaluator has no rule for the primitive {node.name}")
 
 
@@ -130,46 +122,16 @@ def _orbital_optimised(value: Evaluator, potential: Reals, state: int) -> Eigens
     return _eigenstate(value, spectrum, state)
 
 
-@cache
-def _is_linear(operator: Expression) -> bool:
-    """Whether it has the form aT + bW + v, with no product of operators."""
-    if isinstance(operator, Product) and sum(x.kind is Kind.OPERATOR for x in operator.factors) > 1:
-        return False
-    return all(_is_linear(x) for x in operator.children if x.kind is Kind.OPERATOR)
-
-
-def act(value: Evaluator, operator: Expression, vector: Reals, env: Environment) -> Reals:
-    """operator |vector⟩."""
-    if operator.kind.is_scalar:
-        return vector * value(operator, env)
-    if _is_linear(operator):
-        parts, solver = value(operator, env), value.solver
-        result = solver.apply_potential(parts[OPERATOR_PARTS:], vector)
-        if parts[0]:
-            result = result + solver.apply_kinetic(vector) * parts[0]
-        if parts[1]:
-            result = result + solver.apply_interaction(vector) * parts[1]
-        if parts[2]:
-            result = result + vector * parts[2]
-        return result
-    value.spend()
-    if isinstance(operator, Product):
-        return reduce(lambda x, factor: act(value, factor, x, env), operator.factors[::-1], vector)
-    if isinstance(operator, Quotient):
-        return act(value, operator.denominator**-1 * operator.numerator, vector, env)
-    if isinstance(operator, Integral):
-        envs = ({**env, key(operator.position): site} for site in range(value.system.sites))
-        return reduce(add, (act(value, operator.body, vector, inner) for inner in envs))
-    if not operator.is_sum:
-        raise Undecided(f"a product of operators has no value inside {type(operator).__name__}")
-    total = reduce(add, (act(value, term, vector, env) for term in operator.children))
-    return -total if isinstance(operator, Negative) else total
+@RULES.on(TrialState)
+def _trial_state(value: Evaluator, node: TrialState, env: Environment) -> Reals:
+    rows, state = value(node.frame, env), value.existing(value(node.index, env))
+    return rows[state] if state < len(rows) else value.trial.continued(rows, state + 1)[state]
 
 
 @RULES.on(MatrixElement)
 def _matrix_element(value: Evaluator, node: MatrixElement, env: Environment) -> mpfr:
     state = value(node.ket, env)
-    if node.bra is node.ket and isinstance(state, Eigenstate) and _is_linear(node.operator):
+    if node.bra == node.ket and isinstance(state, Eigenstate) and is_linear(node.operator):
         (spectrum, k), parts = state, value(node.operator, env)
         total = (
             parts[OPERATOR_PARTS:] @ spectrum.density(k) if any(parts[OPERATOR_PARTS:]) else mpfr(0)
@@ -197,4 +159,4 @@ def _overlap(value: Evaluator, node: Overlap, env: Environment) -> mpfr:
 
 @RULES.on(DensityOperator)
 def _density_operator(value: Evaluator, node: DensityOperator, env: Environment) -> Reals:
-    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + env[key(node.position)])
+    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + value(node.position, env))

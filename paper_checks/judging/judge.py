@@ -18,17 +18,17 @@ from numerics.systems import ElectronSystem
 from paper_checks.evaluate import Evaluator, NoValue, Undecided, Workspace
 from paper_checks.evaluate.analysis import depth, literal_digits, uses_kohn_sham_states
 from paper_checks.evaluate.environment import Environment, has_a_convention
-from paper_checks.evaluate.precision import MIN_DIGITS, power_of_ten
-from paper_checks.judging import conventions
+from paper_checks.evaluate.precision import MIN_DIGITS, PLAIN_DIGITS, power_of_ten
+from paper_checks.judging import conventions, orbital_choices
 from paper_checks.judging.measures import Measure, exact_parts, is_negligible, measure
 from paper_checks.judging.residuals import Residual
 from paper_checks.judging.witness import witness
 from paper_checks.samples import Sample
 
 MAX_DIGITS = 1000
-_PLAIN_DIGITS = 4  # numbers as short as this hide nothing
 
 _INCOMPLETE = "without the terms that read 0/0"
+_LOCAL = "with a min or max over states that is a local one, on which several starts agree"
 
 
 class Status(StrEnum):
@@ -56,7 +56,7 @@ class Outcome:
 def digits_for(equation: Equation, digits: int) -> int:
     """The digits asked for, or more if a written number could hide an error behind them."""
     hidden = max(map(literal_digits, equation.statements))
-    if hidden <= _PLAIN_DIGITS:
+    if hidden <= PLAIN_DIGITS:
         return max(digits, MIN_DIGITS)
     if any(map(depth, equation.statements)):
         hidden *= 2  # the step of a difference has half the digits, and must be the smaller
@@ -145,25 +145,35 @@ def _settle(
             if now.within(digits) or all_noise:
                 if now.gap:
                     raise now.gap
+                if orbital_choices.has_a_choice(measure):
+                    orbital_choices.require_any_choice(measure, value, envs)
                 found = {*now.conditions, *left_out}
                 if value.incomplete_sums and value.incomplete_sums & set(measure.claimed.walk()):
                     found.add(_INCOMPLETE)
+                found.update(_local(measure, value))
                 if conditions:
                     found |= conventions.conditions(measure, value, envs)
                 size = now.difference if all_noise or not now.scale else now.difference / now.scale
                 vacuous = isinstance(measure.statement, Equivalence) and not now.scale
                 return Outcome(Status.HOLDS, _short(size), tuple(found), vacuous=vacuous)
             if previous and now.is_repeated_by(previous):
+                if orbital_choices.has_a_choice(measure):
+                    envs = orbital_choices.failing_with_any_choice(measure, value, envs)
+                    now = measure(value, envs)
                 if value.met_multiplet:
                     now = _whatever_the_states(measure, value, envs, digits)
                 if excused := _with_another_zero(measure, value, workspace.sample, digits):
                     return excused
                 written = witness(measure.claimed, now) if describe else {}
-                return Outcome(
-                    Status.FAILS, _short(now.difference / (now.scale or 1)), witness=written
-                )
+                size = now.difference / (now.scale or 1)
+                return Outcome(Status.FAILS, _short(size), _local(measure, value), witness=written)
             previous = now
     raise Undecided("the residual neither vanishes nor settles as the precision rises")
+
+
+def _local(measure: Measure, value: Evaluator) -> tuple[str, ...]:
+    is_local = value.local_searches and value.local_searches & set(measure.claimed.walk())
+    return (_LOCAL,) if is_local else ()
 
 
 def _whatever_the_states(

@@ -11,10 +11,12 @@ from numerics.arithmetic.precision import Floats, working_digits
 from numerics.errors import InputError
 from numerics.states.rough_solver import RoughSolver
 from paper_checks.evaluate import Evaluator, Workspace
-from paper_checks.evaluate.analysis import depth, is_self_consistent, unfolded
+from paper_checks.evaluate.analysis import depth, is_self_consistent, limit_depth, unfolded
 from paper_checks.evaluate.evaluator import ALLOWANCE
+from paper_checks.evaluate.orbitals import needs_electrons
 from paper_checks.evaluate.points import solver_for
 from paper_checks.evaluate.precision import MIN_DIGITS, RoughPrecision
+from paper_checks.evaluate.two_sites import evaluator_for
 from paper_checks.samples import Sample
 from paper_checks.search.choices import KeyedChoices
 from paper_checks.search.landscape import Landscape, Values, rounded
@@ -45,11 +47,14 @@ class Probe:
         self.nodes, self.points, self.work = nodes, 0, 0.0
         self.depth = max(map(depth, nodes))
         has_orbitals = any(is_self_consistent(x) for node in nodes for x in unfolded(node))
-        self._is_rough = self.depth <= _FLOAT_DEPTH and not has_orbitals
+        cancels = any(map(limit_depth, nodes))
+        self._is_rough = self.depth <= _FLOAT_DEPTH and not has_orbitals and not cancels
         self._solver: tuple[Any, RoughSolver] | None = None
 
     def _rough_solver(self, sample: Sample) -> RoughSolver | None:
         if not self._is_rough or sample.dimension > DENSE_STATES:
+            return None
+        if getattr(sample.system, "eri", None) and any(map(needs_electrons, self.nodes)):
             return None
         problem = sample.system, sample.layout.members
         if self._solver is None or self._solver[0] != problem:
@@ -96,7 +101,7 @@ class Probe:
                 return work(value)
         precision, before = RoughPrecision(_ROUGH_DIGITS, self.depth), solver.work
         with working_digits(precision.working):
-            value = Evaluator(sample, precision, solver=solver)
+            value = evaluator_for(self.nodes)(sample, precision, solver=solver)
             try:
                 return work(value)
             finally:
