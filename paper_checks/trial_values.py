@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from numerics.arithmetic.precision import reals, slices
+from sympy import Matrix
+
+from numerics.arithmetic.precision import slices
 from numerics.errors import InputError
 from numerics.readers.numbers import exact, spell
 from numerics.readers.text import located, quote
 from numerics.weights import read_ensemble
-from paper_checks.evaluate import NoValue
-from paper_checks.evaluate.frames import in_sector, orthonormal
 from paper_checks.samples import PARAMETER, TRIAL_VARIABLES, Sample
 
 
@@ -67,7 +67,8 @@ def _check_states(name: str, values: tuple[Fraction, ...], sample: Sample) -> No
     sizes = [layout.systems[layout.locate(k)[0]].dimension for k in range(sample.states)]
     if len(values) != sum(sizes):
         raise InputError(f"frame takes {sum(sizes)} numbers on this system, not {len(values)}")
-    try:
-        orthonormal(in_sector(layout, k, reals(values[x])) for k, x in enumerate(slices(sizes)))
-    except NoValue as error:
-        raise InputError(str(error)) from None
+    rows = [(layout.locate(k)[0], values[x]) for k, x in enumerate(slices(sizes))]
+    for sector in range(len(layout.systems)):
+        states = Matrix([row for own, row in rows if own == sector])
+        if states.rank() < states.rows:
+            raise InputError("the states of a frame are not independent")

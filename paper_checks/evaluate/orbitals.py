@@ -6,6 +6,7 @@ An orbital's label has its number as its value, counted from 1.
 from functools import cache
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation import Expression
@@ -90,7 +91,7 @@ def _sum(value: Evaluator, node: OrbitalSum, env: Environment) -> Any:
 def _spatial(value: Evaluator, label: Expression, env: Environment) -> int:
     """The spatial orbital of a label, counted from 0."""
     place = value(label, env) - 1
-    return place // 2 if label.spin else place  # type: ignore[attr-defined]
+    return place // 2 if label.spin else place
 
 
 def _mixture(orbitals: KohnShamOrbitals, p: int, choice: OrbitalChoice) -> dict[int, mpfr]:
@@ -102,7 +103,9 @@ def _mixture(orbitals: KohnShamOrbitals, p: int, choice: OrbitalChoice) -> dict[
 
 
 def _chosen(orbitals: KohnShamOrbitals, p: int, choice: OrbitalChoice) -> Reals:
-    return sum(orbitals.orbital(q) * x for q, x in _mixture(orbitals, p, choice).items())
+    return np.sum(
+        [orbitals.orbital(q) * x for q, x in _mixture(orbitals, p, choice).items()], axis=0
+    )
 
 
 def _integral(orbitals: KohnShamOrbitals, labels: list[int], choice: OrbitalChoice) -> mpfr:
@@ -157,4 +160,4 @@ def of_electrons(value: Evaluator, node: Quantity, env: Environment) -> Any:
     if node.name == "phi":
         return _chosen(orbitals, p, env[ORBITALS])
     held = _occupation(orbitals, value.existing(value(labels[0], env)), p, env[ORBITALS])
-    return _of_one_spin(value, held, value(label, env)) if label.spin else held  # type: ignore[attr-defined]
+    return _of_one_spin(value, held, value(label, env)) if label.spin else held

@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation.algebra import (
@@ -32,7 +33,7 @@ def _eigenstate(value: Evaluator, spectrum: Spectrum, state: int) -> Eigenstate 
         value.met_multiplet = True
     if value.turns_multiplets and not spectrum.is_unique(state):
         shares = reflection(spectrum.level(state), state)
-        return sum(spectrum.vector(k) * share for k, share in shares.items())
+        return np.sum([spectrum.vector(k) * share for k, share in shares.items()], axis=0)
     return Eigenstate(spectrum, state)
 
 

@@ -169,7 +169,7 @@ CLAIMS = [
     ("pair", FAILS, over_frames(T + W), NEARLY_ONE * F(xi)[n]),
     ("pair", FAILS, constrained_minimum(any_Gamma, n, trace(any_Gamma * (T + W))), F(xi)[n]),
     ("pair", HOLDS, derivative(over_frames(T + alpha * W), alpha), trace(Gamma(xi, alpha)[n] * W)),
-    ("pair", HOLDS, derivative(over_frames(T + W), n), derivative(F(xi)[n], n)),
+    ("dimer", HOLDS, derivative(over_frames(T + W), n), derivative(F(xi)[n], n)),
     ("pair", HOLDS, maximum(any_Psi, braket(any_Psi, H())), E(5)),
     ("pair", SET_ASIDE, constrained_minimum(any_Psi, 2 * n, braket(any_Psi, T)), T_s[n]),
 ]
@@ -194,6 +194,11 @@ def test_a_search_is_not_caught_in_a_pattern_of_signs():
     levy = claim(F[n], constrained_minimum(any_Psi, n, braket(any_Psi, T + W)))
     found = judge(levy, usable_sample(0, 4, 20)[0], 20)
     assert (found.status, found.conditions) == (HOLDS, ())
+
+
+def test_equal_weights_leave_a_flat_direction_that_does_not_stop_the_polish():
+    tied = Workspace(Sample.of(SAMPLES["pair"].system, "0.2,0.2"))
+    assert judge(claim(over_frames(T + W), F(xi)[n]), tied, 60).status is HOLDS
 
 
 def test_a_space_too_large_for_a_search_is_set_aside(monkeypatch):

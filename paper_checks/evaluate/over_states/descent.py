@@ -60,7 +60,7 @@ class Descent:
 
     def height(self, x: Floats) -> float:
         d = self.moments.at(x)[0] - self.centre
-        return (self.slope + self.bend @ d / 2) @ d / self.scale
+        return float((self.slope + self.bend @ d / 2) @ d / self.scale)
 
     def _expansion(self, x: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
         """The gradient of the objective, and the Hessian of the Lagrangian."""
@@ -76,8 +76,10 @@ class Descent:
         jacobian = np.block([[hessian, rows.T], [rows, np.zeros((len(rows),) * 2)]])
         return np.concatenate([gradient + point.multipliers @ rows, misses]), jacobian
 
-    def inverse_jacobian(self, point: Stationary) -> Floats:
-        return np.linalg.pinv(self._conditions(point)[1], _FLAT, hermitian=True)
+    def inverse_jacobians(self, point: Stationary) -> tuple[np.ndarray, np.ndarray]:
+        """Of all the conditions, and of the constraints. They leave flat directions alone."""
+        (_, jacobian), (_, rows) = self._conditions(point), self.constraints.at(point.x)
+        return np.linalg.pinv(jacobian, _FLAT, hermitian=True), np.linalg.pinv(rows, _FLAT)
 
     def newton(self, point: Stationary) -> Stationary | None:
         """The local minimum beside a point, if there is one."""
@@ -112,7 +114,10 @@ class Descent:
         """A local minimum, by trust regions on an augmented Lagrangian and then Newton's method."""
         misses, rows = self.constraints.at(x)
         gradient, _ = self._expansion(x, np.zeros(len(rows)))
-        point, penalty = Stationary(x, -np.linalg.lstsq(rows.T, gradient)[0]), _PENALTY
+        point, penalty = (
+            Stationary(x, -np.linalg.lstsq(rows.T, gradient)[0].astype(float)),
+            _PENALTY,
+        )
         for _ in range(_ROUNDS):
             before, x = np.abs(misses).max(), self._round(point, penalty)
             misses, _ = self.constraints.at(x)
@@ -130,7 +135,7 @@ class Descent:
             (values, own), (misses, rows) = self.moments.at(x), self.constraints.at(x)
             slope = (self.slope + self.bend @ (values - self.centre)) / self.scale
             height = self.height(x) + (start.multipliers + penalty * misses / 2) @ misses
-            return height, slope @ own + (start.multipliers + penalty * misses) @ rows
+            return float(height), slope @ own + (start.multipliers + penalty * misses) @ rows
 
         def hessian(x: Floats) -> Floats:
             misses, rows = self.constraints.at(x)
@@ -158,7 +163,7 @@ def meets_the_dual_bound(
     matrix = descent.moments.curvature(descent.slope) / descent.scale
     matrix = (matrix + descent.constraints.curvature(potential)) / 2
     bound = np.linalg.eigvalsh(matrix)[0] if frame is None else _least_over_frames(matrix, frame)
-    return point.x @ matrix @ point.x - bound < _EXACT * max(1, np.abs(matrix).max())
+    return float(point.x @ matrix @ point.x) - bound < _EXACT * max(1, np.abs(matrix).max())
 
 
 def _least_over_frames(matrix: Floats, sectors: list[slice]) -> float:

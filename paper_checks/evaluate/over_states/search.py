@@ -24,7 +24,6 @@ _MODELS, _LAST_GAIN, _DAMPING = 40, 1e-11, 4
 _NEAR = 1e-11  # a problem this close to a solved one has the same minimum, barely moved
 _KEPT = 8  # solved problems for each search
 _CHORD_GAIN = 100  # the least factor by which a step must shrink the residual
-_ROUNDING = 1000  # what applying an operator leaves of a constraint, in the last working digit
 _COST = 10_000  # a descent, in evaluations of a node
 
 
@@ -41,6 +40,8 @@ class _Solved(NamedTuple):
     scale: float
     inverse: Floats
     """Of the Jacobian of the stationarity conditions."""
+    restoring: Floats
+    """The inverse of the Jacobian of the constraints alone."""
     is_global: bool
 
 
@@ -137,33 +138,38 @@ def _in_floats(problem: Problem) -> _Solved:
     if not (minimum and minimum.is_global):
         minimum = _from_generic_starts(problem)
     point, _, model, is_global = minimum
-    inverse = model.inverse_jacobian(point)
-    kept.append(_Solved(problem.fingerprint, point, model.scale, inverse, is_global))
+    inverses = model.inverse_jacobians(point)
+    kept.append(_Solved(problem.fingerprint, point, model.scale, *inverses, is_global))
     return kept[-1]
+
+
+def _chord_step(inverse: Floats, residual: Reals, before: mpfr) -> tuple[Reals, mpfr]:
+    """The step that removes a residual, and the size of that residual."""
+    if (error := norm(residual)) * _CHORD_GAIN > before:
+        raise NotConverged("the search over states did not reach the working precision")
+    return -reals(inverse @ (residual / error).astype(float)) * error, error
 
 
 def _polished(problem: Problem, solved: _Solved) -> Reals:
     """The error of the value is of second order in the gradient, but of first in a constraint."""
     x, multipliers = map(reals, solved.point)
-    size, before = max(1, norm(multipliers)), mpfr("inf")
-    is_stationary = False
+    tolerance, error = negligible(QUADRATIC) * max(1, norm(multipliers)), mpfr("inf")
     while True:
         here = Rows(problem.value, problem.rows(x))
-        misses, gradient = here.values(problem.constraints), x * 0
-        if not is_stationary:
-            slope = problem.slope(here.values(problem.moments)) / solved.scale
-            lagrangian = combination(
-                [*problem.moments, *problem.constraints], [*slope, *multipliers]
-            )
-            gradient = here.gradient(lagrangian)[problem.free]
-            is_stationary = norm(gradient) < negligible(QUADRATIC) * size
-        if is_stationary and norm(misses) < negligible() * _ROUNDING:
-            return here.rows
-        residual = np.concatenate([gradient, misses])
-        if (error := norm(residual)) * _CHORD_GAIN > before:
-            raise NotConverged("the search over states did not reach the working precision")
-        step = reals(solved.inverse @ (residual / error).astype(float)) * error
-        x, multipliers, before = x - step[: len(x)], multipliers - step[len(x) :], error
+        slope = problem.slope(here.values(problem.moments)) / solved.scale
+        lagrangian = combination([*problem.moments, *problem.constraints], [*slope, *multipliers])
+        misses = here.values(problem.constraints)
+        residual = np.concatenate([here.gradient(lagrangian)[problem.free], misses])
+        if norm(residual) < tolerance:
+            break
+        step, error = _chord_step(solved.inverse, residual, error)
+        x, multipliers = x + step[: len(x)], multipliers + step[len(x) :]
+    error = mpfr("inf")
+    while norm(misses) > negligible():
+        step, error = _chord_step(solved.restoring, misses, error)
+        x = x + step
+        misses = Rows(problem.value, problem.rows(x)).values(problem.constraints)
+    return problem.rows(x)
 
 
 @RULES.on(ConstrainedSearch)
