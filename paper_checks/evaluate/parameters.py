@@ -7,7 +7,7 @@ from random import Random
 
 from gmpy2 import mpfr
 
-from derivations.notation import Parameter
+from derivations.notation import Parameter, occupation
 from derivations.notation.node import Node
 from numerics.arithmetic.precision import real
 from numerics.errors import NotRepresentable, Unsolved
@@ -30,6 +30,10 @@ def trial_point(value: Evaluator, nodes: Sequence[Node]) -> Environment:
     if not any(map(has_particular_weights, nodes)) and not free_parameters(nodes):
         return env
     env = _with_parameters(value, nodes, env)
+    if key(occupation) in env and "n" not in dict(value.sample.at):
+        with suppress(Unsolved):
+            moved = _with_a_representable_density(value, nodes, value.bind(env, "n", value.trial.n))
+            env = value.bind(env, key(occupation), moved["n"].value[0])
     needs_density = any(FIXED_N in dependencies(x) for x in nodes)
     if needs_density and "n" not in dict(value.sample.at):
         with suppress(Unsolved):

@@ -258,6 +258,12 @@ def test_a_density_has_a_potential_of_zero_mean_in_the_symmetric_dimer_too():
     assert status(v_s(xi)[_d](Site(1)), dv_KS / 2, workspace=symmetric) is Status.HOLDS
 
 
+def test_the_trial_occupation_suits_the_weights_that_a_claim_names():
+    polarised = Workspace(Sample(two_sites(potential=(-5, 5)), (Fraction(1, 10),)))
+    sides = notation.T_s(WeightTuple(half))[_d], -2 * t * (half**2 - (1 - n) ** 2) ** half
+    assert status(*sides, workspace=polarised) is Status.HOLDS
+
+
 def test_the_work_is_counted():
     assert "budget" in prove_on_the_dimer(claim(*TRUE["letters"]["homog"]), budget=1000).reason
 
