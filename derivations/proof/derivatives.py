@@ -24,6 +24,8 @@ def _at(reducer: Reducer, node: At) -> Polynomial:
     algebra, variable, name = reducer.algebra, node.variable, name_of(node.variable)
     if variable.kind is Kind.WEIGHTS:
         return substitute(algebra, reducer.value(node.body), name, tag_of(reducer, node.value))
+    if variable.kind in (Kind.STATES, Kind.OPERATOR):
+        raise Unsupported(f"there is no rule for giving {variable.name} a value")
     # The body has been simplified for densities that sum to N and for normalised states.
     value = reducer.value(node.value)
     if variable == n:
@@ -32,6 +34,8 @@ def _at(reducer: Reducer, node: At) -> Polynomial:
             raise Unsupported("a functional is taken at a density that is not seen to sum to N")
         result = substitute(algebra, reducer.value(node.body), name, at_fixed_number)
         return substitute(algebra, result, LOOSE_N, value) if reducer.mode.loose else result
+    if variable.kind is Kind.DENSITY and not atoms.is_density(algebra, value):
+        raise Unsupported("a trial density is given a value that is not seen to sum to N")
     if variable.kind is Kind.STATE and not atoms.is_normalised(algebra, value):
         raise Unsupported("an arbitrary state is given a value that is not seen to have norm 1")
     if variable.kind is Kind.STATE and not atoms.is_neutral(algebra, value):
@@ -43,7 +47,9 @@ def _at(reducer: Reducer, node: At) -> Polynomial:
 
 @RULES.on(Extremum)
 def _extremum(reducer: Reducer, node: Extremum) -> Polynomial:
-    return extremum(reducer.algebra, node.sense, reducer.value(node.body), node.variable.name)
+    if not node.variable.kind.rank:
+        raise Unsupported(f"there is no rule for a {node.sense} over {node.variable.name}")
+    return extremum(reducer.algebra, node, reducer.value(node.body), name_of(node.variable))
 
 
 @RULES.on(Variation)

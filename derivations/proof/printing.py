@@ -24,6 +24,7 @@ from derivations.proof.labels import (
     sort_of,
     spelling,
 )
+from derivations.proof.parameters import spelling_of
 from derivations.proof.terms import Coefficient, Factor, Polynomial, Term
 
 _MOST_TERMS, _DEEPEST, _LONGEST = 12, 4, 400
@@ -195,6 +196,10 @@ class _Printer:
                 text = f"{'Φ' if ends else 'ℰ'}_{indices[0]}^oo"
             case "weight" | "member":
                 text = f"{_spelled(head.tag) or 'θ'}_{indices[0]}"
+            case "n" | "v" if head.tag:
+                text += "′"
+            case "parameter":
+                text = _spelled(spelling_of(head))
             case "electrons":
                 text = f"N_{indices[0]}"
             case "trial state":

@@ -4,12 +4,22 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from derivations.notation import Expression, Kind, Setting, n, v_Hxc, xi, zeta
+from derivations.notation import Expression, Kind, Setting, ground, n, v_Hxc, xi, zeta
 from derivations.notation.calculus import StationaryState
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Equivalence, Relation
-from derivations.notation.variables import Index, Ion, Level, Position, Shifted, Variable, WeightSet
+from derivations.notation.two_sites import OF_THE_DIMER
+from derivations.notation.variables import (
+    Index,
+    Ion,
+    Level,
+    Parameter,
+    Position,
+    Shifted,
+    Variable,
+    WeightSet,
+)
 from derivations.notation.walker import Rules, Walker
 from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, placed
@@ -30,6 +40,7 @@ from derivations.proof.labels import (
     scratch,
     shifted,
 )
+from derivations.proof.parameters import parameter_name
 from derivations.proof.rules import rewrite
 from derivations.proof.terms import Polynomial, Unsupported
 
@@ -37,6 +48,7 @@ RULES = Rules("the prover", Unsupported)
 RULES.refuse(Index, Ion, Level, Shifted, Position, hint="a label has no value")
 RULES.refuse(Relation, Chain, Equivalence, hint="a statement has no value")
 RULES.refuse(StationaryState, hint="arg stat is only understood as one whole side of an equation")
+RULES.refuse(*OF_THE_DIMER, hint="it speaks of the dimer alone")
 
 LOOSE_N: Name = ("loose n", "")
 """The explicit density under δ/δn; see `derivatives.py`."""
@@ -58,8 +70,16 @@ def label(node: Expression) -> Label:
 
 
 def name_of(variable: Variable) -> Name:
+    """The atom of a variable. An author's name is only ever a tag, so it meets no other atom."""
+    if isinstance(variable, Parameter):
+        return parameter_name(variable)
+    if type(variable) is not Variable:
+        raise Unsupported(f"the prover has no rule for {type(variable).__name__}")
     kinds = {Kind.WEIGHTS: "weight", Kind.STATE: "trial state"}
-    return (kinds[variable.kind], variable.name) if variable.kind in kinds else (variable.name, "")
+    if variable.kind in kinds:
+        return kinds[variable.kind], variable.name
+    letter, prime, _ = variable.name.partition("'")
+    return letter, prime
 
 
 def slots_of(kind: Kind) -> tuple[Label, ...]:
@@ -153,8 +173,12 @@ class Reducer(Walker[Traced]):
 
 def tag_of(reducer: Reducer, weights: Expression) -> str:
     """The name of a set of weights. A formula must lie between ξ, ζ and 0, and so be ordered."""
+    if isinstance(weights, Variable):
+        return weights.name
+    if weights == ground:
+        return "ground"
     if not isinstance(weights, WeightSet):
-        return weights.name if isinstance(weights, Variable) else "ground"
+        raise Unsupported(f"the prover has no rule for {type(weights).__name__}")
     algebra, body = reducer.algebra, reducer.value(weights.body)
     shares = {"ground": Fraction(1)}
     for variable in (xi, zeta):

@@ -32,6 +32,7 @@ from derivations.notation.variables import (
     GroundStateWeights,
     Ion,
     Member,
+    Parameter,
     Shifted,
     Step,
     Variable,
@@ -67,10 +68,12 @@ def _number(reducer: Reducer, node: Number) -> Polynomial:
     return constant(node.value)
 
 
-@RULES.on(Variable, GroundStateWeights, WeightSet)
+@RULES.on(Variable, Parameter, GroundStateWeights, WeightSet)
 def _variable(reducer: Reducer, node: Expression) -> Polynomial:
     if node.kind is Kind.WEIGHTS:
         return atoms.weight(reducer.algebra, tag_of(reducer, node), STATE_SLOT)
+    if node.kind is Kind.STATES:
+        raise Unsupported("a set of states has no value")
     if node == v_ext and not reducer.mode.floating:
         return reducer.algebra.atom("fixed v_ext", R0)
     name, tag = LOOSE_N if node == n and reducer.mode.loose else name_of(node)

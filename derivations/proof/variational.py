@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
+from derivations.notation.calculus import Search
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import ONE, Algebra
-from derivations.proof.calculus import Direction, differentiate, substitute
+from derivations.proof.calculus import Direction, Name, differentiate, substitute
 from derivations.proof.cone import Fact, fact, follows
 from derivations.proof.ensembles import Ensemble, ensembles
 from derivations.proof.labels import ALONG, COMPONENT, H0, INDEX, R0, scratch
@@ -50,40 +51,43 @@ def _excess(algebra: Algebra, lowest: Ensemble, state: Polynomial, mixed: Ensemb
     return algebra.subtract(energy, atoms.averaged(algebra, lowest.weights or "", lowest.point))
 
 
-def extremum(algebra: Algebra, sense: str, body: Polynomial, variable: str) -> Polynomial:
+def extremum(algebra: Algebra, node: Search, body: Polynomial, variable: Name) -> Polynomial:
     """The min or max over n or v: its value at a guessed point, once that is shown to bound it."""
     with algebra.aside():
         guesses = list(_stationary_points(algebra, body, variable))
     for guess in guesses:
-        if (variable, "") in algebra.names(guess):
+        if variable in algebra.names(guess):
             continue
-        value = substitute(algebra, body, (variable, ""), guess)
-        excess = algebra.subtract(body, value) if sense == "min" else algebra.subtract(value, body)
+        value = substitute(algebra, body, variable, guess)
+        excess = algebra.subtract(body, value) if node.is_lower else algebra.subtract(value, body)
         facts = [Fact(ONE, 0), *excesses(algebra, excess, ensembles(algebra, excess))]
         if follows(algebra, excess, facts):
             return value
-    if (variable, "") not in algebra.names(body):
+    if variable not in algebra.names(body):
         return body
-    raise Unsupported(f"the variational principle does not give this {sense} over {variable}")
+    raise Unsupported(
+        f"the variational principle does not give this {node.sense} over {node.variable.name}"
+    )
 
 
-def _stationary_points(algebra: Algebra, body: Polynomial, variable: str) -> Iterator[Polynomial]:
-    rate = algebra.atom("delta", R0, ALONG)
-    rate = atoms.projected(algebra, rate, "n") if variable == "n" else rate
-    slope = differentiate(algebra, body, Direction((variable, ""), rate))
+def _stationary_points(algebra: Algebra, body: Polynomial, variable: Name) -> Iterator[Polynomial]:
+    letter, prime = variable
+    rate, is_density = algebra.atom("delta", R0, ALONG), letter == "n"
+    rate = atoms.projected(algebra, rate, "n") if is_density else rate
+    slope = differentiate(algebra, body, Direction(variable, rate))
     gradient = atoms.gauged(algebra, algebra.rename(slope, {ALONG: R0}))
     for energy in atoms.mixtures(algebra, body):
         if energy.order != (0, 0) or energy.weights is None:
             continue
         (coupling, potential), scale = energy.point, 1 / Fraction(energy.coefficient)
-        if variable == "n":  # F[n] + (u|n) has the gradient u - v[n]
+        if is_density:  # F[n] + (u|n) has the gradient u - v[n]
             external = algebra.subtract(potential, gradient, -scale)
             yield atoms.averaged(algebra, energy.weights, (coupling, external), R0)
             continue
         density = atoms.averaged(algebra, energy.weights, energy.point, R0)
         target = algebra.subtract(density, gradient, scale)  # E[v] - (v|m) has n[v] - m
         if atoms.is_density(algebra, target):
-            offset = algebra.subtract(potential, algebra.atom("v", R0))
+            offset = algebra.subtract(potential, algebra.atom(letter, R0, tag=prime))
             yield algebra.subtract(
                 atoms.potential(algebra, energy.weights, coupling, target), offset
             )
