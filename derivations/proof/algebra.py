@@ -40,10 +40,15 @@ Part = tuple[Polynomial, Mapping[Label, Label]]
 """A polynomial and a renaming of its labels that has not been carried out yet."""
 
 ONE: Polynomial = {(): 1}
+PLAIN_WEIGHTS = ("xi", "zeta", "ground")
+WEIGHTED = ("weight", "potential", "inverse response")
+"""The atoms whose tag names a set of weights."""
 
 # The first of the labels that commute; they run to the last of the atom's own.
 _SYMMETRIC_FROM = {
     **dict.fromkeys(("delta", "T", "W", "number operator", "gap", "order", "inverse response"), 0),
+    **dict.fromkeys(("pair", "hopping", "orbital gap", "Gamma"), 0),
+    "eri": 2,
     **dict.fromkeys(("level", "density operator", "resolvent"), 1),
 }
 
@@ -89,7 +94,9 @@ class Algebra:
         self.ground_state_potential: Callable[[Polynomial], Polynomial]
         """v_Hxc of ground-state DFT at a density; only the notation's definitions can say."""
         self.blends: dict[str, Polynomial] = {}
-        """For the tag of weights that lie between others, the formula for them."""
+        """For the tag of weights that are given by a formula, that formula."""
+        self.admissible = set(PLAIN_WEIGHTS)
+        """The tags of the weights that are known to be ordered and not negative."""
         self._rewrite = rewrite
         self._uses: list[Use] = []
         self._numbers: dict[tuple[str, str, str, int], int] = {}
@@ -212,7 +219,17 @@ class Algebra:
     def names_under(self, number: int) -> frozenset[tuple[str, str]]:
         head = self.heads[number]
         own = frozenset({(head.name, head.tag)})
-        return self.cached(("names", number), lambda: own.union(*map(self.names, head.arguments)))
+        return self.cached(("names", number), lambda: own.union(*map(self.names, self.below(head))))
+
+    def below(self, head: Head) -> tuple[Polynomial, ...]:
+        """What an atom depends on: its arguments, and the formula for its weights."""
+        if head.name in WEIGHTED and head.tag in self.blends:
+            return (*head.arguments, self.blends[head.tag])
+        return head.arguments
+
+    def has_made(self, *names: str) -> bool:
+        """Whether the proof has met any of these atoms."""
+        return any(head.name in names for head in self.heads)
 
     def _accumulate(self, total: Polynomial, more: Polynomial, factor: Coefficient) -> None:
         size = (factor.numerator.bit_length() + factor.denominator.bit_length()) // 256

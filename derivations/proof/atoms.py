@@ -9,7 +9,7 @@ A point is a coupling a and a potential u, and stands for the Hamiltonian T + aW
     inverse response     the inverse of Σ_k w_k δ²E_k/δu², in the gauge g
 
 `potential(r)`, with arguments a and n, is the potential whose ensemble density is n. The weights
-w are named by a tag: "xi", "zeta" or "ground", or that of a blend of these.
+w are named by a tag: "xi", "zeta" or "ground", or that of a formula; see `weightings.py`.
 
 Where there are several sectors, a gap is 0 between two of them, and the sum in a resolvent stays
 in that of i. So neither sees a constant in the potential, which moves the sectors apart.
@@ -34,16 +34,15 @@ from derivations.proof.labels import (
     Sort,
     is_local,
     is_summed,
-    own_place,
-    parameter,
     scratch,
     slot,
-    sort_of,
 )
-from derivations.proof.terms import Coefficient, Factor, Polynomial, Term, Unsupported
+from derivations.proof.terms import Coefficient, Polynomial, Term
 
 Point = Sequence[Polynomial]
-ON_A_POINT = ("level", "state", "resolvent", "gap", "inverse response")
+OF_ORBITALS = ("phi", "epsilon", "theta", "eri", "orbital gap")
+"""The atoms of `orbitals.py`. Their point has no coupling."""
+ON_A_POINT = ("level", "state", "resolvent", "gap", "inverse response", *OF_ORBITALS)
 _K, _H = scratch(INDEX, "k"), scratch(COMPONENT, "h")
 _R, _S = scratch(POSITION, "r"), scratch(POSITION, "s")
 
@@ -98,6 +97,8 @@ def on_point(
         algebra.use(axioms.PARTICLE_NUMBER)
         shift = algebra.multiply(algebra.subtract(potential, local), electrons(algebra, *labels))
         return algebra.add(result, shift)
+    if name == "epsilon":
+        return algebra.add(result, algebra.subtract(potential, local))
     return result
 
 
@@ -117,8 +118,17 @@ def averaged(algebra: Algebra, weights: str, point: Point, *positions: Label) ->
 
 def potential(algebra: Algebra, weights: str, coupling: Polynomial, n: Polynomial) -> Polynomial:
     """The potential of a density. If that is the density of a potential, it is this one."""
-    for mixture in mixtures(algebra, n) if len(n) == 1 else ():
-        if mixture[:2] == (1, weights) and mixture.order == (0, 1) and mixture.point[0] == coupling:
+    formula = algebra.blends.get(weights)
+    for mixture in mixtures(algebra, n) if len(n) == 1 or formula else ():
+        if mixture.order != (0, 1) or mixture.point[0] != coupling:
+            continue
+        if (len(n) == 1 and mixture[:2] == (1, weights)) or (
+            formula
+            and n
+            == algebra.multiply(
+                placed(formula, _K), level(algebra, mixture.point, _K, R0), over=[_K]
+            )
+        ):
             algebra.use(axioms.UNIQUE_POTENTIAL, alone=True)
             algebra.use(axioms.GAUGE)
             return gauged(algebra, projected(algebra, mixture.point[1], "v"))
@@ -290,53 +300,3 @@ def reciprocal(algebra: Algebra, value: Polynomial) -> Polynomial:
     return algebra.scale(
         algebra.atom("reciprocal", of=[algebra.scale(value, 1 / scale)]), 1 / scale
     )
-
-
-def absolute(algebra: Algebra, value: Polynomial) -> Polynomial:
-    if set(value) <= {()}:
-        return constant(abs(Fraction(value.get((), 0))))
-    scale = Fraction(value[min(value)])
-    return algebra.scale(algebra.atom("absolute", of=[algebra.scale(value, 1 / scale)]), abs(scale))
-
-
-def power(algebra: Algebra, base: Polynomial, exponent: Fraction) -> Polynomial:
-    if not base and exponent < 0:  # as in the slope of a root at its zero, which a factor 0 hides
-        raise Unsupported("a denominator is zero")
-    if exponent.denominator != 1:
-        return algebra.atom("power", tag=str(exponent), of=[base])
-    if exponent < 0:
-        base = reciprocal(algebra, base)
-    result = ONE
-    for _ in range(abs(exponent.numerator)):
-        algebra.spend(5)
-        result = algebra.multiply(result, base)
-    return result
-
-
-def generic(algebra: Algebra, factor: Factor) -> Factor:
-    """The same atom with a label of its own in every place."""
-    own = len(algebra.heads[factor[0]].sorts)
-    return factor[0], tuple(
-        own_place(sort_of(x), i) if i < own else parameter(sort_of(x), i - own)
-        for i, x in enumerate(factor[1])
-    )
-
-
-def rebuilt(algebra: Algebra, factor: Factor, tag: str, arguments: Point) -> Polynomial:
-    """An atom with another tag or other arguments, which may make it simpler."""
-    head = algebra.heads[factor[0]]
-    labels = factor[1][: len(head.sorts)]
-    if head.name in ON_A_POINT:
-        return on_point(algebra, head.name, arguments, *labels, tag=tag)
-    match head.name:
-        case "weight":
-            return weight(algebra, tag, *labels)
-        case "potential":
-            return algebra.multiply(placed(potential(algebra, tag, *arguments), *labels))
-        case "reciprocal":
-            return reciprocal(algebra, *arguments)
-        case "power":
-            return power(algebra, arguments[0], Fraction(tag))
-        case "absolute":
-            return absolute(algebra, *arguments)
-    return algebra.atom(head.name, *labels, tag=tag, of=arguments)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
-from derivations.proof import atoms, axioms
-from derivations.proof.algebra import Algebra, Part, placed
-from derivations.proof.labels import COMPONENT, H0, H1, INDEX, POSITION, R0, R1, is_summed, scratch
-from derivations.proof.terms import UNIT, Factor, Polynomial, Unsupported
+from derivations.proof import atoms, axioms, functions, orbitals, rebuilding, weightings
+from derivations.proof.algebra import WEIGHTED, Algebra, Part, placed
+from derivations.proof.labels import COMPONENT, H0, H1, INDEX, POSITION, R0, R1, scratch
+from derivations.proof.primitives import DUMMY, primitive
+from derivations.proof.terms import Factor, Polynomial, Unsupported
 
 Name = tuple[str, str]
 """The name and the tag of a variable's atom."""
 
 _K, _R, _S = scratch(INDEX, "k"), scratch(POSITION, "r"), scratch(POSITION, "s")
-_WEIGHTED = ("weight", "potential", "inverse response")
 
 
 @dataclass
@@ -41,14 +41,30 @@ def differentiate(algebra: Algebra, value: Polynomial, direction: Direction) -> 
         for place, factor in enumerate(term):
             if not _depends(algebra, factor, direction.variable):
                 continue
-            generic = atoms.generic(algebra, factor)
+            generic = rebuilding.generic(algebra, factor)
             slope = algebra.cached(
                 ("d", key, generic), partial(_slope, algebra, generic, direction)
             )
-            rest = [*term[:place], *term[place + 1 :], *_units(factor)]
+            rest = [*term[:place], *term[place + 1 :], *rebuilding.units(factor)]
             part = slope, dict(zip(generic[1], factor[1], strict=True))
             terms.append(algebra.scale(algebra.expand(rest, [part]), coefficient))
     return algebra.add(*terms)
+
+
+def along(algebra: Algebra, body: Polynomial, directions: list[Direction]) -> Polynomial:
+    """The derivative when several variables move at once."""
+    slope = algebra.add(*(differentiate(algebra, body, x) for x in directions))
+    with algebra.aside():  # a body that relies on the one g must still show it
+        relies_on_g = atoms.gauged(algebra, body) != body
+    return slope if relies_on_g else atoms.gauged(algebra, slope)
+
+
+def written_out(algebra: Algebra, value: Polynomial) -> Polynomial:
+    """The value with the formula for each weight that has one."""
+    for tag, formula in list(algebra.blends.items()):
+        if ("weight", tag) in algebra.names(value):
+            value = substitute(algebra, value, ("weight", tag), formula)
+    return value
 
 
 def substitute(
@@ -64,28 +80,21 @@ def substitute(
             if not _depends(algebra, factor, variable):
                 rest.append(factor)
                 continue
-            generic = atoms.generic(algebra, factor)
+            generic = rebuilding.generic(algebra, factor)
             compute = partial(_substituted, algebra, generic, variable, by)
             names = dict(zip(generic[1], factor[1], strict=True))
             parts.append((algebra.cached(("at", key, generic), compute), names))
-            rest += _units(factor)
+            rest += rebuilding.units(factor)
         terms.append(
             algebra.scale(algebra.expand(rest, parts) if parts else {term: 1}, coefficient)
         )
     return algebra.add(*terms)
 
 
-def _units(factor: Factor) -> list[Factor]:
-    # A sum outlives the atom that it ran over.
-    return [(UNIT, (label,)) for label in factor[1] if is_summed(label)]
-
-
 def _depends(algebra: Algebra, factor: Factor, variable: Name) -> bool:
     names = algebra.names_under(factor[0])
     if variable[0] == "weight":
-        if variable[1] not in algebra.blends and any(tag in algebra.blends for _, tag in names):
-            raise Unsupported("there is no rule for changing weights that are part of a formula")
-        return any((name, variable[1]) in names for name in _WEIGHTED)
+        return any((name, variable[1]) in names for name in WEIGHTED)
     return variable in names
 
 
@@ -95,11 +104,15 @@ def _substituted(
     head = algebra.heads[factor[0]]
     tag = head.tag
     if isinstance(by, str):
-        tag = by if head.name in _WEIGHTED and tag == variable[1] else tag
+        tag = by if head.name in WEIGHTED and tag == variable[1] else tag
     elif (head.name, tag) == variable:
         return algebra.multiply(placed(by, *factor[1]))
+    if head.name in WEIGHTED and tag == head.tag and tag in algebra.blends:
+        tag = weightings.named(algebra, substitute(algebra, algebra.blends[tag], variable, by))
+    if head.name == "primitive" and not isinstance(by, str) and (DUMMY, tag) in algebra.names(by):
+        raise Unsupported("there is no rule for these nested integrals")
     arguments = [substitute(algebra, x, variable, by) for x in head.arguments]
-    return atoms.rebuilt(algebra, factor, tag, arguments)
+    return rebuilding.rebuilt(algebra, factor, tag, arguments)
 
 
 def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial:
@@ -107,6 +120,9 @@ def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial
     labels, point = factor[1][: len(head.sorts)], head.arguments
     if (head.name, head.tag) == direction.variable:
         return algebra.multiply(placed(direction.rate, *labels))
+    if head.name == "weight":
+        formula = algebra.blends.get(head.tag, {})
+        return algebra.multiply(placed(differentiate(algebra, formula, direction), *labels))
     if head.name == "potential":
         return algebra.multiply(placed(_potential_slope(algebra, factor, direction), *labels))
     if head.name == "inverse response":
@@ -142,8 +158,18 @@ def _slope(algebra: Algebra, factor: Factor, direction: Direction) -> Polynomial
             return algebra.scale(algebra.multiply(itself, itself, rates[0]), -1)
         case "power":
             exponent = Fraction(head.tag)
-            lower = atoms.power(algebra, point[0], exponent - 1)
+            lower = functions.power(algebra, point[0], exponent - 1)
             return algebra.scale(algebra.multiply(lower, rates[0]), exponent)
+        case "function":
+            return algebra.multiply(functions.slope(algebra, head.tag, point[0]), rates[0])
+        case "primitive":  # Leibniz's rule
+            algebra.use(axioms.PATHS)
+            integrand, end = point
+            edge = substitute(algebra, integrand, (DUMMY, head.tag), end) if rates[1] else {}
+            inside = primitive(algebra, head.tag, rates[0], end)
+            return algebra.add(inside, algebra.multiply(edge, rates[1]))
+        case "phi" | "epsilon" | "theta" | "orbital gap" | "eri":
+            return orbitals.slope(algebra, head, labels, rates[1])
     names = {"absolute": "an absolute value", "inverse": "the inverse of this kernel"}
     what = names.get(head.name, "an orbital-optimised state")
     raise Unsupported(f"there is no rule for the derivative of {what}")

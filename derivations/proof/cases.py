@@ -6,15 +6,15 @@ equation names may join with zero weight, and then only ξ is known to end.
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from derivations.notation import Setting, xi, zeta
-from derivations.proof import atoms, axioms
+from derivations.proof import atoms, axioms, weightings
 from derivations.proof.algebra import Algebra, constant
 from derivations.proof.calculus import substitute
 from derivations.proof.labels import (
     ADDED_ELECTRONS,
-    GROUND,
     INDEX,
     IONS,
     STATE_SLOT,
@@ -60,12 +60,15 @@ class Case:
         return (xi.name,) if self.is_padded else (xi.name, zeta.name)
 
     def _written_out(self, value: Polynomial) -> Polynomial:
-        algebra = self.algebra
+        algebra, only = self.algebra, partial(weightings.only, self.algebra)
         for tag in self._tags:
-            value = substitute(algebra, value, ("weight", tag), self._weights(tag))
+            formula = weightings.of_members(algebra, tag, len(self.members))
+            value = substitute(algebra, value, ("weight", tag), formula)
+            if algebra.blends and (alias := weightings.tag_for(algebra, formula)) in algebra.blends:
+                value = substitute(algebra, value, ("weight", alias), tag)
         if not self.is_padded:
             value = substitute(
-                algebra, value, ("member", ""), algebra.add(*map(self._at, self.members))
+                algebra, value, ("member", ""), algebra.add(*map(only, self.members))
             )
         for ion in filter(is_ion, self.values):
             state, known = self.values[ion], constant(ADDED_ELECTRONS[ion])
@@ -73,22 +76,10 @@ class Case:
                 algebra.add(atoms.electrons(algebra), known), atoms.electrons(algebra, state)
             )
             numbers = algebra.add(
-                atoms.electrons(algebra, STATE_SLOT), algebra.multiply(self._at(state), error)
+                atoms.electrons(algebra, STATE_SLOT), algebra.multiply(only(state), error)
             )
             value = substitute(algebra, value, ("electrons", ""), numbers)
         return value
-
-    def _at(self, state: Label) -> Polynomial:
-        return self.algebra.atom("delta", STATE_SLOT, state)
-
-    def _weights(self, tag: str) -> Polynomial:
-        """All the weights, through those of the excited members."""
-        algebra, total = self.algebra, self._at(GROUND)
-        for state in self.members[1:]:
-            loss = algebra.multiply(self._at(GROUND), atoms.displaced(algebra, state))
-            moved = algebra.subtract(self._at(state), loss)
-            total = algebra.add(total, algebra.multiply(atoms.weight(algebra, tag, state), moved))
-        return total
 
     def _as_average(self, term: Term) -> Polynomial:
         """w_last x_last as Σ_k w_k x_k less the other members.
@@ -125,7 +116,7 @@ def has_both_ions(setting: Setting) -> bool:
 def cases(algebra: Algebra, indices: Collection[Label], highest: int) -> Iterator[Case]:
     """Every case, if the setting gives the number of members; `highest` is the last state named."""
     size, names = algebra.setting.states, sorted(indices)
-    if size is None or algebra.blends:
+    if size is None:
         return
     members, ions = tuple(map(level_label, range(size))), list(filter(is_ion, names))
     joining = [] if has_both_ions(algebra.setting) else ions

@@ -6,24 +6,34 @@ is not known to be N. The inversions see the other, n - g (∫ n - N).
 
 from functools import partial
 
-from derivations.notation import Kind, n, v, v_ext
-from derivations.notation.calculus import At, Extremum, FunctionalDerivative, Partial, Variation
+from derivations.notation import Expression, Kind, n, v, v_ext, xi
+from derivations.notation.calculus import (
+    At,
+    ConstrainedSearch,
+    Extremum,
+    FunctionalDerivative,
+    Partial,
+    Variation,
+)
 from derivations.notation.variables import Shifted, Variable
-from derivations.proof import atoms, coordinates
-from derivations.proof.algebra import ONE, Algebra
-from derivations.proof.calculus import Direction, differentiate, substitute
+from derivations.proof import atoms, axioms, coordinates
+from derivations.proof.algebra import ONE
+from derivations.proof.calculus import Direction, along, substitute
 from derivations.proof.conventions import Density, density_in
-from derivations.proof.labels import ALONG, GROUND, POSITION, R0, R1, STATE_SLOT, slot
-from derivations.proof.reducer import LOOSE_N, RULES, Reducer, label, name_of, tag_of
+from derivations.proof.labels import ALONG, POSITION, R0, R1, slot
+from derivations.proof.reducer import LOOSE_N, RULES, Reducer, label, name_of
+from derivations.proof.searches import searched
 from derivations.proof.terms import Polynomial, Unsupported
 from derivations.proof.variational import extremum
+from derivations.proof.weight_nodes import tag_of
+from derivations.proof.weightings import transfer
 
 
 @RULES.on(At)
 def _at(reducer: Reducer, node: At) -> Polynomial:
     algebra, variable, name = reducer.algebra, node.variable, name_of(node.variable)
     if variable.kind is Kind.WEIGHTS:
-        return substitute(algebra, reducer.value(node.body), name, tag_of(reducer, node.value))
+        return _at_weights(reducer, node)
     if variable.kind in (Kind.STATES, Kind.OPERATOR):
         raise Unsupported(f"there is no rule for giving {variable.name} a value")
     # The body has been simplified for densities that sum to N and for normalised states.
@@ -31,7 +41,7 @@ def _at(reducer: Reducer, node: At) -> Polynomial:
     if variable == n:
         at_fixed_number = reducer.value(node.value, loose=False)
         if not atoms.is_density(algebra, at_fixed_number):
-            raise Unsupported("a functional is taken at a density that is not seen to sum to N")
+            return _at_any_function(reducer, node.body, value)
         result = substitute(algebra, reducer.value(node.body), name, at_fixed_number)
         return substitute(algebra, result, LOOSE_N, value) if reducer.mode.loose else result
     if variable.kind is Kind.DENSITY and not atoms.is_density(algebra, value):
@@ -45,11 +55,42 @@ def _at(reducer: Reducer, node: At) -> Polynomial:
     return substitute(algebra, reducer.value(node.body), name, value)
 
 
+def _at_weights(reducer: Reducer, node: At) -> Polynomial:
+    algebra, tag = reducer.algebra, tag_of(reducer, node.value)
+    body, used = algebra.traced(partial(reducer.value, node.body, pinned=False))
+    algebra.used |= used
+    principle = axioms.in_force(axioms.VARIATIONAL, algebra.setting)
+    if tag not in algebra.admissible and any(x.axiom == principle for x in algebra.uses(used)):
+        raise Unsupported("an extremum is taken at weights that are not seen to be admissible")
+    return substitute(algebra, body, name_of(node.variable), tag)
+
+
+def _at_any_function(reducer: Reducer, functional: Expression, value: Polynomial) -> Polynomial:
+    """An explicit functional, such as E_H, takes an argument of any sum."""
+    if Density.FIXED_N in density_in(functional):
+        raise Unsupported("a functional is taken at a density that is not seen to sum to N")
+    body = reducer.value(functional, loose=True)
+    if name_of(n) in reducer.algebra.names(body):
+        raise Unsupported("a functional is taken at a density that is not seen to sum to N")
+    return substitute(reducer.algebra, body, LOOSE_N, value)
+
+
 @RULES.on(Extremum)
 def _extremum(reducer: Reducer, node: Extremum) -> Polynomial:
-    if not node.variable.kind.rank:
-        raise Unsupported(f"there is no rule for a {node.sense} over {node.variable.name}")
-    return extremum(reducer.algebra, node, reducer.value(node.body), name_of(node.variable))
+    algebra, body, name = reducer.algebra, reducer.value(node.body), name_of(node.variable)
+    if node.variable.kind.rank:
+        return extremum(algebra, node, body, name)
+    if name not in algebra.names(body):
+        return body
+    if node.variable.kind.is_scalar:
+        raise Unsupported(f"there is no rule for a {node.sense} over a number")
+    return searched(algebra, node, body, name)
+
+
+@RULES.on(ConstrainedSearch)
+def _constrained_search(reducer: Reducer, node: ConstrainedSearch) -> Polynomial:
+    body, density, target = map(reducer.value, (node.body, node.density, node.target))
+    return searched(reducer.algebra, node, body, name_of(node.variable), (density, target))
 
 
 @RULES.on(Variation)
@@ -64,10 +105,8 @@ def _partial(reducer: Reducer, node: Partial) -> Polynomial:
         return _slope(reducer, node, Direction(name_of(variable), ONE))
     if isinstance(variable.index, Shifted):
         raise Unsupported("there is no rule for a derivative in a weight with a shifted index")
-    index = label(variable.index)
-    gain, loss = (algebra.atom("delta", STATE_SLOT, x) for x in (index, GROUND))
-    loss = algebra.multiply(loss, atoms.displaced(algebra, index))
-    return _slope(reducer, node, Direction(name_of(variable.weights), algebra.subtract(gain, loss)))
+    rate = transfer(algebra, label(variable.index))
+    return _slope(reducer, node, Direction(name_of(variable.weights), rate))
 
 
 @RULES.on(FunctionalDerivative)
@@ -78,11 +117,11 @@ def _functional_derivative(reducer: Reducer, node: FunctionalDerivative) -> Poly
     directions = coordinates.directions(algebra, coordinate, value)
     if coordinate == n and Density.EXPLICIT in density_in(node.body):
         freely = Direction(LOOSE_N, algebra.atom("delta", R0, ALONG))
-        slope = _along(algebra, value(node.body, loose=True), [*directions, freely])
+        slope = along(algebra, value(node.body, loose=True), [*directions, freely])
         if not reducer.mode.loose:
             slope = substitute(algebra, slope, LOOSE_N, reducer.value(n))
     else:
-        slope = _along(algebra, value(node.body), _with_explicit_n(reducer, directions))
+        slope = along(algebra, value(node.body), _with_explicit_n(reducer, directions))
     if not floating:
         reducer.solved[node] = directions[0].solved
     elif not reducer.mode.floating:
@@ -95,17 +134,11 @@ def _functional_derivative(reducer: Reducer, node: FunctionalDerivative) -> Poly
 def _slope(reducer: Reducer, node: Partial | Variation, direction: Direction) -> Polynomial:
     if not reducer.mode.floating:
         reducer.solved[node] = direction.solved
-    return _along(reducer.algebra, reducer.value(node.body), _with_explicit_n(reducer, [direction]))
+    body = reducer.value(node.body, pinned=reducer.mode.pinned and node.varied != xi)
+    return along(reducer.algebra, body, _with_explicit_n(reducer, [direction]))
 
 
 def _with_explicit_n(reducer: Reducer, directions: list[Direction]) -> list[Direction]:
     """In a direction that keeps the number of electrons, the two densities move alike."""
     moved = [x for x in directions if reducer.mode.loose and x.variable == name_of(n)]
     return [*directions, *(Direction(LOOSE_N, x.rate) for x in moved)]
-
-
-def _along(algebra: Algebra, body: Polynomial, directions: list[Direction]) -> Polynomial:
-    slope = algebra.add(*(differentiate(algebra, body, x) for x in directions))
-    with algebra.aside():  # a body that relies on the one g must still show it
-        relies_on_g = atoms.gauged(algebra, body) != body
-    return slope if relies_on_g else atoms.gauged(algebra, slope)

@@ -41,12 +41,17 @@ def ensemble_at(algebra: Algebra, term: Term, place: int) -> Ensemble | None:
 
 
 def ensembles(algebra: Algebra, *values: Polynomial) -> list[Ensemble]:
+    """Those with admissible weights. A formula is written out by now, so it is tried everywhere."""
     found: list[Ensemble] = []
+    formulas = [tag for tag in algebra.blends if tag in algebra.admissible]
     with algebra.aside():
         for term in (term for value in values for term in value):
             algebra.spend(len(term) + len(found))
             for place in range(len(term)):
                 ensemble = ensemble_at(algebra, term, place)
-                if ensemble is not None and ensemble not in found:
-                    found.append(ensemble)
-    return found
+                if ensemble is None:
+                    continue
+                for one in (ensemble, *(Ensemble(x, "", ensemble.point) for x in formulas)):
+                    if one not in found:
+                        found.append(one)
+    return [x for x in found if x.weights is None or x.weights in algebra.admissible]

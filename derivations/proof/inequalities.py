@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from derivations.notation import Expression, Kind
+from derivations.notation import Expression, Kind, Parameter
 from derivations.notation.algebra import (
     Absolute,
     IndexSum,
@@ -19,6 +19,9 @@ from derivations.notation.algebra import (
     Quotient,
     Sum,
 )
+from derivations.notation.analysis import DefiniteIntegral
+from derivations.notation.calculus import At
+from derivations.notation.orbitals import OrbitalSum
 from derivations.notation.statements import Link
 from derivations.notation.variables import Step
 from derivations.proof import atoms
@@ -109,12 +112,22 @@ class WrittenSigns:
                     x for x in given if bound not in (unshifted(x.lower)[0], unshifted(x.upper)[0])
                 )
                 return self._of(node.body, tuple(outer))
+            case OrbitalSum():
+                return self._of(node.body, given)
+            case DefiniteIntegral():
+                return self._of_integral(node, given)
             case Overlap() | Pairing():
                 first, second = map(value, node.children)
                 return 1 if first == second else None
             case MatrixElement() if value(node.bra) == value(node.ket):
                 return self._of(node.operator, given)
         return None
+
+    def _of_integral(self, node: DefiniteIntegral, given: tuple[Bound, ...]) -> Sign:
+        """The sign of its length, times that which the integrand has all the way."""
+        share, length = Parameter(f"_{node.height}", 0, 1), node.upper - node.lower
+        on_the_way = At(node.body, node.variable, node.lower + share * length)
+        return product_of(self._of(x, given) for x in (length, on_the_way))
 
     def _of_product(self, node: Product, given: tuple[Bound, ...]) -> Sign:
         """Where a step is zero so is the product, and so the other factors may assume it."""

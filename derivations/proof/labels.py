@@ -1,4 +1,4 @@
-"""The labels on atoms: state indices, positions and components in Hilbert space.
+"""The labels on atoms: state indices, orbitals, positions and components in Hilbert space.
 
 A label is a string, since terms are sorted and hashed all the time. Only this module knows how
 one is spelled: a character for its sort, one for its status, and then its name.
@@ -9,12 +9,13 @@ from collections.abc import Iterable, Mapping
 Label = str
 Sort = str
 
-INDEX, POSITION, COMPONENT = "i", "r", "h"
+INDEX, ORBITAL, POSITION, COMPONENT = "i", "o", "r", "h"
 ANY_SORT = "?"
 
 _SUMMED, _SLOT, _FREE, _LEVEL, _PARAMETER, _OPENED, _SCRATCH = "#@:=%~!"
 _ION = "%ion"
-"""No name of an index starts like this, since `_plain` escapes it."""
+_RESERVED = "%own"
+"""No name of an index starts like either of these, since `_plain` escapes it."""
 
 
 def slot(sort: Sort, number: int) -> Label:
@@ -37,8 +38,8 @@ def own_place(sort: Sort, number: int) -> Label:
     return f"{sort}{_OPENED}{number}"
 
 
-def level_label(number: int) -> Label:
-    return f"{INDEX}{_LEVEL}{number}"
+def level_label(number: int, sort: Sort = INDEX) -> Label:
+    return f"{sort}{_LEVEL}{number}"
 
 
 def free_position(name: str) -> Label:
@@ -48,6 +49,11 @@ def free_position(name: str) -> Label:
 def free_index(name: str, lowest: int) -> Label:
     """An index of the equation that runs from `lowest` upwards."""
     return f"{INDEX}{_FREE}{_plain(name)}:{lowest}"
+
+
+def free_orbital(name: str, *, spin: bool) -> Label:
+    """The spatial orbital that an index names, or that a spin orbital's index belongs to."""
+    return f"{ORBITAL}{_FREE}{_RESERVED if spin else ''}{_plain(name)}:1"
 
 
 def is_ion(label: Label) -> bool:
@@ -119,7 +125,7 @@ def unshifted(label: Label) -> tuple[Label, int]:
 def shifted(label: Label, offset: int) -> Label:
     """A level or a free index, plus `offset`."""
     if is_level(label):
-        return level_label(number_of(label) + offset)
+        return level_label(number_of(label) + offset, sort_of(label))
     base, own = unshifted(label)
     return f"{base}:{own + offset:+}" if own + offset else base
 
@@ -135,13 +141,14 @@ def lowest_of(label: Label) -> int:
 def spelling(label: Label) -> tuple[str, str]:
     """The name of a label, and the offset that is written after it."""
     name, *details = label[2:].split(":")
-    return name.removeprefix(_ION), "".join(details[1:])
+    return name.removeprefix(_ION).removeprefix(_RESERVED), "".join(details[1:])
 
 
 GROUND = level_label(0)
 IONS = {added: f"{INDEX}{_FREE}{_ION}{sign}:1" for added, sign in ((-1, "-"), (1, "+"))}
 """An ion is a free index from 1 upwards, of which the rules in `sectors.py` know more."""
 ADDED_ELECTRONS = {label: added for added, label in IONS.items()}
+HOMO = f"{ORBITAL}{_FREE}{_ION}HOMO:1"
 R0, R1 = slot(POSITION, 0), slot(POSITION, 1)
 H0, H1 = slot(COMPONENT, 0), slot(COMPONENT, 1)
 STATE_SLOT = slot(INDEX, 0)

@@ -9,21 +9,26 @@ from typing import TypeVar
 from sympy import Rational
 
 from derivations.notation import Equation, Expression, Kind
+from derivations.notation.analysis import Expansion
 from derivations.notation.calculus import StationaryState
 from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
+from derivations.notation.operators import Trace
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index, Ion, Level, Shifted
 from derivations.proof import atoms, bounds
-from derivations.proof.calculus import substitute
+from derivations.proof.calculus import substitute, written_out
 from derivations.proof.cases import Case, cases
 from derivations.proof.conventions import Conventions, free_constants, may_depend_on_them
 from derivations.proof.denominators import cleared, divisors
 from derivations.proof.inequalities import WrittenSigns, quadratic_form
 from derivations.proof.labels import INDEX, Label, is_free, is_level, lowest_of, number_of, slot
+from derivations.proof.limits import below_the_order
 from derivations.proof.reduction import Reducer, label
+from derivations.proof.resorts import why_it_vanishes
 from derivations.proof.signs import Signs
 from derivations.proof.terms import Factor, Polynomial, Term, Unsupported
+from derivations.proof.weight_nodes import read_weights
 
 Result = TypeVar("Result")
 Narrowing = Callable[[Polynomial], Polynomial]
@@ -46,6 +51,8 @@ class Outcome:
     """Whether it fails in a way that no convention can mend."""
     cases: int = 0
     """How many cases it was decided in, if it holds only for the given number of members."""
+    last_step: str | None = None
+    """What took the remainder to zero, if the normal form did not."""
 
     def __bool__(self) -> bool:
         return self.holds
@@ -68,6 +75,8 @@ class Judge:
         indices = (label(x) for x in written if isinstance(x, Index | Level | Shifted))
         self._highest = max(map(lowest_of, indices), default=0)
         self._signs = Signs(self.algebra, self._tidy)
+        self._has_traces = any(isinstance(x, Trace) for x in written)
+        read_weights(reducer, written)
 
     def with_fewest_conventions(self, decide: Callable[[], Result]) -> Result:
         """The first true result, or else the last failure. The reducer stays in its mode."""
@@ -93,10 +102,7 @@ class Judge:
 
     def _tidy(self, value: Polynomial) -> Polynomial:
         """Write blended weights out, and drop what the conventions make zero."""
-        value = self.reducer.mode.conventions.applied(self.algebra, value)
-        for tag, weights in self.algebra.blends.items():
-            value = substitute(self.algebra, value, ("weight", tag), weights)
-        return value
+        return written_out(self.algebra, self.reducer.mode.conventions.applied(self.algebra, value))
 
     def settled(self, value: Polynomial) -> Polynomial:
         """Use that the free indices lie in the ensemble, from their lowest value upwards.
@@ -135,8 +141,13 @@ class Judge:
         return is_level(other) and is_free(index) and number_of(other) < lowest_of(index)
 
     def difference(self, link: Link) -> Polynomial:
-        """Left minus right; against arg stat, the gradient at the state on the other side."""
+        """Left minus right; against arg stat, the gradient at the state on the other side.
+
+        Against an expansion, it is the terms below the order that is stated.
+        """
         for state, other in ((link.left, link.right), (link.right, link.left)):
+            if isinstance(other, Expansion):
+                return self.settled(below_the_order(self.reducer, state, other))
             if isinstance(other, StationaryState):
                 return self.settled(self.reducer.gradient(other, self.reducer.value(state)))
         left, right = map(self.reducer.value, (link.left, link.right))
@@ -170,6 +181,7 @@ class Judge:
             list(dict.fromkeys(x for each in found for x in each.divisors)),
             reduce(or_, (each.signs for each in found)),
             cases=len(found),
+            last_step=next(filter(None, (each.last_step for each in found)), None),
         )
 
     def _has_a_value(self, link: Link, case: Case) -> bool:
@@ -189,13 +201,16 @@ class Judge:
                 rest = signs.tidy(product)
                 cancelled.append(divisor)
         if ("step", "") in algebra.names(rest):
-            step = bounds.oriented(algebra, slot(INDEX, 0), slot(INDEX, 1))
-            rest = self.settled(substitute(algebra, rest, ("step", ""), step))
+            oriented = bounds.oriented(algebra, slot(INDEX, 0), slot(INDEX, 1))
+            rest = self.settled(substitute(algebra, rest, ("step", ""), oriented))
         if not rest:
             return Outcome(True, {}, divisors=cancelled)
         for slots, relaxed in _relaxations(link):
             if algebra.attempt(partial(self._is_constant, rest, slots)):
                 return Outcome(True, remainder, relaxed, cancelled)
+        ions = case.values if isinstance(case, Case) else {}
+        if step := why_it_vanishes(algebra, rest, signs.tidy, ions, has_traces=self._has_traces):
+            return Outcome(True, remainder, divisors=cancelled, last_step=step)
         return Outcome(False, remainder, is_final=not may_depend_on_them(algebra, remainder))
 
     def _is_constant(self, value: Polynomial, slots: str) -> bool:

@@ -7,7 +7,7 @@ from derivations.proof.algebra import Algebra
 from derivations.proof.labels import COMPONENT, Label, is_summed, opened, sort_of, was_summed
 from derivations.proof.terms import UNIT, Polynomial, Term
 
-VECTORS = ("state", "orbital", "trial state")
+VECTORS = ("state", "orbital", "trial state", "frame")
 
 
 class Match:
@@ -38,6 +38,10 @@ class Match:
 
     def summed_alone(self, label: Label) -> bool:
         return self._counts[label] == 1
+
+    def holders(self, label: Label) -> list[int]:
+        """The places of the atoms that carry a label, once for each time that they do."""
+        return [place for place, labels in enumerate(self.labels) for x in labels if x == label]
 
     def partner(self, place: int, label: Label) -> int | None:
         """The other atom, if the label is summed and joins just these two."""

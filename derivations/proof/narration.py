@@ -13,8 +13,10 @@ from derivations.notation.algebra import (
     Pairing,
     Star,
 )
+from derivations.notation.analysis import DefiniteIntegral, Expansion, Limit
 from derivations.notation.calculus import (
     At,
+    ConstrainedSearch,
     Extremum,
     FunctionalDerivative,
     Partial,
@@ -22,6 +24,8 @@ from derivations.notation.calculus import (
 )
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
+from derivations.notation.operators import Trace
+from derivations.notation.orbitals import OrbitalSum
 from derivations.notation.printing import to_text
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index
@@ -32,11 +36,17 @@ from derivations.proof.labels import ALONG, R1
 from derivations.proof.links import Judge, Outcome
 from derivations.proof.printing import formula, shortened
 from derivations.proof.terms import Polynomial
+from derivations.proof.trusted_base import AXIOMS
 
 _MOST_STEPS = 40
 _ACTIONS = {
     At: "Substitute",
     Extremum: "Take the value at the stationary point, which bounds all others",
+    ConstrainedSearch: "Take the eigenstates that have this density, which bound all others",
+    DefiniteIntegral: "Take the antiderivative between the two ends",
+    Limit: "Take the limit, from the first Taylor coefficients",
+    OrbitalSum: "Sum over the orbitals",
+    Trace: "Take the trace",
     IndexSum: "Sum over the states",
     Integral: "Sum over the positions",
     Inverse: "Invert",
@@ -86,13 +96,13 @@ class Narrator:
 
     def axioms(self, used: int) -> list[str]:
         names = {use.axiom for use in self.algebra.uses(used)}
-        return [axiom.name for axiom in axioms.AXIOMS if axiom.name in names]
+        return [axiom.name for axiom in AXIOMS if axiom.name in names]
 
     def reduction(self, link: Link) -> None:
         """The parts of each side from the inside out, and then the side as a whole."""
         for name, side in (("left", link.left), ("right", link.right)):
             limit = len(self.steps) + _MOST_STEPS
-            body = side.body if isinstance(side, StationaryState) else side
+            body = side.body if isinstance(side, StationaryState | Expansion) else side
             parts = [x for x in self.reducer.below(body, unfold=True) if isinstance(x, Expression)]
             written = set(self.reducer.below(body))
             # What a name stands for is told together with that name.
@@ -109,10 +119,14 @@ class Narrator:
             for node in parts:
                 if len(self.steps) < limit and not _is_reserved(node) and node not in explicit:
                     self._moved_potentials(node)
+                    self._antiderivative(node)
                     if node not in merged and (action := _action(node, node in written)):
                         self._tell(node, action)
             if side.kind is not Kind.ZERO and body is side:
                 result = self.formula(self.reducer.value(side))
+                self.say(f"The {name} side in normal form.", f"{name} = {result}")
+            elif isinstance(side, Expansion):
+                result = f"{self.formula(self.reducer.value(body))} + O({self.write(side.scale)})"
                 self.say(f"The {name} side in normal form.", f"{name} = {result}")
 
     def conclusion(self, link: Link, outcome: Outcome) -> None:
@@ -123,7 +137,9 @@ class Narrator:
                 f"Write out the sums over the {members} members, for each value of the indices.",
                 f"ξ_k = 0 for k ≥ {members}",
             )
-            remainder = remainder if outcome.relaxed or link.sign != "=" else "0"
+            remainder = (
+                remainder if outcome.relaxed or outcome.last_step or link.sign != "=" else "0"
+            )
         if outcome.divisors and outcome.holds:
             divisors = ", ".join(map(self.write, outcome.divisors))
             self.say("Multiply both sides by the denominators, which are not zero.", divisors)
@@ -143,6 +159,12 @@ class Narrator:
         elif isinstance(link.left, StationaryState) or isinstance(link.right, StationaryState):
             text = "Take the gradient among normalised states, at the state on the other side."
             self.say(text, f"gradient = {remainder}")
+        elif outcome.last_step:
+            self.say("Subtract the two sides.", f"left - right = {remainder}")
+            self.say(outcome.last_step, "left - right = 0")
+        elif isinstance(link.left, Expansion) or isinstance(link.right, Expansion):
+            text = "Expand in the distance h from the point, and keep what lies below that order."
+            self.say(text, f"left - right = {remainder}")
         elif outcome.relaxed:
             self.say(
                 f"The difference vanishes {' and '.join(outcome.relaxed)}.",
@@ -171,6 +193,12 @@ class Narrator:
                 moved += f"/δ{self.write(node.coordinate)}"
             text = "Differentiate the density constraint and solve for the potential's change."
             self.say(text, f"{moved} = {self.formula(self.algebra.rename(slope, {ALONG: R1}))}")
+
+    def _antiderivative(self, node: Expression) -> None:
+        if found := self.reducer.antiderivatives.pop(node, None):
+            whole, slope = map(self.formula, found)
+            text = "Find an antiderivative, and check it by differentiating."
+            self.say(text, f"∂({whole})/∂{self.write(node.variable)} = {slope}")
 
     def _tell(self, node: Expression, action: str) -> None:
         if node in self._told:

@@ -13,6 +13,7 @@ from derivations.proof.labels import (
     H0,
     H1,
     INDEX,
+    ORBITAL,
     POSITION,
     R0,
     R1,
@@ -26,6 +27,7 @@ from derivations.proof.labels import (
 )
 from derivations.proof.parameters import spelling_of
 from derivations.proof.terms import Coefficient, Factor, Polynomial, Term
+from derivations.proof.weightings import first_weights, is_listed
 
 _MOST_TERMS, _DEEPEST, _LONGEST = 12, 4, 400
 _SPELLINGS = GREEK | {"ground": "0", "_k": "k", "_l": "l"}
@@ -36,7 +38,15 @@ _PLAIN = {
     "unit": "1",
     "density operator": "n̂",
     "number operator": "N̂",
+    "pair": "w",
+    "hopping": "t",
+    "distance": "h",
+    "loose n": "n",
+    "pi": "π",
+    "Gamma": "Γ",
 }
+_OF_ORBITALS = {"phi": "φ", "epsilon": "ε", "theta": "θ", "orbital gap": "g"}
+_COUNTED = (INDEX, ORBITAL)
 
 
 @dataclass
@@ -57,8 +67,6 @@ def shortened(text: str) -> str:
 
 
 def _spelled(name: str) -> str:
-    if " + " in name:  # a blend of weights
-        return f"({' '.join(map(_spelled, name.split()))})"
     return _SPELLINGS.get(name, name)
 
 
@@ -113,7 +121,7 @@ class _Printer:
             labels.count(x) == counts[x] == 2 for x in sums if sort_of(x) == POSITION
         )
         texts = [x.text for x in items if not x.ends]
-        signs = [f"Σ_{self.names[x]}" for x in sums if sort_of(x) == INDEX]
+        signs = [f"Σ_{self.names[x]}" for x in sums if sort_of(x) in _COUNTED]
         if simple:
             texts += self.chains([x for x in items if x.ends], POSITION, slots)
         else:
@@ -150,6 +158,8 @@ class _Printer:
                 return " ".join(row if len(ends) == 2 else [*row[:-1], f"|{row[-1]}⟩"])
             if ends:
                 return " ".join([f"⟨{row[-1]}|", *row[-2::-1]])
+            if not has_vector:
+                return f"Tr[{' '.join(row)}]"
             middle = " ".join(row[1:-1])
             return "⟨" + "|".join(x for x in (row[0], middle, row[-1]) if x) + "⟩"
         if not ends:
@@ -171,8 +181,8 @@ class _Printer:
     def item(self, factor: Factor, weights: str | None) -> _Item:
         head, labels = self.algebra.heads[factor[0]], factor[1]
         own = labels[: len(head.sorts)]
-        indices = [self.label(x) for x in own if sort_of(x) == INDEX and not weights]
-        ends = [x for x in own if sort_of(x) != INDEX]
+        indices = [self.label(x) for x in own if sort_of(x) in _COUNTED and not weights]
+        ends = [x for x in own if sort_of(x) not in _COUNTED]
         names = {parameter(sort_of(x), i): self.label(x) for i, x in enumerate(labels[len(own) :])}
         names |= {f"outer {i}": name for i, name in enumerate(self.names.values())}
         inner, of = _Printer(self.algebra, names, self.depth + 1), head.arguments
@@ -195,7 +205,26 @@ class _Printer:
             case "orbital" | "orbital energy":
                 text = f"{'Φ' if ends else 'ℰ'}_{indices[0]}^oo"
             case "weight" | "member":
-                text = f"{_spelled(head.tag) or 'θ'}_{indices[0]}"
+                text = f"{self.weights(head.tag) or 'θ'}_{indices[0]}"
+            case "phi" | "epsilon" | "theta" | "orbital gap":
+                letter = _OF_ORBITALS[head.name] + ("↓" if head.tag else "")
+                text = inner.on_point(letter, of, indices, "").replace("_s,", "_", 1)
+            case "eri":
+                text = "({} {}|{} {})".format(*indices) + inner.argument(of)
+            case "orbital number":
+                text = indices[0]
+            case "spin":
+                text = f"σ_{self.label(head.tag)}"
+            case "order":
+                text = f"sgn({indices[1]} - {indices[0]})"
+            case "frame":
+                text = f"Ψ̃_{indices[0]}"
+            case "function":
+                text = f"{head.tag}({inner.polynomial(of[0])})"
+            case "dummy":
+                text = f"s{head.tag}"
+            case "primitive":
+                text = f"[∫^({inner.polynomial(of[1])}) ds{head.tag} {inner.polynomial(of[0])}]"
             case "n" | "v" if head.tag:
                 text += "′"
             case "parameter":
@@ -225,7 +254,7 @@ class _Printer:
         return _Item(shortened(text), ends, head.name not in ("f", "inverse"))
 
     def decorated(self, letter: str, coupling: Polynomial, indices: list[str], weights: str) -> str:
-        above = [] if weights in ("", "xi") else [_spelled(weights)]
+        above = [] if weights in ("", "xi") else [self.weights(weights)]
         above = ["ξ"] if weights == "xi" and letter in ("E", "n", "⟨W⟩") else above
         if coupling and coupling != ONE:
             above.append(self.polynomial(coupling) if len(coupling) == 1 else "(…)")
@@ -233,17 +262,28 @@ class _Printer:
         return letter + "_" * bool(below) + ",".join(below) + "^" * bool(above) + ",".join(above)
 
     def on_point(self, letter: str, point: atoms.Point, indices: list[str], weights: str) -> str:
-        text = self.decorated(letter, point[0], indices, weights)
+        return self.decorated(letter, point[0], indices, weights) + self.argument(point)
+
+    def argument(self, point: atoms.Point) -> str:
         found = atoms.constraint(self.algebra, point)
         if found and found[0] == "xi":
-            return text + self.density(*found)
+            return self.density(*found)
         potential = self.polynomial(point[1])
-        return text if point[0] == ONE and potential == "v_ext" else f"{text}[{potential}]"
+        return "" if point[0] == ONE and potential == "v_ext" else f"[{potential}]"
+
+    def weights(self, tag: str) -> str:
+        """A name, a tuple (w_1, w_2, ...), or a formula {w_k}."""
+        if (given := self.algebra.blends.get(tag)) is None:
+            return _spelled(tag)
+        inner = _Printer(self.algebra, {}, 0)
+        if not is_listed(self.algebra, given):
+            return f"{{{inner.polynomial(given)}}}"
+        return f"({', '.join(map(inner.polynomial, first_weights(self.algebra, given)[1:]))})"
 
     def density(self, weights: str, value: Polynomial) -> str:
         """The argument of a functional; nothing for the physical density of its weights."""
         text = self.polynomial(value)
-        return "" if text == f"n^{_spelled(weights)}" else f"[{text}]"
+        return "" if text == f"n^{self.weights(weights)}" else f"[{text}]"
 
 
 def _is_row(algebra: Algebra, term: Term, slots: list[Label]) -> bool:
@@ -260,5 +300,5 @@ def _is_row(algebra: Algebra, term: Term, slots: list[Label]) -> bool:
 
 
 def _fresh(sort: Sort) -> Iterator[str]:
-    letters = "kjlm" if sort == INDEX else "xyzu"
+    letters = {INDEX: "kjlm", ORBITAL: "abcd"}.get(sort, "xyzu")
     return (letter + "′" * primes for primes in count() for letter in letters)

@@ -1,5 +1,6 @@
 """The one procedure by which every equation is proved."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,6 +9,7 @@ from derivations.notation.conditions import UP_TO_A_CONSTANT
 from derivations.notation.statements import APPROXIMATELY, Chain, Link
 from derivations.proof import axioms
 from derivations.proof.algebra import OverBudget
+from derivations.proof.atoms import OF_ORBITALS
 from derivations.proof.cases import has_both_ions
 from derivations.proof.equivalences import as_functions, connection, essential, kind_of
 from derivations.proof.links import Judge
@@ -20,6 +22,7 @@ from derivations.proof.terms import Unsupported
 DEFAULT = 400_000
 """The work allowed for one proof. A unit is about one atom handled once."""
 
+_ON_THE_WAY = "that must hold all along each integral and at each limit's point, so no levels cross"
 _OWN_SECTOR = "for orbital-optimised states of the ground state's sector"
 
 
@@ -61,19 +64,23 @@ def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
     return Proof(False, _scope(equation.setting), reason=reason)
 
 
-def _scope(setting: Setting) -> str:
+def _scope(setting: Setting, used: Collection[str] = (), *, has_orbitals: bool = False) -> str:
     sizes = "sites" if setting.states else "sites and of ensemble states"
-    systems = f"any finite Hilbert space and any number of {sizes}"
+    spaces = "lattice, grid or molecule" if has_orbitals else "finite Hilbert space"
+    spaces = "lattice or grid" if axioms.PAIR_POTENTIAL in used else spaces
+    systems = f"any {spaces} and any number of {sizes}"
     if setting != Setting():
         ions = ", among them the cation and the anion" if has_both_ions(setting) else ""
         systems = f"{setting}{ions}; otherwise {systems}"
     levels = "are not degenerate" if setting.is_one_sector else "are not degenerate within a sector"
-    return f"{systems}, wherever both sides are defined and the levels involved {levels}"
+    involved = "levels and orbital energies" if has_orbitals else "levels"
+    scope = f"{systems}, wherever both sides are defined and the {involved} involved {levels}"
+    return f"{scope}; {_ON_THE_WAY}" if axioms.PATHS in used else scope
 
 
 class _Attempt:
     def __init__(self, equation: Equation, budget: int):
-        self.statements, self.scope = equation.statements, _scope(equation.setting)
+        self.statements = equation.statements
         self.judge = Judge(Reducer(budget, equation.setting), equation)
         self.algebra, self.narrator = self.judge.algebra, Narrator(self.judge)
         self.conditions: list[str] = []
@@ -101,11 +108,11 @@ class _Attempt:
 
     def _result(self, reason: str | None, remainder: str | None = None) -> Proof:
         used = (axioms.DEFINITIONS, *self.narrator.axioms(self.algebra.used))
-        has_orbitals = any(head.name == "orbital" for head in self.algebra.heads)
-        if has_orbitals and not self.algebra.setting.is_one_sector:
+        scope = _scope(self.algebra.setting, used, has_orbitals=self.algebra.has_made(*OF_ORBITALS))
+        if self.algebra.has_made("orbital") and not self.algebra.setting.is_one_sector:
             self.conditions.append(_OWN_SECTOR)
         conditions, steps = tuple(dict.fromkeys(self.conditions)), tuple(self.narrator.steps)
-        return Proof(reason is None, self.scope, used, conditions, steps, remainder, reason)
+        return Proof(reason is None, scope, used, conditions, steps, remainder, reason)
 
     def _link(self, link: Link, name: str) -> str | None:
         outcome, narrator = self.judge.decide(link), self.narrator

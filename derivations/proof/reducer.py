@@ -1,13 +1,13 @@
 """The walker that takes expressions to normal forms, and what its rules share."""
 
-from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from derivations.notation import Expression, Kind, Setting, ground, n, v_Hxc, xi, zeta
+from derivations.notation import Expression, Kind, Setting, n, v_Hxc
 from derivations.notation.calculus import StationaryState
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
+from derivations.notation.orbitals import Orbital, OrbitalIndex
 from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.two_sites import OF_THE_DIMER
 from derivations.notation.variables import (
@@ -18,7 +18,6 @@ from derivations.notation.variables import (
     Position,
     Shifted,
     Variable,
-    WeightSet,
 )
 from derivations.notation.walker import Rules, Walker
 from derivations.proof import atoms
@@ -32,7 +31,6 @@ from derivations.proof.labels import (
     IONS,
     R0,
     R1,
-    STATE_SLOT,
     Label,
     free_index,
     free_position,
@@ -45,7 +43,9 @@ from derivations.proof.rules import rewrite
 from derivations.proof.terms import Polynomial, Unsupported
 
 RULES = Rules("the prover", Unsupported)
-RULES.refuse(Index, Ion, Level, Shifted, Position, hint="a label has no value")
+RULES.refuse(
+    Index, Ion, Level, Shifted, Position, Orbital, OrbitalIndex, hint="a label has no value"
+)
 RULES.refuse(Relation, Chain, Equivalence, hint="a statement has no value")
 RULES.refuse(StationaryState, hint="arg stat is only understood as one whole side of an equation")
 RULES.refuse(*OF_THE_DIMER, hint="it speaks of the dimer alone")
@@ -95,6 +95,8 @@ class Mode(NamedTuple):
     """Whether v_ext and the potentials' constant are variables that may yet move."""
     loose: bool = False
     """Whether an explicit n is `LOOSE_N`."""
+    pinned: bool = False
+    """Whether ξ is the equation's own and will not move, so that it ends with the given members."""
 
 
 class Traced(NamedTuple):
@@ -116,6 +118,8 @@ class Reducer(Walker[Traced]):
         )
         self.solved: dict[Expression, list[tuple[Polynomial, Polynomial]]] = {}
         """For a derivative, the potentials that it first moved, and how."""
+        self.antiderivatives: dict[Expression, tuple[Polynomial, Polynomial]] = {}
+        """For an integral, what was found to have a part of its integrand for a derivative."""
         self.mode = Mode()
 
     def visit(self, node: Node, *context: Any) -> Traced:
@@ -169,29 +173,3 @@ class Reducer(Walker[Traced]):
 
         visit(top)
         return list(seen)
-
-
-def tag_of(reducer: Reducer, weights: Expression) -> str:
-    """The name of a set of weights. A formula must lie between ξ, ζ and 0, and so be ordered."""
-    if isinstance(weights, Variable):
-        return weights.name
-    if weights == ground:
-        return "ground"
-    if not isinstance(weights, WeightSet):
-        raise Unsupported(f"the prover has no rule for {type(weights).__name__}")
-    algebra, body = reducer.algebra, reducer.value(weights.body)
-    shares = {"ground": Fraction(1)}
-    for variable in (xi, zeta):
-        [term] = atoms.weight(algebra, variable.name, label(weights.index))
-        shares[variable.name] = share = Fraction(body.get(term, 0))
-        shares["ground"] -= share
-        body = algebra.subtract(body, {term: share})
-    if body or min(shares.values()) < 0:
-        raise Unsupported("there is no rule for weights that are given by this formula")
-    shares = {tag: share for tag, share in shares.items() if share}
-    if len(shares) == 1:
-        return next(iter(shares))
-    tag = " + ".join(f"{share} {name}" for name, share in shares.items())
-    parts = (algebra.scale(atoms.weight(algebra, x, STATE_SLOT), y) for x, y in shares.items())
-    algebra.blends[tag] = algebra.add(*parts)
-    return tag

@@ -24,26 +24,29 @@ from derivations.notation.algebra import (
     Untyped,
     Value,
 )
-from derivations.notation.expression import Number
+from derivations.notation.analysis import ELEMENTARY, Function
+from derivations.notation.expression import Abbreviation, Number, abbreviations
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.ranges import labels_a_weight_derivative
+from derivations.notation.two_sites import OF_THE_DIMER
 from derivations.notation.variables import (
     Delta,
-    GroundStateWeights,
     Ion,
     Member,
     Parameter,
     Shifted,
     Step,
     Variable,
-    Weight,
-    WeightSet,
 )
 from derivations.proof import (
     atoms,
     bounds,
     coordinates,
     derivatives,  # noqa: F401  (for its rules)
+    functions,
+    integrals,  # noqa: F401  (for its rules)
+    operators,  # noqa: F401  (for its rules)
+    orbital_nodes,
 )
 from derivations.proof.algebra import ONE, constant, placed
 from derivations.proof.conventions import Conventions
@@ -55,12 +58,13 @@ from derivations.proof.labels import (
     H1,
     POSITION,
     R0,
-    STATE_SLOT,
+    R1,
     Sort,
     level_label,
 )
-from derivations.proof.reducer import LOOSE_N, RULES, Reducer, label, name_of, slots_of, tag_of
+from derivations.proof.reducer import LOOSE_N, RULES, Reducer, label, name_of, slots_of
 from derivations.proof.terms import Polynomial, Unsupported
+from derivations.proof.weight_nodes import all_weights, tag_of
 
 
 @RULES.on(Number)
@@ -68,21 +72,16 @@ def _number(reducer: Reducer, node: Number) -> Polynomial:
     return constant(node.value)
 
 
-@RULES.on(Variable, Parameter, GroundStateWeights, WeightSet)
+@RULES.on(Variable, Parameter)
 def _variable(reducer: Reducer, node: Expression) -> Polynomial:
     if node.kind is Kind.WEIGHTS:
-        return atoms.weight(reducer.algebra, tag_of(reducer, node), STATE_SLOT)
+        return all_weights(reducer, node)
     if node.kind is Kind.STATES:
         raise Unsupported("a set of states has no value")
     if node == v_ext and not reducer.mode.floating:
         return reducer.algebra.atom("fixed v_ext", R0)
     name, tag = LOOSE_N if node == n and reducer.mode.loose else name_of(node)
     return reducer.algebra.atom(name, *slots_of(node.kind), tag=tag)
-
-
-@RULES.on(Weight)
-def _weight(reducer: Reducer, node: Weight) -> Polynomial:
-    return atoms.weight(reducer.algebra, tag_of(reducer, node.weights), label(node.index))
 
 
 @RULES.on(Delta)
@@ -133,7 +132,31 @@ def _quantity(reducer: Reducer, node: Quantity) -> Polynomial:
             if isinstance(node.index, Ion):
                 raise Unsupported("an ion has no orbital-optimised state: E_Hxc[n] needs ∫n = N")
             return algebra.atom("orbital", label(node.index), H0, of=[value(v_ext)])
+        case "w_ee":
+            return algebra.atom("pair", R0, R1)
+        case "hopping" | "N_occ" | "phi" | "epsilon" | "theta" | "eri":
+            return orbital_nodes.primitive_quantity(reducer, node)
     raise Unsupported(f"no axiom is about {node.name}")
+
+
+@RULES.on(*(x for x in abbreviations() if x not in OF_THE_DIMER))
+def _abbreviation(reducer: Reducer, node: Abbreviation) -> Polynomial:
+    return reducer.value(node.meaning)
+
+
+@RULES.on(Function)
+def _function(reducer: Reducer, node: Function) -> Polynomial:
+    algebra, arguments = reducer.algebra, [reducer.value(x) for x in node.arguments]
+    if node.name in ELEMENTARY:
+        return functions.function(algebra, node.name, *arguments)
+    match node.name:
+        case "pi":
+            return algebra.atom("pi")
+        case "min" | "max":
+            return functions.extreme(algebra, node.name, *arguments)
+        case "kronecker":
+            return orbital_nodes.kronecker(algebra, *arguments)
+    raise Unsupported(f"there is no rule for the function {node.name}")
 
 
 @RULES.on(Sum)
@@ -192,15 +215,15 @@ def _raised(reducer: Reducer, base: Expression, exponent: Fraction) -> Polynomia
     if exponent < 0 and not value(base):
         raise Unsupported("a denominator is zero")
     if exponent.denominator != 1:
-        return atoms.power(algebra, value(base), exponent)
+        return functions.power(algebra, value(base), exponent)
     for factor, times in factors(algebra, base, exponent.numerator):
-        result = algebra.multiply(result, atoms.power(algebra, value(factor), Fraction(times)))
+        result = algebra.multiply(result, functions.power(algebra, value(factor), Fraction(times)))
     return result
 
 
 @RULES.on(Absolute)
 def _absolute(reducer: Reducer, node: Absolute) -> Polynomial:
-    return atoms.absolute(reducer.algebra, reducer.value(node.body))
+    return functions.absolute(reducer.algebra, reducer.value(node.body))
 
 
 @RULES.on(Inverse)
@@ -244,9 +267,18 @@ def _index_sum(reducer: Reducer, node: IndexSum) -> Polynomial:
     if labels_a_weight_derivative(index, body):
         result = algebra.multiply(result, algebra.atom("member", label(index)))
     algebra.spend(index.lowest)
-    steps = [x for x in body.children if isinstance(x, Step)] if isinstance(body, Product) else []
+    steps = _steps(body)
     limits = [label(y) for x in steps if x.strict and index in x.children for y in x.children]
     left_out = [*map(level_label, range(index.lowest)), *excluded, *limits]
     for divisor in divisors(algebra, body):
         require_no_pole(algebra, reducer.value(divisor), label(index), left_out)
     return bounds.total(algebra, result, label(index), excluded)
+
+
+def _steps(node: Expression) -> list[Step]:
+    """The bounds among the factors of a term."""
+    if isinstance(node, Product):
+        return [x for factor in node.factors for x in _steps(factor)]
+    if isinstance(node, Quotient):
+        return _steps(node.numerator)
+    return [node] if isinstance(node, Step) else []

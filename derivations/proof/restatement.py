@@ -17,6 +17,7 @@ from derivations.proof.equivalences import kind_of
 from derivations.proof.inequalities import terms
 from derivations.proof.links import Judge
 from derivations.proof.reducer import Mode
+from derivations.proof.trusted_base import AXIOMS
 
 Balance = Counter[Hashable]
 
@@ -51,14 +52,14 @@ def _uses(judge: Judge, links: list[Link]) -> list[Use]:
     counting = axioms.in_force(axioms.PARTICLE_NUMBER, algebra.setting)
     if sum(use.axiom != counting for use in uses) > 1:
         return uses
-    judge.reducer.mode = Mode(Conventions.BOTH)
+    judge.reducer.mode = Mode(Conventions.BOTH, pinned=judge.reducer.mode.pinned)
     _, used = algebra.traced(lambda: [judge.difference(link) for link in links])
     return [use for use in algebra.uses(used) if use.axiom != axioms.GAUGE]
 
 
 @cache
 def _stated() -> list[tuple[str, Link, Balance]]:
-    restatable = [a for a in axioms.AXIOMS if a.name not in axioms.SIGNS]
+    restatable = [a for a in AXIOMS if a.name not in axioms.SIGNS]
     statements = [(a.name, s) for a in restatable for x in a.equations for s in x.statements]
     links = [(name, x) for name, s in statements if isinstance(s, Chain) for x in s.links]
     return [(name, link, _balance(link.left, link.right)) for name, link in links]

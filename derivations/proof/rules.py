@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from derivations.proof import atoms, axioms, bounds, sectors
+from derivations.proof import atoms, axioms, bounds, functions, orbital_rules, rebuilding, sectors
 from derivations.proof.algebra import ONE, Algebra, placed
 from derivations.proof.labels import (
     COMPONENT,
@@ -36,7 +36,7 @@ def rewrite(algebra: Algebra, term: Term) -> Polynomial | None:
         parameters = match.parameters(place)
         if len(set(parameters)) < len(parameters) or any(map(is_level, parameters)):
             factor = term[place][0], match.labels[place]
-            special = atoms.rebuilt(algebra, factor, head.tag, match.arguments(place))
+            special = rebuilding.rebuilt(algebra, factor, head.tag, match.arguments(place))
             return match.replace(None, [place], special)
     for names, rule in _RULES:
         for place, name in enumerate(match.names):
@@ -54,6 +54,7 @@ def _ensemble(match: Match, place: int) -> Polynomial | None:
         or any(
             other != place
             and name in ("weight", "member")
+            and match.heads[other].tag not in match.algebra.blends
             and match.labels[other] == match.labels[place]
             for other, name in enumerate(match.names)
         )
@@ -128,6 +129,24 @@ def _odd(match: Match, place: int) -> Polynomial | None:
     return {} if first == second else None
 
 
+def _odd_sum(match: Match, place: int) -> Polynomial | None:
+    """A double sum of something odd, times something even, is zero."""
+    labels = match.term[place][1]
+    ends, free = labels[:2], match.own(place)
+    if not all(map(is_summed, ends)) or any(map(is_summed, labels[2:])):
+        return None
+    if any(x in own for x in free for _, own in match.term):
+        return None
+    others = match.term[:place] + match.term[place + 1 :]
+
+    def rest(*new: Label) -> Polynomial:
+        names = dict(zip(ends, new, strict=True))
+        renamed = [(head, tuple(names.get(x, x) for x in own)) for head, own in others]
+        return match.algebra.expand(renamed, [])
+
+    return {} if match.algebra.attempt(lambda: rest(*free) == rest(*free[::-1])) else None
+
+
 def _relation(match: Match, place: int) -> Polynomial | None:
     """Steps, shifts and deltas between indices, as far as their labels decide them."""
     algebra, head, (number, own) = match.algebra, match.heads[place], match.term[place]
@@ -163,7 +182,7 @@ def _overlap(match: Match, place: int) -> Polynomial | None:
         return None
     algebra, places, index = match.algebra, [place, other], match.own(place)[0]
     names = match.names[place], match.names[other]
-    if names == ("state", "state"):
+    if names in (("state", "state"), ("frame", "frame")):
         result = algebra.atom("delta", index, match.own(other)[0])
     elif names == ("state", "resolvent"):
         point = match.arguments(place)
@@ -173,7 +192,16 @@ def _overlap(match: Match, place: int) -> Polynomial | None:
         result = ONE
     else:
         return None
-    return match.replace(axioms.ORTHONORMALITY, places, result, match.own(place)[-1:])
+    axiom = axioms.TRIAL_STATES if "frame" in names else axioms.ORTHONORMALITY
+    return match.replace(axiom, places, result, match.own(place)[-1:])
+
+
+def _unit_trace(match: Match, place: int) -> Polynomial | None:
+    """An arbitrary density operator has the trace 1."""
+    first, second = match.own(place)
+    if first != second or not was_summed(first) or match.holders(first) != [place, place]:
+        return None
+    return match.replace(axioms.TRIAL_STATES, [place], ONE, [first])
 
 
 def _completeness(match: Match, place: int) -> Polynomial | None:
@@ -286,4 +314,8 @@ _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]],
     (("level",), _constraint),
     (("inverse response",), _inverse),
     (("T",), _schrodinger),
+    (("Gamma",), _unit_trace),
+    (("function",), functions.merged),
+    *orbital_rules.RULES,
+    (("order", "orbital gap"), _odd_sum),
 )

@@ -71,7 +71,7 @@ def counted(match: Match, place: int) -> Polynomial | None:
             continue
         algebra.use(axioms.SECTORS)
         number = atoms.electrons(
-            algebra, match.own(end)[0] if match.names[end] == "state" else GROUND
+            algebra, match.own(end)[0] if match.names[end] in ("state", "frame") else GROUND
         )
         unit = algebra.multiply(number, algebra.atom("delta", *match.own(place)))
         return match.replace(axioms.STATE_NUMBER, [place, end], _with(match, unit, end))

@@ -20,13 +20,15 @@ from derivations.proof.curvature import curvature_facts
 from derivations.proof.ensembles import ensembles
 from derivations.proof.labels import is_summed
 from derivations.proof.orderings import Bound, level_facts, precedes, remaining, weight_facts
+from derivations.proof.parameters import range_facts, range_of
 from derivations.proof.terms import Factor, Polynomial, Term, connected
 from derivations.proof.variational import excesses
 
 Sign = int | None
 
 _NOT_NEGATIVE: dict[str, str | None] = {
-    **dict.fromkeys(("delta", "unit", "step", "shift", "member", "absolute", "power")),
+    **dict.fromkeys(("delta", "unit", "step", "shift", "member", "absolute", "power", "pi")),
+    "theta": axioms.FILLING,
     "N": axioms.PARTICLE_NUMBER,
     "electrons": axioms.STATE_NUMBER,
     "weight": axioms.WEIGHT_SIGN,
@@ -82,8 +84,9 @@ class Signs:
         return follows(self.algebra, value, [x for x in (*alone, *facts) if x.value])
 
     def _shares(self, value: Polynomial) -> Iterator[Fact]:
-        """x and what it leaves of 1, for each coupling or weight x that multiplies something."""
+        """x and what it leaves of 1, for each coupling or weight x; and the parameters' ranges."""
         algebra = self.algebra
+        yield from map(self._tidied, range_facts(algebra, value))
         for factor in dict.fromkeys(x for term in value if len(term) > 1 for x in term):
             head, itself = algebra.heads[factor[0]], partial(algebra.expand, [factor], [])
             if head.name == "alpha":
@@ -141,6 +144,7 @@ class Signs:
             ):
                 yield fact(algebra, partial(algebra.subtract, ONE, {(factor,): 1}))
         found = ensembles(algebra, value)
+        yield from range_facts(algebra, value)
         yield from weight_facts(algebra, value, self.given)
         yield from level_facts(algebra, found, self.given)
         yield from curvature_facts(algebra, value, found)
@@ -154,7 +158,17 @@ class Signs:
 
     def _of_atom(self, factor: Factor) -> Sign:
         algebra = self.algebra
-        name, labels = algebra.heads[factor[0]].name, factor[1]
+        head, labels = algebra.heads[factor[0]], factor[1]
+        name = head.name
+        if name == "weight" and head.tag not in algebra.admissible:
+            return None
+        if name == "function":
+            return 1 if head.tag in ("exp", "arccos") else None
+        if name == "parameter":
+            lowest, highest = range_of(head)
+            if lowest is not None and lowest >= 0:
+                return 1
+            return -1 if highest is not None and highest <= 0 else None
         if name in _NOT_NEGATIVE:
             if axiom := _NOT_NEGATIVE[name]:
                 algebra.use(axiom)

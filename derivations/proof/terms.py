@@ -16,7 +16,7 @@ Polynomial = dict[Term, Coefficient]
 DELTA, UNIT = 0, 1
 """The heads of Kronecker's delta, and of the constant 1 that keeps a summed label in a term."""
 
-ODD = ("gap", "order")
+ODD = ("gap", "order", "orbital gap")
 """The atoms that change sign when their two indices are exchanged."""
 
 

@@ -6,14 +6,15 @@ from functools import partial
 
 from derivations.notation.calculus import Search
 from derivations.proof import atoms, axioms
-from derivations.proof.algebra import ONE, Algebra
-from derivations.proof.calculus import Direction, Name, differentiate, substitute
+from derivations.proof.algebra import ONE, Algebra, placed
+from derivations.proof.calculus import Direction, Name, differentiate, substitute, written_out
 from derivations.proof.cone import Fact, fact, follows
 from derivations.proof.ensembles import Ensemble, ensembles
 from derivations.proof.labels import ALONG, COMPONENT, H0, INDEX, R0, scratch
 from derivations.proof.terms import Polynomial, Unsupported
 
-_K = scratch(INDEX, "mixed")
+FRAME, GAMMA = ("frame", ""), ("Gamma", "")
+_K, _G, _H = scratch(INDEX, "mixed"), scratch(COMPONENT, "row"), scratch(COMPONENT, "column")
 
 
 def excesses(algebra: Algebra, value: Polynomial, found: Sequence[Ensemble]) -> Iterator[Fact]:
@@ -22,10 +23,10 @@ def excesses(algebra: Algebra, value: Polynomial, found: Sequence[Ensemble]) -> 
     An ensemble is bounded by states with the same weights, and a ground state by any states of its
     sector. Where there are several sectors, only ground states and trial states are known to be.
     """
-    is_one_sector = algebra.setting.is_one_sector
+    is_one_sector, names = algebra.setting.is_one_sector, algebra.names(value)
     arbitrary = sorted(
         tag
-        for name, tag in algebra.names(value)
+        for name, tag in names
         if name == "trial state" and (is_one_sector or tag != atoms.PROBE)
     )
     for lowest in (x for x in found if x.weights):
@@ -38,6 +39,30 @@ def excesses(algebra: Algebra, value: Polynomial, found: Sequence[Ensemble]) -> 
         for tag in arbitrary if is_ground_state else ():
             state = algebra.atom("trial state", H0, tag=tag)
             yield fact(algebra, partial(_excess, algebra, lowest, state, lowest), *needs)
+        for variable in (FRAME, GAMMA) if is_ground_state else (FRAME,):
+            if variable in names:
+                yield fact(algebra, partial(trial_excess, algebra, variable, lowest))
+
+
+def trial_average(
+    algebra: Algebra, variable: Name, weights: str, operator: Polynomial
+) -> Polynomial:
+    """Tr[Γ A] for an arbitrary density operator, state, or frame with these weights."""
+    name, tag = variable
+    if variable == GAMMA:
+        algebra.use(axioms.TRIAL_STATES)
+        return algebra.multiply(algebra.atom(name, _G, _H), placed(operator, _G, _H), over=[_G, _H])
+    state = algebra.atom(name, _K, H0) if variable == FRAME else algebra.atom(name, H0, tag=tag)
+    each = atoms.joined(algebra, COMPONENT, (state, 1), (operator, 2), (state, 1))
+    return algebra.multiply(atoms.weight(algebra, weights, _K), each, over=[_K])
+
+
+def trial_excess(algebra: Algebra, variable: Name, lowest: Ensemble) -> Polynomial:
+    """What an arbitrary frame has above the lowest energy; or for a ground state, any trial."""
+    weights = lowest.weights or ""
+    algebra.use(axioms.VARIATIONAL)
+    energy = trial_average(algebra, variable, weights, atoms.hamiltonian(algebra, lowest.point))
+    return algebra.subtract(energy, atoms.averaged(algebra, weights, lowest.point))
 
 
 def _excess_of_ensemble(algebra: Algebra, lowest: Ensemble, trial: Ensemble) -> Polynomial:
@@ -61,7 +86,8 @@ def extremum(algebra: Algebra, node: Search, body: Polynomial, variable: Name) -
         value = substitute(algebra, body, variable, guess)
         excess = algebra.subtract(body, value) if node.is_lower else algebra.subtract(value, body)
         facts = [Fact(ONE, 0), *excesses(algebra, excess, ensembles(algebra, excess))]
-        if follows(algebra, excess, facts):
+        facts = [x._replace(value=written_out(algebra, x.value)) for x in facts]
+        if follows(algebra, written_out(algebra, excess), facts):
             return value
     if variable not in algebra.names(body):
         return body
