@@ -2,30 +2,13 @@
 
 import json
 import shlex
-import sys
 from pathlib import Path
 
 import pytest
 
-from paper_checks.cli import main
-
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 DIMER = EXAMPLES / "dimer.toml"
 WRONG = r"E^{\bxi} = E_0 - \sum_{\lambda>0} \xi_\lambda (E_\lambda - E_0)"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def command(*words):
-        jobs = ["--jobs", "1"] * (words[0] != "show" and "--jobs" not in words)
-        monkeypatch.setattr(sys, "argv", ["edftcheck", *map(str, words), *jobs])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return command
 
 
 def test_verify_prints_a_table_and_a_summary(run, tmp_path):
@@ -74,7 +57,7 @@ def test_messages_name_file_and_line_and_unread_is_no_pass(run):
     )
     code, out, _ = run("check", "a.tex", "--samples", 2)
     assert code == 3
-    assert "a.tex:3: (2) unread" in out
+    assert "a.tex:3:1: (2) unread" in out
     assert run("check", "a.tex", "--only", 1, "--samples", 2)[0] == 0
 
 
