@@ -155,6 +155,7 @@ class _Builder:
             for letter in LETTERS.values()
             for form in sorted(letter.forms)
             if letter.kind is kind and (Slot.DENSITY in form or not of_n)
+            if Slot.ORBITAL not in form
             if self.ions or letter is not N.letter or not form
         ]
         letter, form = self.pick(*forms)

@@ -10,6 +10,7 @@ from derivations.proof import atoms
 from derivations.proof.algebra import Algebra, Part
 from derivations.proof.labels import (
     INDEX,
+    POSITION,
     Label,
     is_free,
     is_level,
@@ -66,6 +67,18 @@ def require_no_pole(
         reached = (x for x in named - own - absent if is_free(x) or number_of(x) >= offset)
         if any(not algebra.rename(divisor, {label: x}) for x in sorted(reached)):
             raise Unsupported("a denominator is zero in one term of a sum")
+
+
+def without_logarithmic_slopes(algebra: Algebra, value: Polynomial) -> Polynomial:
+    """The value cleared of each 1/x that comes from log x, as in δ/δn ∫ n log n."""
+    inside = {x.point for x in algebra.heads if (x.name, x.tag) == ("function", "log")}
+    for factor in dict.fromkeys(x for term in value for x in term):
+        head = algebra.heads[factor[0]]
+        is_plain = all(is_free(x) and sort_of(x) == POSITION for x in factor[1])
+        is_indexed = any(sort_of(x) == INDEX for y in head.arguments for x in labels_of(y))
+        if head.name == "reciprocal" and head.point in inside and is_plain and not is_indexed:
+            value = cleared(algebra, value, *algebra.arguments(factor))
+    return value
 
 
 def cleared(algebra: Algebra, value: Polynomial, divisor: Polynomial) -> Polynomial:

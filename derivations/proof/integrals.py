@@ -16,8 +16,9 @@ from derivations.proof import atoms, axioms
 from derivations.proof.algebra import ONE, Algebra
 from derivations.proof.calculus import Direction, Name, along, substitute, written_out
 from derivations.proof.elimination import Span
+from derivations.proof.ensembles import Ensemble, ensemble_at
 from derivations.proof.functions import function
-from derivations.proof.labels import POSITION, is_local, opened
+from derivations.proof.labels import POSITION, opened
 from derivations.proof.limits import is_smooth
 from derivations.proof.primitives import DUMMY, fresh_tag, parted, primitive
 from derivations.proof.reducer import RULES, Reducer, name_of
@@ -103,8 +104,9 @@ def _guesses(algebra: Algebra, term: Term, variable: Name) -> Iterator[Polynomia
             lower = partial(_integrated, algebra)
         elif head.name == "level" and variable in algebra.names_under(factor[0]):
             lower = partial(_lowered, algebra)
-            if (functional := _functional(algebra, factor)) is not None:
-                yield algebra.expand([*outside, *powers], [(functional, {})])
+            ensemble = ensemble_at(algebra, term, term.index(factor))
+            for whole in _energies(algebra, ensemble) if ensemble else ():
+                yield algebra.expand([*outside, *powers], [(whole, {})])
         else:
             continue
         if (found := _in_place(algebra, factor, rest, lower)) is not None:
@@ -137,16 +139,13 @@ def _lowered(algebra: Algebra, factor: Factor) -> Polynomial | None:
     return atoms.level(algebra, point, *labels, couplings=order - 1) if order else None
 
 
-def _functional(algebra: Algebra, factor: Factor) -> Polynomial | None:
-    """F[n] = Σ_k w_k E_k - (u|n), for a level in the potential u of a density n."""
-    if any(map(is_local, factor[1][len(algebra.heads[factor[0]].sorts) :])):
-        return None
-    point = algebra.arguments(factor)
-    if (found := atoms.constraint(algebra, point)) is None:
-        return None
-    weights, density = found
-    external = atoms.joined(algebra, POSITION, (point[1], 1), (density, 1))
-    return algebra.subtract(atoms.averaged(algebra, weights, point), external)
+def _energies(algebra: Algebra, ensemble: Ensemble) -> Iterator[Polynomial]:
+    """F[n] = Σ_k w_k E_k - (u|n) if the potential u is that of a density n; and the energy."""
+    weights, state, point = ensemble
+    if (found := atoms.constraint(algebra, point)) is not None:
+        external = atoms.joined(algebra, POSITION, (point[1], 1), (found[1], 1))
+        yield algebra.subtract(atoms.averaged(algebra, found[0], point), external)
+    yield atoms.averaged(algebra, weights, point) if weights else atoms.level(algebra, point, state)
 
 
 def vanishes_with_its_slope(algebra: Algebra, value: Polynomial) -> bool:

@@ -9,8 +9,10 @@ order(p, q)             1 if p < q, and -1 if p > q
 orbital number(p)       p, counted from 1
 """
 
+import itertools
 from collections.abc import Sequence
 from fractions import Fraction
+from math import prod
 
 from derivations.proof import atoms, axioms
 from derivations.proof.algebra import ONE, Algebra, placed
@@ -27,7 +29,7 @@ from derivations.proof.labels import (
     shifted,
     unshifted,
 )
-from derivations.proof.terms import Head, Polynomial
+from derivations.proof.terms import Factor, Head, Polynomial
 
 SECOND = "second"
 _HALF = Fraction(1, 2)
@@ -68,12 +70,26 @@ def product(algebra: Algebra, point: Point, p: Label, q: Label, position: Label)
     return algebra.multiply(*(on_point(algebra, "phi", point, x, position) for x in (p, q)))
 
 
-def eri(algebra: Algebra, point: Point, p: Label, q: Label, r: Label, s: Label) -> Polynomial:
-    """(pq|rs). The atom is symmetric in its last two labels, and the mean supplies the rest."""
-    images = (p, q, r, s), (q, p, r, s), (r, s, p, q), (s, r, p, q)
-    return algebra.scale(
-        algebra.add(*(on_point(algebra, "eri", point, *x) for x in images)), _HALF**2
-    )
+def eri(algebra: Algebra, point: Point, *labels: Label) -> Polynomial:
+    return on_point(algebra, "eri", point, *labels)
+
+
+def symmetrised(algebra: Algebra, value: Polynomial) -> Polynomial:
+    """The value with each (pq|rs) as the mean of its equal forms, so that sums of them compare."""
+    terms = []
+    for term, coefficient in value.items():
+        forms = [_equal_forms(algebra, x) for x in term]
+        share = Fraction(coefficient, prod(map(len, forms)))
+        terms += [algebra.scale(algebra.expand(x, []), share) for x in itertools.product(*forms)]
+    return algebra.add(*terms)
+
+
+def _equal_forms(algebra: Algebra, factor: Factor) -> list[Factor]:
+    head, labels = factor
+    if algebra.heads[head].name != "eri":
+        return [factor]
+    p, q, r, s, *rest = labels  # the atom is symmetric in r and s already
+    return [(head, (*x, *rest)) for x in ((p, q, r, s), (q, p, r, s), (r, s, p, q), (s, r, p, q))]
 
 
 def slope(algebra: Algebra, head: Head, labels: Sequence[Label], rate: Polynomial) -> Polynomial:

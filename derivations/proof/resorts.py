@@ -7,9 +7,11 @@ from derivations.proof import atoms
 from derivations.proof.algebra import Algebra
 from derivations.proof.configurations import Configurations, through_the_pair_interaction
 from derivations.proof.constraints import follows_from, relations
+from derivations.proof.denominators import without_logarithmic_slopes
 from derivations.proof.integrals import vanishes_with_its_slope
 from derivations.proof.labels import Label
 from derivations.proof.operators import as_traces
+from derivations.proof.orbitals import symmetrised
 from derivations.proof.terms import Polynomial
 
 
@@ -28,7 +30,7 @@ def why_it_vanishes(
 
     def in_orbitals(*, pairs: bool) -> bool:
         states = Configurations(algebra, ions)
-        rest = states.in_orbitals(value)
+        rest = symmetrised(algebra, states.in_orbitals(value))
         rest = through_the_pair_interaction(algebra, rest) if pairs else rest
         return not rest or follows_from(algebra, rest, relations(algebra, rest, tidy, states))
 
@@ -43,6 +45,11 @@ def why_it_vanishes(
             algebra.has_made("primitive"),
             partial(vanishes_with_its_slope, algebra, value),
             "This is zero at the integral's lower end, and so is its derivative in the upper end.",
+        ),
+        (
+            algebra.has_made("function"),
+            lambda: not without_logarithmic_slopes(algebra, value),
+            "Multiply by what stands in a logarithm, which is not zero.",
         ),
         (bool(algebra.blends), as_written, "Use the density constraint with its sum written out."),
         (

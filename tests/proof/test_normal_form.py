@@ -453,7 +453,7 @@ def test_a_rule_that_must_tell_sectors_apart(name):
 def test_the_comparison_notices_a_wrong_rule(monkeypatch):
     slope = x.derivative(x.v_s(x.xi)[x.n], x.xi[x.lam])
     assert compare(slope, 0) < 1e-9
-    monkeypatch.setattr("derivations.proof.derivatives.GROUND", level_label(1))
+    monkeypatch.setattr("derivations.proof.weightings.GROUND", level_label(1))
     assert compare(slope, 0) > 1e-3
 
 

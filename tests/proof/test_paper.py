@@ -36,7 +36,9 @@ OF_OTHER_SETTINGS = {
     axioms.CENTRED_WEIGHTS,
     axioms.ASSUMPTIONS,
 }
-STATED = [e for axiom in AXIOMS if axiom.name not in OF_OTHER_SETTINGS for e in axiom.equations]
+OF_THE_VOCABULARY = {axioms.TRIAL_STATES, axioms.PATHS, *axioms.OF_ORBITALS}
+ELSEWHERE = OF_OTHER_SETTINGS | OF_THE_VOCABULARY
+STATED = [e for axiom in AXIOMS if axiom.name not in ELSEWHERE for e in axiom.equations]
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +86,7 @@ def test_a_proof_names_the_axioms_that_it_uses(proofs, axiom, using, not_using):
 
 def test_every_axiom_is_used_and_no_other(proofs):
     used = {name for p in proofs.values() for name in p.axioms}
-    assert used | set(axioms.SIGNS) == {a.name for a in AXIOMS} - OF_OTHER_SETTINGS
+    assert used | set(axioms.SIGNS) == {a.name for a in AXIOMS} - ELSEWHERE
 
 
 def test_the_steps_of_eq_57_lead_to_the_result(proofs):

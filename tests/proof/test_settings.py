@@ -228,7 +228,8 @@ def test_nothing_puts_the_ground_state_below_another_sector(statement):
 
 
 def test_an_axiom_of_several_sectors_holds_numerically_and_is_recognised():
-    stated = [e for axiom in AXIOMS for e in axiom.equations if e.setting != PLAIN]
+    of_states = [axiom for axiom in AXIOMS if axiom.name not in axioms.OF_ORBITALS]
+    stated = [e for axiom in of_states for e in axiom.equations if e.setting != PLAIN]
     assert len({claim.number for claim in stated}) == 4
     for claim in stated:
         assert set(statuses(claim, [0, 22])) == {Status.HOLDS}, str(claim)
