@@ -79,7 +79,7 @@ def _multiples(algebra: Algebra, term: Term, relation: Polynomial) -> Iterator[P
         groups = _groups(algebra, term, position)
         for part in relation:
             if (divisor := _groups(algebra, part, _R)) <= groups:
-                quotient = [{x: 1} for x in (groups - divisor).elements()]
+                quotient: list[Polynomial] = [{x: 1} for x in (groups - divisor).elements()]
                 if is_summed(position):
                     yield algebra.multiply(*quotient, relation, over=[_R])
                 else:

@@ -84,13 +84,14 @@ def _extremum(reducer: Reducer, node: Extremum) -> Polynomial:
         return body
     if node.variable.kind.is_scalar:
         raise Unsupported(f"there is no rule for a {node.sense} over a number")
-    return searched(algebra, node, body, name)
+    return searched(algebra, node, body, name, pinned=reducer.mode.pinned)
 
 
 @RULES.on(ConstrainedSearch)
 def _constrained_search(reducer: Reducer, node: ConstrainedSearch) -> Polynomial:
     body, density, target = map(reducer.value, (node.body, node.density, node.target))
-    return searched(reducer.algebra, node, body, name_of(node.variable), (density, target))
+    name, pinned = name_of(node.variable), reducer.mode.pinned
+    return searched(reducer.algebra, node, body, name, (density, target), pinned=pinned)
 
 
 @RULES.on(Variation)

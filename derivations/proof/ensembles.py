@@ -44,6 +44,8 @@ def ensembles(algebra: Algebra, *values: Polynomial) -> list[Ensemble]:
     """Those with admissible weights. A formula is written out by now, so it is tried everywhere."""
     found: list[Ensemble] = []
     formulas = [tag for tag in algebra.blends if tag in algebra.admissible]
+    if algebra.setting.states and algebra.has_made("frame"):
+        formulas.append("xi")  # which each case writes out too
     with algebra.aside():
         for term in (term for value in values for term in value):
             algebra.spend(len(term) + len(found))

@@ -43,12 +43,11 @@ def _integral(reducer: Reducer, node: DefiniteIntegral) -> Polynomial:
         reducer.antiderivatives[node] = found, algebra.subtract(integrand, rest)
     tag = fresh_tag(algebra, rest)
     rest = substitute(algebra, rest, variable, algebra.atom(DUMMY, tag=tag))
-    return algebra.subtract(
-        *(
-            algebra.add(substitute(algebra, found, variable, x), primitive(algebra, tag, rest, x))
-            for x in ends
-        )
+    upper, lower = (
+        algebra.add(substitute(algebra, found, variable, x), primitive(algebra, tag, rest, x))
+        for x in ends
     )
+    return algebra.subtract(upper, lower)
 
 
 def _undifferentiated(reducer: Reducer, node: Expression) -> Iterator[Expression]:

@@ -43,7 +43,7 @@ def is_smooth(
         there = written_out(algebra, substitute(algebra, head.arguments[0], variable, point))
         if set(there) - {()}:
             return False
-        number = there.get((), 0)
+        number = Fraction(there.get((), 0))
         if head.name == "reciprocal":
             return number != 0
         return abs(number) < 1 if head.tag in ("arcsin", "arccos") else number > 0

@@ -8,17 +8,18 @@ from typing import TypeVar
 
 from sympy import Rational
 
-from derivations.notation import Equation, Expression, Kind
+from derivations.notation import Equation, Expression, Kind, anion, cation
 from derivations.notation.analysis import Expansion
 from derivations.notation.calculus import StationaryState
 from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
 from derivations.notation.operators import Trace
+from derivations.notation.orbitals import OrbitalSum
 from derivations.notation.statements import Link
 from derivations.notation.variables import Index, Ion, Level, Shifted
 from derivations.proof import atoms, bounds
 from derivations.proof.calculus import substitute, written_out
-from derivations.proof.cases import Case, cases
+from derivations.proof.cases import Case, cases, has_both_ions
 from derivations.proof.conventions import Conventions, free_constants, may_depend_on_them
 from derivations.proof.denominators import cleared, divisors
 from derivations.proof.inequalities import WrittenSigns, quadratic_form
@@ -67,6 +68,8 @@ class Judge:
             raise ValueError("the reducer was made for another setting than the equation's")
         written = [x for statement in equation.statements for x in reducer.below(statement)]
         ions = [x for x in written if isinstance(x, Ion)]
+        if has_both_ions(equation.setting) and any(isinstance(x, OrbitalSum) for x in written):
+            ions = [cation, anion]  # each member's occupations depend on which one it is
         self._free = set(map(label, (*equation.free_indices, *ions)))
         numbers = [x for node in written for x in node.args if isinstance(x, Rational)]
         if any(max(abs(x.p), x.q) > _LARGEST for x in numbers):

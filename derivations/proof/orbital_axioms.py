@@ -65,8 +65,9 @@ _self = eri(HOMO, HOMO, HOMO, HOMO)[v] + eri(LUMO, LUMO, LUMO, LUMO)[v]
 ORBITAL_AXIOMS = (
     stated(
         axioms.ONE_ELECTRON,
-        "The orbitals and their energies are the eigenpairs of the real symmetric matrix t + v.",
+        "The orbitals and their rising energies are the eigenpairs of the symmetric matrix t + v.",
         chain((hopping @ _phi_p)(r) + v(r) * _phi_p(r), _epsilon * _phi_p(r)),
+        chain(epsilon(HOMO)[v], "≤", epsilon(LUMO)[v]),
     ),
     stated(
         axioms.ORBITAL_BASIS,

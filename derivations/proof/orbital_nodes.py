@@ -139,7 +139,7 @@ def _up_to(algebra: Algebra, index: _Label, last: Polynomial) -> Polynomial:
         edge = _numbered(algebra, number)
         unfilled = {} if is_second else algebra.multiply(algebra.atom("delta", p, edge), spin)
         return algebra.subtract(orbitals.up_to(algebra, p, edge), unfilled)
-    if (edge := _named(algebra, last)) is not None:
-        return orbitals.up_to(algebra, p, edge)
+    if (named := _named(algebra, last)) is not None:
+        return orbitals.up_to(algebra, p, named)
     edge = _numbered(algebra, algebra.add(last, ONE))
     return algebra.subtract(orbitals.up_to(algebra, p, edge), algebra.atom("delta", p, edge))

@@ -132,8 +132,8 @@ def _gap(match: Match, place: int) -> Polynomial | None:
     ):
         return None
     point, ends = algebra.arguments(energies[0]), [labels[0] for _, labels in energies]
-    spacing = algebra.subtract(*(atoms.on_point(algebra, "epsilon", point, x) for x in ends))
-    if not (scale := ratio(value, spacing)):
+    first, second = (atoms.on_point(algebra, "epsilon", point, x) for x in ends)
+    if not (scale := ratio(value, algebra.subtract(first, second))):
         return None
     gap = atoms.on_point(algebra, "orbital gap", point, *ends)
     return match.replace(None, [place], algebra.scale(gap, 1 / scale))

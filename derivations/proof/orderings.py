@@ -18,6 +18,7 @@ from derivations.proof.labels import (
     Label,
     is_ion,
     is_level,
+    is_local,
     is_summed,
     level_label,
     lowest_of,
@@ -59,6 +60,16 @@ def level_facts(
         elif lower == GROUND:
             excess = partial(_above_the_ground_state, algebra, high.weights, high.point)
             yield fact(algebra, excess, axioms.LEVEL_ORDER, axioms.WEIGHT_SIGN)
+
+
+def orbital_facts(algebra: Algebra, value: Polynomial) -> Iterator[Fact]:
+    """ε_q - ε_p for p ≤ q."""
+    written = dict.fromkeys(x for term in value for x in term)
+    energies = [x for x in written if algebra.heads[x[0]].name == "epsilon"]
+    for low, high in permutations([x for x in energies if not any(map(is_local, x[1]))], 2):
+        if (low[0], low[1][1:]) == (high[0], high[1][1:]) and precedes(low[1][0], high[1][0]):
+            spacing = partial(algebra.subtract, {(high,): 1}, {(low,): 1})
+            yield fact(algebra, spacing, axioms.ONE_ELECTRON)
 
 
 def _above_the_ground_state(algebra: Algebra, weights: str, point: atoms.Point) -> Polynomial:

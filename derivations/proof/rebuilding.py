@@ -66,6 +66,6 @@ def replaced(
             else:
                 parts.append((found, dict(zip(labels, factor[1], strict=True))))
                 rest += units(factor)
-        new = algebra.expand(rest, parts) if parts else {term: 1}
+        new: Polynomial = algebra.expand(rest, parts) if parts else {term: 1}
         terms.append(algebra.scale(new, coefficient))
     return algebra.add(*terms)

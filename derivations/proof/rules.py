@@ -3,7 +3,15 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from derivations.proof import atoms, axioms, bounds, functions, orbital_rules, rebuilding, sectors
+from derivations.proof import (
+    atoms,
+    axioms,
+    functions,
+    index_rules,
+    orbital_rules,
+    rebuilding,
+    sectors,
+)
 from derivations.proof.algebra import ONE, Algebra, placed
 from derivations.proof.labels import (
     COMPONENT,
@@ -12,15 +20,9 @@ from derivations.proof.labels import (
     H1,
     INDEX,
     POSITION,
-    Label,
     is_ion,
     is_level,
-    is_summed,
-    number_of,
-    opened,
-    shifted,
     sort_of,
-    unshifted,
     was_summed,
 )
 from derivations.proof.matching import VECTORS, Match
@@ -122,57 +124,6 @@ def _inverse(match: Match, place: int) -> Polynomial | None:
             summed = [label, match.own(other)[0]]
             return match.replace(axioms.INVERSE, [place, other, *partner], projector, summed)
     return None
-
-
-def _odd(match: Match, place: int) -> Polynomial | None:
-    first, second = match.own(place)
-    return {} if first == second else None
-
-
-def _odd_sum(match: Match, place: int) -> Polynomial | None:
-    """A double sum of something odd, times something even, is zero."""
-    labels = match.term[place][1]
-    ends, free = labels[:2], match.own(place)
-    if not all(map(is_summed, ends)) or any(map(is_summed, labels[2:])):
-        return None
-    if any(x in own for x in free for _, own in match.term):
-        return None
-    others = match.term[:place] + match.term[place + 1 :]
-
-    def rest(*new: Label) -> Polynomial:
-        names = dict(zip(ends, new, strict=True))
-        renamed = [(head, tuple(names.get(x, x) for x in own)) for head, own in others]
-        return match.algebra.expand(renamed, [])
-
-    return {} if match.algebra.attempt(lambda: rest(*free) == rest(*free[::-1])) else None
-
-
-def _relation(match: Match, place: int) -> Polynomial | None:
-    """Steps, shifts and deltas between indices, as far as their labels decide them."""
-    algebra, head, (number, own) = match.algebra, match.heads[place], match.term[place]
-    if sort_of(own[0]) != INDEX:
-        return None
-    first, second = (opened(x) if is_summed(x) else x for x in own)
-    others = match.term[:place] + match.term[place + 1 :]
-    if (number, own) in others:
-        result: Polynomial | None = ONE
-    elif head.name == "step":
-        result = (
-            {} if (number, own[::-1]) in others else bounds.simpler_step(algebra, first, second)
-        )
-    elif head.name == "shift":
-        result = bounds.simpler_shift(algebra, first, second, int(head.tag))
-    elif (result := bounds.simpler_delta(algebra, first, second)) is None:
-        return _known_index(match, *sorted(own, key=is_level))
-    return None if result is None else match.replace(None, [place], result)
-
-
-def _known_index(match: Match, index: Label, level: Label) -> Polynomial | None:
-    """δ(ν, 1) f(ν + 1) = δ(ν, 1) f(2)"""
-    written = (x for _, labels in match.term for x in labels) if is_level(level) else ()
-    offsets = {x: k for x in written for base, k in [unshifted(x)] if base == index and k}
-    names = {x: shifted(level, k) for x, k in offsets.items() if number_of(level) + k >= 0}
-    return match.algebra.rename({match.term: 1}, names) if names else None
 
 
 def _overlap(match: Match, place: int) -> Polynomial | None:
@@ -298,9 +249,9 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
 
 
 _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
-    (ODD, _odd),
+    (ODD, index_rules.odd),
     (("delta",), sectors.distinct_ions),
-    (("step", "shift", "delta"), _relation),
+    (("step", "shift", "delta"), index_rules.relation),
     (("electrons",), sectors.known_number),
     (("electrons",), sectors.centred_total),
     (("number operator",), sectors.counted),
@@ -317,5 +268,5 @@ _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]],
     (("Gamma",), _unit_trace),
     (("function",), functions.merged),
     *orbital_rules.RULES,
-    (("order", "orbital gap"), _odd_sum),
+    (("order", "orbital gap"), index_rules.odd_sum),
 )

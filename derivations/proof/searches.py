@@ -14,7 +14,7 @@ from fractions import Fraction
 from derivations.notation.calculus import Search
 from derivations.proof import atoms, axioms, weightings
 from derivations.proof.algebra import Algebra, placed
-from derivations.proof.calculus import Name, written_out
+from derivations.proof.calculus import Name, substitute, written_out
 from derivations.proof.ensembles import Ensemble
 from derivations.proof.labels import (
     COMPONENT,
@@ -42,8 +42,13 @@ def searched(
     body: Polynomial,
     variable: Name,
     constraint: tuple[Polynomial, Polynomial] | None = None,
+    *,
+    pinned: bool,
 ) -> Polynomial:
-    """The extremum. A constraint is the trial's density and what that must be."""
+    """The extremum. A constraint is the trial's density and what that must be.
+
+    If ξ is `pinned`, a sum over the given members may be written out.
+    """
     refusal = Unsupported(
         f"the variational principle does not give this {node.sense} over {node.variable.name}"
     )
@@ -55,7 +60,17 @@ def searched(
     scale = Fraction(kinetic[()])
     coupling, external = (algebra.scale(x, 1 / scale) for x in (coupling, external))
     formula = algebra.scale(shares["T"], 1 / scale)
-    weights = weightings.named(algebra, formula) if variable == FRAME else "ground"
+    size = algebra.setting.states if pinned and variable == FRAME else None
+    if size and formula == weightings.of_members(algebra, "xi", size):
+        algebra.use(axioms.ASSUMPTIONS)
+        weights = "xi"
+    else:
+        weights = weightings.named(algebra, formula) if variable == FRAME else "ground"
+
+    def in_full(value: Polynomial) -> Polynomial:
+        value = written_out(algebra, value)
+        return substitute(algebra, value, ("weight", "xi"), formula) if weights == "xi" else value
+
     if weights not in algebra.admissible:
         raise Unsupported("an extremum is taken at weights that are not seen to be admissible")
 
@@ -64,7 +79,7 @@ def searched(
         density, target = constraint
         each = trial_average(algebra, variable, weights, algebra.atom(_OPERATORS[2], _R, H0, H1))
         mismatch = algebra.subtract(algebra.rename(each, {_R: R0}), density)
-        if written_out(algebra, mismatch) or not atoms.is_density(algebra, target):
+        if in_full(mismatch) or not atoms.is_density(algebra, target):
             raise refusal
         algebra.use(axioms.CONSTRAINT)
         potential = atoms.potential(algebra, weights, coupling, target)
@@ -76,7 +91,7 @@ def searched(
     point = [coupling, potential]
     least = algebra.add(least, atoms.averaged(algebra, weights, point))
     above = algebra.add(slack, trial_excess(algebra, variable, Ensemble(weights, "", point)))
-    fixed = written_out(algebra, algebra.subtract(body, algebra.add(least, above), scale))
+    fixed = in_full(algebra.subtract(body, algebra.add(least, above), scale))
     if any(variable in algebra.names(x) for x in (fixed, least, *point)):
         raise refusal
     return algebra.subtract(fixed, least, -scale)

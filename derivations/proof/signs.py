@@ -19,7 +19,14 @@ from derivations.proof.cone import Fact, fact, follows
 from derivations.proof.curvature import curvature_facts
 from derivations.proof.ensembles import ensembles
 from derivations.proof.labels import is_summed
-from derivations.proof.orderings import Bound, level_facts, precedes, remaining, weight_facts
+from derivations.proof.orderings import (
+    Bound,
+    level_facts,
+    orbital_facts,
+    precedes,
+    remaining,
+    weight_facts,
+)
 from derivations.proof.parameters import range_facts, range_of
 from derivations.proof.terms import Factor, Polynomial, Term, connected
 from derivations.proof.variational import excesses
@@ -147,6 +154,7 @@ class Signs:
         yield from range_facts(algebra, value)
         yield from weight_facts(algebra, value, self.given)
         yield from level_facts(algebra, found, self.given)
+        yield from orbital_facts(algebra, value)
         yield from curvature_facts(algebra, value, found)
         yield from excesses(algebra, value, found)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from derivations.notation import Expression, Parameter, xi, zeta
 from derivations.notation.analysis import Expansion
+from derivations.notation.calculus import Search
 from derivations.notation.node import Node
 from derivations.notation.variables import (
     GroundStateWeights,
@@ -83,7 +84,9 @@ def read_weights(reducer: Reducer, written: Sequence[Node]) -> None:
     A free parameter takes only the values at which the weights that depend on it are admissible.
     """
     algebra = reducer.algebra
-    if algebra.setting.states and any(isinstance(x, WithWeight | Expansion) for x in written):
+    if algebra.setting.states and any(
+        isinstance(x, WithWeight | Expansion | Search) for x in written
+    ):
         reducer.mode = reducer.mode._replace(pinned=True)
     bound = {x.bound for x in written}
     bound |= {y for x in written if isinstance(x, Expansion) for y in x.variable.free}

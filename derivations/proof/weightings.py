@@ -101,4 +101,6 @@ def _is_ordered(algebra: Algebra, formula: Polynomial) -> bool:
     values = first_weights(algebra, formula)
     if any(set(x) - {()} for x in values) or not is_listed(algebra, formula):
         return False
-    return all(a >= b for a, b in pairwise([*(Fraction(x.get((), 0)) for x in values), 0]))
+    return all(
+        a >= b for a, b in pairwise([*(Fraction(x.get((), 0)) for x in values), Fraction(0)])
+    )

@@ -30,6 +30,7 @@ from derivations.proof.labels import (
     IONS,
     R0,
     R1,
+    STATE_SLOT,
     is_level,
     level_label,
     number_of,
@@ -77,7 +78,7 @@ class Numbers:
     """The values of polynomials on the evaluator's sample, with its trial values."""
 
     def __init__(self, algebra, evaluator):
-        self.gauge = evaluator.gauge
+        self.gauge, self.blends = evaluator.gauge, algebra.blends
         self.heads, self.trial, self.solver = algebra.heads, evaluator.trial, evaluator.solver
         system, solver = evaluator.system, evaluator.solver
         self.states, self.electrons = evaluator.sample.states, system.electrons
@@ -128,11 +129,8 @@ class Numbers:
         return tensor
 
     def weights(self, name):
-        if " + " in name:
-            parts = [
-                (Fraction(c), self.weights(y)[1]) for c, y in map(str.split, name.split(" + "))
-            ]
-            blend = sum(float(share) * part for share, part in parts)
+        if name in self.blends:
+            blend = self.polynomial(self.blends[name], [STATE_SLOT], {})
             return self.trial.completed(list(reals(blend[1 : self.states].tolist()))), blend
         weights = reals([1]) if name == "ground" else getattr(self.trial, name)
         return weights, np.pad(floats(weights), (0, self.sizes["i"] - len(weights)))
@@ -157,6 +155,8 @@ class Numbers:
                 return self.n_hat.sum(axis=0)
             case "T" | "W" | "g":
                 return getattr(self, head.name)
+            case "pair":
+                return floats(self.solver.pair_interaction)
             case "density operator":
                 return self.n_hat
             case "weight":
@@ -176,7 +176,7 @@ class Numbers:
                 density[0] += self.electrons - sum(density)
                 spectrum = self.solver.invert(density, self.weights(head.tag)[0], float(of[0]))
                 return floats(spectrum.potential) - floats(spectrum.potential) @ self.g
-            case "inverse" | "orbital" | "orbital energy":
+            case "inverse" | "orbital" | "orbital energy" | "N_occ":
                 reject()
         states, gaps, resolvents, energies = self.eigenpairs(float(of[0]), tuple(of[1].tolist()))
         match head.name:

@@ -118,7 +118,7 @@ def f(name, *arguments):
     return Function(name, *arguments)
 
 
-def two_trials(operator):
+def two_trials(operator, w=w):
     return (1 - w) * braket(trial_state(0), operator) + w * braket(trial_state(1), operator)
 
 
@@ -166,6 +166,16 @@ CLAIMS = {
         supremum(other_v, E(0)[other_v] - pair(other_v, n)), "=", F[n], T_s[n]
     ),
     "two trial states": pairs(two_trials(H()), "≥", E(bi), E(1)),
+    "two trial states of two members": pairs(
+        two_trials(H(), xi[1]), "≥", E(xi), E(1), assume=TWO_STATES
+    ),
+    "search over two members": pairs(
+        constrained_minimum(TrialEnsemble(xi), n, two_trials(T + W, xi[1])),
+        "=",
+        F(xi)[n],
+        F[n],
+        assume=TWO_STATES,
+    ),
     "a trial density operator": pairs(trace(any_Gamma * H()), "≥", E(0), E(xi)),
     # Parameters and particular weights
     "concave energy": pairs(
@@ -350,6 +360,14 @@ CLAIMS = {
         assume=SINGLET,
     ),
     "occupied and virtual": pairs(over_occupied(p, N / N) + over_virtual(p, N / N), "=", N_orb, N),
+    "order of the orbitals": pairs(epsilon(xi, LUMO), "≥", epsilon(xi, HOMO)),
+    "spin orbitals up to the LUMO": pairs(
+        over_orbitals(i, theta(xi, i) * shifted, last=N + 1),
+        "=",
+        E(xi),
+        E(0),
+        assume="multiplicity=1, states=3, n-centred",
+    ),
     "spin orbitals": pairs(over_orbitals(i, theta(xi, i) * shifted), "=", E(xi), 2 * E(xi)),
     "neutral energy": pairs(
         over_occupied(i, shifted) - over(lam, xi[lam] * at_solution(d(E_Hxc(xi)[n], xi[lam]))),
