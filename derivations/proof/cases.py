@@ -52,8 +52,8 @@ class Case:
             if base in self.values
         }
         value = self._written_out(algebra.rename(value, names))
-        averages = (algebra.scale(self._as_average(term), x) for term, x in value.items())
-        return self._written_out(algebra.add(*averages))
+        averages = algebra.add(*(algebra.scale(self._as_average(k), x) for k, x in value.items()))
+        return value if averages == value else self._written_out(averages)
 
     @property
     def _tags(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ are known for a closed shell: in its ground state, its first excited singlet and
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from derivations.proof import axioms, orbitals
@@ -54,7 +55,11 @@ class Configurations:
         return known.get(state) if orbitals.multiplicity(self.algebra) == 1 else None
 
     def in_orbitals(self, value: Polynomial) -> Polynomial:
-        return replaced(self.algebra, value, self._atom)
+        def once(factor: Factor) -> Polynomial | None:
+            key = "in orbitals", factor, *self.ions.items()
+            return self.algebra.cached(key, partial(self._atom, factor))
+
+        return replaced(self.algebra, value, once)
 
     def density(self, point: Point, state: Label, position: Label) -> Polynomial | None:
         """Σ_p θ_p φ_p(r)², if the occupations are known."""
