@@ -4,9 +4,11 @@ The spin-adapted basis, with orbitals in place of sites, lists the states. Those
 configuration differ in how the open shells are coupled, and are degenerate at every potential.
 """
 
+from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import combinations
 from operator import add
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import gmpy2
@@ -48,7 +50,7 @@ def is_connected(system: ElectronSystem) -> bool:
     return bool(reached.all())
 
 
-class Orbitals:
+class OneBodyProblem:
     """The one-body problem and the integrals, which are the same in every sector."""
 
     def __init__(self, system: ElectronSystem) -> None:
@@ -76,7 +78,7 @@ class Orbitals:
 class ElectronOperators:
     """What the spectra of one sector share. Each part is built when it is first needed."""
 
-    def __init__(self, system: ElectronSystem, orbitals: Orbitals) -> None:
+    def __init__(self, system: ElectronSystem, orbitals: OneBodyProblem) -> None:
         self.orbitals = orbitals
         self.basis = spin_basis(system.sites, system.electrons, system.multiplicity)
         self.occupations = Occupations(self.basis.occupations)
@@ -140,6 +142,16 @@ class ElectronOperators:
         return self._exchanges[key]
 
 
+class Configuration(NamedTuple):
+    """The states that fill the orbitals alike, and differ in how their spins are coupled."""
+
+    places: list[int]
+    filled: tuple[int, ...]
+    """The orbital of each electron."""
+    exchanges: dict[tuple[int, int], Reals]
+    """For each two open shells p < q, the matrix that multiplies (pq|qp) in W."""
+
+
 class KohnShamSpectrum(Spectrum):
     """From the one-body problem. The many-body one serves vectors and mixed levels only."""
 
@@ -175,12 +187,14 @@ class KohnShamSpectrum(Spectrum):
         """The sum over the state's electrons of the value for their orbitals."""
         return reduce(add, [values[p] for p in self._filled[k]] or [values[0] * 0])
 
+    @property
+    def integrals(self) -> two_body.Integrals:
+        return self._electrons.orbitals.integrals
+
     @per_state
-    def _integrals(self, last: int) -> tuple[Reals, Reals]:
+    def _coulomb_and_exchange(self, last: int) -> tuple[Reals, Reals]:
         orbitals = self._electrons.orbitals_in(self._states)
-        return self._electrons.orbitals.integrals.coulomb_and_exchange(
-            self._pairs.vectors[:, :orbitals]
-        )
+        return self.integrals.coulomb_and_exchange(self._pairs.vectors[:, :orbitals])
 
     @per_state
     def _many_body(self, _: int) -> ManyBodySpectrum:
@@ -207,6 +221,24 @@ class KohnShamSpectrum(Spectrum):
         return self._many_body(0).vector(k)
 
     @per_state
+    def density_matrix(self, k: int) -> Reals:
+        """<E_ij> between the sites."""
+        state, sites = self.vector(k), self.system.sites
+        elements = self._electrons.basis.generators(np.ones((sites, sites), dtype=bool))
+        terms = elements.roots()[elements.code] * state[elements.bra] * state[elements.ket]
+        upper = zeros(sites, sites)
+        np.add.at(upper, (elements.p, elements.q), terms)
+        return upper + upper.T + np.diag(self.density(k))
+
+    def configurations(self, count: int) -> Iterator[Configuration]:
+        """Those of the levels that the lowest `count` states reach."""
+        found: dict[tuple[int, ...], list[int]] = {}
+        for k in range(self.level(count - 1).stop):
+            found.setdefault(tuple(self._filled[k]), []).append(k)
+        for filled, places in found.items():
+            yield Configuration(places, filled, self._electrons.exchanges(self._states[places]))
+
+    @per_state
     def density(self, k: int) -> Reals:
         if not self.is_unique(k):
             return self._many_body(0).density(k)
@@ -229,7 +261,7 @@ class KohnShamSpectrum(Spectrum):
     def _level_interactions(self, first: int) -> Reals:
         """The eigenvalues of W among the spin couplings of one configuration."""
         level, filled = self.level(first), self._filled[first]
-        coulomb, exchange = self._integrals(len(self._states) - 1)
+        coulomb, exchange = self._coulomb_and_exchange(len(self._states) - 1)
         spin = self._electrons.exchanges(self._states[level.start : level.stop])
         common, matrix = 0, zeros(len(level), len(level))
         for p, q in combinations(filled, 2):
