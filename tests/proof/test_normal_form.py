@@ -7,6 +7,7 @@ Set EDFTCHECK_PROOF_EXAMPLES for a longer run.
 
 import os
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
@@ -45,7 +46,7 @@ from derivations.proof.reduction import Reducer
 from derivations.proof.terms import Unsupported, labels_of
 from derivations.strategies import KINDS, expressions
 from numerics.arithmetic.precision import identity, reals
-from numerics.errors import Unsolved
+from numerics.errors import InputError, Unsolved
 from paper_checks.evaluate import Undecided
 from paper_checks.evaluate.analysis import depth
 from paper_checks.evaluate.environment import key
@@ -156,7 +157,9 @@ class Numbers:
             case "T" | "W" | "g":
                 return getattr(self, head.name)
             case "pair":
-                return floats(self.solver.pair_interaction)
+                with suppress(InputError):
+                    return floats(self.solver.pair_interaction)
+                reject()  # an abstract space has none
             case "density operator":
                 return self.n_hat
             case "weight":
