@@ -11,7 +11,7 @@ from numerics.readers.text import located, quote
 from numerics.weights import read_ensemble
 from paper_checks.evaluate import NoValue
 from paper_checks.evaluate.frames import in_sector, orthonormal
-from paper_checks.samples import TRIAL_VARIABLES, Sample
+from paper_checks.samples import PARAMETER, TRIAL_VARIABLES, Sample
 
 
 def with_trial_values(sample: Sample, texts: Iterable[str] | str) -> Sample:
@@ -20,16 +20,23 @@ def with_trial_values(sample: Sample, texts: Iterable[str] | str) -> Sample:
     for text in [texts] if isinstance(texts, str) else texts:
         name, _, numbers = (word.strip() for word in text.partition("="))
         with located(f"--at {quote(text)}"):
-            if name not in TRIAL_VARIABLES:
-                raise InputError(f"write NAME=VALUES with one of {', '.join(TRIAL_VARIABLES)}")
+            if name not in TRIAL_VARIABLES and not name.startswith(PARAMETER):
+                raise InputError(
+                    f"write NAME=VALUES with one of {', '.join(TRIAL_VARIABLES)}, "
+                    f"or {PARAMETER}c=VALUE for a number c of the claim's own"
+                )
             found[name] = tuple(map(exact, numbers.split(","))) if numbers else ()
-            _check(name, found[name], sample)
+            _check(name if name.startswith(PARAMETER) else name.rstrip("'"), found[name], sample)
     return replace(sample, at=tuple(found.items()))
 
 
 def _check(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
     if name in ("frame", "Gamma"):
         _check_states(name, values, sample)
+        return
+    if name.startswith(PARAMETER):
+        if len(values) != 1:
+            raise InputError(f"{name} takes one number, not {len(values)}")
         return
     system = sample.system
     sizes = {"alpha": 1, "zeta": len(sample.weights), "f": system.sites**2}

@@ -8,7 +8,7 @@ from derivations.latex import to_text
 from derivations.notation import Equation, Role, chain, variables
 from derivations.notation.algebra import IndexSum
 from derivations.notation.calculus import Extremum
-from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO
+from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO, ZERO_MEAN
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Link
 from derivations.proof import Proof
@@ -16,7 +16,7 @@ from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
 from paper_checks.evaluate.environment import is_over_states
-from paper_checks.evaluate.errors import NoOrbital, NotReal, NotWhole
+from paper_checks.evaluate.errors import Inadmissible, NoOrbital, NotReal, NotWhole
 from paper_checks.judging.approximations import approximate_links
 from paper_checks.judging.judge import Outcome, Status
 from paper_checks.judging.measures import exact_parts
@@ -28,6 +28,7 @@ from paper_checks.wording import causes
 _SEARCHED = "as far as a search against it shows; it can still fail elsewhere"
 _LOCAL = "with a min or max that is a local one; the search found none beyond it"
 _WHERE = {
+    Inadmissible.status: "where the weights that it names are in order",
     NotReal.status: "where its roots are real",
     NoOrbital.status: "for systems that have the orbitals it names",
     NotWhole.status: "for systems whose orbital numbers and limits are whole, as N/2 is for even N",
@@ -101,6 +102,7 @@ def conclude(
     if verdict in (Verdict.PROVED, Verdict.VERIFIED) and not options.given:
         is_wider = tally.abstract and not tally.beyond_electrons
         scope = f"{_ELECTRONS}, {_ABSTRACT}" if is_wider else _ELECTRONS
+        scope = "the Hubbard dimer alone" if equation.setting.dimer else scope
         if tally.beyond_electrons:
             common["notes"] += (_ONLY_ELECTRONS,)
     return Result(
@@ -119,7 +121,7 @@ def _conditions(
 ) -> tuple[str, ...]:
     found = set(tally.conditions)
     if evidence.proof and evidence.proved:
-        found |= {ONE_INVERSE, ONE_ZERO}.intersection(evidence.proof.conditions)
+        found |= {ONE_INVERSE, ONE_ZERO, ZERO_MEAN}.intersection(evidence.proof.conditions)
     found |= {_WHERE[cause] for cause in _WHERE.keys() & tally.set_aside.keys()}
     conditions = sorted(found)
     if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
@@ -166,7 +168,7 @@ def _doubt(tally: Tally, totals: Totals, options: RunOptions) -> str | None:
         why = tally.first[Status.SET_ASIDE][1].reason
         if not tally.counts[Status.HOLDS]:
             return f"it has a value on no sample: {why}"
-        if not (tally.general or options.given):
+        if not (tally.general or options.given or options.setting.dimer):
             return f"it has no value on any sample with three sites and three states: {why}"
     if tally.counts[Status.HOLDS] == tally.abstract:
         return "it has a value on no system of electrons"

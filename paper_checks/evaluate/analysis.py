@@ -19,6 +19,7 @@ from derivations.notation import (
     v_int,
 )
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
+from derivations.notation.analysis import DefiniteIntegral, Expansion, Infinity, Limit
 from derivations.notation.calculus import At, Search, StationaryState
 from derivations.notation.expression import Abbreviation, Number
 from derivations.notation.letters import Quantity, definition
@@ -26,7 +27,7 @@ from derivations.notation.node import FACTOR, Node
 from derivations.notation.operators import Commutator
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain
-from derivations.notation.variables import Index, Ion, Level, Shifted
+from derivations.notation.variables import Index, Ion, Level, Shifted, WeightTuple
 from paper_checks.evaluate.environment import is_inverted
 
 CONSTANT, NONLINEAR = "constant", "nonlinear"
@@ -100,10 +101,37 @@ def depth(node: Node) -> int:
 
 
 @cache
+def limit_depth(node: Node) -> int:
+    """How deeply limits nest. An expansion is a limit of the whole of its chain."""
+    expansions = [x for x in node.children if isinstance(x, Expansion)]
+    others = [limit_depth(x) + bool(expansions) for x in node.children if x not in expansions]
+    return isinstance(node, Limit | Expansion) + max([0, *others, *map(limit_depth, expansions)])
+
+
+@cache
+def has_an_integral(top: Node) -> bool:
+    return any(isinstance(x, DefiniteIntegral) for x in top.walk())
+
+
+@cache
+def is_explicit(top: Node) -> bool:
+    """Whether it is a formula in its variables, for which nothing has to be solved."""
+    return not any(isinstance(x, Quantity | Abbreviation) for x in top.walk())
+
+
+def infinite_sign(node: Node) -> int:
+    """1 for ∞, -1 for -∞, and 0 for anything else."""
+    if isinstance(node, Negative):
+        return -infinite_sign(node.body)
+    return int(isinstance(node, Infinity))
+
+
+@cache
 def states_needed(top: Node) -> int:
     """The smallest ensemble in which every state that is named exists."""
     named = [x.number for x in top.walk() if isinstance(x, Level)]
     shifted = [x.index.lowest + x.offset for x in top.walk() if isinstance(x, Shifted)]
+    named += [len(x.excited) for x in top.walk() if isinstance(x, WeightTuple)]
     return 1 + max([0, *named, *shifted, *(x.lowest for x in top.free if isinstance(x, Index))])
 
 

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any, NamedTuple, TypeGuard
 
-from derivations.notation import Kind, Phi, Psi, n, v, v_ext, v_int
+from derivations.notation import Kind, Parameter, Phi, Psi, n, v, v_ext, v_int
 from derivations.notation.algebra import Inverse
 from derivations.notation.calculus import (
     At,
@@ -17,6 +17,7 @@ from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import Node
 from derivations.notation.orbitals import OrbitalIndex
 from derivations.notation.variables import Index, Named
+from paper_checks.samples import PARAMETER
 
 Environment = dict[str, Any]
 """A variable's key → its `Point`; an index's or a position's → an int; GAUGE, INVERSE → a Gauge."""
@@ -45,6 +46,8 @@ class OrbitalChoice(NamedTuple):
 @cache
 def key(variable: Named) -> str:
     """A variable's name in an environment."""
+    if isinstance(variable, Parameter):
+        return PARAMETER + variable.name
     if isinstance(variable, OrbitalIndex):
         return f"<{'spin ' if variable.spin else ''}orbital {variable.name}>"
     return f"{variable.name}≥{variable.lowest}" if isinstance(variable, Index) else variable.name
@@ -78,8 +81,9 @@ def dependencies(node: Node) -> frozenset[str]:
         return inner if is_variable else inner | {GAUGE, "xi", key(node.varied)}
     if isinstance(node, Inverse):
         return inner | {INVERSE}
-    if isinstance(node, Extremum):  # its starting points use the trial values
-        return inner | {"xi", "n", "v", "v_ext"}
+    if isinstance(node, Extremum) and node.variable.kind is not Kind.SCALAR:
+        # Its starting points use the trial values.
+        return inner | {"xi", "n", "v", "v_ext", key(node.variable)}
     return inner
 
 

@@ -1,5 +1,7 @@
 """Why an expression may have no value on a sample."""
 
+from typing import Any
+
 from numerics.errors import Unsolved
 
 
@@ -43,5 +45,34 @@ class TooLarge(NoValue):
     status = "too_large"
 
 
+class Kink(NoValue):
+    """An integrand is not smooth on the way."""
+
+    status = "crossing_on_the_path"
+
+
+class Inadmissible(NoValue):
+    """Particular weights are negative or out of order, as ξ_1 = 0 is beside ξ_2 > 0."""
+
+    status = "inadmissible_weights"
+
+    def __init__(
+        self, message: str = "the weights that it names are negative or out of order"
+    ) -> None:
+        super().__init__(message)
+
+
 class Undecided(ArithmeticError):
     """The expression may have a value, but it was not found. No sample makes up for this."""
+
+
+class NoLimit(Undecided):
+    """A limit is infinite, or differs between the two sides.
+
+    `nearest` is the value closest to the point, or the two limits. `sign` is that of an infinite
+    limit, and 0 if it has none.
+    """
+
+    def __init__(self, message: str, nearest: Any = None, sign: int = 0) -> None:
+        super().__init__(message)
+        self.nearest, self.sign = nearest, sign

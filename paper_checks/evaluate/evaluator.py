@@ -130,7 +130,7 @@ class Evaluator(Walker[Any]):
         env = self.in_gauge({ORBITALS: OrbitalChoice()}, self.gauge)
         for name in VARIABLES:
             if name in wanted or (name == "n" and FIXED_N in wanted):
-                env = self.bind(env, name, getattr(self.trial, name))
+                env = self.bind(env, name, self.trial[name])
         return env
 
     def in_gauge(self, env: Environment, gauge: Gauge) -> Environment:

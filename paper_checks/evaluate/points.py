@@ -61,6 +61,10 @@ class Points:
         self._orbitals: dict[int, Any] = {}
         self._centres: dict[Hashable, list[tuple[np.ndarray, Any]]] = {}
 
+    def share_values(self, other: "Points") -> None:
+        """Use the other's `Point` objects, so that one environment serves both."""
+        self._points = other._points
+
     def intern(self, value: Any) -> Point:
         key = self._rounded(value)
         if (point := self._points.get(key)) is None:

@@ -10,8 +10,15 @@ from gmpy2 import get_context, mpfr
 from numerics.arithmetic.precision import Reals, largest, zeros
 
 MIN_DIGITS = 20
+PLAIN_DIGITS = 4
+"""Written numbers as short as this hide nothing."""
 _GUARD = 12  # for the large derivatives near a small gap
 _MARGIN = 5
+_CONVERGED = 3  # the digits by which an integral or a limit is better than is asked for
+_CANCELLED = 30  # what a limit's quotient may lose, beyond as many digits as are asked for
+_HIGHEST_ORDER = 6  # of a quotient whose written numbers bring the point closer
+SMALLEST_SCALE = 1e-3
+"""An integrand or a limit below this may be all noise, and converges as if it were this large."""
 _FLOAT_DIGITS = 16
 
 
@@ -26,19 +33,40 @@ class Precision:
     digits: int
     depth: int
     tails: int = 0
+    limits: int = 0
+    """How deeply limits nest. Each takes more digits, which cancel as the point is approached."""
+    hidden: int = 0
+    """The decades by which written numbers may narrow the range in which a limit shows."""
+
+    @property
+    def _per_limit(self) -> int:
+        return self.digits + _CANCELLED + _HIGHEST_ORDER * self.hidden
+
+    @property
+    def _held(self) -> int:
+        """The digits of each value, before any cancel in a limit."""
+        return self.digits + self.limits * self._per_limit
+
+    def converged_digits(self, depth: int, limits: int) -> int:
+        """The digits of an integral or limit with so many derivatives and limits, itself included.
+
+        Those that may stand around it magnify its error.
+        """
+        around = max(0, self.depth - depth) * self.step_digits
+        return self.digits + _CONVERGED + around + max(0, self.limits - limits) * self._per_limit
 
     @property
     def step_digits(self) -> int:
-        return (self.digits + _GUARD + 1) // 2 + self.tails
+        return (self._held + _GUARD + 1) // 2 + self.tails
 
     @property
     def working(self) -> int:
-        return self.digits + _GUARD // 2 + self.depth * self.step_digits + self.tails
+        return self._held + _GUARD // 2 + max(self.depth * self.step_digits, _GUARD) + self.tails
 
     @property
     def negligible_digits(self) -> int:
         """A number below 10 to minus this is zero."""
-        return self.digits + _MARGIN
+        return self._held + _MARGIN
 
     @property
     def singular_digits(self) -> int:
@@ -56,6 +84,9 @@ class RoughPrecision(Precision):
     @property
     def working(self) -> int:
         return _FLOAT_DIGITS
+
+    def converged_digits(self, depth: int, limits: int) -> int:
+        return self.digits + _CONVERGED - depth
 
 
 def power_of_ten(exponent: int) -> mpfr:

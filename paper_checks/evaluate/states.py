@@ -18,7 +18,7 @@ from numerics.arithmetic.precision import Reals, identity, padded
 from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.analysis import has_a_constant, is_a_maximum
-from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted, key
+from paper_checks.evaluate.environment import FIXED_N, GAUGE, LEVEL, Environment, is_inverted
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Eigenstate, Evaluator
 from paper_checks.evaluate.operators import is_linear
@@ -159,4 +159,4 @@ def _overlap(value: Evaluator, node: Overlap, env: Environment) -> mpfr:
 
 @RULES.on(DensityOperator)
 def _density_operator(value: Evaluator, node: DensityOperator, env: Environment) -> Reals:
-    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + env[key(node.position)])
+    return unit(value.system.sites + OPERATOR_PARTS, OPERATOR_PARTS + value(node.position, env))

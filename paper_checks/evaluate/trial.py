@@ -20,7 +20,22 @@ from paper_checks.evaluate.gauge import Gauges, random_reals
 from paper_checks.evaluate.points import Points
 from paper_checks.samples import Sample
 
-VARIABLES = ("xi", "v_ext", "n", "v", "alpha", "zeta", "Psi", "Phi", "f", "frame", "Gamma")
+VARIABLES = (
+    "xi",
+    "v_ext",
+    "n",
+    "v",
+    "n'",
+    "v'",
+    "alpha",
+    "zeta",
+    "Psi",
+    "Phi",
+    "f",
+    "frame",
+    "Gamma",
+)
+_PRIMED = {"n'": "other_n", "v'": "other_v"}
 _ATTEMPTS = 5
 _MOST_MIXED = 24  # the rank of a generic density operator, if the sector has more states
 _DEGENERATE = 1e-15  # levels this close give no unit of energy
@@ -46,7 +61,10 @@ class Trial:
         self.xi = reals(sample.ensemble.weights)
         self.v_ext = external_potential(sample)
         for name, values in sample.at:
-            setattr(self, name, self._given(name, reals(values)))
+            setattr(self, _PRIMED.get(name, name), self._given(name, reals(values)))
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, _PRIMED.get(name, name))
 
     def _given(self, name: str, values: Reals) -> Any:
         """A value that the sample names, in place of the one that its seed would give."""
@@ -120,8 +138,19 @@ class Trial:
 
     @cached_property
     def n(self) -> Reals:
+        return self._density("n")
+
+    @cached_property
+    def other_n(self) -> Reals:
+        return self._density("n'")
+
+    @cached_property
+    def other_v(self) -> Reals:
+        return self.v_ext + self._random("v'", self.sites) * self.spacing / 2
+
+    def _density(self, name: str) -> Reals:
         def candidate(attempt: int) -> Reals:
-            push = self._random(f"n{attempt}", self.sites) * self.spacing / 3 ** (attempt + 1)
+            push = self._random(f"{name}{attempt}", self.sites) * self.spacing / 3 ** (attempt + 1)
             return self.points.ensemble_density(self.v_ext + push, self.xi, mpfr(1))
 
         return self._first(candidate, lambda density: self.require_assumptions(density, self.xi))

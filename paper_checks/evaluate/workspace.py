@@ -9,14 +9,22 @@ from gmpy2 import log10, mpfr
 from derivations.notation.node import Node
 from numerics.arithmetic.precision import real, reals, working_digits
 from numerics.systems import ElectronSystem
-from paper_checks.evaluate import algebra, extrema  # noqa: F401  (their rules)
-from paper_checks.evaluate.analysis import depth, ions_named, states_needed
+from paper_checks.evaluate import algebra, extrema, functions, integrals, limits  # noqa: F401  (their rules)
+from paper_checks.evaluate.analysis import (
+    depth,
+    has_an_integral,
+    ions_named,
+    limit_depth,
+    literal_digits,
+    states_needed,
+)
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import ALLOWANCE, Evaluator
 from paper_checks.evaluate.gauge import Gauge
 from paper_checks.evaluate.points import Points, solver_for
-from paper_checks.evaluate.precision import MIN_DIGITS, Precision, power_of_ten
+from paper_checks.evaluate.precision import MIN_DIGITS, PLAIN_DIGITS, Precision, power_of_ten
 from paper_checks.evaluate.trial import Trial
+from paper_checks.evaluate.two_sites import evaluator_for
 from paper_checks.samples import Sample
 
 MAX_DEPTH = 12
@@ -59,19 +67,28 @@ class Workspace:
             raise NoValue(f"the system has no state {states - 1}")
         return sample.with_states(states) if states > sample.states else sample
 
+    def _precision(self, digits: int, nodes: Sequence[Node]) -> Precision:
+        """Most claims share one precision, and so what is solved. A path has its own points."""
+        deepest, nested = max([0, *map(depth, nodes)]), max([0, *map(limit_depth, nodes)])
+        if not nested and not any(map(has_an_integral, nodes)):
+            return Precision(digits, max(2, deepest), self._tails)
+        hidden = max(map(literal_digits, nodes)) if nested else 0
+        return Precision(digits, deepest, self._tails, nested, max(0, hidden - PLAIN_DIGITS))
+
     @contextmanager
     def evaluator(
         self, digits: int, nodes: Sequence[Node] = (), *, gauge: Gauge = Gauge.FIXED
     ) -> Iterator[Evaluator]:
         """An evaluator fit for these nodes, with its precision in force."""
         sample = self.holding(nodes)
-        precision = Precision(max(digits, MIN_DIGITS), max([2, *map(depth, nodes)]), self._tails)
+        precision = self._precision(max(digits, MIN_DIGITS), nodes)
         if precision.depth > MAX_DEPTH:
             raise Undecided(f"its derivatives nest more than {MAX_DEPTH} deep")
         with working_digits(precision.working):
-            key = precision, sample.states, sample.members, gauge
+            kind = evaluator_for(nodes)
+            key = precision, sample.states, sample.members, gauge, kind.__name__
             if key not in self._evaluators:
-                self._evaluators[key] = Evaluator(sample, precision, gauge=gauge)
+                self._evaluators[key] = kind(sample, precision, gauge=gauge)
             self._evaluators[key].allowance = ALLOWANCE
             yield self._evaluators[key]
 

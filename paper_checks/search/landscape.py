@@ -18,6 +18,7 @@ from derivations.notation import Setting
 from numerics.arithmetic.precision import Floats
 from numerics.members import Members
 from numerics.systems import ElectronSystem, System, spin_dimension
+from paper_checks.evaluate.ranges import Range
 from paper_checks.samples import Sample
 from paper_checks.search.in_setting import normalised
 
@@ -30,6 +31,7 @@ Coordinates = dict[str, Floats]
 Values = dict[str, list[Any]]
 """The numbers of a sample by name: floats during a search, and Fractions for a verdict."""
 
+_DENSITIES = ("n", "n'")
 _STEPS = ("xi", "zeta")  # each weight exceeds the next by a step, so any steps keep them in order
 
 
@@ -52,6 +54,8 @@ class Landscape:
     """Multiples of U that are added to v_ext. There configurations resonate, and a lattice is
     at its most sensitive, in a range too narrow to be met by chance."""
     setting: Setting = field(default_factory=Setting)
+    ranges: Mapping[str, Range] = field(default_factory=dict, hash=False)
+    """Those of the claim's own numbers."""
 
     @property
     def states(self) -> int:
@@ -70,6 +74,7 @@ class Landscape:
             dimension if x.sector == self.members[0].sector else spin_dimension(sites, *x.sector)
             for x in self.members
         )
+        trial |= {"n'": trial["n"], "v'": trial["v"]} | dict.fromkeys(self.ranges, 1)
         sizes = {name: size for name, size in trial.items() if name in self.variables}
         if self.given:
             return sizes
@@ -97,11 +102,12 @@ class Landscape:
         )
         if "alpha" in x:
             found["alpha"] = np.clip(0.5 + 0.4 * x["alpha"], 0, 1)
-        if "v" in x:
-            found["v"] = external + unit * (_push(x["v"][1:]) + _sparse(x["v"][0]))
+        found |= {name: _within(ends, x[name]) for name, ends in self.ranges.items() if name in x}
+        for name in (name for name in ("v", "v'") if name in x):
+            found[name] = external + unit * (_push(x[name][1:]) + _sparse(x[name][0]))
         values = {name: array.tolist() for name, array in found.items()}
-        if "n" in x:
-            values["n"] = density(self.sample(values), external + unit * _push(x["n"])).tolist()
+        for name in (name for name in _DENSITIES if name in x):
+            values[name] = density(self.sample(values), external + unit * _push(x[name])).tolist()
         return values
 
     def _system(self, x: Coordinates, unit: float) -> Coordinates:
@@ -125,10 +131,11 @@ class Landscape:
     def sample(self, values: Mapping[str, list[Any]]) -> Sample:
         """The sample with these numbers. It meets every constraint exactly if they are exact."""
         at = {name: list(values[name]) for name in sorted(self.variables) if name in values}
-        for name, total in (("n", self.members[0].electrons), ("dn", 0)):
+        for name, total in (*((x, self.members[0].electrons) for x in _DENSITIES), ("dn", 0)):
             if name in at:
                 free = max(range(self.sites), key=lambda r: at[name][r] * (2 - at[name][r]))
                 at[name][free] += total - sum(at[name])
+        at |= {name: [ends.clipped(*at[name])] for name, ends in self.ranges.items() if name in at}
         if "zeta" in at:
             at["zeta"] = list(self._weights(at["zeta"]))
         base = self.given or Sample(
@@ -169,6 +176,17 @@ class Landscape:
         )
 
 
+def _within(ends: Range, x: Floats) -> Floats:
+    """A number of any size in its range, or a little beyond, where `sample` puts it on the end."""
+    lowest, highest, _ = ends
+    if lowest is not None and highest is not None:
+        return float(lowest) + float(highest - lowest) * (0.5 + 0.4 * x)
+    away = np.sinh(2.5 * x) / 8
+    if lowest is not None:
+        return float(lowest) + 0.25 + away
+    return away if highest is None else float(highest) - 0.25 - away
+
+
 def _sparse(x: Any) -> Any:
     """Zero for an ordinary coordinate, and of any size beyond."""
     return np.sinh(2 * (x - np.clip(x, -0.7, 0.7)))
@@ -188,6 +206,10 @@ def rounded(values: Values, digits: int) -> Values:
     """Exact numbers of so many significant digits. An occupation keeps its distance from 2."""
 
     def exact(name: str, x: float) -> Fraction:
-        return 2 - exact("", 2 - x) if name == "n" and x > 1 else Fraction(f"{x:.{digits - 1}e}")
+        return (
+            2 - exact("", 2 - x)
+            if name in _DENSITIES and x > 1
+            else Fraction(f"{x:.{digits - 1}e}")
+        )
 
     return {name: [exact(name, float(x)) for x in row] for name, row in values.items()}
