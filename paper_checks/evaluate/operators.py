@@ -10,6 +10,7 @@ from derivations.notation.algebra import MatrixElement, Overlap, Product
 from derivations.notation.node import FACTOR, Place
 from derivations.notation.operators import Outer, Trace
 from derivations.notation.sympy_tools import Name
+from derivations.notation.two_sites import Delta_v, DimerVariable
 from derivations.notation.variables import Variable, any_Gamma
 from numerics.arithmetic.precision import Reals
 from paper_checks.evaluate.analysis import stands_for
@@ -23,7 +24,7 @@ LARGEST_TRACE = 1000
 
 _OPERAND = Variable._make(Name("<operand>"), kind=Kind.STATE)
 """The state on which an operator acts, held fixed inside its sums, derivatives and integrals."""
-_MOVES_ALONG = {n: FIXED_N, v_ext: LEVEL}
+_MOVES_ALONG = {n: {FIXED_N}, v_ext: {LEVEL, key(Delta_v)}}
 
 RULES.refuse(Outer, hint="an outer product has a value only where it acts on a state or is traced")
 
@@ -111,7 +112,9 @@ def _is_made_of_states(operator: Expression) -> bool:
 def _changes(node: Expression, place: Place, others: tuple[Expression, ...]) -> bool:
     """Whether the node binds or varies a variable that the other factors depend on."""
     variables = {*place.bound, *([] if node.varied is None else [node.varied])}
-    names = {*map(key, variables), *(_MOVES_ALONG.get(x) for x in variables)}
+    if any(isinstance(x, DimerVariable) for x in variables):  # t and U are hidden in T and W
+        return bool(others)
+    names = set(map(key, variables)).union(*(_MOVES_ALONG.get(x, ()) for x in variables))
     return any(names & dependencies(x) for x in others)
 
 

@@ -28,6 +28,7 @@ from derivations.notation.calculus import At, Search
 from derivations.notation.node import FACTOR, Node
 from derivations.notation.operators import Pointwise, Trace, TrialState
 from derivations.notation.orbitals import OrbitalSum
+from derivations.notation.two_sites import U, t
 from derivations.notation.variables import Variable
 from numerics.arithmetic.precision import Reals, identity
 from paper_checks.evaluate.analysis import stands_for
@@ -53,6 +54,7 @@ _LINEAR = (
 )
 """The nodes whose rules only add and scale their body, and so take forms as well as numbers."""
 _BRACKETS = (MatrixElement, Overlap, DensityOf, Trace)
+_OF_THE_SYSTEM = (key(t), key(U))
 
 
 @cache
@@ -88,14 +90,18 @@ def is_quadratic(top: Node, variable: Variable) -> bool:
 class _Intercepted(Evaluator):
     """The evaluator, with `answer` asked first about whatever depends on the searched variable."""
 
-    __slots__ = ("answer", "base", "name", "token")
+    __slots__ = ("answer", "base", "name", "system_at", "token")
 
     def __init__(self, base: Evaluator, name: str, answer: Callable[[Any, Environment], Any]):
         self.__dict__ = base.__dict__
         self.base, self.name, self.answer, self.token = base, name, answer, Point(None)
 
     def of(self, node: Node, env: Environment) -> Any:
+        self.system_at = [env.get(x) for x in _OF_THE_SYSTEM]
         return self(node, {**env, self.name: self.token})
+
+    def bind(self, environment: Environment, name: str, value: Any) -> Environment:
+        return self.base.bind(environment, name, value)
 
     def __call__(self, expression: Node, environment: Environment) -> Any:
         if environment[self.name] is not self.token or self.name not in dependencies(expression):
@@ -104,6 +110,8 @@ class _Intercepted(Evaluator):
         node = _opened(expression)
         if isinstance(node, Search):
             raise Undecided("a min or max inside a search over states depends on those states")
+        if [environment.get(x) for x in _OF_THE_SYSTEM] != self.system_at:
+            raise Undecided("t or U changes inside a search over states")
         found = self.answer(node, environment)
         return RULES[type(node)](self, node, environment) if found is None else found
 
