@@ -66,7 +66,7 @@ class Points:
         self._points = other._points
 
     def intern(self, value: Any) -> Point:
-        key = self._rounded(value)
+        key = getattr(value, "shape", ()), self._rounded(value)  # a state is no matrix of one row
         if (point := self._points.get(key)) is None:
             if not is_finite(np.sum(value)):
                 raise NoValue("a variable is given a value that is not finite")

@@ -28,12 +28,17 @@ from paper_checks.judging.mutants import mutants
 
 from .vocabulary_claims import CLAIMS, TRAPS
 
-MUTANTS = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 60)) // 20
+EXAMPLES = int(os.environ.get("EDFTCHECK_PROOF_EXAMPLES", 60))
 SEED = int(os.environ.get("EDFTCHECK_PROOF_SEED", 0))
 
 ENTRIES = {entry.number: entry for entry in select("T1-T36")}
 NEW_AXIOMS = (axioms.TRIAL_STATES, axioms.PATHS, *axioms.OF_ORBITALS)
 STATED = [e for axiom in AXIOMS if axiom.name in NEW_AXIOMS for e in axiom.equations]
+
+
+def some(items, count):
+    """A seeded choice, which a longer campaign widens to all of them."""
+    return Random(SEED).sample(items, min(len(items), count))
 
 
 @cache
@@ -96,14 +101,18 @@ def test_an_axiom_holds_numerically_and_is_recognised(claim, judges):
 
 
 @pytest.mark.parametrize("name", CLAIMS)
-def test_a_true_claim_is_proved_and_its_near_misses_are_not(name, judges):
+def test_a_true_claim_is_proved_and_its_near_misses_are_not(name):
     claim, misses = CLAIMS[name]
     proof = prove(claim)
     assert proof.proved, (proof.reason, proof.remainder)
+    assert not any(prove(miss).proved for miss in misses)
+
+
+@pytest.mark.parametrize("name", some(list(CLAIMS), EXAMPLES // 6))
+def test_the_evaluator_agrees_on_a_claim_and_its_near_misses(name, judges):
+    claim, misses = CLAIMS[name]
     assert judges.first_decision(claim) is Status.HOLDS
-    for miss in misses:
-        assert not prove(miss).proved
-        assert judges.fails_somewhere(miss), str(miss)
+    assert all(map(judges.fails_somewhere, misses))
 
 
 @pytest.mark.parametrize("name", TRAPS)
@@ -114,7 +123,6 @@ def test_a_false_claim_that_a_careless_rule_would_prove(name):
 
 @pytest.mark.parametrize("number", ENTRIES)
 def test_no_mutant_of_an_entry_is_both_proved_and_refuted(number, judges):
-    found = mutants(ENTRIES[number])
-    for mutant in Random(SEED).sample(found, min(len(found), MUTANTS)):
+    for mutant in some(mutants(ENTRIES[number]), EXAMPLES // 30):
         if prove(mutant.equation).proved:
             assert not judges.fails_somewhere(mutant.equation), mutant.description

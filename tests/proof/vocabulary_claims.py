@@ -201,7 +201,9 @@ CLAIMS = {
     "correlation of a family": pairs(E_c(bi), "≤", 0 * N),
     "correlation of an equi-ensemble": pairs(T_c(WeightTuple(THIRD, THIRD))[n], "≥", 0 * N),
     "sizes of correlation": pairs(Absolute(U_c(bi)), "≥", T_c(bi)),
-    "one changed weight": pairs(at(E(xi), xi[1], 0), "=", E(xi) - xi[1] * (E(1) - E(0)), E(0)),
+    "one changed weight": pairs(
+        at(E(xi), xi[1], xi[2]), "=", E(xi) + (xi[2] - xi[1]) * (E(1) - E(0)), E(xi)
+    ),
     # Hartree terms and explicit functionals
     "ghost of two states": pairs(
         E_H[n_ens(bi)] - (1 - w) * E_H[n_0] - w * E_H[n_1],
