@@ -2,7 +2,7 @@
 
 import time
 
-from derivations.equations import EQUATIONS
+from derivations.equations import EQUATIONS, select
 from derivations.notation import E_Hxc, Equation, Role, chain, equation, n, nu, variation, xi
 from derivations.proof import Proof, prove
 
@@ -26,6 +26,12 @@ def paper() -> None:
             print(f"not proved: Eq. {number}, {proof.reason}")
 
 
+def textbook() -> None:
+    results = [timed(x) for x in select("T1-T36")]
+    proved, total = sum(proof.proved for _, proof in results), sum(x for x, _ in results)
+    print(f"textbook: {proved} of {len(results)} proved in {total:.1f} s")
+
+
 def hopeless() -> None:
     body = E_Hxc(xi, nu)[n]
     for _ in range(12):
@@ -36,6 +42,7 @@ def hopeless() -> None:
 
 def main() -> None:
     paper()
+    textbook()
     hopeless()
 
 

@@ -1,6 +1,6 @@
 """From the evidence on one equation to its verdict."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from derivations.equations import EQUATIONS
@@ -12,6 +12,7 @@ from derivations.notation.conditions import ONE_INVERSE, ONE_ZERO, ZERO_MEAN
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Link
 from derivations.proof import Proof
+from derivations.proof.axioms import PAIR_POTENTIAL
 from derivations.steps import Step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
@@ -68,7 +69,7 @@ def conclude(
         "equation": equation,
         "samples": tally.counts[Status.HOLDS] + tally.counts[Status.FAILS],
         "set_aside": dict(sorted(tally.set_aside.items())),
-        "proof": evidence.proof,
+        "proof": _within_its_scope(evidence),
         "step": evidence.step,
         "approximations": approximations,
         "notes": (equation.note,) if equation.note else (),
@@ -114,6 +115,14 @@ def conclude(
         mutants=evidence.mutants,
         **common,
     )
+
+
+def _within_its_scope(evidence: Evidence) -> Proof | None:
+    """The proof, unless it takes W for a pair potential and a molecule refutes the claim."""
+    proof, system = evidence.proof, evidence.failure[0].system if evidence.failure else None
+    if proof and proof.proved and PAIR_POTENTIAL in proof.axioms and getattr(system, "eri", ()):
+        return replace(proof, proved=False, reason="its proof holds on lattices and grids alone")
+    return proof
 
 
 def _conditions(

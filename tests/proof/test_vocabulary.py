@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -23,6 +24,7 @@ from derivations.notation import (
 from derivations.notation.analysis import exp
 from derivations.notation.two_sites import U
 from derivations.proof import AXIOMS, axioms, prove
+from paper_checks import verify
 from paper_checks.judging.judge import Status
 from paper_checks.judging.mutants import mutants
 
@@ -68,6 +70,12 @@ def test_the_entries_use_the_new_axioms():
 )
 def test_the_scope_says_what_a_proof_needs(number, words):
     assert words in proof_of(number).scope
+
+
+def test_a_molecule_may_refute_what_is_proved_for_lattices():
+    molecule = Path(__file__).parents[2] / "examples" / "h2.fcidump"
+    [result] = verify(["T12"], system=molecule, digits=20, jobs=1)
+    assert (result.verdict, result.judges_disagree) == ("refuted", False)
 
 
 def test_the_steps_of_the_adiabatic_connection_show_the_antiderivative():
