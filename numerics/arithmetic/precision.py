@@ -29,7 +29,8 @@ QUADRATIC = 0.55
 MAX_JACOBI_SWEEPS = 60
 JACOBI_MARGIN = 2.0**-10
 """Off-diagonal entries are removed down to this share of a negligible number."""
-_ZERO, _ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
+ZERO, ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
+"""Exact at any precision, and quicker to name than to construct."""
 
 
 @cache
@@ -73,7 +74,7 @@ def real(x: Any) -> Real:
         x = gmpy2.mpq(x.numerator, x.denominator)
     elif isinstance(x, np.generic):
         x = x.item()
-    return gmpy2.mpfr(x) if isinstance(x, str) else _ZERO + x
+    return gmpy2.mpfr(x) if isinstance(x, str) else ZERO + x
 
 
 def reals(values: Iterable[Any]) -> Reals:
@@ -84,19 +85,19 @@ def reals(values: Iterable[Any]) -> Reals:
 
 def zeros(*shape: int) -> Reals:
     array = np.empty(shape, dtype=object)
-    array.fill(_ZERO)
+    array.fill(ZERO)
     return array
 
 
 def identity(size: int) -> Reals:
     matrix = zeros(size, size)
-    np.fill_diagonal(matrix, _ONE)
+    np.fill_diagonal(matrix, ONE)
     return matrix
 
 
 def largest(values: Reals) -> Real:
     """The largest absolute entry; 0 if there is none."""
-    return max(map(abs, values.flat), default=_ZERO)
+    return max(map(abs, values.flat), default=ZERO)
 
 
 def decimal(x: Any, digits: int) -> str:

@@ -48,7 +48,11 @@ class Perturbation:
         terms = 2 * weights[:, None, None] * (images @ solved.mT)
         response = -(terms + (couplings * factors[:, None]) @ couplings.mT).sum(axis=0)
         changes = solved + (couplings * self._inverse_gaps[:, None]) @ vectors
-        return response, np.einsum("krk->kr", couplings), changes.swapaxes(0, 1).reshape(len(response), -1)
+        return (
+            response,
+            np.einsum("krk->kr", couplings),
+            changes.swapaxes(0, 1).reshape(len(response), -1),
+        )
 
     def to_residuals(self, residuals: Floats, norms: Floats) -> tuple[Floats, Floats]:
         """The changes of the vectors and of the energies at a fixed potential, for each case.

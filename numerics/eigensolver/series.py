@@ -98,7 +98,9 @@ class _States:
         basis[0] = np.eye(size)
         potential, no_energy = centre.factors[:length, 0, 0, : self.sites], np.zeros((length, size))
         matrix = hamiltonian.fixed.times(basis[:1], self._unit, length)
-        matrix = limbs.carry(matrix + hamiltonian.densities.shifted_times(potential, no_energy, basis))
+        matrix = limbs.carry(
+            matrix + hamiltonian.densities.shifted_times(potential, no_energy, basis)
+        )
         states = np.arange(self.vectors.start, self.vectors.stop)
         for k, places in enumerate(self.places):
             own = slice(self.vectors.start + k * size, self.vectors.start + (k + 1) * size)
@@ -213,7 +215,9 @@ class Series:
             length, density = len(total), total[..., -self.sites :]
             if self._weights.any():
                 earlier = self.orders[order - 1][:length, :, self._densities].swapaxes(1, 2)
-                products = limbs.matmul(self._weights, earlier.reshape(*earlier.shape[:2], -1), length)
+                products = limbs.matmul(
+                    self._weights, earlier.reshape(*earlier.shape[:2], -1), length
+                )
                 collector = monomials.collector(self.variables, 1, order - 1)
                 density += collector @ products.reshape(length, -1, self.sites)
             density[..., self._pivot] = 0

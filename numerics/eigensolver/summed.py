@@ -62,9 +62,7 @@ class BlockPolynomials:
 class SummedEigenpairs(Eigenpairs):
     """The states of one block at one point of a series."""
 
-    def __init__(
-        self, hamiltonian: Hamiltonian, of: BlockPolynomials, point: SeriesPoint
-    ) -> None:
+    def __init__(self, hamiltonian: Hamiltonian, of: BlockPolynomials, point: SeriesPoint) -> None:
         self._of: BlockPolynomials
         self._point: SeriesPoint
         vars(self).update(

@@ -54,6 +54,8 @@ NOISE_FLOOR = 0.7
 """Steps that stop shrinking below this share of the working digits are rounding error."""
 FAILED_INVERSION = 5
 """Its cost, in trial potentials."""
+BRIEF_EFFORT = 10
+"""Trial potentials enough for a state that is easy to follow."""
 
 
 class NoSolution(Unsolved):
@@ -166,6 +168,13 @@ class OrbitalOptimised:
         with working_digits(self._search.digits):
             found = self._follow(state)
         return self._refine(found)
+
+    def state(self, index: int) -> Spectrum:
+        """The states of that solution. Raises Unsolved if it does not end at this index."""
+        found = self.solution(index)
+        if found.index != index:
+            raise NoSolution(f"state {index} ends as state {found.index} of its own potential")
+        return found.spectrum
 
     def alternatives(self, index: int, known: Iterable[Stationary] = ()) -> list[Stationary]:
         """Other solutions that are state `index` of their own potential, by rising energy.
@@ -318,7 +327,4 @@ def orbital_optimised_state(solver: Solver, potential: Iterable[Any], state: int
 
     Raises Unsolved, and soon, if following the state does not end at that index.
     """
-    found = OrbitalOptimised(solver, potential, effort=10).solution(state)
-    if found.index != state:
-        raise NoSolution(f"state {state} ends as state {found.index} of its own potential")
-    return found.spectrum
+    return OrbitalOptimised(solver, potential, effort=BRIEF_EFFORT).state(state)

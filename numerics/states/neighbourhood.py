@@ -18,20 +18,17 @@ from numerics.arithmetic.precision import (
     Real,
     Reals,
     identity,
-    largest,
     negligible,
-    padded,
-    real,
     zeros,
 )
 from numerics.eigensolver.eigenpairs import Block
 from numerics.eigensolver.series import LARGEST_COEFFICIENT, Directions, Series
-from numerics.eigensolver.summed import BlockPolynomials, Polynomial, SeriesPoint, SummedEigenpairs
+from numerics.eigensolver.summed import BlockPolynomials, SeriesPoint, SummedEigenpairs
 from numerics.errors import InputError, NotConverged, Unsolved
 from numerics.states.hamiltonians import EnsembleHamiltonian
-from numerics.states.summed_states import summed_spectrum
 from numerics.states.solver import Solver
 from numerics.states.spectrum import Spectrum
+from numerics.states.summed_states import summed_spectrum
 
 MAX_UNKNOWNS, MAX_MONOMIALS = 400, 1500
 """The linear equations of a series are dense, and all its monomials are solved."""
@@ -77,7 +74,9 @@ class Neighbourhood(ABC):
                 if found := self._summed(data, values):
                     return found
             except (Unsolved, InputError, OverflowError):
-                self._is_possible = False  # and the problem on its own says why, if it has no solution
+                self._is_possible = (
+                    False  # and the problem on its own says why, if it has no solution
+                )
         return self._alone(data)
 
     @abstractmethod
@@ -190,7 +189,9 @@ class Neighbourhood(ABC):
     def _sites_and_coupling(self) -> tuple[list[int], list[int]]:
         """The entries of these two kinds that get a variable."""
         sites = [r for r in range(self._sites) if r != self._pivot]
-        return [] if self._moved.isdisjoint(sites) else sites, [*self._moved & {len(self._data) - 1}]
+        return [] if self._moved.isdisjoint(sites) else sites, [
+            *self._moved & {len(self._data) - 1}
+        ]
 
     def _changes_method(self, change: Change) -> bool:
         """Whether the coupling leaves zero, where the one-body problem was enough."""
@@ -253,9 +254,11 @@ class Inversions(Neighbourhood):
         sites, electrons = self._sites, self._electrons
         density = {r: x for r, x in change.items() if r < sites}
         held = sum(change.get(k, 0) * x for k, x in enumerate(electrons, start=sites))
-        if max(abs(sum(density.values())), abs(held)) > negligible() or self._changes_method(change):
+        if max(abs(sum(density.values())), abs(held)) > negligible() or self._changes_method(
+            change
+        ):
             return None
-        if density and self._moved.isdisjoint(range(sites)) or self._pivot is None:
+        if (density and self._moved.isdisjoint(range(sites))) or self._pivot is None:
             # Differences move density from one site to each of the others.
             fullest = int(self._data[:sites].argmax())
             self._pivot = min(density, key=density.__getitem__) if len(density) == 2 else fullest

@@ -5,7 +5,7 @@ Every total is independent of the order in which the samples arrive.
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from math import log10
 from typing import Any
 
@@ -47,7 +47,7 @@ def _judged(
     slot = found["sample"]
     outcomes, test = {}, judge_within_assumptions if options.given else judge
     for name, claim in claims.items():
-        outcome = asdict(test(claim, workspace, options.digits, conditions=slot < _IN_DEPTH))
+        outcome = vars(test(claim, workspace, options.digits, conditions=slot < _IN_DEPTH)).copy()
         outcome["errors"] = errors(claim, workspace, options.digits) if slot < _IN_DEPTH else []
         outcomes[name] = {key: value for key, value in outcome.items() if value}
     if options.given and all(x["status"] is Status.SET_ASIDE for x in outcomes.values()):

@@ -170,7 +170,9 @@ class Plan:
         def store(evidence: Evidence, item: tuple[Proof | None, Step | None]) -> None:
             evidence.proof, evidence.step = item
 
-        return [self._for_each(x, _symbolic, store) for x in _batches(list(self.equations), _PROVED)]
+        return [
+            self._for_each(x, _symbolic, store) for x in _batches(list(self.equations), _PROVED)
+        ]
 
     def order_tasks(self) -> list[Task]:
         def store(slot: int, evidence: Evidence, item: list[float | None]) -> None:

@@ -1,5 +1,7 @@
 """The `edftcheck` command. Each command imports what it needs only when it runs."""
 
+import atexit
+import gc
 import sys
 import traceback
 from typing import Annotated
@@ -16,6 +18,9 @@ from paper_checks.cli.tabulate import tabulate
 from paper_checks.cli.terminal import Commands, guarded_streams, say
 
 __all__ = ["main"]
+
+RARE_COLLECTIONS = 500_000
+"""New objects between two searches for cycles."""
 
 app = typer.Typer(
     cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
@@ -46,6 +51,9 @@ def _edftcheck(
 
 
 def main() -> None:
+    # Modules and cached values are millions of small objects with next to no cycles.
+    gc.set_threshold(RARE_COLLECTIONS)
+    atexit.register(gc.freeze)
     with guarded_streams():
         try:
             app(prog_name="edftcheck")

@@ -44,7 +44,7 @@ from derivations.notation.variables import (
     Weight,
     WeightSet,
 )
-from numerics.arithmetic.precision import Reals, real, reals
+from numerics.arithmetic.precision import ONE, ZERO, Reals, real, reals
 from paper_checks.evaluate import states  # noqa: F401  (its rules)
 from paper_checks.evaluate.analysis import divisor
 from paper_checks.evaluate.differences import hessian_times
@@ -98,17 +98,17 @@ def _shifted(value: Evaluator, node: Shifted, env: Environment) -> int:
 
 @RULES.on(Delta)
 def _delta(value: Evaluator, node: Delta, env: Environment) -> mpfr:
-    return mpfr(int(value(node.first, env) == value(node.second, env)))
+    return ONE if value(node.first, env) == value(node.second, env) else ZERO
 
 
 @RULES.on(Step)
 def _step(value: Evaluator, node: Step, env: Environment) -> mpfr:
-    return mpfr(int(value(node.lower, env) + node.strict <= value(node.upper, env)))
+    return ONE if value(node.lower, env) + node.strict <= value(node.upper, env) else ZERO
 
 
 @RULES.on(Member)
 def _member(value: Evaluator, node: Member, env: Environment) -> mpfr:
-    return mpfr(int(value(node.index, env) < value.sample.states))
+    return ONE if value(node.index, env) < value.sample.states else ZERO
 
 
 @RULES.on(GroundStateWeights)
@@ -119,7 +119,7 @@ def _ground_state_weights(value: Evaluator, node: GroundStateWeights, env: Envir
 @RULES.on(Weight)
 def _weight(value: Evaluator, node: Weight, env: Environment) -> mpfr:
     weights, state = value(node.weights, env), value(node.index, env)
-    return weights[state] if state < len(weights) else mpfr(0)
+    return weights[state] if state < len(weights) else ZERO
 
 
 @RULES.on(WeightSet)
@@ -131,7 +131,7 @@ def _weight_set(value: Evaluator, node: WeightSet, env: Environment) -> Reals:
 
 @RULES.on(Sum)
 def _sum(value: Evaluator, node: Sum, env: Environment) -> Any:
-    return reduce(add, (value.dense(term, env) for term in node.terms))
+    return reduce(add, [value.dense(term, env) for term in node.terms])
 
 
 @RULES.on(Negative)
@@ -153,7 +153,7 @@ def _poles_at_a_boundary(product: Product) -> list[Expression]:
 
 @RULES.on(Product)
 def _product(value: Evaluator, node: Product, env: Environment) -> Any:
-    coefficient, objects = mpfr(1), []
+    coefficient, objects = ONE, []
     for factor in node.factors:
         if not factor.kind.is_scalar:
             objects.append(factor)

@@ -11,13 +11,11 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
-from gmpy2 import mpfr
-
 from derivations.notation import Kind
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.walker import Rules, Walker
-from numerics.arithmetic.precision import zeros
+from numerics.arithmetic.precision import ZERO, zeros
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.analysis import stands_for
 from paper_checks.evaluate.environment import (
@@ -159,7 +157,7 @@ class Evaluator(Walker[Any]):
             return zeros(self.sample.dimension)
         if kind is Kind.OPERATOR:
             return zeros(sites + OPERATOR_PARTS)
-        return zeros(*[sites] * kind.rank) if kind.rank else mpfr(0)
+        return zeros(*[sites] * kind.rank) if kind.rank else ZERO
 
     def with_other_states(self) -> Self:
         """An evaluator that makes another choice of states within each degenerate level."""

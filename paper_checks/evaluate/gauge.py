@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import exp, mpfr
 
-from numerics.arithmetic.precision import Reals, identity, inverse, reals
+from numerics.arithmetic.precision import ZERO, Reals, identity, inverse, reals
 from paper_checks.evaluate.errors import NoValue
 from paper_checks.evaluate.precision import norm, power_of_ten, unit
 
@@ -23,6 +23,8 @@ class Gauge(Enum):
     Every potential has (v|g) = (v_ext|g), and what is defined at fixed N is differentiated along
     e_r - g. FIXED decides what is true; the last four find the conditions.
     """
+
+    __hash__ = object.__hash__  # an Enum's own is slow, and a gauge is in most keys of values
 
     FIXED = auto()
     """A random g with (v_ext|g) = 0, so that Eqs. 19 and 32 both hold exactly."""
@@ -56,6 +58,7 @@ class Gauges:
     def __init__(self, external: Reals, density: Callable[[], Reals], key: str) -> None:
         self.size, self._external, self._density, self._key = len(external), external, density, key
         self._mean = mean = sum(external) / self.size
+        self._levels: dict[Gauge, mpfr] = {}
         self._tilt = external - mean
         self.meets_both_equations = not mean or _NEARLY_UNIFORM * norm(self._tilt) > abs(mean)
         """Whether FIXED has (v_ext|g) = 0; if not, Eq. 19 holds only up to a constant."""
@@ -99,8 +102,10 @@ class Gauges:
 
     def level(self, gauge: Gauge) -> mpfr:
         """(v_ext|g)"""
-        is_zero = self.meets_both_equations and gauge not in (Gauge.UNIFORM, Gauge.OTHER_ZERO)
-        return mpfr(0) if is_zero else self._external @ self.g(gauge)
+        if gauge not in self._levels:
+            is_zero = self.meets_both_equations and gauge not in (Gauge.UNIFORM, Gauge.OTHER_ZERO)
+            self._levels[gauge] = mpfr(0) if is_zero else self._external @ self.g(gauge)
+        return self._levels[gauge]
 
     def vector(self, gauge: Gauge, density: Reals, weights: Reals) -> Reals:
         """g at one density."""
@@ -111,7 +116,7 @@ class Gauges:
     def shift(self, gauge: Gauge, density: Reals, weights: Reals, coupling: mpfr) -> mpfr:
         if gauge is Gauge.SHIFTED:
             return exp(-coupling) * self._wander(density, weights)  # no derivative in α vanishes
-        return mpfr(0)
+        return ZERO
 
     def tangent(self, site: int) -> Reals:
         return unit(self.size, site) - unit(self.size, self.pivot)

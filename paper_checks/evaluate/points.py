@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
+from itertools import chain
 from math import dist, hypot
 from operator import add
 from typing import Any, TypeVar
@@ -12,7 +13,7 @@ from gmpy2 import is_finite, mpfr
 
 from numerics.arithmetic.precision import Reals
 from numerics.errors import InputError, Unsolved
-from numerics.schemes import orbital_optimised_state
+from numerics.schemes.orbital_optimised import BRIEF_EFFORT, OrbitalOptimised
 from numerics.states.maximum import LiebMaximum
 from numerics.states.neighbourhood import Diagonalisations, Inversions, Neighbourhood
 from numerics.states.orbitals import KohnShamOrbitals
@@ -57,7 +58,14 @@ def _afresh(error: Unsolved) -> Unsolved:
 
 def _joined(*parts: Any) -> Reals:
     """Arrays, and last a number, end to end."""
-    return np.concatenate([*parts[:-1], np.array([parts[-1]], dtype=object)])
+    numbers = [*chain.from_iterable(x.tolist() for x in parts[:-1]), parts[-1]]
+    return np.fromiter(numbers, object, len(numbers))
+
+
+def _rounded(value: Any) -> Hashable:
+    if isinstance(value, np.ndarray):  # with its shape: a state is no matrix of one row
+        return value.shape, *(value + _COARSE).flat
+    return value + _COARSE
 
 
 def reflection(level: Sequence[int], member: int) -> dict[int, mpfr]:
@@ -81,33 +89,37 @@ class Points:
         self._asked: dict[Hashable, tuple[Any, ...]] = {}
         self._has_crossings = False
         self._points: dict[Hashable, Point] = {}
+        self._of_value: dict[int, Point] = {}
+        """By the id of its own value."""
         self._solved: dict[Hashable, Any] = {}
         self._centres: dict[Hashable, list[_Centre]] = {}
-
         self.starts: dict[Hashable, Reals] = {}
         self.searches: dict[Hashable, Any] = {}
         """The generic starts of searches over states, and the last results of each."""
+        self._optimised: dict[Point, OrbitalOptimised] = {}
         self._orbitals: dict[int, Any] = {}
 
     def share_values(self, other: "Points") -> None:
         """Use the other's `Point` objects, so that one environment serves both."""
-        self._points = other._points
+        self._points, self._of_value = other._points, other._of_value
 
     def intern(self, value: Any) -> Point:
-        key = getattr(value, "shape", ()), self._rounded(value)  # a state is no matrix of one row
+        if (point := self._of_value.get(id(value))) is not None:
+            return point
+        key = _rounded(value)
         if (point := self._points.get(key)) is None:
-            if not is_finite(np.sum(value)):
+            if not is_finite(sum(value.flat) if isinstance(value, np.ndarray) else value):
                 raise NoValue("a variable is given a value that is not finite")
-            point = self._points[key] = Point(value)
+            point = self._points[key] = self._of_value[id(value)] = Point(value)
         return point
 
     def invert(self, density: Reals, weights: Reals, coupling: mpfr) -> Spectrum:
-        # Each state asks in turn with the same arrays, which spares rounding them again.
-        same = id(density), id(weights), coupling
+        # Each state asks in turn with the same numbers, which spares rounding them again.
+        same = id(density), id(weights), id(coupling)
         if (asked := self._asked.get(same)) is None:
-            data = _joined(density, weights, coupling)
-            found = self._once(len(weights), data, partial(self._invert, density, weights))
-            asked = self._asked[same] = found, density, weights  # which keeps their ids taken
+            parts = density, weights, coupling
+            found = self._once(len(weights), parts, partial(self._invert, density, weights))
+            asked = self._asked[same] = found, parts  # which keeps their ids taken
         return asked[0]
 
     def _invert(
@@ -124,7 +136,7 @@ class Points:
             near.around = near.around or Inversions(self.solver, near.solved, near.data, self._step)
             return near.around.solve(data)
         spectrum = self.solver.invert(density, weights, coupling, near=near and near.solved)
-        self._once("potential", _joined(spectrum.potential, coupling), lambda *_: spectrum)
+        self._once("potential", (spectrum.potential, coupling), lambda *_: spectrum)
         return spectrum
 
     def maximum(self, density: Reals, weights: Reals, coupling: mpfr) -> LiebMaximum:
@@ -134,16 +146,15 @@ class Points:
         def solve(data: Reals, near: _Centre | None, is_close: bool) -> LiebMaximum:
             return self.solver.maximise(density, weights, coupling, near=near and near.solved)
 
-        return self._once(("maximum", len(weights)), _joined(density, weights, coupling), solve)
+        return self._once(("maximum", len(weights)), (density, weights, coupling), solve)
 
     def diagonalise(self, potential: Reals, coupling: mpfr) -> tuple[Spectrum, mpfr]:
         """The spectrum of the potential less its mean, and that mean."""
-        if (same := (id(potential), coupling)) in self._asked:
+        if (same := (id(potential), id(coupling))) in self._asked:
             return self._asked[same][0]
         mean = sum(potential) / len(potential)
-        data = _joined(potential - mean, coupling)
-        found = self._once("potential", data, self._diagonalise), mean
-        self._asked[same] = found, potential
+        found = self._once("potential", (potential - mean, coupling), self._diagonalise), mean
+        self._asked[same] = found, (potential, coupling)
         return found
 
     def _diagonalise(self, data: Reals, near: _Centre | None, is_close: bool) -> Spectrum:
@@ -177,9 +188,15 @@ class Points:
         """The self-consistent Kohn-Sham spectrum of the ground-state functional for one state."""
         return self._once(
             ("self-consistent", state),
-            _joined(potential, mpfr(0)),
-            lambda *_: orbital_optimised_state(self._own_sector, potential, state),
+            (potential, mpfr(0)),
+            lambda *_: self._schemes(self.intern(potential)).state(state),
         )
+
+    def _schemes(self, potential: Point) -> OrbitalOptimised:
+        if potential not in self._optimised:
+            scheme = OrbitalOptimised(self._own_sector, potential.value, effort=BRIEF_EFFORT)
+            self._optimised[potential] = scheme
+        return self._optimised[potential]
 
     @cached_property
     def rough_solver(self) -> RoughSolver:
@@ -190,9 +207,6 @@ class Points:
         solver = self.solver
         return solver if solver.layout.is_plain else Solver(solver.system, digits=solver.digits)
 
-    def _rounded(self, value: Any) -> Hashable:
-        return tuple((value + _COARSE).flat) if isinstance(value, np.ndarray) else value + _COARSE
-
     def _nearest(self, family: Hashable, where: list[float]) -> _Centre | None:
         # Zero coupling is a one-body problem, and no centre for a small coupling.
         centres = self._centres.get((family, where[-1] == 0), ())
@@ -202,11 +216,15 @@ class Points:
         self._centres.setdefault((family, centre.where[-1] == 0), []).append(centre)
 
     def _once(
-        self, family: Hashable, data: Reals, solve: Callable[[Reals, _Centre | None, bool], Solved]
+        self,
+        family: Hashable,
+        parts: tuple[Any, ...],
+        solve: Callable[[Reals, _Centre | None, bool], Solved],
     ) -> Solved:
-        """`solve` is given the data, the nearest centre, and whether that is close."""
-        key = family, self._rounded(data)
+        """`solve` is given the parts end to end, the nearest centre, and whether that is close."""
+        key = family, *map(self.intern, parts)
         if (result := self._solved.get(key)) is None:
+            data = _joined(*parts)
             near = self._nearest(family, where := list(map(float, data)))
             is_close = near is not None and near.is_close_to(where)
             try:

@@ -1,13 +1,13 @@
 """The step of the differences and the working precision that a number of digits asks for."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from gmpy2 import get_context, mpfr
 
-from numerics.arithmetic.precision import Reals, largest, zeros
+from numerics.arithmetic.precision import ONE, Reals, largest, zeros
 
 MIN_DIGITS = 20
 PLAIN_DIGITS = 4
@@ -38,11 +38,11 @@ class Precision:
     hidden: int = 0
     """The decades by which written numbers may narrow the range in which a limit shows."""
 
-    @property
+    @cached_property
     def _per_limit(self) -> int:
         return self.digits + _CANCELLED + _HIGHEST_ORDER * self.hidden
 
-    @property
+    @cached_property
     def _held(self) -> int:
         """The digits of each value, before any cancel in a limit."""
         return self.digits + self.limits * self._per_limit
@@ -55,20 +55,20 @@ class Precision:
         around = max(0, self.depth - depth) * self.step_digits
         return self.digits + _CONVERGED + around + max(0, self.limits - limits) * self._per_limit
 
-    @property
+    @cached_property
     def step_digits(self) -> int:
         return (self._held + _GUARD + 1) // 2 + self.tails
 
-    @property
+    @cached_property
     def working(self) -> int:
         return self._held + _GUARD // 2 + max(self.depth * self.step_digits, _GUARD) + self.tails
 
-    @property
+    @cached_property
     def negligible_digits(self) -> int:
         """A number below 10 to minus this is zero."""
         return self._held + _MARGIN
 
-    @property
+    @cached_property
     def singular_digits(self) -> int:
         """A kernel with a condition number above 10 to this is singular."""
         return self.digits // 2 + 2 * self.tails + _MARGIN
@@ -77,11 +77,11 @@ class Precision:
 class RoughPrecision(Precision):
     """What is left of float64 after the differences: enough to steer a search, not to judge."""
 
-    @property
+    @cached_property
     def step_digits(self) -> int:
         return max(2, _FLOAT_DIGITS // (self.depth + 2))
 
-    @property
+    @cached_property
     def working(self) -> int:
         return _FLOAT_DIGITS
 
@@ -105,5 +105,5 @@ def norm(value: Any) -> mpfr:
 
 def unit(size: int, place: int) -> Reals:
     vector = zeros(size)
-    vector[place] = mpfr(1)
+    vector[place] = ONE
     return vector

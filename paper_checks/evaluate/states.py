@@ -1,6 +1,7 @@
 """Values of the named quantities, and of states and operators."""
 
 from functools import cache
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from derivations.notation.algebra import (
 )
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.operators import TrialState
-from numerics.arithmetic.precision import Reals, identity, padded
+from numerics.arithmetic.precision import ONE, ZERO, Reals, identity, padded
 from numerics.errors import KohnShamLevelCrossing
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.analysis import has_a_constant, is_a_maximum
@@ -60,7 +61,7 @@ def _defined(value: Evaluator, node: Quantity, env: Environment) -> Any:
 
 
 def _inverted(value: Evaluator, node: Quantity, env: Environment) -> Any:
-    weights, coupling, *state = (value(x, env) for x in node.parameters[:-1])
+    weights, coupling, *state = [value(x, env) for x in node.parameters[:-1]]
     density = env[FIXED_N].value
     if state:
         return _eigenstate(value, value.points.invert(density, weights, coupling), *state)
@@ -78,7 +79,7 @@ def _even_on_a_crossing(value: Evaluator, node: Quantity, env: Environment) -> m
     try:
         return _defined(value, node, env)
     except KohnShamLevelCrossing:
-        return value.points.maximum(env[FIXED_N].value, value(node.weights, env), mpfr(0)).value
+        return value.points.maximum(env[FIXED_N].value, value(node.weights, env), ZERO).value
 
 
 def _shifted_with_the_potentials(value: Evaluator, node: Quantity, env: Environment) -> Reals:
@@ -86,7 +87,7 @@ def _shifted_with_the_potentials(value: Evaluator, node: Quantity, env: Environm
         (env[GAUGE], env[FIXED_N].value, value(node.weights, env)),
         value.trial.gauges.shift,
     )
-    return _defined(value, node, env) + (shift(*where, mpfr(0)) - shift(*where, mpfr(1)))
+    return _defined(value, node, env) + (shift(*where, ZERO) - shift(*where, ONE))
 
 
 def _primitive(value: Evaluator, node: Quantity, env: Environment) -> Any:
@@ -133,15 +134,15 @@ def _trial_state(value: Evaluator, node: TrialState, env: Environment) -> Reals:
 def _matrix_element(value: Evaluator, node: MatrixElement, env: Environment) -> mpfr:
     state = value(node.ket, env)
     if node.bra == node.ket and isinstance(state, Eigenstate) and is_linear(node.operator):
-        (spectrum, k), parts = state, value(node.operator, env)
-        total = (
-            parts[OPERATOR_PARTS:] @ spectrum.density(k) if any(parts[OPERATOR_PARTS:]) else mpfr(0)
-        )
-        if parts[0]:
-            total += parts[0] * spectrum.kinetic(k)
-        if parts[1]:
-            total += parts[1] * spectrum.interaction(k)
-        return total + parts[2]
+        spectrum, k = state
+        kinetic, interaction, total, *potential = value(node.operator, env).tolist()
+        if any(potential):
+            total += sum(map(mul, potential, spectrum.density(k).tolist()))
+        if kinetic:
+            total += kinetic * spectrum.kinetic(k)
+        if interaction:
+            total += interaction * spectrum.interaction(k)
+        return total
     return value.dense(node.bra, env) @ value(Product(node.operator, node.ket), env)
 
 

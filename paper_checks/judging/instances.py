@@ -23,6 +23,11 @@ from paper_checks.evaluate.parameters import trial_point
 
 
 def _free(nodes: Sequence[Node], kind: type) -> list[Any]:
+    return _sorted_free(tuple(nodes), kind)
+
+
+@cache
+def _sorted_free(nodes: tuple[Node, ...], kind: type) -> list[Any]:
     return sorted({x for node in nodes for x in node.free if isinstance(x, kind)}, key=key)
 
 

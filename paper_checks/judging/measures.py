@@ -62,6 +62,11 @@ def measure(part: Link | Equivalence, statement: Statement) -> Measure:
     return _OfEquivalence(part) if isinstance(part, Equivalence) else _OfLink(part, statement)
 
 
+@cache
+def _as_a_chain(link: Link) -> Chain:
+    return chain(*link)
+
+
 @dataclass
 class _OfLink(Measure):
     link: Link
@@ -69,7 +74,7 @@ class _OfLink(Measure):
 
     @property
     def claimed(self) -> Chain:
-        return chain(*self.link)
+        return _as_a_chain(self.link)
 
     def points(self, value: Evaluator) -> tuple[list[Environment], tuple[str, ...]]:
         sides = self.link.left, self.link.right
