@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, combinations, pairwise
 from math import ceil, log2
 from typing import Any
 
@@ -39,11 +39,11 @@ def bits(digits: int) -> int:
     return ceil(digits * log2(10)) + GUARD_BITS
 
 
-class working_digits:
-    """Compute with `digits` decimal digits inside a `with` block. One instance may be nested."""
+class working_bits:
+    """Compute with this binary precision inside a `with` block. One instance may be nested."""
 
-    def __init__(self, digits: int) -> None:
-        self._bits = bits(digits)
+    def __init__(self, precision: int) -> None:
+        self._bits = precision
         self._outside: list[int] = []
 
     def __enter__(self) -> None:
@@ -53,6 +53,13 @@ class working_digits:
 
     def __exit__(self, *_: object) -> None:
         gmpy2.get_context().precision = self._outside.pop()
+
+
+class working_digits(working_bits):
+    """Compute with `digits` decimal digits inside a `with` block. One instance may be nested."""
+
+    def __init__(self, digits: int) -> None:
+        self._bits, self._outside = bits(digits), []
 
 
 def negligible(share: float = 1.0) -> Real:
@@ -153,24 +160,38 @@ def small_eigh(matrix: Reals) -> tuple[Reals, Reals]:
     Quick on nearly diagonal matrices, and resolves any splitting above the rounding error.
     """
     size = len(matrix)
-    a, vectors = (matrix + matrix.T) / 2, identity(size)
-    noise = largest(a) * negligible() * JACOBI_MARGIN
+    symmetric = (matrix + matrix.T) / 2
+    noise = largest(symmetric) * negligible() * JACOBI_MARGIN
+    a, vectors = symmetric.tolist(), identity(size).tolist()  # lists are quicker at these sizes
     for _ in range(MAX_JACOBI_SWEEPS):
         diagonal = True
-        for p in range(size):
-            for q in range(p):
-                if abs(a[p, q]) <= noise:
-                    continue
-                diagonal = False
-                theta = (a[q, q] - a[p, p]) / (2 * a[p, q])
-                tangent = 1 / (theta + gmpy2.copy_sign(gmpy2.sqrt(theta * theta + 1), theta))
-                cos = gmpy2.rec_sqrt(tangent * tangent + 1)
-                sin = tangent * cos
-                for rows in (a, a.T, vectors.T):
-                    rows[p], rows[q] = rows[p] * cos - rows[q] * sin, rows[p] * sin + rows[q] * cos
+        for p, q in combinations(range(size), 2):
+            first, second = a[p], a[q]
+            if abs(off := first[q]) <= noise:
+                continue
+            diagonal = False
+            theta = (second[q] - first[p]) / (off + off)
+            tangent = ONE / (theta + gmpy2.copy_sign(gmpy2.sqrt(theta * theta + ONE), theta))
+            cos = gmpy2.rec_sqrt(tangent * tangent + ONE)
+            sin, shift = tangent * cos, tangent * off
+            first[p], second[q], first[q], second[p] = (
+                first[p] - shift,
+                second[q] + shift,
+                ZERO,
+                ZERO,
+            )
+            for k, row in enumerate(a):
+                if k != p and k != q:
+                    x, y = row[p], row[q]
+                    row[p] = first[k] = x * cos - y * sin
+                    row[q] = second[k] = x * sin + y * cos
+            for row in vectors:
+                x, y = row[p], row[q]
+                row[p], row[q] = x * cos - y * sin, x * sin + y * cos
         if diagonal:
-            order = np.argsort(a.diagonal(), kind="stable")
-            return a.diagonal()[order], vectors[:, order]
+            order = sorted(range(size), key=lambda k: a[k][k])
+            columns = np.array(vectors, dtype=object).reshape(size, size)
+            return np.array([a[k][k] for k in order], dtype=object), columns[:, order]
     raise ArithmeticError("Jacobi rotations did not converge: the matrix is not finite")
 
 

@@ -1,12 +1,14 @@
 """Solutions of one eigenproblem, many-body or one-body, in limbs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import gmpy2
+
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import Limbs
-from numerics.arithmetic.precision import Floats, Real, Reals, negligible, real, runs
+from numerics.arithmetic.precision import Floats, Real, Reals, negligible, real, runs, working_bits
 from numerics.eigensolver.rough_dense import RoughSpectrum
 from numerics.hamiltonian.many_body import Hamiltonian
 
@@ -43,6 +45,15 @@ class Eigenpairs:
         return len(self.energies)
 
     @cached_property
+    def coefficients(self) -> Reals:
+        """The `vectors` in mpfr."""
+        return limbs.to_reals(self.vectors)
+
+    def with_constant(self, potential: Reals, energies: Reals) -> "Eigenpairs":
+        """The same states, with another constant in the potential."""
+        return replace(self, potential=potential, energies=energies)
+
+    @cached_property
     def resolution(self) -> Real:
         """Energies closer than this are degenerate."""
         return negligible(DEGENERATE) * self.rough.scale
@@ -71,6 +82,30 @@ class Eigenpairs:
     @cached_property
     def rough_densities(self) -> Floats:
         return self.densities.astype(float)
+
+
+class RealEigenpairs(Eigenpairs):
+    """Eigenpairs whose `coefficients` come first. Their limbs are made if they are needed."""
+
+    precision: Any
+    """A context with the precision at which they were solved."""
+
+    def __init__(self, hamiltonian: Hamiltonian, rough: RoughSpectrum, **known: Any) -> None:
+        vars(self).update(known, hamiltonian=hamiltonian, rough=rough)
+        vars(self).setdefault("steps", {})
+        vars(self)["precision"] = working_bits(gmpy2.get_context().precision)
+
+    @cached_property
+    def vectors(self) -> Limbs:  # type: ignore[override]
+        with self.precision:
+            return limbs.from_reals(self.coefficients, limbs.working_length())
+
+    def with_constant(self, potential: Reals, energies: Reals) -> Eigenpairs:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), potential=potential, energies=energies)
+        for name in ("resolution", "levels"):  # they follow the precision at which they are read
+            vars(other).pop(name, None)
+        return other
 
 
 class Block(NamedTuple):

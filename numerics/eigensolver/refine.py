@@ -16,6 +16,7 @@ from numerics.arithmetic.limbs import BITS
 from numerics.arithmetic.precision import GUARD_BITS, Reals
 from numerics.eigensolver.eigenpairs import Block, Eigenpairs
 from numerics.eigensolver.newton_step import NewtonStep
+from numerics.eigensolver.tiny import refine_tiny
 from numerics.eigensolver.unknowns import Unknowns
 from numerics.errors import NotConverged
 
@@ -35,6 +36,8 @@ GAIN_MARGIN, BEST_GAIN = 3, 46
 
 def refine(blocks: Sequence[Block], potential: Reals, density: Reals | None) -> list[Eigenpairs]:
     """The eigenpairs of each block at `potential`, or at the one near it that gives `density`."""
+    if len(blocks) == 1 and (solved := refine_tiny(blocks[0], potential, density)):
+        return [solved]
     unknowns = Unknowns(blocks, potential, density)
     kept = blocks[0].start.steps
     weights = [round(float(weight) / SAME_STEP) for weight in unknowns.weights]

@@ -1,17 +1,28 @@
 """Eigenpairs as the sum of a power series. Each quantity is summed when it is first read."""
 
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, Self
 
-import gmpy2
 import numpy as np
 
-from numerics.arithmetic import limbs, monomials
-from numerics.arithmetic.limbs import Limbs
-from numerics.arithmetic.precision import Real, Reals
-from numerics.eigensolver.eigenpairs import Eigenpairs
+from numerics.arithmetic import monomials
+from numerics.arithmetic.precision import Indices, Real, Reals
+from numerics.eigensolver.eigenpairs import RealEigenpairs
 from numerics.eigensolver.series import Series
 from numerics.hamiltonian.many_body import Hamiltonian
+
+
+class SeriesPoint(NamedTuple):
+    """The monomials up to some order that do not vanish at a point, and their values."""
+
+    order: int
+    rows: Indices
+    powers: Reals
+
+    @classmethod
+    def at(cls, series: Series, values: dict[int, Real]) -> Self:
+        order = len(series.orders) - 1
+        return cls(order, *monomials.powers(values, series.variables, order))
 
 
 class Polynomial:
@@ -22,26 +33,13 @@ class Polynomial:
         self._coefficients = np.empty((0, places.size), dtype=object)
         self._orders = 0
 
-    def __call__(self, point: "SeriesPoint") -> Reals:
-        with point.context:
-            while self._orders <= point.order:
-                more = self._series.coefficients(self._places.ravel(), self._unit, self._orders)
-                self._coefficients = np.concatenate([self._coefficients, more])
-                self._orders += 1
-            values = point.powers.dot(self._coefficients.take(point.rows, axis=0))
+    def __call__(self, point: SeriesPoint) -> Reals:
+        while self._orders <= point.order:
+            more = self._series.coefficients(self._places.ravel(), self._unit, self._orders)
+            self._coefficients = np.concatenate([self._coefficients, more])
+            self._orders += 1
+        values = point.powers.dot(self._coefficients.take(point.rows, axis=0))
         return values.reshape(self._places.shape)
-
-
-class SeriesPoint:
-    """The monomials at some values of the variables, and the precision in force."""
-
-    def __init__(self, series: Series, values: dict[int, Real]) -> None:
-        self.order, self._precision = len(series.orders) - 1, gmpy2.get_context().precision
-        self.rows, self.powers = monomials.powers(values, series.variables, self.order)
-
-    @property
-    def context(self) -> Any:
-        return gmpy2.context(precision=self._precision)
 
 
 class BlockPolynomials:
@@ -59,43 +57,37 @@ class BlockPolynomials:
         self.energies = Polynomial(series, part.places[:, -1], unit)
 
 
-class SummedEigenpairs(Eigenpairs):
+class SummedEigenpairs(RealEigenpairs):
     """The states of one block at one point of a series."""
 
+    _of: BlockPolynomials
+    _point: SeriesPoint
+
     def __init__(self, hamiltonian: Hamiltonian, of: BlockPolynomials, point: SeriesPoint) -> None:
-        self._of: BlockPolynomials
-        self._point: SeriesPoint
-        vars(self).update(
-            hamiltonian=hamiltonian,
-            rough=of.centre.rough,
-            steps=of.centre.steps,
-            levels=of.levels,
-            count=len(of.levels),
-            _of=of,
-            _point=point,
-        )
+        known = {"levels": of.levels, "count": len(of.levels), "_of": of, "_point": point}
+        super().__init__(hamiltonian, of.centre.rough, **known)
+
+    def _sum(self, polynomial: Polynomial) -> Reals:
+        with self.precision:
+            return polynomial(self._point)
 
     @cached_property
     def potential(self) -> Reals:  # type: ignore[override]
-        return self._of.potential(self._point)
+        return self._sum(self._of.potential)
 
     @cached_property
     def energies(self) -> Reals:  # type: ignore[override]
-        return self._of.energies(self._point)
+        return self._sum(self._of.energies)
 
     @cached_property
     def densities(self) -> Reals:
-        return self._of.densities(self._point)
+        return self._sum(self._of.densities)
 
     @cached_property
     def parts(self) -> Reals:
-        return self._of.parts(self._point)
+        """<T>, and <W> if the block has one, as [operator, state]."""
+        return self._sum(self._of.parts)
 
     @cached_property
     def coefficients(self) -> Reals:
-        return self._of.vectors(self._point)
-
-    @cached_property
-    def vectors(self) -> Limbs:  # type: ignore[override]
-        with self._point.context:
-            return limbs.from_reals(self.coefficients, limbs.working_length())
+        return self._sum(self._of.vectors)

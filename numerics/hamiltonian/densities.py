@@ -1,5 +1,8 @@
 """The density operators n(r), in mpfr, float64 and limbs. States are the rows of a block."""
 
+from functools import reduce
+from operator import add
+
 import numpy as np
 
 from numerics.arithmetic import limbs
@@ -28,7 +31,9 @@ class Occupations:
 
     def total(self, values: Reals) -> Reals:
         """For each basis state, the sum over its electrons of the value at their sites."""
-        return values[self.positions].sum(axis=1, initial=zeros(1)[0])
+        if not self.positions.size:
+            return zeros(len(self.positions))
+        return reduce(add, [values[sites] for sites in self.positions.T])
 
     def lowest(self, potential: Floats | Reals, count: int) -> Floats | Reals:
         """The lowest eigenvalues of sum_r v(r) n(r), in the number type of the potential."""
@@ -40,10 +45,22 @@ class Occupations:
 
     def transition(self, left: Reals, right: Reals) -> Reals:
         """<x|n(r)|y>"""
+        return self.by_site(left * right)
+
+    def by_site(self, values: Reals) -> Reals:
+        """For each site, the sum over its electrons of the value for their basis states."""
+        if len(self._filled) == self.sites:
+            return np.add.reduceat(values[self._states], self._starts)
         density = zeros(self.sites)
         if len(self._states):
-            density[self._filled] = np.add.reduceat((left * right)[self._states], self._starts)
+            density[self._filled] = np.add.reduceat(values[self._states], self._starts)
         return density
+
+    def matrix(self, potential: Reals) -> Reals:
+        """sum_r v(r) n(r)"""
+        matrix = zeros(len(self.table), len(self.table))
+        matrix.flat[:: len(matrix) + 1] = self.total(potential)
+        return matrix
 
     def rough_images(self, rows: Floats) -> Floats:
         """n(r) x as [row, r, state]."""
@@ -104,8 +121,11 @@ class DensityMatrices:
 
     def lowest(self, potential: Floats | Reals, count: int) -> Floats | Reals:
         if potential.dtype == object:
-            return small_eigh(np.tensordot(potential, self._matrices, 1))[0][:count]
+            return small_eigh(self.matrix(potential))[0][:count]
         return np.linalg.eigvalsh(self.rough_matrix(potential))[:count]
+
+    def matrix(self, potential: Reals) -> Reals:
+        return self._matrices.T.dot(potential)
 
     def apply(self, potential: Reals, vector: Reals) -> Reals:
         return potential @ (self._matrices @ vector)

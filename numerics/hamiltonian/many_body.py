@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from numerics.arithmetic.precision import Real, reals
+from numerics.arithmetic.precision import Real, Reals, reals
 from numerics.hamiltonian.densities import Densities, DensityMatrices
 from numerics.hamiltonian.operators import Operator, SymmetricMatrix
 from numerics.systems import AbstractSystem
@@ -22,6 +22,11 @@ class Hamiltonian:
     @property
     def dimension(self) -> int:
         return self.fixed.dimension
+
+    @cached_property
+    def matrix(self) -> Reals:
+        """Of `fixed`."""
+        return self.fixed.matrix()
 
 
 class ManyBodyOperators:

@@ -92,7 +92,7 @@ class Inversion:
         mean = solved[0].potential.sum() / len(self.density)
         potential, particles = solved[0].potential - mean, self.hamiltonian.particles
         centred = [
-            replace(pairs, potential=potential, energies=pairs.energies - mean * particles(block))
+            pairs.with_constant(potential, pairs.energies - mean * particles(block))
             for block, pairs in enumerate(solved)
         ]
         return self.hamiltonian.spectrum(centred, self.digits)

@@ -195,9 +195,9 @@ class KohnShamSpectrum(Spectrum):
 
     @per_state
     def _coulomb_and_exchange(self, last: int) -> tuple[Reals, Reals]:
-        return self._orbital_integrals(self._electrons.orbitals_in(self._states))
-
-    def _orbital_integrals(self, count: int) -> tuple[Reals, Reals]:
+        count = self._electrons.orbitals_in(self._states)
+        if self.integrals.is_small:
+            return self.integrals.small_coulomb_and_exchange(self._pairs.coefficients[:count])
         return self.integrals.coulomb_and_exchange(self._pairs.vectors[:, :count])
 
     @per_state

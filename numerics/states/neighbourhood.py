@@ -176,7 +176,7 @@ class Neighbourhood(ABC):
             if monomials.count(series.variables, len(series.orders)) > MAX_MONOMIALS:
                 return None
             series.extend()
-        point = SeriesPoint(series, {variables[entry]: x for entry, x in values.items()})
+        point = SeriesPoint.at(series, {variables[entry]: x for entry, x in values.items()})
         coupling, hamiltonian = data[-1], self._hamiltonian
         if coupling != hamiltonian.coupling:
             hamiltonian = self.solver._hamiltonian(coupling)

@@ -63,11 +63,6 @@ class _KohnSham(KohnShamSpectrum):
     def is_unique(self, k: int) -> bool:
         return k in self._held or super().is_unique(k)
 
-    def _orbital_integrals(self, count: int) -> tuple[Reals, Reals]:
-        if count <= len(self._summed.levels) and self.integrals.is_small:
-            return self.integrals.small_coulomb_and_exchange(self._summed.coefficients[:count])
-        return super()._orbital_integrals(count)
-
 
 def summed_spectrum(
     centre: Spectrum, solved: Sequence[SummedEigenpairs], coupling: Real, counts: Sequence[int]
