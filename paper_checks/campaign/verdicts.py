@@ -14,6 +14,7 @@ from derivations.notation.statements import Link
 from derivations.proof import Proof
 from derivations.proof.axioms import PAIR_POTENTIAL
 from derivations.steps import Step
+from numerics.systems import ElectronSystem
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Tally, Totals
 from paper_checks.evaluate.environment import is_over_states
@@ -120,7 +121,8 @@ def conclude(
 def _within_its_scope(evidence: Evidence) -> Proof | None:
     """The proof, unless it takes W for a pair potential and a molecule refutes the claim."""
     proof, system = evidence.proof, evidence.failure[0].system if evidence.failure else None
-    if proof and proof.proved and PAIR_POTENTIAL in proof.axioms and getattr(system, "eri", ()):
+    is_a_molecule = isinstance(system, ElectronSystem) and bool(system.eri)
+    if is_a_molecule and proof and proof.proved and PAIR_POTENTIAL in proof.axioms:
         return replace(proof, proved=False, reason="its proof holds on lattices and grids alone")
     return proof
 
