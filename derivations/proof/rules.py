@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 from derivations.proof import (
     atoms,
@@ -28,6 +29,8 @@ from derivations.proof.labels import (
 from derivations.proof.matching import VECTORS, Match
 from derivations.proof.terms import ODD, Polynomial, Term
 
+Rule = Callable[[Match, int], Polynomial | None]
+
 _PERTURBATIONS = ("W", "density operator")
 
 
@@ -40,11 +43,16 @@ def rewrite(algebra: Algebra, term: Term) -> Polynomial | None:
             factor = term[place][0], match.labels[place]
             special = rebuilding.rebuilt(algebra, factor, head.tag, match.arguments(place))
             return match.replace(None, [place], special)
-    for names, rule in _RULES:
+    for names, rule in _rules_for(frozenset(match.names)):
         for place, name in enumerate(match.names):
             if name in names and (result := rule(match, place)) is not None:
                 return result
     return None
+
+
+@cache
+def _rules_for(present: frozenset[str]) -> list[tuple[tuple[str, ...], Rule]]:
+    return [(names, rule) for names, rule in _RULES if not present.isdisjoint(names)]
 
 
 def _ensemble(match: Match, place: int) -> Polynomial | None:
@@ -248,7 +256,7 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
     return match.replace(axiom, [place, other], algebra.multiply(placed(result, *ends)), [label])
 
 
-_RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
+_RULES: tuple[tuple[tuple[str, ...], Rule], ...] = (
     (ODD, index_rules.odd),
     (("delta",), sectors.distinct_ions),
     (("step", "shift", "delta"), index_rules.relation),
