@@ -30,11 +30,21 @@ def trial_point(value: Evaluator, nodes: Sequence[Node]) -> Environment:
     if not any(map(has_particular_weights, nodes)) and not free_parameters(nodes):
         return env
     env = _with_parameters(value, nodes, env)
-    needs_density = any(FIXED_N in dependencies(x) for x in nodes)
-    if needs_density and "n" not in dict(value.sample.at):
-        with suppress(Unsolved):
-            return _with_a_representable_density(value, nodes, env)
+    if "n" in env and "n" not in dict(value.sample.at):
+        return _with_a_representable_density(value, nodes, env)
     return env
+
+
+def is_beyond_its_weights(value: Evaluator, nodes: Sequence[Node], env: Environment) -> bool:
+    """Whether no potential gives the trial density at some weights that the nodes name."""
+    if not any(FIXED_N in dependencies(x) for x in nodes):
+        return False
+    try:
+        for weights in (x for node in nodes for x in named_weights(value, node, env)):
+            value.points.invert(env[FIXED_N].value, weights, mpfr(1))
+    except Unsolved as error:
+        return isinstance(error, NotRepresentable)
+    return False
 
 
 def _with_parameters(value: Evaluator, nodes: Sequence[Node], env: Environment) -> Environment:
@@ -67,12 +77,10 @@ def _with_a_representable_density(
     value: Evaluator, nodes: Sequence[Node], env: Environment
 ) -> Environment:
     """More equal weights reach fewer densities, so n moves towards the uniform one if it must."""
-    named = [x for node in nodes for x in named_weights(value, node, env)]
-    density = env["n"].value
+    flatter = env
     for _ in range(_FLATTENINGS):
-        with suppress(NotRepresentable):
-            for weights in named:
-                value.points.invert(density, weights, mpfr(1))
-            return value.bind(env, "n", density)
-        density = (density + sum(density) / len(density)) / 2
+        if not is_beyond_its_weights(value, nodes, flatter):
+            return flatter
+        density = flatter["n"].value
+        flatter = value.bind(env, "n", (density + sum(density) / len(density)) / 2)
     return env

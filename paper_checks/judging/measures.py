@@ -22,6 +22,7 @@ from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator
 from paper_checks.evaluate.analysis import is_self_consistent
 from paper_checks.evaluate.environment import Environment
+from paper_checks.evaluate.parameters import is_beyond_its_weights
 from paper_checks.evaluate.precision import power_of_ten
 from paper_checks.judging.instances import instances, tight_points
 from paper_checks.judging.residuals import Residual, residual
@@ -77,7 +78,12 @@ class _OfLink(Measure):
         solved = _with_self_consistent_states(sides, value, envs)
         conditions = (_SOLVED,) if len(solved) < len(envs) else ()
         if self.link.sign in INEQUALITIES:
-            solved = [point for env in solved for point in tight_points(value, env)]
+            solved = [
+                point
+                for env in solved
+                for point in tight_points(value, env)
+                if point is env or not is_beyond_its_weights(value, sides, point)
+            ]
         return solved, conditions
 
     def __call__(self, value: Evaluator, envs: Sequence[Environment]) -> Residual:

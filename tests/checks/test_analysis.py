@@ -195,3 +195,14 @@ def test_a_given_number_is_checked():
         with_trial_values(TWO.sample, "number:a=1,2")
     outside = Workspace(with_trial_values(TWO.sample, "number:a=2"))
     assert "outside its range" in outcome(a, "≤", 1, on=outside).reason
+
+
+def test_the_trial_density_suits_the_weights_that_are_named():
+    tilted = lattice(shape="chain", sites=2, electrons=2, hopping=1, U=1, potential=[-5, 5])
+    weights, on = WeightTuple(Q(9, 20)), Workspace(Sample(tilted, (Q(1, 50),)))
+    assert outcome(x.F(weights)[n], "≥", x.T_s(weights)[n], on=on).status is Status.HOLDS
+
+
+def test_a_tuple_follows_the_order_of_the_members():
+    mixed = Workspace(Sample.of(EXAMPLE.system, "T1=0.1,S1=0.2"))
+    assert outcome(x.E(WeightTuple(Q(1, 10), Q(1, 5))), x.E(xi), on=mixed).status is Status.HOLDS
