@@ -3,6 +3,7 @@
 from derivations.proof import Axiom
 
 DIMER, WINDOW, BOUNDED_HOPPING = "Hubbard dimer", "window of the occupation", "bounded hopping"
+VARIATIONAL = "variational principle at one density"
 
 AXIOMS = (
     Axiom(
@@ -14,6 +15,11 @@ AXIOMS = (
         WINDOW,
         "With ordered weights the ensemble's occupation n rises strictly with Δv, through the open"
         " window |n - 1| < ξ_0 - ξ_2. So each occupation within it has one potential.",
+    ),
+    Axiom(
+        VARIATIONAL,
+        "Of all ensembles with these weights and this density, the interacting one has the least"
+        " ⟨T + W⟩ and the Kohn-Sham one the least ⟨T⟩.",
     ),
     Axiom(
         BOUNDED_HOPPING,

@@ -7,12 +7,13 @@ from sympy import factor
 
 from derivations import proof
 from derivations.dimer import axioms, field, gauge
+from derivations.dimer.bounds import is_positive
 from derivations.dimer.calculator import Calculator, Labels
 from derivations.dimer.composition import Substitution, written
-from derivations.dimer.constraint import Ensemble, imbalance, resolved, vanishes, with_windows
+from derivations.dimer.constraint import Ensemble, resolved, vanishes
 from derivations.dimer.field import ZERO, Exact, Field, Generator, OutOfReach, using
 from derivations.dimer.instances import choices, domain, require_singlets
-from derivations.dimer.radicals import Domain, is_nonnegative, sign, within
+from derivations.dimer.radicals import Domain
 from derivations.dimer.series import Series
 from derivations.dimer.spectrum import SINGLETS
 from derivations.dimer.witness import generic
@@ -124,8 +125,12 @@ class _Case:
             return self._equality(sides, where)
         if relation not in INEQUALITIES or not (left.kind.is_scalar and right.kind.is_scalar):
             raise OutOfReach("only equalities, and inequalities between numbers, are covered")
+        weights = map(self.unweighted, self.calculator.weights(variables.xi, frozenset()))
+        physical = Ensemble(field.HOPPING.value, field.REPULSION.value, *weights)
         for a, b in sides:
-            self._positive(b - a if relation in "≤<" else a - b, where, strict=relation in "<>")
+            margin = b - a if relation in "≤<" else a - b
+            if not is_positive(margin, physical, where, strict=relation in "<>"):
+                raise OutOfReach("the sign of the difference of its sides is not known")
         return self._step("the difference of its sides has that sign throughout")
 
     def _step(self, finding: str, value: str | None = None) -> ProofStep:
@@ -173,22 +178,6 @@ class _Case:
         for a, b in self._entries(other, expansion.body, labels):
             if not series.is_bounded((a - b) / scale):
                 raise OutOfReach("its remainder is not seen to have the stated order")
-
-    def _positive(self, value: Exact, where: Domain, *, strict: bool) -> None:
-        """By the signs of its terms, or from the window |n^ξ - 1| < ξ_0 - ξ_2."""
-        with within(with_windows(where, value)):
-            explicit = resolved(value, where)
-            if sign(explicit, strict=strict) > 0 or not (explicit or strict):
-                return
-            weights = map(self.unweighted, self.calculator.weights(variables.xi, frozenset()))
-            ensemble = Ensemble(field.HOPPING.value, field.REPULSION.value, *weights)
-            shift = imbalance(ensemble, field.EXTERNAL.value)
-            for bound in (value - shift, value + shift):
-                # Where the window has no width, n^ξ = 1 and the bound itself must be strict.
-                if is_nonnegative(bound - ensemble.width) and sign(bound, strict=strict) > 0:
-                    field.current().axioms.add(axioms.WINDOW)
-                    return
-        raise OutOfReach("the sign of the difference of its sides is not known")
 
 
 def _terms(value: Exact) -> int:

@@ -1,12 +1,14 @@
 """The least or greatest value over one number: a scan of its range, and then Newton's method."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from gmpy2 import inf, is_finite, mpfr, sinh, sqrt, tanh
 
+from derivations.notation import Delta_v, occupation, xi
 from derivations.notation.calculus import Extremum
-from numerics.arithmetic.precision import real
+from numerics.arithmetic.precision import real, reals
 from numerics.errors import NotRepresentable
 from paper_checks.evaluate.analysis import is_explicit
 from paper_checks.evaluate.environment import Environment, key
@@ -28,6 +30,14 @@ class _Point(NamedTuple):
     x: mpfr
 
 
+@cache
+def _holds_a_legendre_transform(node: Extremum) -> bool:
+    """Whether it runs over the dimer's occupation, around an extremum over Δv at the weights ξ."""
+    inner = [x for x in node.body.walk() if isinstance(x, Extremum) and x.variable == Delta_v]
+    is_of_xi = any({xi, occupation} <= x.free for x in inner)
+    return node.variable == occupation and is_of_xi and not has_particular_weights(node.body)
+
+
 @dataclass
 class _Scan:
     """Minimises `sign` × body."""
@@ -46,6 +56,8 @@ class _Scan:
     def at(self, x: mpfr) -> _Point:
         """The height is infinite outside the body's domain."""
         try:
+            if _holds_a_legendre_transform(self.node):  # which is infinite outside the window
+                self.value.points.invert(reals([x, 2 - x]), self.env["xi"].value, mpfr(0))
             return _Point(self.sign * self.value(self.node.body, self._there(x)), x)
         except (NotRepresentable, NotReal, Inadmissible):
             return _Point(inf(), x)

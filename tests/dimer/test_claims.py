@@ -162,7 +162,7 @@ def test_the_drafts_true_claims_hold_in_the_numerics(label):
     assert status(*TRUE["letters"][label]) is Status.HOLDS
 
 
-@pytest.mark.parametrize("label", ["Ts", "euler"])
+@pytest.mark.parametrize("label", ["Ts", "varn"])
 def test_so_do_those_with_a_supremum(label):
     assert status(*TRUE["supremum"][label]) is Status.HOLDS
 
@@ -174,6 +174,9 @@ def test_the_drafts_slips_are_refuted_and_not_proved(label):
 
 
 def test_the_bounds_on_correlation_need_a_repulsion():
+    for functionals in (WITH_LETTERS, WITH_SUPREMUM):
+        assert is_proved(*bounds(*functionals), assume="dimer, states=2, repulsive")
+    assert not is_proved(*bounds(*WITH_LETTERS))
     attractive = Workspace(Sample(two_sites(U=-2), (Fraction(1, 5),)))
     assert status(*bounds(*WITH_LETTERS)) is Status.HOLDS
     assert status(*bounds(*WITH_LETTERS), workspace=attractive) is Status.FAILS
@@ -241,6 +244,9 @@ def test_a_proof_covers_its_whole_setting(sides, fails_in, holds_in):
         (supremum(dv, -E(xi) - dv * (n - 1)), -F_n),
         (n_w, "<", 2 - 2 * w),
         (1, "<", n_w),
+        (E_c_n, "<", 0),
+        (0, "≤", E_c_n),
+        ((n - 1) * E_c_n, "≤", 0),
         (w, "<", 1 - w),
     ],
 )
