@@ -3,7 +3,15 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from derivations.proof import atoms, axioms, bounds, sectors
+from derivations.proof import (
+    atoms,
+    axioms,
+    functions,
+    index_rules,
+    orbital_rules,
+    rebuilding,
+    sectors,
+)
 from derivations.proof.algebra import ONE, Algebra, placed
 from derivations.proof.labels import (
     COMPONENT,
@@ -12,15 +20,9 @@ from derivations.proof.labels import (
     H1,
     INDEX,
     POSITION,
-    Label,
     is_ion,
     is_level,
-    is_summed,
-    number_of,
-    opened,
-    shifted,
     sort_of,
-    unshifted,
     was_summed,
 )
 from derivations.proof.matching import VECTORS, Match
@@ -36,7 +38,7 @@ def rewrite(algebra: Algebra, term: Term) -> Polynomial | None:
         parameters = match.parameters(place)
         if len(set(parameters)) < len(parameters) or any(map(is_level, parameters)):
             factor = term[place][0], match.labels[place]
-            special = atoms.rebuilt(algebra, factor, head.tag, match.arguments(place))
+            special = rebuilding.rebuilt(algebra, factor, head.tag, match.arguments(place))
             return match.replace(None, [place], special)
     for names, rule in _RULES:
         for place, name in enumerate(match.names):
@@ -54,6 +56,7 @@ def _ensemble(match: Match, place: int) -> Polynomial | None:
         or any(
             other != place
             and name in ("weight", "member")
+            and match.heads[other].tag not in match.algebra.blends
             and match.labels[other] == match.labels[place]
             for other, name in enumerate(match.names)
         )
@@ -123,39 +126,6 @@ def _inverse(match: Match, place: int) -> Polynomial | None:
     return None
 
 
-def _odd(match: Match, place: int) -> Polynomial | None:
-    first, second = match.own(place)
-    return {} if first == second else None
-
-
-def _relation(match: Match, place: int) -> Polynomial | None:
-    """Steps, shifts and deltas between indices, as far as their labels decide them."""
-    algebra, head, (number, own) = match.algebra, match.heads[place], match.term[place]
-    if sort_of(own[0]) != INDEX:
-        return None
-    first, second = (opened(x) if is_summed(x) else x for x in own)
-    others = match.term[:place] + match.term[place + 1 :]
-    if (number, own) in others:
-        result: Polynomial | None = ONE
-    elif head.name == "step":
-        result = (
-            {} if (number, own[::-1]) in others else bounds.simpler_step(algebra, first, second)
-        )
-    elif head.name == "shift":
-        result = bounds.simpler_shift(algebra, first, second, int(head.tag))
-    elif (result := bounds.simpler_delta(algebra, first, second)) is None:
-        return _known_index(match, *sorted(own, key=is_level))
-    return None if result is None else match.replace(None, [place], result)
-
-
-def _known_index(match: Match, index: Label, level: Label) -> Polynomial | None:
-    """δ(ν, 1) f(ν + 1) = δ(ν, 1) f(2)"""
-    written = (x for _, labels in match.term for x in labels) if is_level(level) else ()
-    offsets = {x: k for x in written for base, k in [unshifted(x)] if base == index and k}
-    names = {x: shifted(level, k) for x, k in offsets.items() if number_of(level) + k >= 0}
-    return match.algebra.rename({match.term: 1}, names) if names else None
-
-
 def _overlap(match: Match, place: int) -> Polynomial | None:
     """Eigenvectors are orthonormal, and so eigenvectors of the resolvent."""
     other, label = next(match.path(place), (None, ""))
@@ -163,7 +133,7 @@ def _overlap(match: Match, place: int) -> Polynomial | None:
         return None
     algebra, places, index = match.algebra, [place, other], match.own(place)[0]
     names = match.names[place], match.names[other]
-    if names == ("state", "state"):
+    if names in (("state", "state"), ("frame", "frame")):
         result = algebra.atom("delta", index, match.own(other)[0])
     elif names == ("state", "resolvent"):
         point = match.arguments(place)
@@ -173,7 +143,16 @@ def _overlap(match: Match, place: int) -> Polynomial | None:
         result = ONE
     else:
         return None
-    return match.replace(axioms.ORTHONORMALITY, places, result, match.own(place)[-1:])
+    axiom = axioms.TRIAL_STATES if "frame" in names else axioms.ORTHONORMALITY
+    return match.replace(axiom, places, result, match.own(place)[-1:])
+
+
+def _unit_trace(match: Match, place: int) -> Polynomial | None:
+    """An arbitrary density operator has the trace 1."""
+    first, second = match.own(place)
+    if first != second or not was_summed(first) or match.holders(first) != [place, place]:
+        return None
+    return match.replace(axioms.TRIAL_STATES, [place], ONE, [first])
 
 
 def _completeness(match: Match, place: int) -> Polynomial | None:
@@ -270,9 +249,9 @@ def _schrodinger(match: Match, place: int) -> Polynomial | None:
 
 
 _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]], ...] = (
-    (ODD, _odd),
+    (ODD, index_rules.odd),
     (("delta",), sectors.distinct_ions),
-    (("step", "shift", "delta"), _relation),
+    (("step", "shift", "delta"), index_rules.relation),
     (("electrons",), sectors.known_number),
     (("electrons",), sectors.centred_total),
     (("number operator",), sectors.counted),
@@ -286,4 +265,8 @@ _RULES: tuple[tuple[tuple[str, ...], Callable[[Match, int], Polynomial | None]],
     (("level",), _constraint),
     (("inverse response",), _inverse),
     (("T",), _schrodinger),
+    (("Gamma",), _unit_trace),
+    (("function",), functions.merged),
+    *orbital_rules.RULES,
+    (("order", "orbital gap"), index_rules.odd_sum),
 )
