@@ -6,6 +6,7 @@ An orbital's label has its number as its value, counted from 1.
 from functools import cache
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation import Expression
@@ -13,6 +14,7 @@ from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.orbitals import Orbital, OrbitalIndex, OrbitalNumber, OrbitalSum
 from numerics.arithmetic.precision import Reals, real, reals
+from numerics.states.kohn_sham import KohnShamSpectrum
 from numerics.states.orbitals import KohnShamOrbitals
 from numerics.systems import ElectronSystem
 from paper_checks.evaluate.analysis import unfolded
@@ -89,7 +91,7 @@ def _sum(value: Evaluator, node: OrbitalSum, env: Environment) -> Any:
 def _spatial(value: Evaluator, label: Expression, env: Environment) -> int:
     """The spatial orbital of a label, counted from 0."""
     place = value(label, env) - 1
-    return place // 2 if label.spin else place  # type: ignore[attr-defined]
+    return place // 2 if label.spin else place
 
 
 def _mixture(orbitals: KohnShamOrbitals, p: int, choice: OrbitalChoice) -> dict[int, mpfr]:
@@ -101,7 +103,9 @@ def _mixture(orbitals: KohnShamOrbitals, p: int, choice: OrbitalChoice) -> dict[
 
 
 def _chosen(orbitals: KohnShamOrbitals, p: int, choice: OrbitalChoice) -> Reals:
-    return sum(orbitals.orbital(q) * x for q, x in _mixture(orbitals, p, choice).items())
+    return np.sum(
+        [orbitals.orbital(q) * x for q, x in _mixture(orbitals, p, choice).items()], axis=0
+    )
 
 
 def _integral(orbitals: KohnShamOrbitals, labels: list[int], choice: OrbitalChoice) -> mpfr:
@@ -116,16 +120,17 @@ def _integral(orbitals: KohnShamOrbitals, labels: list[int], choice: OrbitalChoi
 
 
 def _occupation(orbitals: KohnShamOrbitals, state: int, p: int, choice: OrbitalChoice) -> mpfr:
-    """⟨Φ|n̂_p|Φ⟩. Where configurations are degenerate, another choice takes another state too."""
-    spectrum = orbitals.spectrum
-    if choice.turned and not spectrum.is_unique(state):
-        level = list(spectrum.level(state))
-        state = level[level.index(state) - 1]
-    if not (choice.turned and orbitals.is_degenerate(p)):
-        return orbitals.occupations(state)[p]
-    sector, place = spectrum.layout.locate(state)
-    orbital = _chosen(orbitals, p, choice)
-    return orbital @ orbitals.parts[sector].density_matrix(place) @ orbital
+    """⟨Φ|n̂_p|Φ⟩. Where configurations are degenerate, another choice mixes them otherwise."""
+    part, place = orbitals.spectrum.locate(state) if choice.turned else (None, 0)
+    if isinstance(part, KohnShamSpectrum) and orbitals.is_degenerate(p):
+        orbital = _chosen(orbitals, p, choice)
+        return orbital @ part.density_matrix(place) @ orbital
+    if part and not part.is_unique(place):
+        level = part.level(place)
+        filling = part.filling(max(level) + 1)
+        held = filling[:, p] if p < filling.shape[1] else 0 * filling[:, 0]
+        return sum(share**2 * int(held[k]) for k, share in reflection(level, place).items())
+    return orbitals.occupations(state)[p]
 
 
 def _of_one_spin(value: Evaluator, held: mpfr, number: int) -> mpfr:
@@ -155,4 +160,4 @@ def of_electrons(value: Evaluator, node: Quantity, env: Environment) -> Any:
     if node.name == "phi":
         return _chosen(orbitals, p, env[ORBITALS])
     held = _occupation(orbitals, value.existing(value(labels[0], env)), p, env[ORBITALS])
-    return _of_one_spin(value, held, value(label, env)) if label.spin else held  # type: ignore[attr-defined]
+    return _of_one_spin(value, held, value(label, env)) if label.spin else held

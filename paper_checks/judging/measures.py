@@ -22,8 +22,8 @@ from numerics.errors import Unsolved
 from paper_checks.evaluate import Evaluator
 from paper_checks.evaluate.analysis import is_self_consistent
 from paper_checks.evaluate.environment import Environment
+from paper_checks.evaluate.parameters import is_beyond_its_weights
 from paper_checks.evaluate.precision import power_of_ten
-from paper_checks.judging.asymptotics import has_an_expansion
 from paper_checks.judging.instances import instances, tight_points
 from paper_checks.judging.residuals import Residual, residual
 
@@ -36,11 +36,7 @@ def exact_parts(equation: Equation) -> Iterator[tuple[Link | Equivalence, Statem
         if isinstance(statement, Equivalence):
             yield statement, statement
         else:
-            for link in statement.links:
-                if link.sign != APPROXIMATELY:
-                    yield link, statement
-                elif has_an_expansion(link):  # which states its error, and can be wrong in that
-                    yield link._replace(sign="="), statement
+            yield from ((x, statement) for x in statement.links if x.sign != APPROXIMATELY)
 
 
 def is_negligible(measured: Residual, digits: int) -> bool:
@@ -82,7 +78,12 @@ class _OfLink(Measure):
         solved = _with_self_consistent_states(sides, value, envs)
         conditions = (_SOLVED,) if len(solved) < len(envs) else ()
         if self.link.sign in INEQUALITIES:
-            solved = [point for env in solved for point in tight_points(value, env)]
+            solved = [
+                point
+                for env in solved
+                for point in tight_points(value, env)
+                if point is env or not is_beyond_its_weights(value, sides, point)
+            ]
         return solved, conditions
 
     def __call__(self, value: Evaluator, envs: Sequence[Environment]) -> Residual:
