@@ -11,6 +11,7 @@ from derivations.latex import to_text
 from derivations.notation import Equation, Expression, NotationError, Setting, at, chain, equation
 from derivations.notation.statements import Link
 from paper_checks.evaluate import Workspace
+from paper_checks.evaluate.errors import NotReal, NoValue
 from paper_checks.evaluate.precision import MIN_DIGITS
 from paper_checks.judging.judge import Outcome, Status, judge
 from paper_checks.judging.measures import exact_parts
@@ -83,6 +84,8 @@ def _try(mutant: Mutant, original: Equation, small: SmallSamples, digits: int) -
         return MutantResult(mutant.description, caught=True)
     if outcome.status is Status.HOLDS:
         return MutantResult(mutant.description, False, _why_true(mutant, small, digits))
+    if outcome.cause in (NoValue.status, NotReal.status):
+        return MutantResult(mutant.description, False, f"it has no value: {outcome.reason}")
     return MutantResult(mutant.description, False, f"not decided: {outcome.reason}")
 
 

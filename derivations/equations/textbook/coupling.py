@@ -55,6 +55,7 @@ def _second_order(weights: Expression, state: Expression) -> Expression:
     return over(mu, element**2 / gap, excluding=state)
 
 
+_slope = derivative(F(xi, alpha)[n], alpha)
 _interaction = trace(Gamma(xi, alpha)[n] * W)
 
 EQUATIONS = (
@@ -62,7 +63,7 @@ EQUATIONS = (
         18,
         "hellmann-feynman",
         "The slope of the functional in the coupling",
-        chain(derivative(F(xi, alpha)[n], alpha), _interaction),
+        chain(_slope, _interaction),
         source=NAGY,
     ),
     entry(
@@ -113,7 +114,7 @@ EQUATIONS = (
         24,
         "falling-integrand",
         "The integrand never rises",
-        chain(derivative(_interaction, alpha), "≤", 0),
+        chain(derivative(_slope, alpha), derivative(_interaction, alpha), "≤", 0),
         source=LEVY_PERDEW,
         note="The source treats the ground state.",
     ),

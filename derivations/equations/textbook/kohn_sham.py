@@ -89,6 +89,7 @@ EQUATIONS = (
         "Exchange for two electrons in one orbital",
         chain(E_x[n], -E_H[n] / 2),
         source=PRIBRAM_JONES,
+        note="W must be the pair interaction, as on a lattice or a grid. A molecule has more.",
         assume="electrons=2, multiplicity=1",
     ),
     entry(
