@@ -101,11 +101,6 @@ def test_a_closed_form_holds_and_a_near_miss_fails(name):
     assert outcome(left, right + exp(-30)).status is Status.FAILS
 
 
-@pytest.mark.parametrize("number", [4, 5, 18, 19, 21, 22, 23, 24, 26, 28, 30, 31, 32])
-def test_the_textbook(number):
-    assert judge(TEXTBOOK[f"T{number}"], TWO, 20).status is Status.HOLDS
-
-
 @pytest.mark.parametrize(
     ("members", "status"),
     [

@@ -191,7 +191,7 @@ def test_verdicts_appear_above_the_bar():
     console = Console(file=(out := io.StringIO()), force_terminal=True, width=100)
     with Live(console=console, auto_refresh=False) as live:
         found = Result("3", Verdict.REFUTED, suggestions=("it\x07",), file="a.tex", line=2)
-        progress.Bar(live).reached(found)
+        progress.Bar("checking", live).reached(found)
         assert r"(3) is refuted, line 2 of a.tex; holds if it\x07" in out.getvalue()
 
 
