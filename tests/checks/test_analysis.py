@@ -5,7 +5,6 @@ from fractions import Fraction as Q
 import pytest
 
 from derivations import notation as x
-from derivations.equations.textbook import SECTIONS
 from derivations.notation import (
     Function,
     Parameter,
@@ -38,7 +37,6 @@ from paper_checks.trial_values import with_trial_values
 
 TWO = Workspace(Sample(EXAMPLE.system, (Q(1, 4),)))
 THREE = Workspace(Sample(EXAMPLE.system, (Q(1, 4), Q(1, 10))))
-TEXTBOOK = {e.number: e for section in SECTIONS.values() for e in section}
 c, w, a = Parameter("c"), Parameter("w"), Parameter("a", 0, 1)
 HALF, TINY = Q(1, 2), Q(1, 10**15)
 other_v = Variable("v'")
