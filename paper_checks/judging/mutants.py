@@ -326,7 +326,10 @@ def _one_fewer(changes: _Changes, node: OrbitalSum, is_side: bool) -> Iterator[_
 
 @RULES.on(Commutator, Outer)
 def _other_order(changes: _Changes, node: Commutator | Outer, is_side: bool) -> Iterator[_Change]:
-    yield _swap(node, type(node)(*node.children[::-1]))
+    first, second = node.children
+    yield _swap(node, type(node)(second, first))
+    if isinstance(node, Commutator):
+        yield _swap(node, first * second + second * first)
 
 
 @RULES.on(two_sites.Site)

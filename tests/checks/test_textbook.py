@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from derivations.equations import UnknownEquation, select
-from paper_checks import verify
+from paper_checks import check, verify
 from paper_checks.judging.judge import Status
 from paper_checks.judging.mutants import mutants
 from paper_checks.search.mutation import SmallSamples
@@ -37,3 +37,8 @@ def test_a_bare_number_names_an_entry_of_the_catalogue():
     assert (result.number, result.verdict) == ("T25", "proved")
     with pytest.raises(UnknownEquation, match="there are paper"):
         select(catalogue="lecture")
+
+
+def test_a_vanishing_commutator_has_a_mutant_that_fails():
+    (result,) = check(r"[\hat W_{ee}, \hat n(r)] = 0", samples=2, digits=20)
+    assert result.verdict == "verified"
