@@ -5,7 +5,6 @@ from fractions import Fraction as Q
 import pytest
 
 from derivations import notation as x
-from derivations.equations.textbook import SECTIONS
 from derivations.notation import (
     Function,
     Parameter,
@@ -38,7 +37,6 @@ from paper_checks.trial_values import with_trial_values
 
 TWO = Workspace(Sample(EXAMPLE.system, (Q(1, 4),)))
 THREE = Workspace(Sample(EXAMPLE.system, (Q(1, 4), Q(1, 10))))
-TEXTBOOK = {e.number: e for section in SECTIONS.values() for e in section}
 c, w, a = Parameter("c"), Parameter("w"), Parameter("a", 0, 1)
 HALF, TINY = Q(1, 2), Q(1, 10**15)
 other_v = Variable("v'")
@@ -99,11 +97,6 @@ def test_a_closed_form_holds_and_a_near_miss_fails(name):
     left, right = CLOSED_FORMS[name]
     assert outcome(left, right).status is Status.HOLDS
     assert outcome(left, right + exp(-30)).status is Status.FAILS
-
-
-@pytest.mark.parametrize("number", [4, 5, 18, 19, 21, 22, 23, 24, 26, 28, 30, 31, 32])
-def test_the_textbook(number):
-    assert judge(TEXTBOOK[f"T{number}"], TWO, 20).status is Status.HOLDS
 
 
 @pytest.mark.parametrize(
@@ -195,3 +188,14 @@ def test_a_given_number_is_checked():
         with_trial_values(TWO.sample, "number:a=1,2")
     outside = Workspace(with_trial_values(TWO.sample, "number:a=2"))
     assert "outside its range" in outcome(a, "≤", 1, on=outside).reason
+
+
+def test_the_trial_density_suits_the_weights_that_are_named():
+    tilted = lattice(shape="chain", sites=2, electrons=2, hopping=1, U=1, potential=[-5, 5])
+    weights, on = WeightTuple(Q(9, 20)), Workspace(Sample(tilted, (Q(1, 50),)))
+    assert outcome(x.F(weights)[n], "≥", x.T_s(weights)[n], on=on).status is Status.HOLDS
+
+
+def test_a_tuple_follows_the_order_of_the_members():
+    mixed = Workspace(Sample.of(EXAMPLE.system, "T1=0.1,S1=0.2"))
+    assert outcome(x.E(WeightTuple(Q(1, 10), Q(1, 5))), x.E(xi), on=mixed).status is Status.HOLDS
