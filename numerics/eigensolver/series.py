@@ -79,17 +79,23 @@ class _States:
         images = self.block.hamiltonian.densities.images(flat), energies, flat[:, :, None]
         return _Terms(vectors, factors, np.concatenate(images, axis=2).reshape(*factors.shape, -1))
 
-    def add_products(self, total: Limbs, left: _Terms, right: _Terms, collector: Limbs) -> None:
-        """Add the terms c O x and <x|O|x> that two orders make together."""
+    def add_products(
+        self, total: Limbs, left: _Terms, right: _Terms, collector: Limbs, repeats: int
+    ) -> None:
+        """Add the terms that two orders make together: c O x, and <x|O|x> so many times."""
         length, rows, _ = total.shape
         images, stack = right.images[:length], (length, self.count)
-        for place, factor, operand in (
-            (self.vectors, left.factors, images.swapaxes(2, 3).reshape(*stack, self.width, -1)),
-            (self.numbers, left.vectors, images.reshape(*stack, -1, self.dimension).mT),
-        ):
+
+        def collected(factor: Limbs, operand: Limbs) -> Limbs:
             products = limbs.stacked_matmul(factor[:length], operand)
             sums = collector @ products.reshape(self.count, length, collector.shape[1], -1)
-            total[:, :, place] += sums.transpose(1, 2, 0, 3).reshape(length, rows, -1)
+            return sums.transpose(1, 2, 0, 3).reshape(length, rows, -1)
+
+        by_operator = images.swapaxes(2, 3).reshape(*stack, self.width, -1)
+        total[:, :, self.vectors] += collected(left.factors, by_operator)
+        if repeats:
+            by_state = images.reshape(*stack, -1, self.dimension).mT
+            total[:, :, self.numbers] += collected(left.vectors * repeats, by_state)
 
     def fill(self, linear: Limbs, centre: _Terms) -> None:
         """The same terms between the centre and any order, as [limb, unknown, equation]."""
@@ -240,11 +246,13 @@ class Series:
             residuals = np.zeros((length, rows, self._size))
             for first in range(1, order):
                 collector = monomials.collector(self.variables, first, order - first)
+                # <x|O|y> = <y|O|x> is formed once, with the lower order on the left.
+                repeats = (2 * first < order) + (2 * first <= order)
                 pairs = zip(self._terms[first], self._terms[order - first], strict=True)
                 for part, (left, right) in zip(self.parts, pairs, strict=True):
                     if 2**order * length * max(part.dimension, part.width) > limbs.EXACT_TERMS:
                         raise NotConverged("the sums of this order are too long to be exact")
-                    part.add_products(residuals, left, right, collector)
+                    part.add_products(residuals, left, right, collector, repeats)
             residuals = self._with_weights(residuals, order)
         self.orders.append(self._solved(residuals))
 

@@ -12,6 +12,8 @@ from numerics.arithmetic.precision import Floats, Indices, Real, Reals, largest,
 
 DENSE_PRODUCTS = 250
 """Operators up to this dimension are multiplied as dense matrices."""
+REAL_PRODUCTS = 20
+"""Up to this dimension, one vector is multiplied in mpfr."""
 
 
 class Operator(ABC):
@@ -161,6 +163,17 @@ class SymmetricMatrix(Operator):
         matrix, entries = zeros(self.dimension, self.dimension), self._entries
         matrix[entries.rows, entries.columns] = entries.values[entries.code]
         return matrix
+
+    @cached_property
+    def _reals(self) -> Reals:
+        return self.matrix()
+
+    def __matmul__(self, vector: Reals) -> Reals:
+        if not len(self._triangle[0]):
+            return self._diagonal * vector
+        if self.dimension <= REAL_PRODUCTS:
+            return self._reals.dot(vector)
+        return super().__matmul__(vector)
 
     def added_to(self, other: "SymmetricMatrix", factor: Real) -> "SymmetricMatrix":
         diagonal = other._diagonal + self._diagonal * factor

@@ -34,7 +34,7 @@ MAX_UNKNOWNS, MAX_MONOMIALS = 400, 1500
 """The linear equations of a series are dense, and all its monomials are solved."""
 FEW_UNKNOWNS, FEW_MONOMIALS = 100, 130
 """A series within these sizes is solved for the first problem."""
-UNKNOWNS_A_SOLVE, MONOMIALS_A_SOLVE = 10, 30
+UNKNOWNS_A_SOLVE, MONOMIALS_A_SOLVE = 4, 30
 """A larger one waits: so many more of either cost about as much as one problem on its own."""
 REACH = 1024
 """A series serves up to so many steps from its centre."""

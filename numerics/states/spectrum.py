@@ -20,7 +20,7 @@ from numerics.arithmetic.precision import (
     small_eigh,
     working_digits,
 )
-from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs
+from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs, RealEigenpairs
 from numerics.eigensolver.lowest import Refine, extended
 from numerics.eigensolver.rough_dense import CLUSTER_GAP
 from numerics.hamiltonian.many_body import ManyBodyOperators
@@ -270,6 +270,10 @@ class ManyBodySpectrum(Spectrum):
 
     @per_state
     def vector(self, k: int) -> Reals:
+        pairs = self.eigenpairs(k + 1)
+        if isinstance(pairs, RealEigenpairs) and len(pairs.levels[k]) == 1:
+            row = pairs.coefficients[k]
+            return row if row.dot(generic_vector(self.dimension)) > 0 else -row
         state = self._states(self._last(k))[:, k]
         overlap = limbs.to_floats(limbs.carry(state @ generic_vector(self.dimension)[:, None]))
         return limbs.to_reals(state if overlap[0] > 0 else -state)

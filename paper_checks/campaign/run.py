@@ -107,7 +107,7 @@ class Plan:
     def screen_tasks(self, append: Callable[[Record], None]) -> Iterator[Task]:
         self.count.expect(self.options.samples - len(self.totals))
         samples = self.sample_tasks(self._screen, append)
-        return chain(samples, self.order_tasks(), self.proof_tasks())
+        return chain(samples, self.proof_tasks(), self.order_tasks())
 
     def later_tasks(self, append: Callable[[Record], None], *, promptly: bool) -> Iterator[Task]:
         """The searches are long, so to start with them keeps the workers busy to the end.

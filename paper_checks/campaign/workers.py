@@ -58,6 +58,7 @@ def _perform(work: Callable[[], Any]) -> Any:
         try:
             return work()
         finally:
+            gc.collect(1)  # an error's traceback may hold a whole sample in a cycle
             gc.set_threshold(*usual)
 
 
@@ -104,6 +105,7 @@ def limit_later_blas() -> None:
 
 
 def _start_worker() -> None:
+    gc.freeze()  # the modules are not garbage, and their pages stay shared with the parent
     limit_later_blas()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
 
