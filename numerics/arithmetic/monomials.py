@@ -50,7 +50,7 @@ def _among(
 def powers(values: dict[int, Real], variables: int, order: int) -> tuple[Indices, Reals]:
     """The monomials that do not vanish when only these variables have a value.
 
-    Gives their rows among all monomials, counted by rising order from the constant, and their values.
+    Gives their rows among all monomials, which rise in order from the constant, and their values.
     """
     rows, factors = _among(variables, order, tuple(values))
     found = [real(1)]

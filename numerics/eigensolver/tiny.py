@@ -27,7 +27,7 @@ MAX_BITS = 950
 LARGEST_INVERSE = 2.0 ** (GUARD_BITS - 6)
 """Of the Jacobian. A larger one would magnify rounding errors beyond the guard bits."""
 LEAST_GAIN, GAIN_MARGIN, BEST_GAIN = 20, 3, 46
-"""In bits: a step must gain so many, and the next is trusted to gain so many fewer, up to so many."""
+"""In bits: the least that a step must gain, and how far the next is trusted to repeat a gain."""
 
 
 class _Solved(RealEigenpairs):
