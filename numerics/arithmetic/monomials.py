@@ -37,7 +37,8 @@ def _among(
 ) -> tuple[Indices, list[tuple[int, int]]]:
     """The monomials of the `moved` variables alone: their rows, and each as an earlier one times
     a variable."""
-    rows, factors, seen = [0], [], {(): 0}
+    rows, factors = [0], []
+    seen: dict[tuple[int, ...], int] = {(): 0}
     for degree in range(1, order + 1):
         first, places = count(variables, degree - 1), _places(variables, degree)
         for monomial in combinations_with_replacement(moved, degree):

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, combinations, pairwise
-from math import ceil, log2
+from math import ceil, cos, log2
 from typing import Any
 
 import gmpy2
@@ -26,6 +26,8 @@ TINY, HUGE = 1e-300, 1e300
 """Near the ends of float64's range: they keep a quotient or a logarithm finite."""
 QUADRATIC = 0.55
 """A Newton step below this share of the working digits is the last: its square is negligible."""
+FEW_EQUATIONS = 10
+"""So many are solved sooner than they are converted for FLINT."""
 MAX_JACOBI_SWEEPS = 60
 JACOBI_MARGIN = 2.0**-10
 """Off-diagonal entries are removed down to this share of a negligible number."""
@@ -131,19 +133,41 @@ def _from_arb(x: arb) -> Real:
     return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
 
 
+def _by_flint(matrix: Reals, columns: Reals) -> Reals:
+    with ctx.workprec(gmpy2.get_context().precision):
+        a, b = (arb_mat(*m.shape, [_to_arb(x) for x in m.flat]) for m in (matrix, columns))
+        entries = a.solve(b, algorithm="approx").entries()
+        return np.array([_from_arb(x) for x in entries], dtype=object).reshape(columns.shape)
+
+
+def _by_elimination(matrix: Reals, columns: Reals) -> Reals:
+    """Gauss-Jordan with partial pivoting. Each row loses its first entry at each step."""
+    rows = [a + b for a, b in zip(matrix.tolist(), columns.tolist(), strict=True)]
+    for k in range(len(rows)):
+        best = max(range(k, len(rows)), key=lambda j: abs(rows[j][0]))
+        rows[k], rows[best] = rows[best], rows[k]
+        pivot, *rest = rows[k]
+        if not pivot:
+            raise ZeroDivisionError("the matrix is singular")
+        scaled = [x / pivot for x in rest]
+        for j, (factor, *row) in enumerate(rows):
+            rows[j] = (
+                scaled if j == k else [x - factor * y for x, y in zip(row, scaled, strict=True)]
+            )
+    return np.array(rows, dtype=object)
+
+
 def solve_linear(matrix: Reals, right: Reals) -> Reals:
     """X with `matrix @ X = right`. ZeroDivisionError if singular at the working precision."""
     size = len(matrix)
     if size == 0:
         return right.copy()
-    left, columns = reals(matrix), reals(right).reshape(size, -1)
+    left = reals(matrix)
     # A fixed generic right-hand side shows the condition number, whatever `right` is.
-    probe = np.abs(left).max(axis=1) * np.cos(np.arange(1, size + 1) ** 2)
-    columns = np.column_stack([columns, probe])
-    with ctx.workprec(gmpy2.get_context().precision):
-        a, b = (arb_mat(*m.shape, [_to_arb(x) for x in m.flat]) for m in (left, columns))
-        entries = a.solve(b, algorithm="approx").entries()
-        solution = np.array([_from_arb(x) for x in entries], dtype=object).reshape(size, -1)
+    columns = zeros(size, right.size // size + 1)
+    columns[:, :-1] = reals(right).reshape(size, -1)
+    columns[:, -1] = [largest(row) * cos(k * k) for k, row in enumerate(left, start=1)]
+    solution = (_by_elimination if size <= FEW_EQUATIONS else _by_flint)(left, columns)
     if largest(solution[:, -1]) * negligible() > 1:
         raise ZeroDivisionError("the matrix is singular at the working precision")
     return solution[:, :-1].reshape(right.shape)
@@ -172,8 +196,8 @@ def small_eigh(matrix: Reals) -> tuple[Reals, Reals]:
             diagonal = False
             theta = (second[q] - first[p]) / (off + off)
             tangent = ONE / (theta + gmpy2.copy_sign(gmpy2.sqrt(theta * theta + ONE), theta))
-            cos = gmpy2.rec_sqrt(tangent * tangent + ONE)
-            sin, shift = tangent * cos, tangent * off
+            c = gmpy2.rec_sqrt(tangent * tangent + ONE)
+            s, shift = tangent * c, tangent * off
             first[p], second[q], first[q], second[p] = (
                 first[p] - shift,
                 second[q] + shift,
@@ -183,11 +207,11 @@ def small_eigh(matrix: Reals) -> tuple[Reals, Reals]:
             for k, row in enumerate(a):
                 if k != p and k != q:
                     x, y = row[p], row[q]
-                    row[p] = first[k] = x * cos - y * sin
-                    row[q] = second[k] = x * sin + y * cos
+                    row[p] = first[k] = x * c - y * s
+                    row[q] = second[k] = x * s + y * c
             for row in vectors:
                 x, y = row[p], row[q]
-                row[p], row[q] = x * cos - y * sin, x * sin + y * cos
+                row[p], row[q] = x * c - y * s, x * s + y * c
         if diagonal:
             order = sorted(range(size), key=lambda k: a[k][k])
             columns = np.array(vectors, dtype=object).reshape(size, size)

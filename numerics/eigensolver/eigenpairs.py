@@ -96,7 +96,7 @@ class RealEigenpairs(Eigenpairs):
         vars(self)["precision"] = working_bits(gmpy2.get_context().precision)
 
     @cached_property
-    def vectors(self) -> Limbs:  # type: ignore[override]
+    def vectors(self) -> Limbs:
         with self.precision:
             return limbs.from_reals(self.coefficients, limbs.working_length())
 

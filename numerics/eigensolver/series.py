@@ -28,8 +28,8 @@ LEAST_GAIN = 20
 """In bits. A correction that gains less shows equations too ill-conditioned for a series."""
 LARGEST_COEFFICIENT = 2.0**7
 """Limbs hold no more."""
-FIRST_ORDER = 2.0**-2
-"""The variables are scaled so that no coefficient of first order is larger."""
+FIRST_ORDER = 2.0**-3
+"""The variables are scaled so that the coefficients of first order are about this large."""
 SHORTEST = 4
 """So many limbs hold a float."""
 
@@ -187,13 +187,10 @@ class Series:
         except np.linalg.LinAlgError:
             raise NotConverged("the equations of the series are singular") from None
 
-        if not np.abs(self._inverse).max() < 2.0**GUARD_BITS:
+        if not (largest := np.abs(self._inverse).max()) < 2.0**GUARD_BITS:
             raise NotConverged("the series would magnify the rounding errors of its centre")
-
-        self.scale = 1.0
-        """A variable of the series is the one of the `Directions` over this."""
-        slopes = limbs.to_floats(self._driven(SHORTEST)) @ self._inverse
-        self.scale = 2.0 ** -max(0, frexp(np.abs(slopes).max() / FIRST_ORDER)[1])
+        self.scale = 2.0 ** -max(0, frexp(largest / FIRST_ORDER)[1])
+        """A variable of the series is that of the `Directions` over this."""
 
     def _terms_of(self, unknowns: Limbs, couplings: Limbs) -> list[_Terms]:
         """`couplings` are the factors of T and W."""

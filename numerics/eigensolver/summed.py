@@ -72,11 +72,11 @@ class SummedEigenpairs(RealEigenpairs):
             return polynomial(self._point)
 
     @cached_property
-    def potential(self) -> Reals:  # type: ignore[override]
+    def potential(self) -> Reals:
         return self._sum(self._of.potential)
 
     @cached_property
-    def energies(self) -> Reals:  # type: ignore[override]
+    def energies(self) -> Reals:
         return self._sum(self._of.energies)
 
     @cached_property

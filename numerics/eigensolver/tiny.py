@@ -99,7 +99,7 @@ def _inverse_jacobian(
     else:
         jacobian = jacobian[:end, :end]
     try:
-        inverse = np.linalg.inv(jacobian)
+        inverse: Floats = np.linalg.inv(jacobian).astype(float, copy=False)
     except np.linalg.LinAlgError:
         return None
     if not np.abs(inverse).max() < LARGEST_INVERSE:

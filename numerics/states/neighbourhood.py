@@ -36,7 +36,7 @@ FEW_UNKNOWNS, FEW_MONOMIALS = 100, 130
 """A series within these sizes is solved for the first problem."""
 UNKNOWNS_A_SOLVE, MONOMIALS_A_SOLVE = 4, 30
 """A larger one waits: so many more of either cost about as much as one problem on its own."""
-REACH = 1024
+REACH = 128
 """A series serves up to so many steps from its centre."""
 NOISE = 2.0**-16
 """A change below this share of a negligible number is the rounding of the data."""

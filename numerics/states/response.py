@@ -12,10 +12,12 @@ import numpy as np
 
 from numerics.arithmetic import limbs
 from numerics.arithmetic.limbs import BITS, Limbs
-from numerics.arithmetic.precision import GUARD_BITS, Floats, Reals, zeros
+from numerics.arithmetic.precision import GUARD_BITS, Floats, Reals, identity, solve_linear, zeros
 from numerics.eigensolver.eigenpairs import Eigenpairs, energy_unit, transitions
 from numerics.errors import NotConverged
 
+FEW_STATES = 8
+"""Up to this dimension, mpfr is quicker than limbs."""
 ENTRIES_AT_ONCE = 100_000
 MARGIN_BITS = 12
 """Solved beyond half the precision, so that the squared residual is below the rounding error."""
@@ -119,6 +121,18 @@ def _beyond(pairs: Eigenpairs, count: int, k: int) -> Reals:
     return result
 
 
+def _beyond_in_mpfr(pairs: Eigenpairs, count: int, k: int) -> Reals:
+    """`_beyond` for a few states. Those that are held are lifted out of the way."""
+    hamiltonian, held = pairs.hamiltonian, pairs.coefficients[:count]
+    operators, lifts = hamiltonian.densities, pairs.energies[k] - pairs.energies[:count]
+    matrix = hamiltonian.matrix + operators.matrix(pairs.potential)
+    matrix += (held.T * (lifts + pairs.rough.scale)).dot(held)
+    matrix.flat[:: len(matrix) + 1] -= pairs.energies[k]
+    source = np.array([operators.apply(site, held[k]) for site in identity(operators.sites)])
+    source -= source.dot(held.T).dot(held)
+    return source.dot(solve_linear(matrix, source.T))
+
+
 def response(pairs: Eigenpairs, weights: Reals) -> Reals:
     """The response of eigenpairs with these weights, which are equal inside each level."""
     hamiltonian, count = pairs.hamiltonian, pairs.rough.closed(len(weights))
@@ -131,6 +145,7 @@ def response(pairs: Eigenpairs, weights: Reals) -> Reals:
             factors = (weights[others] - weights[j]) / (pairs.energies[others] - pairs.energies[j])
             chi += (densities.T * (2 * factors)) @ densities
     if count < hamiltonian.dimension:
+        beyond = _beyond_in_mpfr if hamiltonian.dimension <= FEW_STATES else _beyond
         for k in np.flatnonzero(weights):
-            chi -= _beyond(pairs, count, int(k)) * (2 * weights[k])
+            chi -= beyond(pairs, count, int(k)) * (2 * weights[k])
     return (chi + chi.T) / 2

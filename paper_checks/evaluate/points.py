@@ -135,7 +135,9 @@ class Points:
         if near and is_close and self._step:
             near.around = near.around or Inversions(self.solver, near.solved, near.data, self._step)
             return near.around.solve(data)
-        spectrum = self.solver.invert(density, weights, coupling, near=near and near.solved)
+        spectrum = self.solver.invert(
+            density, weights, coupling, near=near.solved if near else None
+        )
         self._once("potential", (spectrum.potential, coupling), lambda *_: spectrum)
         return spectrum
 
@@ -144,7 +146,9 @@ class Points:
         self._has_crossings = True
 
         def solve(data: Reals, near: _Centre | None, is_close: bool) -> LiebMaximum:
-            return self.solver.maximise(density, weights, coupling, near=near and near.solved)
+            return self.solver.maximise(
+                density, weights, coupling, near=near.solved if near else None
+            )
 
         return self._once(("maximum", len(weights)), (density, weights, coupling), solve)
 
@@ -158,7 +162,7 @@ class Points:
         return found
 
     def _diagonalise(self, data: Reals, near: _Centre | None, is_close: bool) -> Spectrum:
-        solver, states, start = self.solver, self.states, near and near.solved
+        solver, states, start = self.solver, self.states, near.solved if near else None
         if near and is_close and self._step:
             near.around = near.around or Diagonalisations(
                 solver, near.solved, near.data, self._step, states

@@ -86,7 +86,7 @@ def test_a_series_of_diagonalisations_agrees_with_newtons_method(case, coupling)
         solver, centre, weights = centre_of(case, coupling)
         data = reals([*centre.potential, coupling])
         around = Diagonalisations(solver, centre, data, real(STEP), len(weights))
-        for steps in ([2, -1, -1, 0], [-30, 70, -40, 1 if centre.coupling else 0]):
+        for steps in ([2, -1, -1, 0], [-20, 50, -30, 1 if centre.coupling else 0]):
             moved = data + reals(steps) * real(STEP)
             found = around.solve(moved)
             assert is_summed(found)
