@@ -195,13 +195,17 @@ class Node(SympyFace):
 
     def walk(self) -> Iterator[Any]:
         """This node and all below it, in reading order and each once."""
-        seen: set[Node] = set()
+        return iter(self._walked)
+
+    @cached_property
+    def _walked(self) -> tuple["Node", ...]:
+        seen: dict[Node, None] = {}
         waiting = [self]
         while waiting:
             if (node := waiting.pop()) not in seen:
-                seen.add(node)
-                yield node
+                seen[node] = None
                 waiting += reversed(node.children)
+        return tuple(seen)
 
 
 def nodes_of(module: ModuleType) -> list[type[Node]]:
