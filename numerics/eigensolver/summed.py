@@ -89,5 +89,9 @@ class SummedEigenpairs(RealEigenpairs):
         return self._sum(self._of.parts)
 
     @cached_property
+    def fixed_expectations(self) -> Reals:
+        return self.parts[0] if len(self.parts) == 1 else super().fixed_expectations
+
+    @cached_property
     def coefficients(self) -> Reals:
         return self._sum(self._of.vectors)

@@ -54,12 +54,6 @@ class _KohnSham(KohnShamSpectrum):
         with working_digits(self.digits):
             return self._sum(k, self._summed.energies)
 
-    def kinetic(self, k: int) -> Real:
-        if k not in self._held:
-            return super().kinetic(k)
-        with working_digits(self.digits):
-            return self._sum(k, self._summed.parts[0])
-
     def is_unique(self, k: int) -> bool:
         return k in self._held or super().is_unique(k)
 

@@ -29,7 +29,7 @@ Progress = Callable[[int, int], None]
 """Told the number of tasks that are done, and the number in all."""
 
 _SCREEN = 2  # what these first samples refute is spared the others
-_ORDER_SLOTS = (0, 1, 2)
+_ORDER_SLOTS = (2, 1, 0)  # the longest first, so that no worker waits long for the last
 _PROVED = 42  # equations in one task of proofs
 _MUTATED = 128  # and in one of mutants, each of which solves the same samples again
 _FEW = 8  # with no more equations than these, the whole run is prompt
