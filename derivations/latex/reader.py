@@ -176,6 +176,10 @@ class _Reader:
                 )
 
     def read(self, block: Block) -> list[Reading]:
+        if block.inline and not any(
+            x.text in (":", r"\coloneqq", r"\equiv") for y in block.rows for x in y.tokens
+        ):
+            return []
         found: dict[int, list[Portion]] = defaultdict(list)
         rows: dict[int, set[int]] = defaultdict(set)
         for i, owner in enumerate(owners(block)):

@@ -9,6 +9,7 @@ from derivations.latex.tex.inputs import in_package
 from derivations.latex.tex.macros import Expander, Runaway
 from derivations.latex.tex.numbering import Counters
 from derivations.latex.tex.overlays import last_slide
+from derivations.latex.tex.text import Text
 from derivations.latex.tex.tokens import ManuscriptError, Token, Unreadable, joined
 
 _NEVER_IN_A_DISPLAY = {*CLOSERS, *GROUPS.values(), r"\end{document}", r"\section"} - {"$$"}
@@ -16,7 +17,6 @@ _ROW_ENDS = ("\\\\", "&", r"\relax")
 _INTERTEXT = (r"\intertext", r"\shortintertext")
 _COUNTING = (r"\stepcounter", r"\refstepcounter", r"\addtocounter", r"\setcounter")
 _IEEE = (r"\IEEEnonumber", r"\IEEEyesnumber", r"\IEEEyessubnumber", r"\IEEEnosubnumber")
-_DEFINES = re.compile(r": ?\}?=|=:|coloneq|eqcolon|equiv|≔|≡")
 
 
 @dataclass
@@ -33,6 +33,8 @@ class Row:
     numbered: bool | None = None
     """What the row itself asks for; None leaves it to the environment."""
     subnumbered: bool | None = None
+    is_part: bool = False
+    """Whether it has a letter of its own in a group of sub-equations."""
 
     @property
     def is_empty(self) -> bool:
@@ -49,10 +51,14 @@ class Block:
     """The number of a group of sub-equations."""
     label: str | None = None
     inline: bool = False
-    """A formula in the text, which is read only for the symbols that it defines."""
+    """A formula in the text, which is not checked. The last one is empty, and ends the text."""
     problem: Unreadable | None = None
     division: int = 0
     """How many chapters and sections have begun before it."""
+    before: list[Token] = field(default_factory=list)
+    """The text since the formula before it."""
+    comments: list[Token] = field(default_factory=list)
+    """The declarations since then, up to the end of a display's last line."""
 
 
 def blocks(open_stream: Callable[[], Expander]) -> list[Block]:
@@ -110,6 +116,7 @@ class _Scanner:
     def __init__(self, stream: Expander, shown: set[str] | None = None) -> None:
         self.stream, self.shown = stream, shown
         self.counters = Counters(stream)
+        self.text = Text(stream)
         self.group: Block | None = None
         self.only_referenced = False
         self.referenced: set[str] = set()
@@ -131,8 +138,8 @@ class _Scanner:
             elif in_package(token):
                 self.counters.obey(token)
             elif inline is not None and text in ("$", "$$", r"\)"):
-                if inline and _DEFINES.search(joined(inline)):
-                    yield Block(inline[0], [Row(inline[0], inline)], inline=True)
+                if inline:
+                    yield self.placed(Block(inline[0], [Row(inline[0], inline)], inline=True))
                 inline = [] if text == "$$" else None
             elif text in ("$", r"\("):
                 inline = []
@@ -143,25 +150,33 @@ class _Scanner:
                 self.display(token, block)
                 self.stream.slide = 0
                 if self.group is None:
-                    yield block
+                    yield self.placed(block)
             elif text in GROUPS and self.group is None:
                 number = self.counters.next_number(token)
                 self.group = Block(token, number=number, division=self.counters.headings)
                 resume_from = self.counters.equation
             elif self.group and text == GROUPS[self.group.opening.text]:
-                yield self.group
+                yield self.placed(self.group)
                 self.group, self.counters.equation = None, resume_from
             elif text == r"\label" and self.group and not self.group.label:
                 self.group.label = self.stream.text_of(self.stream.argument(token), token)
-            elif text[:1] == "\\" and inline is None:
-                self.counters.obey(token)
             elif inline is not None:
                 inline.append(token)
+            else:
+                self.text.add(token)
+                if text[:1] == "\\":
+                    self.counters.obey(token)
             if inline is None:
-                self.stream.skip()
+                self.text.skip_words()
         if self.group:
             self.group.problem = Unreadable("this is never closed", self.group.opening)
-            yield self.group
+            yield self.placed(self.group)
+        yield self.placed(Block(Token("", self.stream.sources[0], 0, 0), inline=True))
+
+    def placed(self, block: Block) -> Block:
+        block.before = self.text.taken()
+        block.comments = self.text.comments(to_the_end_of_the_line=not block.inline)
+        return block
 
     def note_reference(self, token: Token) -> None:
         if token.text in (r"\eqref", r"\refeq", r"\noeqref") and self.stream.peek() == "{":
@@ -254,6 +269,7 @@ class _Scanner:
     def counted(self, row: Row, numbered: bool, opening: Token) -> str | None:
         """The number that the counter gives to a row without a tag."""
         if self.group:
+            row.is_part = numbered if row.numbered is None else row.numbered
             return self.group.number
         subnumbered = self.lasting.subnumbered if row.subnumbered is None else row.subnumbered
         wishes = (row.numbered, row.subnumbered or None, self.lasting.numbered, numbered)

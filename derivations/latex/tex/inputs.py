@@ -42,6 +42,7 @@ class Inputs(Stream):
         self._imported: dict[Lexer, Path] = {}  # the folder that a file's own inputs start from
         self._missing = 0
         self.included: list[Path] = []
+        self.sources = [source]
         self._characters = 0
 
     def pop(self) -> Token | None:
@@ -57,6 +58,11 @@ class Inputs(Stream):
         """Pass over raw text, by default as far as it can hold no formula."""
         if not self.pending and (match := pattern.match(self.lexer.source.text, self.lexer.offset)):
             self.lexer.offset = match.end()
+
+    def offset_in(self, source: Source) -> int:
+        """How far a file has been read."""
+        lexers = (self.lexer, *(x for x, _ in self._outer))
+        return next((x.offset for x in lexers if x.source.name == source.name), len(source.text))
 
     def _folders(self, project: Project) -> list[Path]:
         """Where a name is looked for. Overleaf runs LaTeX in the root of a project."""
@@ -127,6 +133,7 @@ class Inputs(Stream):
     def _open(self, project: Project, path: Path, token: Token, at_letter: bool) -> None:
         source = project.files.load(path, token.place)
         self.included.append(path)
+        self.sources.append(Source(source.name, source.text))  # a file may be included twice
         self._characters += len(source.text)
         self._check_limits(token)
         self._outer.append((self.lexer, self.pending))

@@ -73,6 +73,8 @@ class Expander(Inputs):
         self.slide = 0
         """Within a display, the slide of a Beamer frame on which it is read."""
         self.macros: dict[str, Macro] = {}
+        self.ever_defined: dict[str, Macro] = {}
+        """The latest definition of each macro, even if its group has ended."""
         self.switches = {"\\iftrue": True, "\\iffalse": False, "\\ifmmode": True}
         self._groups: list[dict[str, Macro | None]] = []
         self._branches: list[bool] = []  # for each open \if, whether we could decide it
@@ -95,7 +97,7 @@ class Expander(Inputs):
             macro = macro if old.fallback else OPAQUE  # we do not know which branch holds
         if self._groups and not everywhere:
             self._groups[-1].setdefault(name, old)
-        self.macros[name] = macro
+        self.macros[name] = self.ever_defined[name] = macro
 
     def is_defined(self, name: str) -> bool:
         return name in self.macros and not self.macros[name].fallback
