@@ -1,4 +1,4 @@
-"""The optional file that maps another author's symbols to the paper's."""
+"""The optional file in which an author declares symbols and assumptions."""
 
 import re
 import tomllib
@@ -7,7 +7,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from derivations.latex.tex.tokens import ManuscriptError, Source, Token, excerpt
+from derivations.latex.context.declarations import (
+    Assumption,
+    Declaration,
+    Definition,
+    Naming,
+    assumption,
+    meaning,
+    parse_line,
+)
+from derivations.latex.tex.tokens import ManuscriptError, Source, excerpt
 
 FORMAT = 1
 
@@ -22,7 +31,10 @@ _PLAIN = {
     for character in characters
 } | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _FENCE = re.compile("^```.*", re.MULTILINE)
-_DRESSED = re.compile(r"((?:\\\w+\{)+)([^{}]+)(\}+)")
+_LAYOUT = (
+    "a notation file holds format, the lists assume, definitions and skip, and then the tables "
+    "[meanings], [symbols], [at] and [from]"
+)
 
 
 @dataclass(frozen=True)
@@ -33,32 +45,21 @@ class Entry:
     place: str
 
 
-@dataclass
-class Renaming:
-    replacements: dict[tuple[str, ...], list[Token]] = field(default_factory=dict)
+@dataclass(frozen=True)
+class Declared:
+    """A declaration of the file. It holds throughout, or for the display `target` or from it on."""
 
-    def __call__(self, tokens: list[Token]) -> list[Token]:
-        """Replace in one pass, longest first, so that two symbols can trade places."""
-        if not self.replacements:
-            return tokens
-        texts, out, i = [x.text for x in tokens], list[Token](), 0
-        lengths = sorted({len(key) for key in self.replacements}, reverse=True)
-        while i < len(tokens):
-            keys = (tuple(texts[i : i + length]) for length in lengths)
-            key = next((key for key in keys if key in self.replacements), None)
-            new = self.replacements[key] if key else [self._dressed(tokens[i])]
-            out += [tokens[i].becomes(x.kind, x.text) for x in new]
-            i += len(key) if key else 1
-        return out
+    declaration: Declaration
+    place: str
+    target: str | None = None
+    onwards: bool = True
 
-    def _dressed(self, token: Token) -> Token:
-        """A letter that is renamed to a letter keeps its hat or its bold face."""
-        match = _DRESSED.fullmatch(token.text)
-        if match and not match[1].endswith(r"\mathrm{"):
-            new = self.replacements.get((match[2],), [])
-            if [x.kind for x in new] == ["LETTER"]:
-                return token.becomes("LETTER", match[1] + new[0].text + match[3])
-        return token
+
+@dataclass(frozen=True)
+class NotationFile:
+    symbols: list[tuple[Entry, Entry]] = field(default_factory=list)
+    """Pairs of their LaTeX and ours."""
+    declared: list[Declared] = field(default_factory=list)
 
 
 def _table(text: str) -> dict[str, Any]:
@@ -68,8 +69,7 @@ def _table(text: str) -> dict[str, Any]:
         return tomllib.loads(_FENCE.sub("", text.translate(_PLAIN)))
 
 
-def load(path: str | PathLike[str]) -> tuple[list[tuple[Entry, Entry]], list[Entry]]:
-    """The file's pairs of their symbol and ours, and its definitions."""
+def load(path: str | PathLike[str]) -> NotationFile:
     source = Source.load(Path(path))
 
     def place(text: str) -> str:
@@ -93,11 +93,34 @@ def load(path: str | PathLike[str]) -> tuple[list[tuple[Entry, Entry]], list[Ent
         raise ManuscriptError(
             f"{place('format')}: this version reads format = {FORMAT} only, without quotes"
         )
-    symbols, definitions = table.pop("symbols", {}), table.pop("definitions", [])
-    if table or not isinstance(symbols, dict) or not isinstance(definitions, list):
-        raise ManuscriptError(
-            f"{place(next(iter(table), ''))}: a notation file holds format, a list of definitions "
-            "and a table [symbols], in that order"
-        )
-    pairs = [(entry(theirs, theirs), entry(ours, theirs)) for theirs, ours in symbols.items()]
-    return pairs, [entry(x, x if isinstance(x, str) else "definitions") for x in definitions]
+
+    def listed(key: str, values: Any) -> list[Entry]:
+        if not isinstance(values, list):
+            raise ManuscriptError(f"{place(key)}: {_LAYOUT}")
+        return [entry(x, x if isinstance(x, str) else key) for x in values]
+
+    def pairs(key: str) -> dict[str, Any]:
+        if not isinstance(found := table.pop(key, {}), dict):
+            raise ManuscriptError(f"{place(key)}: {_LAYOUT}")
+        return found
+
+    symbols = [(entry(x, x), entry(ours, x)) for x, ours in pairs("symbols").items()]
+    declared = [
+        Declared(Naming(entry(x, x).text, meaning(entry(name, x).text, place(x))), place(x))
+        for x, name in pairs("meanings").items()
+    ]
+    for x in listed("assume", table.pop("assume", [])):
+        declared.append(Declared(assumption(x.text, x.place), x.place))
+    for x in listed("definitions", table.pop("definitions", [])):
+        declared.append(Declared(Definition(x.text), x.place))
+    for x in listed("skip", table.pop("skip", [])):
+        declared.append(Declared(Assumption("skip"), x.place, x.text, onwards=False))
+    for key in ("from", "at"):
+        for target, lines in pairs(key).items():
+            for x in listed(target, [lines] if isinstance(lines, str) else lines):
+                found, is_here = parse_line(x.text, x.place)
+                onwards = key == "from" and not is_here
+                declared += [Declared(y, x.place, target, onwards) for y in found]
+    if table:
+        raise ManuscriptError(f"{place(next(iter(table)))}: {_LAYOUT}")
+    return NotationFile(symbols, declared)

@@ -1,0 +1,100 @@
+"""Where an author puts weights, coupling and labels, which shows what a number in a script is."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from derivations.latex.context.compact import compact
+from derivations.latex.context.shapes import (
+    COUPLING,
+    WEIGHTS,
+    Role,
+    Script,
+    Shape,
+    Side,
+    only_item,
+    symbols_in,
+    tag,
+)
+from derivations.latex.syntax.tree import Item, Related, Term
+from derivations.latex.tex.tokens import Token
+
+OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
+"""The letters on which a number, with no tag beside it, is usually a state's."""
+
+
+class Habits:
+    """What has been seen in the formulas of a manuscript, in our letters."""
+
+    def __init__(self, formulas: Iterable[list[Token]] = ()) -> None:
+        self._roles: dict[tuple[object, ...], set[Role]] = defaultdict(set)
+        self.weighted: set[tuple[str, tuple[str, ...]]] = set()
+        """The letters and tags that are written with weights somewhere."""
+        for tokens in formulas:
+            for shape, span in symbols_in(tokens):
+                self._learn(shape, compact(tokens[max(0, span.start - 2) : span.start]))
+
+    def _learn(self, shape: Shape, before: str) -> None:
+        for script in shape.having(Role.WEIGHTS, Role.COUPLING, Role.LABEL):
+            for key in self._keys(shape, script.side):
+                self._roles[key].add(script.role)
+        if shape.having(Role.WEIGHTS):
+            self.weighted.add((shape.head, shape.tags))
+        is_averaged = before.endswith(("ξ", "ξ)")) and not shape.having(Role.WEIGHTS)
+        if is_averaged and any(x.side is Side.BRACKETED for x in shape.having(Role.NUMBER)):
+            self._roles[Side.BRACKETED,].add(Role.LABEL)
+
+    @staticmethod
+    def _keys(shape: Shape, side: Side) -> list[tuple[object, ...]]:
+        """From the symbol itself to all that are like it."""
+        return [(side, shape.head, shape.tags), (side, bool(shape.tags)), (side,)]
+
+    def labels(self, head: str, side: Side = Side.BELOW) -> bool:
+        """Whether this letter is seen with a label that is no number."""
+        return Role.LABEL in self._roles[side, head, ()]
+
+    def settled(self, shape: Shape) -> Shape:
+        """The same symbol, with each number given the role that it has for this author."""
+        for script in shape.having(Role.NUMBER):
+            new = self._settled(shape, script)
+            shape = replace(shape, scripts=tuple(new if x is script else x for x in shape.scripts))
+        return shape
+
+    def _settled(self, shape: Shape, script: Script) -> Script:
+        item = only_item(script.entry)
+        number = item.text if item and item.kind == "NUMBER" and item.is_bare else ""
+        present = {x.role for x in shape.scripts}
+        own, alike, anywhere = (self._roles[x] - present for x in self._keys(shape, script.side))
+        is_of_a_state = shape.item.text in OF_A_STATE and shape.tags in ((), ("s",))
+        if script.side is Side.BRACKETED:
+            is_plain = Role.WEIGHTS not in present or shape.item.text not in ("E", "n")
+            if Role.LABEL in own and is_plain:
+                return script._replace(role=Role.LABEL)
+            if Role.LABEL in anywhere and is_plain and (is_of_a_state or not shape.tags):
+                return script._replace(role=Role.LABEL)
+            if not (number in ("0", "1") and anywhere & {Role.WEIGHTS, Role.COUPLING}):
+                return tag(f"({number})", shape.item.token, Side.ABOVE) if number else script
+        is_label = Role.LABEL not in present and (is_of_a_state or Role.LABEL in own)
+        if script.side is Side.BELOW and (is_label or number not in ("0", "1")):
+            return script._replace(role=Role.LABEL)
+        if number not in ("0", "1"):
+            return script
+        if Role.LABEL in own and is_of_a_state and not own & {Role.WEIGHTS, Role.COUPLING}:
+            return script._replace(role=Role.LABEL)
+        possible = {Role.COUPLING} | ({Role.WEIGHTS} if number == "0" else set())
+        roles = own & possible
+        if not roles and (script.side is not Side.BELOW or (shape.tags and shape.head != "v")):
+            roles = alike & possible or anywhere & possible
+        if script.side is Side.ABOVE and Role.WEIGHTS in present and Role.COUPLING not in present:
+            roles = {Role.COUPLING}
+        if len(roles) == 1:
+            return _assigned(script, *roles)
+        return script._replace(role=Role.LABEL) if script.side is Side.BELOW else script
+
+
+def _assigned(script: Script, role: Role) -> Script:
+    """The 0 of F^0 as α = 0 or ξ = 0."""
+    token = script.entry.token
+    letter = Item(token.becomes("LETTER", WEIGHTS[0] if role is Role.WEIGHTS else COUPLING))
+    members = ((Term(False, (letter,)),), *script.entry.members)
+    return Script(role, script.side, Related(members, (Item(token.becomes("RELATION", "=")),)))

@@ -1,0 +1,94 @@
+"""The symbols that a sentence names with a stock phrase, as in "the external potential v"."""
+
+import re
+from collections.abc import Iterator
+
+from derivations.latex.context.prose import Formula, Sentence
+from derivations.latex.context.stock import MEANINGS, PHRASES, Meaning, pattern, says
+
+_NAMED = {name: f"(?:{'|'.join(x.names)})" for name, x in MEANINGS.items() if x.names}
+_ANY_NAME = "|".join(_NAMED.values())
+_LONGEST_PHRASE = 120  # characters
+_LEADS_TO_A_DISPLAY = (
+    "(?:,|:|(?: (?:is|are|then|now|thus|simply|just|can|be|reads?|becomes?|given|defined|written"
+    "|expressed|obtained|as|by|follows|equals?))*[,:]?)"
+)
+
+
+def names_in(sentence: Sentence) -> Iterator[tuple[Formula, Meaning]]:
+    """Each formula with what it, or its left side, is called."""
+    if not pattern(_ANY_NAME).search(sentence.text):
+        return
+    paired = dict(_paired(sentence))
+    for formula in sentence.formulas:
+        if formula.start == formula.end:
+            continue
+        before = sentence.text[max(0, formula.start - _LONGEST_PHRASE) : formula.start]
+        found = paired.get(formula) or _named_before(before, formula.is_display)
+        if not found and not formula.is_display:
+            found = _named_after(sentence.text[formula.end :], before)
+        if found:
+            yield formula, found
+
+
+def _longest(form: str, text: str) -> tuple[Meaning, re.Match[str]] | None:
+    """The meaning whose name, in the place of %s, fills most of the form."""
+    if not pattern(form % f"(?:{_ANY_NAME})").search(text):
+        return None
+    matches = ((x, pattern(form % f"(?P<name>{y})").search(text)) for x, y in _NAMED.items())
+    found = [(MEANINGS[name], match) for name, match in matches if match]
+    return max(found, key=lambda x: (-x[1].start("name"), len(x[1]["name"])), default=None)
+
+
+def _named_before(before: str, is_display: bool) -> Meaning | None:
+    link = _LEADS_TO_A_DISPLAY if is_display else "(?: ?<called>)?"
+    found = _longest(rf"(?:^|, |\b<article> )(?:<attribute>,? )*?%s{link} $", before)
+    if not found:
+        return None
+    ahead = before[: found[1].start("name")]
+    ahead = pattern(r"(?:\b(?:the|an?|its|this|<attribute>),? )*$").sub("", ahead)
+    is_object = is_display and re.search(r"\b(?:of|to|in|for|with|from|by|on) $", ahead)
+    return None if is_object or says("naming", "part_of", ahead) else found[0]
+
+
+def _named_after(after: str, before: str) -> Meaning | None:
+    if re.search(r"\b(?:of|to|in|at|on|from|over|between) $", before):
+        return None  # the subject of "is" is another
+    ending = r"(?=$|[,;:)]| [(⟦⟪]| (?:of|and|with|that|which|at|in|for|as|while|whose|or|from)\b| \w+(?:ed|ing)\b)"
+    form = rf"^ ?(?:<denotes> )?(?:the|an?|its|their|our) (?:<attribute>,? )*?%s{ending}"
+    found = _longest(form, after[:_LONGEST_PHRASE])
+    if not found or after.startswith(", the") and not re.search(r"\b(?:where|with|and) $", before):
+        return None
+    is_other = says("naming", "otherwise", after[found[1].end() :])
+    return None if is_other and not found[0].name.startswith(("ks-", "shifted")) else found[0]
+
+
+def _paired(sentence: Sentence) -> Iterator[tuple[Formula, Meaning | None]]:
+    """ "X and Y are the first name and the second", and "the one and the other, X and Y"."""
+    starts = {x.start: x for x in sentence.formulas}
+    both = "(?P<x><formula>),? and (?P<y><formula>)"
+    names = "the (?P<a>[a-z ]+?) and (?:the )?(?P<b>[a-z ]+?)"
+    ending = r"(?=$|[,;]| respectively| of\b| in\b)"
+    for form in (f"{both} <denotes> (?:respectively )?{names}{ending}", f"{names},? {both}"):
+        for match in pattern(form).finditer(sentence.text):
+            first, second = match["a"].split(), match["b"].split()
+            # "the exchange and correlation energies", "the ground-state energy and density"
+            one = _exactly(first) or _exactly([*first, second[-1]])
+            other = _exactly([*first[:-1], *second]) or _exactly(second)
+            for group, meaning in (("x", one), ("y", other)):
+                if formula := starts.get(match.start(group)):
+                    yield formula, meaning
+
+
+def _exactly(words: list[str]) -> Meaning | None:
+    found = _longest("^(?:<attribute> )*?%s$", " ".join(words))
+    return found[0] if found else None
+
+
+def values_in(sentence: Sentence) -> Iterator[tuple[Formula, Formula, Formula]]:
+    """X, Y and c of each "let X be the value of Y at c"."""
+    starts = {x.start: x for x in sentence.formulas}
+    for match in pattern(PHRASES["naming"]["value_at"]).finditer(sentence.text):
+        found = [starts[match.start(k)] for k in (1, 2, 3) if match.start(k) in starts]
+        if len(found) == len(match.groups()):
+            yield found[0], found[1], found[2]
