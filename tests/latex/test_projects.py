@@ -135,6 +135,14 @@ def test_arxiv_s_readme_makes_the_choice(saved, name, text):
     assert states(saved(TWO | {name: text})) == "2"
 
 
+def test_a_file_that_could_be_the_main_one_is_not_passed_over_in_silence(saved):
+    broken = {"main.tex": document("\0"), "part.tex": display(1)}
+    with pytest.raises(ManuscriptError, match=r"main\.tex:1: binary"):
+        Project(saved(zipped(broken)))
+    (warning,) = Project(saved(zipped(broken | {"si.tex": document(display(2))}))).warnings
+    assert warning.startswith("main.tex:1:1: it cannot be read")
+
+
 def test_a_text_without_a_preamble_is_found_too(saved):
     assert states(saved({"a.tex": r"\input b " + display(2), "b.tex": display(1)})) == "12"
 
@@ -197,6 +205,11 @@ def test_subfiles(saved):
     assert (states(folder), states(folder / "parts/a.tex")) == ("123", "12")
 
 
+def test_a_quoted_document_does_not_cut_a_chapter_short(saved):
+    chapter = display(1) + rf"\begin{{verbatim}}{document('')}\end{{verbatim}}" + display(2)
+    assert states(saved({"a.tex": document(r"\input{b}"), "b.tex": chapter})) == "12"
+
+
 def test_imports_have_their_own_folder(saved):
     files = {
         "main.tex": document(r"\import{a/}{b/first}\input{x}"),
@@ -223,6 +236,7 @@ def test_imports_have_their_own_folder(saved):
             ["E_0 = E_1", "E_1 = E_2 + E_3"],
         ),
         (r"\[E_0 = \only<+>{E_1}\only<+>{E_2}\]", ["None"]),
+        (r"\def\b{\[}\def\e{\]}\b 0=\only<2>{E_1}+E_2\e\[\only<5>{0<1}\]", ["None", "0 < 1"]),
         (r"\def\late{\only<3>{E_2}}\[E_0 = \only<1>{E_1}\late\]", ["None"]),
         (
             r"\newcommand<>{\hl}[1]{\only#2{#1}}\[\hl<2>{E_0}=E_1\]\[E_0<E_1\]",
