@@ -4,7 +4,7 @@ import re
 
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.tex.displays import Block
-from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.latex.tex.tokens import Token, Unreadable, written
 from derivations.notation.greek import GREEK
 
 _SILENT = ("QUAD", "BLANK", "GAP", "SPACE", "AMPERSAND", "BREAK", "NOTE", "STACKED")
@@ -15,6 +15,11 @@ _SIGNS = {
     **{r"\nabla": "∇", r"\ldots": "…", r"\frac": "frac", "sum": "Σ", "int": "∫"},
 }
 _FONT = re.compile(r"\\mathrm\{([^{}]*)\}|\\mathbf\{([^{}A-Z]*)\}")
+_LONGEST_FONT = 40  # characters
+_OPEN_FONT = re.compile(
+    r"(?:\\(?:math\w+|bm|boldsymbol|text\w*|(?:wide)?(?:[hH]at|tilde)|bar|overline|check)[\s{]+)+$"
+    r"|\{\\(?:rm|bf|cal)\s+$"
+)
 _COMMAND = re.compile(r"\\[A-Za-z]+ ?")
 
 
@@ -33,6 +38,19 @@ def compact(tokens: list[Token]) -> str:
 
 
 _NO_BRACKET = (("LEFT", "."), ("RIGHT", "."), ("OPEN", "."))
+
+
+def as_written(tokens: list[Token]) -> str:
+    """A part of a formula in the author's LaTeX, with the fonts and braces around it."""
+    source, text = tokens[0].source, written(tokens).strip()
+    own = [x for x in tokens if x.source is source]
+    start, end = min(x.start for x in own), max(x.end for x in own)
+    if font := _OPEN_FONT.search(source.text[max(0, start - _LONGEST_FONT) : start]):
+        text = font[0] + text
+    rest = source.text[end : end + _LONGEST_FONT]
+    while text.count("{") > text.count("}") and (closing := re.match(r"\s*\}", rest)):
+        text, rest = text + "}", rest[closing.end() :]
+    return " ".join(text.split())
 
 
 def spelled(block: Block) -> list[Token]:

@@ -5,14 +5,14 @@ r"""Declarations, one to a line, as comments and notation files hold them and th
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from enum import IntEnum
 from fractions import Fraction
 
 from derivations.latex.context.stock import MEANINGS, Meaning
 from derivations.latex.tex.tokens import ManuscriptError, excerpt
-from derivations.notation import Setting, SettingError
+from derivations.notation import Expression, Setting, SettingError
 
 ROLES = ("skip", "definition", "approximation")
 """What can be said of one display."""
@@ -24,22 +24,26 @@ HABITS = {
     "spatial-orbitals": "labels count spatial orbitals",
     "implicit-weights": "a quantity without weights is the ensemble's",
     "no-implicit-weights": "a quantity without weights is the ground state's",
+    "ensemble-orbitals": "Φ_ν and ℰ_ν without weights are the Kohn-Sham ensemble's",
     "orbital-optimised": "Φ_ν and ℰ_ν without weights are orbital-optimised",
     "ground-state": "the weights are zero",
     "equal-weights": "the weights are equal",
     "symmetric": "the dimer is symmetric",
-    "fixed-density": "a density that is left out stays fixed in a weight derivative",
-    "moving-density": "the density follows the weights in a weight derivative",
+    "implicit-density": "a functional without its argument is taken at the n beside it",
+    "physical-density": "a functional without its argument is taken at the physical density",
+    "own-definitions": "the author's definitions replace the usual meanings",
+    "fixed-density": "the density stays fixed in a weight derivative",
     "trial-densities": "numbered densities are arbitrary ones",
     "orthonormal": "the arbitrary states are orthonormal",
     "same-state": "a bare density is that of the bare state",
 }
 """The further assumptions, each with what it says."""
-COUNTING = {"first-state": "states count from", "first-orbital": "orbitals count from"}
+COUNTING = {"first-state": "states count from", "first-orbital": "orbitals count from", "first-site": "the dimer's sites count from"}
 _OPPOSITES = [
     ("spin-orbitals", "spatial-orbitals"),
     ("implicit-weights", "no-implicit-weights"),
-    ("fixed-density", "moving-density"),
+    ("orbital-optimised", "ensemble-orbitals"),
+    ("implicit-density", "physical-density"),
 ]
 _SUBJECTS = {second: first for first, second in _OPPOSITES}
 _WORD = re.compile(r"([A-Za-z][A-Za-z_-]{2,}) *(?:= *(\w+))?")
@@ -111,7 +115,20 @@ class OnSites:
         return f"{head} := {body}" if self.factor == 1 else f"{head} := ({body})/{1 / self.factor}"
 
 
-Declaration = Assumption | Condition | Naming | Definition | OnSites
+@dataclass(frozen=True)
+class Family:
+    """Ensembles whose weights follow from one number, the Parameter `w`."""
+
+    latex: str
+    weights: Expression | None
+    """None if the notation has no such ensembles."""
+    setting: Setting = field(default_factory=Setting)
+
+    def __str__(self) -> str:
+        return self.latex
+
+
+Declaration = Assumption | Condition | Naming | Definition | OnSites | Family
 
 
 def parse_line(line: str, place: str) -> tuple[list[Declaration], bool]:

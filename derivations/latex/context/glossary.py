@@ -12,6 +12,7 @@ from derivations.latex.context.declarations import (
     Assumption,
     Condition,
     Declaration,
+    Family,
     Naming,
     OnSites,
     Origin,
@@ -42,6 +43,8 @@ class Entry:
     """Otherwise the text may or may not mean it, and it only opens another reading."""
     tokens: tuple[Token, ...] = ()
     """Of a condition, in our letters."""
+    is_brief: bool = False
+    """Whether it is said of one sentence."""
 
     def holds_at(self, place: int) -> bool:
         return self.start <= place and (self.stop is None or place < self.stop)
@@ -138,8 +141,10 @@ class Usage:
         first = self._assumed.get("first-site", "0")
         return Sites.of([x for x in stated if isinstance(x, OnSites)], first)
 
-    def naming(self, name: Name) -> Entry | None:
-        return self.entries.get(name)
+    def family(self, tag: str = "") -> Family | None:
+        """The ensembles that bear this tag, if one number gives their weights."""
+        entry = self.entries.get(("ensemble", tag))
+        return entry.declaration if entry and isinstance(entry.declaration, Family) else None
 
     def meaning(self, name: Name) -> Meaning | None:
         """What a declaration or the text has named this symbol."""

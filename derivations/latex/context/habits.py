@@ -1,6 +1,7 @@
 """Where an author puts weights, coupling and labels, which shows what a number in a script is."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -22,6 +23,11 @@ from derivations.latex.tex.tokens import Token
 OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
 """The letters on which a number, with no tag beside it, is usually a state's."""
 
+_WEIGHTED_SUM = re.compile(r"Σ_\{[^{}]*\}\^\{([A-MP-Za-z](?:-1)?)\}\(?(?:δ_\{[^{}]*\}-)?ξ")
+_OF_IMBALANCE = re.compile(r"[}A-SV-Z][(\[]Δn[)\],;_^]|∂Δn")
+_OF_SITES = re.compile(r"n(?:=|≡|:=)\(?n_\{.\}|n_\{.\}\+n_\{.\}=[2N]|n_\{.\}=(?:2-)?n\b|n_\{[LRAB]\}")
+_OF_STATES = re.compile(r"ξ\)?n_\{[01]\}")
+
 
 class Habits:
     """What has been seen in the formulas of a manuscript, in our letters."""
@@ -30,9 +36,25 @@ class Habits:
         self._roles: dict[tuple[object, ...], set[Role]] = defaultdict(set)
         self.weighted: set[tuple[str, tuple[str, ...]]] = set()
         """The letters and tags that are written with weights somewhere."""
+        self.with_argument: set[tuple[str, tuple[str, ...]]] = set()
+        texts, letters = [], set[str]()
         for tokens in formulas:
+            texts.append(compact(tokens))
+            letters.update(x.text for x in tokens)
             for shape, span in symbols_in(tokens):
                 self._learn(shape, compact(tokens[max(0, span.start - 2) : span.start]))
+                if compact(tokens[span.stop : span.stop + 2]) in ("[n", "(n", "(Δn", "[Δn"):
+                    self.with_argument.add((shape.head, shape.tags))
+        text = "\n".join(texts)
+        self.has_weights = not letters.isdisjoint(WEIGHTS)
+        self.has_bold_weights = not letters.isdisjoint(WEIGHTS[2:])
+        self.has_imbalance = bool(_OF_IMBALANCE.search(text))
+        """Whether the dimer's functionals are written as functions of Δn."""
+        self.labels_sites = bool(_OF_SITES.search(text)) and not _OF_STATES.search(text)
+        """Whether the dimer's n_0 and n_1 are the occupations of its sites."""
+        limits = Counter(_WEIGHTED_SUM.findall(text))
+        self.last_state = next((x for x, _ in limits.most_common()), "M")
+        """The upper limit of a sum over the whole ensemble, in compact form."""
 
     def _learn(self, shape: Shape, before: str) -> None:
         for script in shape.having(Role.WEIGHTS, Role.COUPLING, Role.LABEL):
@@ -55,8 +77,13 @@ class Habits:
 
     def settled(self, shape: Shape) -> Shape:
         """The same symbol, with each number given the role that it has for this author."""
-        for script in shape.having(Role.NUMBER):
-            new = self._settled(shape, script)
+        for script in shape.having(Role.NUMBER, Role.ELECTRONS):
+            if script.role is Role.NUMBER:
+                new = self._settled(shape, script)
+            elif script.side is Side.BELOW and shape.item.text not in OF_A_STATE:
+                new = script._replace(role=Role.LABEL)  # the N of ε_N
+            else:
+                continue
             shape = replace(shape, scripts=tuple(new if x is script else x for x in shape.scripts))
         return shape
 

@@ -35,6 +35,8 @@ class Renaming:
     replacements: dict[tuple[str, ...], list[Token]] = field(default_factory=dict)
     roles: dict[str, str] | None = None
     """Our letter for each of the author's, the preferred first. None leaves all as they are."""
+    beside: list[Token] = field(default_factory=list)
+    """The whole formula, of which one row is renamed at a time."""
 
     def __call__(self, tokens: list[Token]) -> list[Token]:
         """Replace in one pass, longest first, so that two symbols can trade places."""
@@ -42,7 +44,7 @@ class Renaming:
             return tokens
         texts, out, i = [x.text for x in tokens], list[Token](), 0
         lengths = sorted({len(key) for key in self.replacements}, reverse=True)
-        letters = self._letters(tokens)
+        letters = self._letters(self.beside or tokens)
         while i < len(tokens):
             keys = (tuple(texts[i : i + length]) for length in lengths)
             key = next((key for key in keys if key in self.replacements), None)

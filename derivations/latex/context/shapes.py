@@ -78,6 +78,8 @@ class Shape:
     """The brackets that follow it, without any weights or coupling that stood in them."""
     taken: int = 0
     """How many brackets followed it as written."""
+    written: str = field(default="", compare=False)
+    """In the author's LaTeX, where that is known."""
 
     @property
     def head(self) -> str:
@@ -159,7 +161,7 @@ def shape_of(item: Item, following: Iterable[Item] = ()) -> Shape:
     ]
     after, taken = list[Item](), 0
     for bracket in following:
-        if item.text in (*WEIGHTS, COUPLING) or not bracket.opens("([") or len(bracket.parts) > 1:
+        if item.text in (*WEIGHTS, COUPLING, "t", "N") or not bracket.opens("([") or len(bracket.parts) > 1:
             break
         taken += 1
         found = [x for x in map(_argument, bracket.parts[0]) if x]
@@ -175,9 +177,10 @@ def shape_of(item: Item, following: Iterable[Item] = ()) -> Shape:
 
 
 def _argument(entry: Related) -> Script | None:
-    """The w of E(w), F[w;n] or E(w=0), or the N+1 of E(N+1)."""
+    """The w of E(w), F[w;n] or E(w=0)."""
     item = lone_item(entry.members[0])
-    if item and item.is_bare and item.text in (*WEIGHTS, COUPLING):
+    is_value = all(x.text == "=" for x in entry.relations)
+    if item and item.is_bare and is_value and item.text in (*WEIGHTS, COUPLING):
         return Script(Role.COUPLING if item.text == COUPLING else Role.WEIGHTS, Side.AFTER, entry)
     return None
 

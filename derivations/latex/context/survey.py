@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from derivations.latex.context import assumptions, letters, two_sites
 from derivations.latex.context.assumptions import Reach, Scope
-from derivations.latex.context.compact import compact
+from derivations.latex.context.compact import as_written, compact
 from derivations.latex.context.declarations import (
     Assumption,
     Condition,
@@ -56,13 +56,18 @@ class Survey:
         named = [(x, *pair) for x in sentences for pair in names_in(x)]
         self._find_letters(entries, named)
         self._letters = Glossary(list(self.glossary.entries))
-        self.ours = {x: self.renaming(x.place)(x.tokens) for x in self.formulas}
+        self.ours = {x: self.renaming(x.place, x.tokens)(x.tokens) for x in self.formulas}
         """Each formula in our letters."""
         self.habits = Habits(self.ours.values())
         self.first_mention: dict[Name, Formula] = {}
+        self.first_coupled: dict[Name, Formula] = {}
+        """Where each symbol first stands, and where it first stands with a coupling."""
         for formula, tokens in self.ours.items():
             for shape, _ in symbols_in(tokens):
-                self.first_mention.setdefault(self.habits.settled(shape).name, formula)
+                settled = self.habits.settled(shape)
+                self.first_mention.setdefault(settled.name, formula)
+                if settled.having(Role.COUPLING):
+                    self.first_coupled.setdefault(settled.name, formula)
         self._find_conventions()
         for sentence, formula, meaning in named:
             self._name(sentence, formula, meaning)
@@ -71,8 +76,8 @@ class Survey:
         for entry in entries:
             self._declare(entry)
 
-    def renaming(self, place: int) -> Renaming:
-        return replace(self._rename, roles=self._letters.at(place).roles)
+    def renaming(self, place: int, formula: list[Token]) -> Renaming:
+        return replace(self._rename, roles=self._letters.at(place).roles, beside=formula)
 
     def symbol(self, tokens: list[Token]) -> Shape | None:
         """The one symbol that the tokens, or their left side, are."""
@@ -83,7 +88,7 @@ class Survey:
         while len(core) > 2 and core[0].text == "{" and core[0].kind in ("OPEN", "LEFT"):
             core = core[1 : max(i for i, x in enumerate(core) if x.kind != "END" or i == 0)]
         shape = lone_symbol(core)
-        return shape and self.habits.settled(shape)
+        return shape and replace(self.habits.settled(shape), written=as_written(core))
 
     # Declarations
 
@@ -114,7 +119,7 @@ class Survey:
                     yield Entry(None, x, Origin.DECLARATION, comment.place, start, stop)
 
     def _declared_tokens(self, latex: str, entry: Entry) -> list[Token]:
-        return self.renaming(entry.start)(self.spell(latex, entry.place))
+        return self.renaming(entry.start, [])(self.spell(latex, entry.place))
 
     def _declare(self, entry: Entry) -> None:
         declaration = entry.declaration
@@ -201,9 +206,7 @@ class Survey:
                 return
             has_another = ("n", ()) in self.habits.weighted or Name("n", (), 1) in self.first_mention
             scope = Scope(Reach.SENTENCE, None) if has_another else scope
-        symbol = written(shape.item.token for _ in "x") if formula.is_display else None
-        latex = symbol or re.split(r"=|\\equiv", written(formula.block.rows[0].tokens))[0].strip()
-        self._from_the_text(sentence, Naming(latex, meaning), name, scope, formula.start)
+        self._from_the_text(sentence, Naming(shape.written, meaning), name, scope, formula.start)
 
     def _assume(self, sentence: Sentence) -> None:
         for assumption, scope, offset in assumptions.assumptions_in(sentence):
@@ -270,7 +273,7 @@ class Survey:
         for reach, is_firm in ((firm, True), (scope.possible, False)):
             if reach:
                 stop = self._stop(sentence, reach)
-                self.glossary.entries.append(replace(entry, stop=stop, is_firm=is_firm))
+                self.glossary.entries.append(replace(entry, stop=stop, is_firm=is_firm, is_brief=reach is Reach.SENTENCE))
 
     def _before(self, sentence: Sentence) -> Sentence:
         before = self.sentences[max(0, self.sentences.index(sentence) - 1)]
@@ -296,4 +299,4 @@ def _has_display(sentence: Sentence) -> bool:
 
 def _subject(condition: str) -> Hashable:
     """Conditions on one variable replace each other."""
-    return "condition", re.split("[=<>≤≥≠?]", condition.removeprefix("0≤").removeprefix("0<"))[0]
+    return "condition", re.split("[=<>≤≥≠∈]", condition.removeprefix("0≤").removeprefix("0<"))[0]

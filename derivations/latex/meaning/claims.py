@@ -114,7 +114,9 @@ def _claim(
     defined: DefinedSymbols,
     start: Token,
 ) -> Claim:
-    listing = tuple(entry for condition in conditions for entry in parse_listing(condition))
+    translated = context.conventions.dialect.translated
+    formula = formula._replace(chains=tuple(map(translated, formula.chains)))
+    listing = tuple(translated(entry) for x in conditions for entry in parse_listing(x))
     context.loose = pairs.loose_names(*_members(formula), *members_of(listing))
     statement, context = _in_either_way(
         partial(_statement, formula, listing), _members(formula), context, defined, start
@@ -136,7 +138,7 @@ def _claim(
 def read_expression(
     tokens: list[Token], defined: DefinedSymbols, conventions: Conventions
 ) -> Expression:
-    listing = parse_listing(tokens)
+    listing = tuple(map(conventions.dialect.translated, parse_listing(tokens)))
 
     def build(meaning: ExpressionReader) -> Expression:
         parameters.declare_weights(members_of(listing), (), meaning)
@@ -158,7 +160,8 @@ def _in_either_way(
     for occupations in dimer.ways(members) if context.setting.dimer else [False]:
         trial = context.afresh(occupations=occupations)
         try:
-            result = _settled(partial(build, ExpressionReader(trial, defined)), trial, token)
+            reader = context.conventions.dialect.reader(ExpressionReader(trial, defined))
+            result = _settled(partial(build, reader), trial, token)
             dimer.require_one_density(result, token)
             require_same_spins(result, context.conventions, token)
         except Ambiguous:
@@ -282,7 +285,7 @@ def _chain(
         relations[min(i, j)] = Relation(":=" if i < j else "=:", relation.at_solution)
         if pattern in meaning.defined:
             meaning.context.notes.append("this replaces an earlier definition of the symbol")
-        meaning.defined.add(pattern, _within_limits(values[i], related.token))
+        meaning.define(pattern, _within_limits(values[i], related.token))
     members = [values[i] for i in range(len(related.members))]
     if formula.function and formula.variables:
         points = positions(formula.variables) or (position(formula.variables),)

@@ -35,7 +35,7 @@ def read_conditions(listing: Listing, meaning: Meaning, *, narrowing: bool) -> A
         elif not _holds_anyway(entry, meaning):
             ranged.append(entry)
     stated = meaning.context.stated
-    for x in read_ranges(tuple(ranged)):
+    for x in read_ranges(tuple(ranged), meaning.context.conventions.first_state):
         if x.bounds or x.excluded:
             raise Unreadable(
                 "a free index can be given a lowest value, but no other limit", x.token

@@ -99,6 +99,11 @@ class DefinedSymbols:
         self._cases: dict[Form, list[tuple[Pattern, Expression]]] = {}
         self.count = 0
 
+    def copy(self) -> DefinedSymbols:
+        other = DefinedSymbols()
+        other._cases, other.count = {k: list(x) for k, x in self._cases.items()}, self.count
+        return other
+
     def __contains__(self, pattern: Pattern) -> bool:
         return any(x.fixed == pattern.fixed for x, _ in self._cases.get(pattern.form, []))
 

@@ -18,7 +18,7 @@ from derivations.latex.meaning import (
     parameters,
     sums,
 )
-from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.meaning.defined import DefinedSymbols, Pattern
 from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.factors import check_neighbours, is_symbol, joined, raised
 from derivations.latex.meaning.literals import (
@@ -259,6 +259,11 @@ class ExpressionReader:
         self, symbol: Symbol, argument: Expression | None, items: Items
     ) -> Expression | None:
         """What the author has defined comes first, and as written before all else."""
+        return self.theirs(symbol, argument, items) or self.ours(symbol, argument)
+
+    def theirs(
+        self, symbol: Symbol, argument: Expression | None, items: Items
+    ) -> Expression | None:
         if value := self.defined.use(self, symbol, argument, items):
             return value
         plain = symbol.without_electrons()
@@ -268,7 +273,14 @@ class ExpressionReader:
             relabelled = Kind.ORBITAL in kinds and letters.relabelled(plain, key[1], kinds, self)
             if relabelled and (value := self.defined.use(self, relabelled, argument, items)):
                 return value
+        return None
+
+    def ours(self, symbol: Symbol, argument: Expression | None) -> Expression | None:
+        plain = symbol.without_electrons()
         return dimer.letter(self, plain, argument) or letters.meaning_of(plain, argument, self)
+
+    def define(self, pattern: Pattern, body: Expression) -> None:
+        self.defined.add(pattern, body)
 
     def argument(self, items: Items) -> tuple[Expression | None, Item | None]:
         """The [n] after a letter, and its bracket. A bracket that is a factor stays in `items`."""

@@ -22,6 +22,7 @@ from derivations.latex.syntax.vocabulary import INDEX_LETTERS, UNDERLINE
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, K, N, Orbital, OrbitalIndex, eri, phi
 from derivations.notation.algebra import Pairing, Product, Star, Value
+from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.orbitals import OrbitalNumber
@@ -89,7 +90,10 @@ def read_number(terms: Terms, spin: bool, meaning: Meaning) -> Expression:
     for item in items_in(terms, scripts=False):
         if item.kind == "LETTER" and (name := name_of(item)):
             inner = inner.within(name, OrbitalNumber(_index(name, spin, item.token, meaning)))
-    return inner.sum(terms)
+    number = inner.sum(terms)
+    if meaning.context.conventions.first_orbital or number.free:
+        return number
+    return Number(number.value + 1) if isinstance(number, Number) else number + 1
 
 
 def read_label(terms: Terms, meaning: Meaning) -> Expression:

@@ -32,7 +32,8 @@ class Range:
     """In how many entries of the list it is limited."""
 
 
-def read_ranges(listing: Listing) -> list[Range]:
+def read_ranges(listing: Listing, first: int = 0) -> list[Range]:
+    """`first` is the number that the ground state has in the listing."""
     ranges: dict[str, Range] = {}
     bare: list[Range] = []
     for entry in listing:
@@ -50,8 +51,10 @@ def read_ranges(listing: Listing) -> list[Range]:
                 other.lowest = limited.lowest
         bare = []
     for x in ranges.values():
-        if x.lowest is None and 0 in map(integer, x.excluded):
-            x.lowest, x.excluded = 1, [terms for terms in x.excluded if integer(terms) != 0]
+        if x.lowest is not None:
+            x.lowest = max(0, x.lowest - first)
+        elif first in map(integer, x.excluded):
+            x.lowest, x.excluded = 1, [terms for terms in x.excluded if integer(terms) != first]
     return list(ranges.values())
 
 

@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
-from derivations.latex.syntax.tree import Terms
+from derivations.latex.syntax.tree import Related, Terms
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, NotationError, Setting, identity
 from derivations.notation.algebra import IndexSum, Negative, Product, Quotient, Sum, Untyped
@@ -43,6 +43,18 @@ class Approach(NamedTuple):
     side: int
 
 
+class Dialect:
+    """How an author's way of writing differs from ours. This one does not differ."""
+
+    def translated(self, entry: Related) -> Related:
+        """A chain or a condition with its symbols written as we write them."""
+        return entry
+
+    def reader(self, usual: Any) -> Any:
+        """The reader of expressions that takes the place of the `usual` one."""
+        return usual
+
+
 @dataclass(frozen=True)
 class Conventions:
     """What the meaning of a statement's symbols depends on, and the statement does not say."""
@@ -52,6 +64,10 @@ class Conventions:
     """Whether an orbital's label counts spin orbitals, even if it is not underlined."""
     parameters: tuple[Parameter, ...] = ()
     """The letters that stand for numbers. Each is named as its letter: `a`, `w'` or `eta`."""
+    first_state: int = 0
+    first_orbital: int = 1
+    """The numbers that the ground state and the lowest orbital have."""
+    dialect: Dialect = field(default_factory=Dialect)
 
 
 @dataclass

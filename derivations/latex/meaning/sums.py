@@ -35,7 +35,8 @@ def read(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Left) -> Ex
 
 def _over_states(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Left) -> Expression:
     try:
-        return read_sum(meaning, limits_of(sign), body, left, limited=bool(sign.above))
+        ranges = limits_of(sign, meaning.context.conventions.first_state)
+        return read_sum(meaning, ranges, body, left, limited=bool(sign.above))
     except Unreadable as error:
         if any(error.token is x.token for x in items_in(as_terms(sign))):
             with suppress(Unreadable):  # limits that fit no states: the body may name orbitals
@@ -43,9 +44,9 @@ def _over_states(meaning: Meaning, sign: Item, body: tuple[Item, ...], left: Lef
         raise
 
 
-def limits_of(sign: Item) -> list[Range]:
+def limits_of(sign: Item, first: int) -> list[Range]:
     """The ranges that stand below and above a Σ."""
-    ranges = read_ranges(sign.below[0])
+    ranges = read_ranges(sign.below[0], first)
     for x in ranges:
         if not sign.above and any(bound.sign == "=" for bound in x.bounds):
             raise Unreadable(r"is this where the sum starts? Write ≥, or \infty above", x.token)
@@ -67,7 +68,7 @@ def read_sum(
     def term(index: Expression) -> Expression:
         return read_sum(meaning.within(first.name, index), rest, items, left, limited=limited)
 
-    if (levels := _levels(first)) is not None:
+    if (levels := _levels(first, meaning.context.conventions.first_state)) is not None:
         return Sum(*(term(Level(k)) for k in levels))
     excluded = [read_index(terms, meaning) for terms in first.excluded]
     if not all(excluded):
@@ -90,13 +91,13 @@ def read_sum(
     return IndexSum(Product(*steps, body) if steps else body, index, *(x for x in excluded if x))
 
 
-def _levels(limits: Range) -> range | None:
+def _levels(limits: Range, first: int) -> range | None:
     """The states of a sum between two numbers, which is written out; None for any other sum."""
     lowest = usual_lowest(limits.name) if limits.lowest is None else limits.lowest
     for bound in limits.bounds:
         if bound.sign not in ("<", "≤") or (highest := integer(bound.other)) is None:
             continue
-        levels = range(lowest, highest + (bound.sign == "≤"))
+        levels = range(lowest, highest - first + (bound.sign == "≤"))
         if not 0 < len(levels[: LONGEST_FINITE_SUM + 1]) <= LONGEST_FINITE_SUM:
             raise Unreadable(f"a finite sum has 1 to {LONGEST_FINITE_SUM} terms", limits.token)
         starts_plainly = limits.lowest is not None or lowest == 0

@@ -166,9 +166,11 @@ def read_index(terms: Terms, meaning: Meaning) -> Expression | None:
     if charged := ion(lone_item(terms)):
         return charged
     if (level := integer(terms)) is not None:
-        if not 0 <= level <= HIGHEST_LEVEL:
-            raise Unreadable(f"states are numbered from 0 to {HIGHEST_LEVEL}", first_token(terms))
-        return Level(level)
+        first = meaning.context.conventions.first_state
+        if not first <= level <= HIGHEST_LEVEL:
+            cause = f"states are numbered from {first} to {HIGHEST_LEVEL}"
+            raise Unreadable(cause, first_token(terms))
+        return Level(level - first)
     name = index_name(lone_item(terms[:1]))
     offset = integer(terms[1:]) if terms[1:] else 0
     if name is None or offset is None or abs(offset) > HIGHEST_LEVEL:
@@ -210,7 +212,9 @@ def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning)
     is_label = variable in (xi, zeta, alpha)
     tag, rest = _tag(items_of(terms))
     earlier = next((x for x in symbol.parameters if x.kind is Kind.WEIGHTS), None)
-    if changed := weights.changed(entry, meaning, earlier):
+    if first and first.value and first.value.kind is Kind.WEIGHTS:  # an author's own ensemble
+        symbol.parameters.append(first.value)
+    elif changed := weights.changed(entry, meaning, earlier):
         symbol.parameters = [*(x for x in symbol.parameters if x is not earlier), changed[1]]
     elif is_label and len(terms) == 1 and [x.text for x in entry.relations] == ["="]:
         symbol.parameters.append(assigned(variable, entry.members[1], meaning))

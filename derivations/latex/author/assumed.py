@@ -1,0 +1,137 @@
+"""What an assumption about the density or the labels makes of a statement that has been read."""
+
+from collections.abc import Callable
+from typing import Any
+
+from derivations.latex.author.situation import Situation, w
+from derivations.latex.author.trees import rewritten
+from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL
+from derivations.latex.meaning.conditions import at_value
+from derivations.latex.meaning.occupations import TRIAL, as_occupation
+from derivations.notation import (
+    Delta_v,
+    Expression,
+    Function,
+    Kind,
+    N,
+    Psi,
+    WeightTuple,
+    any_Phi,
+    any_Psi,
+    density,
+    ground,
+    n,
+    n_ens,
+    occupation,
+    v,
+    v_ext,
+    xi,
+)
+from derivations.notation.algebra import IndexSum
+from derivations.notation.calculus import At, Partial
+from derivations.notation.expression import Number
+from derivations.notation.letters import Quantity, Slot
+from derivations.notation.node import Node
+from derivations.notation.statements import Chain, Relation, Statement
+from derivations.notation.variables import Index, Weight, WithWeight
+
+
+def _on_each_side(statement: Statement, change: Callable[[Expression], Expression]) -> Statement:
+    def rule(x: Node, _: Any) -> Node | None:
+        if not isinstance(x, Chain):
+            return None
+        return Chain(*(y if isinstance(y, Relation) else change(y) for y in x.sequence))
+
+    return rewritten(statement, rule)
+
+
+def _at(statement: Statement, variable: Any, value: Expression) -> Statement:
+    return _on_each_side(statement, lambda x: at_value(x, variable, value))
+
+
+def has_free_density(statement: Statement) -> bool:
+    """Whether it speaks of any density, with no n = n^ξ under a relation."""
+    is_physical = any(isinstance(x, Relation) and x.at_solution for x in statement.walk())
+    return not is_physical and not statement.free.isdisjoint((n, occupation))
+
+
+def shows_weights(statement: Node, situation: Situation) -> bool:
+    """Whether it depends on the weights. With two states, a limit in ξ_1 leaves none."""
+    if situation.family or xi not in statement.free:
+        return w in statement.free
+
+    def without(x: Node, visit: Any) -> Node | None:
+        is_whole = isinstance(x, WithWeight) and situation.setting.states == 2
+        return WeightTuple(visit(x.value)) if is_whole else None
+
+    return xi in rewritten(statement, without).free
+
+
+def with_assumptions(statement: Statement, situation: Situation) -> Statement:
+    usage, setting = situation.usage, situation.setting
+    if usage.assumes("fixed-density"):
+        statement = rewritten(statement, lambda x, visit: _at_fixed_density(x, situation))
+    if usage.assumes("same-state") and n in statement.free:
+        for state in [x for x in (any_Psi, any_Phi) if x in statement.free][:1]:
+            statement = _at(statement, n, density(state))
+    named = usage.meaning(BARE_DENSITY)
+    if named and named.name.endswith("density") and has_free_density(statement):
+        weights = situation.weights if named.name == "ensemble-density" else None
+        physical = n_ens(weights) if weights else density(Psi(0))
+        statement = _at(_at(statement, n, physical), occupation, as_occupation(physical))
+    named = usage.meaning(BARE_POTENTIAL)
+    if named and named.name == "external-potential" and BARE_POTENTIAL in situation.noticed.names:
+        if situation.noticed.physical and v in statement.free:
+            statement = _at(statement, v, v_ext)
+    if usage.assumes("ground-state"):
+        statement = _at(_at(statement, xi, ground), w, Number(0))
+    if usage.assumes("equal-weights") and setting.states and setting.is_one_sector:
+        share = Number(1) / setting.states
+        statement = _at(statement, xi, WeightTuple(*[share] * (setting.states - 1)))
+    if usage.assumes("symmetric") and setting.dimer and not has_free_density(statement):
+        statement = _at(statement, Delta_v, Number(0))
+    elif usage.assumes("symmetric") and setting.dimer:
+        statement = _at(statement, occupation, Number(1))
+    return of_neutral_states(statement, situation.noticed.neutral)
+
+
+def of_neutral_states(statement: Statement, names: set[str]) -> Statement:
+    """The statement for those values of these indices that are states of N electrons."""
+
+    def is_neutral(index: Expression) -> Expression:
+        return Function("kronecker", N(index), N)
+
+    def confined(x: Node, visit: Any) -> Node | None:
+        if not isinstance(x, IndexSum) or x.index.name not in names:
+            return None
+        return IndexSum(is_neutral(x.index) * visit(x.body), x.index, *x.excluded)
+
+    statement = rewritten(statement, confined)
+    for index in sorted((x for x in statement.free if isinstance(x, Index)), key=str):
+        if index.name in names:
+            factor = is_neutral(index)
+            statement = _on_each_side(statement, factor.__mul__)
+    return statement
+
+
+def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
+    """∂X[n^ξ]/∂ξ as the derivative at the fixed density n^ξ."""
+    if not isinstance(x, Partial) or not (isinstance(x.variable, Weight) or x.variable == w):
+        return None
+    physical, trial = n_ens(situation.weights), TRIAL if situation.setting.dimer else n
+
+    def freed(y: Node, _: Any) -> Node | None:
+        if isinstance(y, At) and (y.variable, y.value) in ((n, physical), (occupation, as_occupation(physical))):
+            return y.body
+        if not isinstance(y, Quantity) or y.kind is Kind.DENSITY:
+            return None
+        if y.argument == physical:
+            return Quantity(y.name, *y.parameters[:-1], trial)
+        takes_one = y.weights == situation.weights and (*y.form, Slot.DENSITY) in y.letter.forms
+        return y[trial] if takes_one and (y.letter.tag or y.name == "F") else None
+
+    body = rewritten(x.body, freed)
+    if body == x.body or not x.body.free.isdisjoint((n, occupation)):
+        return None
+    slope = Partial(body, x.variable)
+    return At(slope, occupation, as_occupation(physical)) if occupation in body.free else At(slope, n, physical)

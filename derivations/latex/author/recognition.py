@@ -1,0 +1,160 @@
+"""Definitions that are exactly one of our quantities, known by their form.
+
+Our quantity is then used in their place, which is cheap to compute and open to the prover.
+"""
+
+from collections import Counter
+from fractions import Fraction
+
+from derivations.notation import (
+    E_H,
+    E,
+    Expression,
+    F,
+    Kind,
+    Psi,
+    T,
+    T_s,
+    TrialEnsemble,
+    W,
+    any_Gamma,
+    density,
+    frame,
+    ground,
+    n_ens,
+    trial_state,
+    v,
+    w_ee,
+)
+from derivations.notation.algebra import (
+    IndexSum,
+    Integral,
+    MatrixElement,
+    Negative,
+    Pairing,
+    Product,
+    Quotient,
+    Sum,
+    Value,
+)
+from derivations.notation.calculus import ConstrainedSearch, Extremum
+from derivations.notation.expression import Number
+from derivations.notation.letters import Quantity
+from derivations.notation.operators import Trace
+from derivations.notation.variables import Weight
+
+
+def recognised(body: Expression) -> Expression:
+    forms = (_constrained_search, _legendre_transform, _weighted_sum, _hartree_energy)
+    return next(filter(None, (form(body) for form in forms)), body)
+
+
+def _factors(x: Expression) -> tuple[Fraction, list[Expression], list[Expression]]:
+    """A product under integrals as its number, its other factors, and what is integrated over."""
+    if isinstance(x, Number):
+        return x.value, [], []
+    if isinstance(x, Negative | Integral):
+        number, factors, points = _factors(x.body)
+        is_negative = isinstance(x, Negative)
+        return (-number, factors, points) if is_negative else (number, factors, [*points, x.position])
+    if isinstance(x, Quotient) and isinstance(x.denominator, Number) and x.denominator.value:
+        number, factors, points = _factors(x.numerator)
+        return number / x.denominator.value, factors, points
+    if not isinstance(x, Product):
+        return Fraction(1), [x], []
+    number, factors, points = Fraction(1), [], []
+    for own, more, bound in map(_factors, x.factors):
+        number, factors, points = number * own, factors + more, points + bound
+    return number, factors, points
+
+
+def _functional(operator: Expression, weights: Expression, target: Expression) -> Expression | None:
+    """The least value of T + αW at a given density."""
+    if operator == T:
+        return T_s(weights)[target]
+    terms = list(operator.terms) if isinstance(operator, Sum) else []
+    if len(terms) != 2 or T not in terms:
+        return None
+    terms.remove(T)
+    if terms == [W]:
+        return F(weights)[target]
+    number, factors, points = _factors(terms[0])
+    couplings = [x for x in factors if x != W]
+    is_scaled = (number, len(factors), len(couplings), points) == (1, 2, 1, [])
+    return F(weights, *couplings)[target] if is_scaled and couplings[0].kind.is_scalar else None
+
+
+def _constrained_search(x: Expression) -> Expression | None:
+    if not isinstance(x, ConstrainedSearch) or not x.is_lower:
+        return None
+    body, variable = x.body, x.variable
+    ensembles = [y for y in x.density.walk() if isinstance(y, TrialEnsemble)]
+    trial = ensembles[0] if ensembles else variable
+    if x.density != density(trial) if trial.kind is not Kind.STATES else True:
+        return None
+    weights = trial.weights if ensembles else ground
+    operator = None
+    if isinstance(body, MatrixElement) and body.bra == body.ket == variable:
+        operator = body.operator
+    elif isinstance(body, Trace) and (variable == any_Gamma or ensembles):
+        number, factors, _ = _factors(body.body)
+        others = [y for y in factors if y != trial]
+        operator = others[0] if (number, len(factors), len(others)) == (1, 2, 1) else None
+    elif variable == frame and (average := _average(body)) and average[0] == weights:
+        _, index, term = average
+        if isinstance(term, MatrixElement) and term.bra == term.ket == trial_state(index):
+            operator = term.operator
+    return operator and _functional(operator, weights, x.target)
+
+
+def _paired(x: Expression) -> set[Expression]:
+    """The two functions of (v|n) or ∫ v(r) n(r)."""
+    if isinstance(x, Pairing):
+        return {x.left, x.right}
+    number, factors, points = _factors(x)
+    are_values = all(isinstance(y, Value) and list(y.positions) == points for y in factors)
+    return {y.body for y in factors} if number == 1 and len(factors) == 2 and are_values else set()
+
+
+def _legendre_transform(x: Expression) -> Expression | None:
+    if not isinstance(x, Extremum) or x.is_lower or x.variable != v or not isinstance(x.body, Sum):
+        return None
+    energy, *rest = x.body.terms
+    paired = _paired(rest[0].body) if len(rest) == 1 and isinstance(rest[0], Negative) else set()
+    if v not in paired or len(paired) != 2 or not isinstance(energy, Quantity):
+        return None
+    (target,) = paired - {v}
+    weights, couplings = energy.weights, [x for x in (energy.coupling,) if x is not None]
+    lowest = E(weights, *couplings)[v] if weights else E(*couplings, 0)[v]
+    is_ours = energy == lowest and target.kind is Kind.DENSITY and v not in target.free
+    return F(weights or ground, *couplings)[target] if is_ours else None
+
+
+def _average(x: Expression) -> tuple[Expression, Expression, Expression] | None:
+    """The weights, the index and the term of Σ_k ξ_k term."""
+    if not isinstance(x, IndexSum) or x.excluded or x.index.lowest:
+        return None
+    number, factors, points = _factors(x.body)
+    weights = [y for y in factors if isinstance(y, Weight) and y.index == x.index]
+    if (number, len(factors), len(weights), points) != (1, 2, 1, []):
+        return None
+    return weights[0].weights, x.index, next(y for y in factors if y not in weights)
+
+
+def _weighted_sum(x: Expression) -> Expression | None:
+    if (average := _average(x)) is None:
+        return None
+    weights, index, term = average
+    if isinstance(term, Value) and term.body == density(Psi(index)):
+        return n_ens(weights)(*term.positions)
+    return {E(index): E(weights), density(Psi(index)): n_ens(weights)}.get(term)
+
+
+def _hartree_energy(x: Expression) -> Expression | None:
+    number, factors, points = _factors(x)
+    densities = [y.body for y in factors if isinstance(y, Value) and y.body.kind is Kind.DENSITY]
+    if number != Fraction(1, 2) or len(points) != 2 or len(densities) != 2:
+        return None
+    own = [densities[0](point) for point in points]
+    forms = (Counter([*own, w_ee(*order)]) for order in (points, points[::-1]))
+    return E_H[densities[0]] if Counter(factors) in forms else None

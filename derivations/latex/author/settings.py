@@ -1,0 +1,96 @@
+"""The setting of one statement: what is assumed there, as far as the statement bears it out."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from derivations.latex.context.compact import compact
+from derivations.latex.context.declarations import Family
+from derivations.latex.context.glossary import Usage
+from derivations.latex.context.habits import Habits
+from derivations.latex.context.shapes import symbols_in
+from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import Setting, SettingError
+
+_OF_THE_DIMER = re.compile(r"(?<![A-Za-z\\{])(?:t|U(?![_^\[]))(?![a-z])|Δ[vn]|[^_]\(n[)=]")
+_IN_SPACE = re.compile(r"\([rx]'?[),_]|∫d(?:\^\{3\})?[rx]")
+_ANY_WEIGHT = re.compile(r"[ξζ](?:\^\{N\})?(?:_\{|\^\{\()[^-+0-9]")
+_NUMBERED_WEIGHT = re.compile(r"ξ_\{([0-9]+)\}")
+_OF_AN_ION = re.compile(r"ξ_\{[-+±∓]\}")
+_COUNTS_ELECTRONS = re.compile(r"N_\{[^a-z{}]\}|N_\{[i-n]\}")
+_TWO_STATES = Setting(states=2)
+
+
+def uses_one_weight(tokens: list[Token]) -> bool:
+    """Whether a plain ξ stands as a number, and not only as a label."""
+    scripts: list[bool] = []
+    for i, token in enumerate(tokens):
+        if token.kind == "BEGIN":
+            scripts.append(i > 0 and tokens[i - 1].kind in ("SUB", "SUP"))
+        elif token.kind == "END":
+            del scripts[-1:]
+        elif token.text == r"\xi":
+            before, after = compact(tokens[max(0, i - 3) : i]), compact(tokens[i + 1 : i + 4])
+            is_argument = before[-1:] in "[(,;" and after[:1] in "]),;" and before and after
+            if after.startswith(("_", "^{(", "^{N", "'")) or is_argument:
+                continue
+            is_set = after.startswith(("≡{", "={", "≡(", "=(", "=0", "≡0"))
+            has_value = re.match(r"[=→](?:[1-9]|frac|0\.)", after) or before.endswith("∂_{")
+            if has_value or not (any(scripts) or is_set):
+                return True
+    return False
+
+
+def family_of(tokens: list[Token], usage: Usage, habits: Habits) -> Family | None:
+    """The ensembles of one parameter that the statement speaks of, if it does."""
+    for shape, _ in symbols_in(tokens):
+        for tag in habits.settled(shape).tags:
+            if family := usage.family(tag):
+                return family
+    has_single_weights = bool(re.search("ξ_", compact(tokens)))
+    is_bold = any(x.text == r"\mathbf{\xi}" for x in tokens)
+    is_plain = any(x.text == r"\xi" for x in tokens) or not habits.has_bold_weights
+    return usage.family() if is_plain and not is_bold and not has_single_weights else None
+
+
+def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Iterator[Setting]:
+    """The settings in which to try to read the statement, in order."""
+    text, setting = compact(tokens), usage.setting
+    if not usage.is_declared("states") and not usage.assumes("triplet"):
+        setting = replace(setting, states=_states(text, setting, usage))
+    if _COUNTS_ELECTRONS.search(text) and not usage.is_declared("n-centred"):
+        setting = replace(setting, n_centred=True)
+    if family:
+        if family.weights is None:
+            cause = f"the ensemble of {family.latex} is not in the notation"
+            raise Unreadable(cause, next((x for x in tokens if x.text == r"\xi"), tokens[0]))
+        setting = replace(setting, states=family.setting.states, n_centred=family.setting.n_centred)
+    elif setting.states is None and uses_one_weight(tokens) and not re.search("ξ_", text):
+        if not setting.n_centred and not usage.assumes("equal-weights"):
+            setting &= _TWO_STATES
+    if usage.is_declared("dimer") or not usage.may_assume("dimer"):
+        yield setting
+        return
+    others = {"electrons": None, "multiplicity": None} if not setting.dimer else {}
+    general, dimer = replace(setting, dimer=False), None
+    with suppress(SettingError):
+        dimer = replace(setting, dimer=True, **others)
+    if dimer is None or _IN_SPACE.search(text):
+        yield general
+    elif setting.dimer or _OF_THE_DIMER.search(text):
+        yield from (dimer, general)
+    else:
+        yield from (general, dimer)
+
+
+def _states(text: str, setting: Setting, usage: Usage) -> int | None:
+    """The size of the ensemble, unless the statement shows that it speaks of a larger one."""
+    if _OF_AN_ION.search(text) and not _ANY_WEIGHT.search(text) and not setting.n_centred:
+        return None if _NUMBERED_WEIGHT.search(text) else 3  # the ground state and its two ions
+    highest = max(map(int, _NUMBERED_WEIGHT.findall(text)), default=0)
+    entry = usage.entries.get("states")
+    is_local = entry is not None and entry.is_brief
+    if setting.states is None or highest - usage.number("first-state", 0) >= setting.states:
+        return None
+    return None if _ANY_WEIGHT.search(text) and not is_local else setting.states

@@ -1,0 +1,181 @@
+"""One statement of a manuscript, read under what holds at its place."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from derivations.latex.author import assumed, settings, sites
+from derivations.latex.author.omitted import AuthorsDialect
+from derivations.latex.author.situation import Noticed, Situation, w
+from derivations.latex.context.assumptions import FRACTION, RANGE, VALUE
+from derivations.latex.context.compact import compact
+from derivations.latex.context.declarations import Naming, Origin
+from derivations.latex.context.glossary import Entry
+from derivations.latex.context.shapes import Name
+from derivations.latex.meaning.claims import Claim, read_claims, read_expression
+from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.meaning.scope import Conventions, blamed
+from derivations.latex.syntax.tree import parse_listing
+from derivations.latex.meaning.parameters import read_interval
+from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import Expression, Parameter, Setting, alpha, n, occupation, xi
+from derivations.notation.greek import GREEK
+from derivations.notation.variables import Index
+
+_NAMES = {letter: name for name, letter in GREEK.items()}
+
+
+@dataclass(frozen=True)
+class Understood:
+    claims: list[Claim]
+    situation: Situation
+    defined: DefinedSymbols
+    """With whatever the statement defines."""
+
+
+def read_statement(
+    tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
+) -> Understood:
+    """`start` has all but the statement's own text and setting. `defined` is left as it is."""
+    everything = [*tokens, *(x for condition in conditions for x in condition)]
+    family = settings.family_of(everything, start.usage, start.habits)
+    problems = []
+    for setting in settings.settings_of(everything, start.usage, family):
+        situation = replace(start, text=compact(tokens), setting=setting, family=family)
+        try:
+            return _in_setting(tokens, conditions, situation, defined)
+        except Unreadable as error:
+            problems.append(error)
+    raise problems[0]
+
+
+def read_side(tokens: list[Token], situation: Situation, defined: DefinedSymbols) -> Expression:
+    """An expression, with nothing assumed of it."""
+    situation = replace(situation, text=compact(tokens), noticed=Noticed())
+    return read_expression(tokens, defined, _conventions(situation))
+
+
+def _conventions(situation: Situation) -> Conventions:
+    usage = situation.usage
+    return Conventions(
+        situation.setting,
+        usage.assumes("spin-orbitals"),
+        (*_parameters(situation), *([w] if situation.family else [])),
+        usage.number("first-state", 0),
+        usage.number("first-orbital", 1),
+        AuthorsDialect(situation),
+    )
+
+
+def _parameters(situation: Situation) -> list[Parameter]:
+    """The letters that have been said to be numbers, where they do not stand as labels."""
+    found = []
+    for entry in situation.usage.entries.values():
+        subject, declaration = entry.subject, entry.declaration
+        if isinstance(subject, Name) and isinstance(declaration, Naming):
+            if declaration.meaning.name == "number":
+                found.append(Parameter(subject.head.lstrip("\\")))
+        elif _is_a_range_of_numbers(entry):
+            with suppress(Unreadable):
+                interval = read_interval(parse_listing(list(entry.tokens))[0])
+                found += [interval.parameter] if interval else []
+
+    def is_a_label(name: str) -> bool:
+        return bool(re.search(rf"_\{{{re.escape(GREEK.get(name, name))}[}}=≥>]", situation.text))
+
+    return [x for x in found if not is_a_label(x.name)]
+
+
+def _is_a_range_of_numbers(entry: Entry) -> bool:
+    text = compact(list(entry.tokens))
+    is_declared = entry.origin is Origin.DECLARATION and re.match("[-0-9./]+[<≤].[<≤]", text)
+    return bool(FRACTION.fullmatch(text) or is_declared) and not re.search("[ξζn]", text)
+
+
+def _in_setting(
+    tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
+) -> Understood:
+    """A first reading shows what the statement is about, and so what its omissions mean."""
+
+    def attempt(situation: Situation, more: list[list[Token]]) -> Understood:
+        situation, trial = replace(situation, noticed=Noticed()), defined.copy()
+        claims = read_claims(tokens, [*conditions, *more], trial, _conventions(situation))
+        return Understood(claims, situation, trial)
+
+    try:
+        first = attempt(start, [])
+    except Unreadable as error:
+        try:
+            first = attempt(replace(start, is_functional=True), [])
+        except Unreadable:
+            raise error from None
+    situation, noticed = first.situation, first.situation.noticed
+    statements = [x.statement for x in first.claims]
+    has_density = any(map(assumed.has_free_density, statements)) or _takes_a_density(start)
+    has_density &= noticed.density and not start.usage.assumes("physical-density")
+    has_weights = any(assumed.shows_weights(x, start) for x in statements) or (
+        start.is_definition and "ξ" in start.text.partition("=")[0]
+    )
+    settled = replace(
+        situation, is_functional=situation.is_functional or has_density, has_weights=has_weights
+    )
+    more, neutral = _conditions(start, first)
+    is_changed = has_density or (has_weights and (noticed.weights or noticed.density))
+    result = attempt(settled, more) if more or is_changed else first
+    settled = replace(settled, noticed=result.situation.noticed)
+    settled.noticed.neutral |= neutral
+    if "" in settled.noticed.neutral and not settled.names_an_ion and settled.setting.n_centred:
+        settled = replace(settled, setting=replace(settled.setting, n_centred=False, states=None))
+    with blamed(tokens[0]):
+        claims = [
+            replace(x, statement=sites.in_our_variables(assumed.with_assumptions(x.statement, settled), settled))
+            for x in result.claims
+        ]
+    return Understood(claims, settled, result.defined)
+
+
+def _takes_a_density(situation: Situation) -> bool:
+    """Whether the statement defines a functional, whose argument its right side may leave out."""
+    left = situation.text.partition(":=")[0]
+    return situation.is_definition and bool(re.search(r"[\[(]Δ?n[\])]", left))
+
+
+def _conditions(situation: Situation, first: Understood) -> tuple[list[list[Token]], set[str]]:
+    """The assumed values and ranges that bear on a statement, and its labels of neutral states."""
+    free = frozenset().union(*(x.statement.free for x in first.claims))
+    indices = {x.name for x in free if isinstance(x, Index)}
+    found, neutral = [], set()
+    for entry in situation.usage.conditions:
+        text = compact(list(entry.tokens)).rstrip(",")
+        tokens = [x for x in entry.tokens if x.kind != "GAP"]
+        tokens = tokens[:-1] if tokens[-1].kind == "COMMA" else tokens
+        if ranged := RANGE.fullmatch(text):
+            name = ranged["name"] or ranged["neutral"]
+            name = _NAMES.get(name[0], name[0]) + name[1:]
+            is_stated = any(f"{x}{ranged['name']}" in situation.text for x in ("∀", "for"))
+            if name in indices and ranged["neutral"]:
+                neutral.add(name)
+            elif name in indices and not is_stated:
+                found.append(tokens)
+        elif not _is_a_range_of_numbers(entry) and _bears_on(text, free, situation.setting):
+            found.append(_solved(tokens, situation))
+    return found, neutral
+
+
+def _bears_on(condition: str, free: frozenset[Expression], setting: Setting) -> bool:
+    if not VALUE.fullmatch(condition):
+        return True  # it was declared, and is read or refused like any condition
+    if condition.startswith("ξ"):
+        return xi in free or w in free
+    if condition.startswith("α"):
+        return alpha in free
+    if condition.startswith("n=n"):
+        return n in free or occupation in free
+    return setting.dimer and (occupation in free or "n" not in condition.partition("=")[0])
+
+
+def _solved(tokens: list[Token], situation: Situation) -> list[Token]:
+    """2t = 1 as t = 1/2."""
+    if [x.text for x in tokens[:2]] != ["2", "t"]:
+        return tokens
+    return [*tokens[1:], tokens[0].becomes("SLASH", "/"), tokens[0]]

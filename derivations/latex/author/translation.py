@@ -1,0 +1,229 @@
+"""An author's syntax tree with each symbol written as we write it."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass, replace
+
+from derivations.latex.author import sites, usual_symbols
+from derivations.latex.author.situation import Situation, w
+from derivations.latex.author.trees import equated, letter, standing_for, whole_number
+from derivations.latex.context.declarations import Family
+from derivations.latex.context.habits import OF_A_STATE
+from derivations.latex.context.shapes import (
+    WEIGHTS,
+    Role,
+    Script,
+    Shape,
+    Side,
+    entry_of,
+    label,
+    only_item,
+    shape_of,
+)
+from derivations.latex.meaning.electrons import added_electrons
+from derivations.latex.meaning.literals import constant, index_name
+from derivations.latex.syntax.tree import (
+    Item,
+    Listing,
+    Related,
+    Terms,
+    as_listing,
+    as_terms,
+    items_in,
+    lone_item,
+    members_of,
+)
+from derivations.latex.syntax.vocabulary import FUNCTIONS, POSITION_LETTERS
+from derivations.latex.tex.tokens import Unreadable
+from derivations.notation import Kind, WeightTuple
+from derivations.notation.expression import as_expression
+
+MEMBER = r"\mathrm{member}"
+"""With a label, the factor that ends a sum with the ensemble."""
+
+_TWO_STATES = WeightTuple(w)
+_NO_SYMBOLS = (r"\delta", "d", r"\nabla", r"\infty", "e", "O", r"\mathcal{O}", *POSITION_LETTERS)
+_ONE_ELECTRON = (r"\hat{t}", r"\hat{h}", "h", "v", r"\hat{v}", r"\nabla")
+
+
+@dataclass(frozen=True)
+class Translator:
+    situation: Situation
+
+    def entry(self, entry: Related) -> Related:
+        members = tuple(map(self.terms, entry.members))
+        return Related(members, tuple(map(self._scripts, entry.relations)))
+
+    def listing(self, listing: Listing) -> Listing:
+        return tuple(map(self.entry, listing))
+
+    def terms(self, terms: Terms) -> Terms:
+        return tuple(x._replace(items=self._items(x.items)) for x in terms)
+
+    def _scripts(self, item: Item) -> Item:
+        below, above = (tuple(map(self.listing, x)) for x in (item.below, item.above))
+        return replace(item, below=below, above=above)
+
+    def _items(self, items: tuple[Item, ...]) -> tuple[Item, ...]:
+        rest, done = deque(items), list[Item]()
+        while rest:
+            item = rest.popleft()
+            is_function = item.text.removeprefix(r"\mathrm{").rstrip("}") in FUNCTIONS
+            if item.kind == "BIG" and item.text == "sum":
+                done += self._sum(item, rest)
+            elif item.kind != "LETTER" or item.text == r"\partial":
+                done.append(self._bracket(item))
+            elif item.text in _NO_SYMBOLS or is_function:
+                done.append(item)
+            else:
+                done += self._symbol(item, rest)
+        return tuple(done)
+
+    def _bracket(self, item: Item) -> Item:
+        parts = list(item.parts)
+        if item.text in ("ket", "bra") or (item.opens("⟨") and len(parts) > 1):
+            middle = items_in(*(x for part in parts[1:-1] for x in members_of(part)))
+            if not any(x.text in _ONE_ELECTRON for x in middle) or r"\hat" in self.situation.text:
+                parts = _with_kets(parts, self.situation)
+        if _is_integral(item, parts):
+            self.situation.noticed.weights = True
+            if not item.above and usual_symbols.follows_the_ensemble(self.situation):
+                self.situation.noticed.hidden_weights = True
+                weights = standing_for(self.situation.weights, item.token)
+                return replace(item, above=(as_listing(weights),))
+        return replace(self._scripts(item), parts=tuple(map(self.listing, parts)))
+
+    def _sum(self, sign: Item, body: deque[Item]) -> list[Item]:
+        """A sum up to the ensemble's last state is one over its members."""
+        habits, limit = self.situation.habits, sign.above[0] if len(sign.above) == 1 else None
+        if not limit or len(limit) > 1 or limit[0].relations or len(sign.below) != 1:
+            return [sign]
+        terms = limit[0].members[0]
+        written = "".join("-" * x.negative + "".join(y.text for y in x.items) for x in terms)
+        index = lone_item(sign.below[0][0].members[0])
+        is_label = f"_{{{written[0]}}}" in self.situation.text and written[0] != "M"
+        if written != habits.last_state or is_label or not index or not index_name(index):
+            return [sign]
+        whole = replace(sign, above=(as_listing(letter(r"\infty", sign.token)),))
+        below = (as_listing(index),)
+        if any(x.text in WEIGHTS and _texts(x.below) == _texts(below) for x in body):
+            return [whole]
+        return [whole, replace(letter(MEMBER, sign.token), below=below)]
+
+    def _symbol(self, item: Item, rest: deque[Item]) -> list[Item]:
+        situation = self.situation
+        if item.text in WEIGHTS and item.primes == 1 and item.text.endswith(("xi", "xi}")):
+            item = replace(item, token=letter(item.text.replace("xi", "zeta"), item.token).token)
+            item = replace(item, primes=0)
+        if item.text == r"\xi" and not item.below and _is_a_power(item) and situation.family:
+            return [replace(item, token=letter(w.name, item.token).token)]
+        shape = situation.habits.settled(shape_of(item, rest))
+        for _ in range(shape.taken):
+            rest.popleft()
+        shape = self._with_weights(_with_electrons(shape, situation))
+        shape = usual_symbols.translated(shape, situation)
+        scripts = [
+            x._replace(entry=self.entry(x.entry)) if x.role is Role.OTHER else x
+            for x in shape.scripts
+        ]
+        shape = replace(shape, scripts=tuple(scripts))
+        rest.extendleft(reversed(sites.arguments(shape, situation)))
+        return [sites.translated(shape, situation) or shape.assembled()]
+
+    def _with_weights(self, shape: Shape) -> Shape:
+        """The weights as we write them, and without the tag of a particular ensemble."""
+        situation, token = self.situation, shape.item.token
+        given, family = shape.having(Role.WEIGHTS), situation.family
+        for script in shape.having(Role.TAG):
+            if tagged := situation.usage.family(script.tag):
+                shape, family = shape.without(script), tagged
+                given = given or [Script(Role.WEIGHTS, Side.ABOVE, entry_of(letter(r"\xi", token)))]
+                break
+        else:
+            if family and family is not (usual := situation.usage.family()) and given:
+                family = usual or Family("", _TWO_STATES)
+        if not given:
+            return shape
+        entries = [y for x in given for y in self._weights(x.entry, family)]
+        singles = [only_item(x.entry) for x in given]
+        if len(given) > 1 and all(x and x.text == r"\xi" and x.below for x in singles):
+            entries = [entry_of(letter(r"\mathbf{\xi}", token))]
+        scripts = (Script(Role.WEIGHTS, Side.ABOVE, x) for x in entries)
+        return shape.without(*given).with_scripts(*scripts)
+
+    def _weights(self, entry: Related, family: Family | None) -> list[Related]:
+        first, token = lone_item(entry.members[0]), entry.token
+        if family and first and first.text == r"\xi" and first.is_bare:
+            value = constant(entry.members[-1]) if entry.relations else None
+            if family.weights is None or (entry.relations and value is None):
+                raise Unreadable("the weights of this ensemble are not in the notation", token)
+            weights = family.weights
+            if value is not None and weights.kind is Kind.WEIGHTS:
+                weights = weights.subs(w, as_expression(value))
+            return [entry_of(standing_for(weights, token))]
+        if first and not entry.relations and first.opens("{"):  # {w_k}
+            return [entry_of(letter(r"\mathbf{\xi}", token))]
+        if first and not entry.relations and _texts(first.below) in (["+"], ["-"]):
+            alone = equated(letter(r"\mathbf{\xi}", token), as_terms(whole_number(0, token)))
+            return [alone, equated(first, as_terms(first))]
+        if first and first.is_bare and first.text in WEIGHTS:
+            return [entry._replace(members=(entry.members[0], *map(self.terms, entry.members[1:])))]
+        return [self.entry(entry)]
+
+
+
+
+
+def _texts(listings: tuple[Listing, ...]) -> list[str]:
+    return [x.text for listing in listings for x in items_in(*members_of(listing))]
+
+
+def _is_a_power(item: Item) -> bool:
+    return all(len(x) == 1 and constant(x[0].members[0]) is not None for x in item.above)
+
+
+def _is_integral(item: Item, parts: list[Listing]) -> bool:
+    """Whether it is (pq|rs) or ⟨pq|rs⟩."""
+    sides = [[*items_in(*members_of(x))] for x in parts]
+    labels = [x for side in sides for x in side]
+    has_labels = all(x.is_bare and len(x.text) <= 2 and x.text not in "nv" for x in labels)
+    return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
+
+
+def _with_kets(parts: list[Listing], situation: Situation) -> list[Listing]:
+    """|κ⟩ is the eigenstate Ψ_κ, and |κ_s⟩ the Kohn-Sham state."""
+    ends = {0, len(parts) - 1}
+    items = {k: only_item(parts[k][0]) if len(parts[k]) == 1 else None for k in ends}
+    if len(parts) == 2 and any(x and x.text in ("v", "n") for x in items.values()):
+        return parts
+    for k, item in items.items():
+        if not item or item.text in "pq":
+            continue
+        name = Item(item.token, primes=item.primes)
+        if index_name(name) or (item.text.isdigit() and len(item.text) == 1):
+            below = (as_listing(name), *item.below)
+            parts[k] = as_listing(replace(letter(r"\Psi", item.token), below=below, above=item.above))
+    return parts
+
+
+def _with_electrons(shape: Shape, situation: Situation) -> Shape:
+    """E_{N-1}, E^{N-1} and E(N-1) are E_0^{N-1}. In E^N_ν, the N only limits ν."""
+    token, first = shape.item.token, situation.usage.number("first-state", 0)
+    if shape.head == "E" and not shape.tags and shape.after and shape.after[0].is_bare:
+        if added_electrons(as_terms(replace(shape.after[0], token=token.becomes("OPEN", "(")))) is not None:
+            count = Script(Role.ELECTRONS, Side.ABOVE, shape.after[0].parts[0][0])
+            shape = replace(shape, after=shape.after[1:]).with_scripts(count)
+    counts, labels = shape.having(Role.ELECTRONS), shape.having(Role.LABEL)
+    if len(counts) != 1 or shape.name in situation.own:
+        return shape
+    is_neutral = added_electrons(counts[0].entry.members[0]) == 0
+    if not labels and shape.item.text in OF_A_STATE and not shape.having(Role.WEIGHTS, Role.TAG):
+        return shape.with_scripts(label(first, token))
+    if is_neutral and (not labels or not situation.names_an_ion):
+        situation.noticed.neutral.add("")
+        return shape.without(*counts)
+    if is_neutral and (name := index_name(only_item(labels[0].entry))):
+        situation.noticed.neutral.add(name)
+        return shape.without(*counts)
+    return shape

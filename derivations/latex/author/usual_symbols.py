@@ -1,0 +1,195 @@
+"""Which of our symbols an author's is: by a declaration, by the text, or by convention."""
+
+import re
+from dataclasses import replace
+
+from derivations.latex.author.situation import Situation
+from derivations.latex.author.trees import letter, standing_for
+from derivations.latex.context.glossary import conventional_meaning, our_symbol
+from derivations.latex.context.shapes import (
+    WEIGHTS,
+    Name,
+    Role,
+    Script,
+    Shape,
+    Side,
+    entry_of,
+    label,
+    only_item,
+    tag,
+)
+from derivations.latex.context.stock import MEANINGS, Meaning
+from derivations.latex.syntax.tree import Item
+from derivations.latex.tex.tokens import Unreadable
+from derivations.notation import ground, trial_state
+
+RIVAL = "own"
+"""The tag under which an author's definition of one of our symbols is kept."""
+OF_ORBITALS = (r"\varphi", r"\varepsilon", r"\theta", "J", "K")
+
+_CALLIGRAPHIC = re.compile(r"(\\hat\{)?\\mathcal\{([EFTUVWH])\}\}?")
+_FRONTIER = {"h": "HOMO", "homo": "HOMO", "l": "LUMO", "lumo": "LUMO"}
+_TRIPLET_TAGS = ("t", "t1", "triplet", "trip", "st", "ts")
+_FIRST_AND_SECOND = {"1": 0, "2": 1, "a": 0, "b": 1}
+_BARE_STATES = {r"\Psi": "Ψ", r"\Phi": "Φ"}
+
+
+class Unknown(Unreadable):
+    """A symbol is known to mean something that we cannot read."""
+
+    def __init__(self, cause: str, shape: Shape, is_outside: bool = False) -> None:
+        super().__init__(cause, shape.item.token)
+        self.name, self.is_outside = shape.name, is_outside
+
+
+def stock_head(meaning: Meaning) -> str:
+    """The letter under which the `forms` of a meaning are defined."""
+    return rf"\mathrm{{{meaning.name}}}"
+
+
+def follows_the_ensemble(situation: Situation) -> bool:
+    """Whether orbitals without weights are those of the ensemble."""
+    usage = situation.usage
+    if usage.assumes("implicit-weights") or usage.assumes("no-implicit-weights"):
+        return usage.assumes("implicit-weights")
+    return situation.has_weights or (situation.is_definition and bool(situation.habits.weighted))
+
+
+def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
+    """The meaning that a symbol has been given, or has by convention, if it is not ours anyway."""
+    name, usage = shape.name, situation.usage
+    if name in situation.own and not situation.own[name].is_rival:
+        return None
+    if (named := usage.meaning(name)) is not None:
+        return named if _applies(named, shape, situation) else None
+    if situation.setting.dimer and name.head in ("U", "J", r"\hat{n}") and not name.tags:
+        return None
+    if name == Name(r"\hat{n}", (), 0) and (shape.points or not shape.having(Role.WEIGHTS)):
+        return None
+    if name == Name("n", (), 1) and usage.roles.get(r"\rho") and _was_n(shape):
+        return MEANINGS["occupation"]
+    return conventional_meaning(shape)
+
+
+def _was_n(shape: Shape) -> bool:
+    token = shape.item.token
+    return token.source.text[token.start : token.end] == "n"
+
+
+def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
+    """A bare n, v, Ψ or Φ stays a variable where the statement varies it."""
+    if shape.tags or shape.name.labels or meaning.name == "unknown":
+        return True
+    if shape.head in ("n", "v", "E") and shape.having(Role.WEIGHTS, Role.COUPLING):
+        return situation.usage.is_declared(shape.name) and shape.head == "E"
+    if shape.head == "v":
+        return not situation.varies_the_potential and not any(x.opens("[") for x in shape.after)
+    if shape.head in _BARE_STATES and not shape.scripts and not shape.after:
+        is_declared = situation.usage.is_declared(shape.name)
+        is_varied = situation.binds(_BARE_STATES[shape.head])
+        return not is_varied and (is_declared or not situation.is_arbitrary)
+    return shape.head != "n"
+
+
+def translated(shape: Shape, situation: Situation) -> Shape:
+    """The symbol with our letter and tags."""
+    name, token = shape.name, shape.item.token
+    situation.noticed.names.add(name)
+    if own := situation.own.get(name):
+        if own.is_rival and situation.usage.assumes("own-definitions"):
+            return shape.with_scripts(tag(RIVAL, token, Side.ABOVE))
+        if own.problem and not own.is_rival:
+            line = own.place.rpartition(":")[2]
+            cause = f"{own.written} is introduced on line {line}, {own.problem}"
+            raise Unknown(cause, shape, own.is_outside)
+        if not own.is_rival:
+            if own.states and own.states != (situation.setting.states or own.states):
+                raise Unknown(f"{own.written} was defined for {own.states} states", shape)
+            return shape
+    meaning = meaning_of(shape, situation)
+    if meaning is None and (plain := _plain(shape, situation)) != shape:
+        return translated(plain, situation)
+    if meaning and meaning.name == "unknown":
+        entry = situation.usage.entries[name]
+        line = entry.place.rpartition(":")[2]
+        raise Unknown(f"line {line} gives this symbol a meaning that is not in the notation", shape)
+    shape = _as(meaning, shape, situation) if meaning else _variable(shape, situation)
+    if shape.head in OF_ORBITALS:
+        for script in shape.having(Role.TAG):
+            if script.tag in _FRONTIER:
+                word = letter(rf"\mathrm{{{_FRONTIER[script.tag]}}}", token)
+                shape = shape.without(script).with_scripts(Script(Role.LABEL, Side.BELOW, entry_of(word)))
+    return shape
+
+
+def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
+    plain = shape.without(*shape.having(Role.TAG))
+    if meaning.symbol is None:
+        return plain.with_head(stock_head(meaning)) if meaning.forms else shape
+    ours = our_symbol(meaning.symbol)
+    token, first = shape.item.token, situation.usage.number("first-state", 0)
+    scripts = [tag(x, token) for x in ours.tags]
+    if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):
+        scripts.append(label(first, token))
+    return plain.with_head(ours.item.text, ours.item.primes).with_scripts(*scripts)
+
+
+def _plain(shape: Shape, situation: Situation) -> Shape:
+    """Without a font or a tag that only says which system or ensemble is meant."""
+    token, usage = shape.item.token, situation.usage
+    first = usage.number("first-state", 0)
+    has_weights, has_label = bool(shape.having(Role.WEIGHTS)), bool(shape.having(Role.LABEL))
+    calligraphic = _CALLIGRAPHIC.fullmatch(shape.item.text)
+    is_ours = calligraphic and calligraphic[2] == "E" and has_label and shape.tags in ((), ("s",))
+    if calligraphic and not is_ours:
+        plain = shape.with_head(rf"\hat{{{calligraphic[2]}}}" if calligraphic[1] else calligraphic[2])
+        is_weighted = situation.habits.has_weights and not usage.assumes("no-implicit-weights")
+        if has_weights or calligraphic[1] or not is_weighted:
+            return plain
+        situation.noticed.weights = True
+        return plain.with_scripts(_weights(standing_for(situation.weights, token)))
+    for script in shape.having(Role.TAG):
+        plain, is_of_a_state = shape.without(script), len(shape.tags) == 1 and not has_label
+        if script.tag == "exact" or (script.tag in ("s",) and shape.head in OF_ORBITALS[:2]):
+            return plain
+        if script.tag == "gs" and is_of_a_state and shape.head in ("E", "n", *_BARE_STATES):
+            return plain.with_scripts(label(first, token))
+        if script.tag == "gs" and not has_weights:
+            return plain.with_scripts(_weights(standing_for(ground, token)))
+        if script.tag in _TRIPLET_TAGS and usage.assumes("triplet"):
+            is_state = is_of_a_state and not has_weights and script.tag[:2] not in ("st", "ts")
+            return plain.with_scripts(label(first + 1, token)) if is_state else plain
+    if shape.head == r"\psi" and not shape.points:
+        return shape.with_head(r"\Psi")
+    return shape
+
+
+def _weights(item: Item) -> Script:
+    return Script(Role.WEIGHTS, Side.ABOVE, entry_of(item))
+
+
+def _variable(shape: Shape, situation: Situation) -> Shape:
+    """v_1 and v_2 as two potentials, Ψ and Ψ' as two orthonormal states, and the like."""
+    usage, token, text = situation.usage, shape.item.token, situation.text
+    first = usage.number("first-state", 0)
+    if len(shape.scripts) == 1 and not situation.setting.dimer:
+        (script,) = shape.scripts
+        item = only_item(script.entry)
+        which = _FIRST_AND_SECOND.get(script.tag or (item.text if item else ""))
+        are_trial = shape.head == "v" or (shape.head == "n" and usage.assumes("trial-densities"))
+        is_alone = not re.search(rf"(?<![a-zA-Z{{]){shape.head}(?:[^_^a-z]|_\{{0\}})", text)
+        if which is not None and script.side is Side.BELOW and are_trial and is_alone:
+            return shape.without(script).with_head(shape.head, which)
+    if shape.scripts or shape.after:
+        return shape
+    symbol = _BARE_STATES.get(shape.item.text)
+    if symbol and f"{symbol}'" in text and usage.assumes("orthonormal"):
+        if not situation.binds(symbol):
+            return replace(shape, item=standing_for(trial_state(shape.item.primes), token))
+    is_beside_others = shape.head == r"\Phi" and "Φ_{" in text and not situation.binds("Φ")
+    if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
+        return shape.with_scripts(label(first, token))
+    is_searched = situation.binds(r"\hat{Γ}") or situation.binds("Γ")
+    if shape.head in (r"\hat{\Gamma}", r"\Gamma") and is_searched and "ξ" in text:
+        return shape.with_scripts(_weights(letter(WEIGHTS[2], token)))
+    return shape
