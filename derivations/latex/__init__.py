@@ -11,23 +11,27 @@ from derivations.notation.printing import to_latex, to_text
 
 if TYPE_CHECKING:
     from derivations.latex.reader import (
+        Overview,
         Reading,
         parse,
         parse_expression,
         read_equation,
         read_manuscript,
+        read_notation,
     )
     from derivations.latex.tex.project import Project
     from derivations.latex.tex.tokens import ManuscriptError
 
 __all__ = [
     "ManuscriptError",
+    "Overview",
     "Project",
     "Reading",
     "parse",
     "parse_expression",
     "read_equation",
     "read_manuscript",
+    "read_notation",
     "to_latex",
     "to_text",
 ]

@@ -1,91 +1,51 @@
 """Manuscripts and single formulas, read into equations."""
 
-from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import count
+from dataclasses import replace
 from os import PathLike
 
+from derivations.latex.author.manuscript import Manuscript
+from derivations.latex.author.overview import Overview, overview_of
 from derivations.latex.context import notation_file
-from derivations.latex.context.notation_file import Entry, Renaming
+from derivations.latex.context.declarations import Definition, assumption
+from derivations.latex.context.letters import Renaming
+from derivations.latex.context.notation_file import Declared, NotationFile
+from derivations.latex.context.prose import sentences
+from derivations.latex.context.survey import Spell, Survey
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.scope import Conventions
-from derivations.latex.syntax.portions import Portion, normalised, owners, portions
+from derivations.latex.readings import Alternative, Reading, notes_of, numbered_in
+from derivations.latex.syntax.portions import Portion, normalised
 from derivations.latex.syntax.tree import require_known
 from derivations.latex.syntax.vocabulary import PAPER_MACROS
 from derivations.latex.tex.aux_file import renumber
 from derivations.latex.tex.definitions import expander
-from derivations.latex.tex.displays import Block, Row, bare_block, blocks
-from derivations.latex.tex.macros import Expander
+from derivations.latex.tex.displays import Block, bare_block, blocks
+from derivations.latex.tex.macros import Expander, Macro
 from derivations.latex.tex.project import Project
-from derivations.latex.tex.tokens import ManuscriptError, Source, Token, Unreadable, written
-from derivations.notation import Equation, Expression, Role, Setting, equation
-from derivations.notation.statements import Relation
+from derivations.latex.tex.tokens import ManuscriptError, Source, Token, Unreadable
+from derivations.notation import Equation, Expression, Setting
+
+__all__ = ["Alternative", "Overview", "Reading"]
 
 Notation = str | PathLike[str] | None
 Assumed = Iterable[str] | str | Setting
+Location = str | PathLike[str] | Project
 
 _TYPED = "<equation>"
 
 
-@dataclass(frozen=True)
-class Alternative:
-    """Another reading of a display, under an assumption that the text leaves open."""
-
-    assumption: str
-    """In the author's symbols, such as `ρ is the ground-state density`."""
-    declaration: str
-    """The one line, for the manuscript, that would declare it."""
-    equation: Equation
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One equation number of a manuscript: its equation, or the reason why it is unread."""
-
-    number: str
-    """As LaTeX prints it. Displays without a number count as *1, *2, ..."""
-    label: str | None
-    file: str
-    line: int
-    source: str
-    equation: Equation | None
-    reason: str | None = None
-    notes: tuple[str, ...] = ()
-    """What was assumed in reading it, and what looks like a slip."""
-    alternatives: tuple[Alternative, ...] = ()
-    """The weakest assumptions come first."""
-    parts: tuple["Reading", ...] = ()
-    """The sub-equations of a group, each read alone."""
-    cause: str | None = None
-    """Of an unread display: a few words that all displays unread for that cause share."""
-    is_outside: bool = False
-    """Whether it is unread because it has no meaning on a finite space."""
-    is_skipped: bool = False
-    """Whether the author asked to leave it out."""
-    column: int = 1
-    spellings: tuple[tuple[str, str], ...] = ()
-    """Pairs of our symbol and the author's, as text, where they differ."""
-
-
 def read_manuscript(
-    path: str | PathLike[str] | Project, *, notation: Notation = None, assume: Assumed = ()
+    path: Location, *, notation: Notation = None, assume: Assumed = ()
 ) -> list[Reading]:
     """Every displayed equation of a file, folder or archive. A fault raises ManuscriptError."""
-    reader, project = _Reader(notation, assume), Project.of(path)
-    source, streams = project.source(), list[Expander]()
+    return _manuscript(path, notation, assume).readings
 
-    def open_stream() -> Expander:
-        streams.append(_expander(source, project))
-        return streams[-1]
 
-    found = blocks(open_stream)
-    renumber(found, project, streams[-1].included)
-    readings = [reading for block in found for reading in reader.read(block)]
-    if not readings:
-        raise project.without_displays()
-    return readings
+def read_notation(path: Location, *, notation: Notation = None, assume: Assumed = ()) -> Overview:
+    """What each symbol of a manuscript is taken for, what is assumed, and what is unknown."""
+    return overview_of(_manuscript(path, notation, assume))
 
 
 def read_equation(text: str, *, notation: Notation = None, assume: Assumed = ()) -> Reading:
@@ -94,8 +54,12 @@ def read_equation(text: str, *, notation: Notation = None, assume: Assumed = ())
     >>> read_equation(r"E_\nu = \foo").reason
     'line 1, at `\\foo`: \\foo is outside the notation; define it or write it out'
     """
-    block = _typed(text, _TYPED)
-    readings = _Reader(notation, assume).read(block)
+    block, file = _typed(text, _TYPED), _load(notation)
+    throughout = [x for x in file.declared if x.target is None]
+    if all(isinstance(x.declaration, Definition) for x in throughout):
+        readings = _InOurLetters(file, assume).read(block)
+    else:
+        readings = _surveyed([block], replace(file, declared=throughout), assume, {}).readings
     nothing = "line 1: there is no formula"
     return readings[0] if readings else Reading("1", None, _TYPED, 1, text, None, nothing)
 
@@ -114,11 +78,40 @@ def parse(text: str, *, notation: Notation = None, assume: Assumed = ()) -> Equa
 
 def parse_expression(text: str, *, notation: Notation = None, assume: Assumed = ()) -> Expression:
     """One side of an equation. Raises ManuscriptError if it cannot be read."""
-    reader, block = _Reader(notation, assume), _typed(text, _TYPED)
+    reader, block = _InOurLetters(_load(notation), assume), _typed(text, _TYPED)
     try:
         return read_expression(_formula(block, reader.rename), reader.defined, reader.conventions)
     except Unreadable as error:
         raise ManuscriptError(f"{error.token.place}: {error}") from None
+
+
+def _load(notation: Notation) -> NotationFile:
+    return NotationFile() if notation is None else notation_file.load(notation)
+
+
+def _manuscript(path: Location, notation: Notation, assume: Assumed) -> Manuscript:
+    file, project = _load(notation), Project.of(path)
+    source, streams = project.source(), list[Expander]()
+
+    def open_stream() -> Expander:
+        streams.append(_expander(source, project))
+        return streams[-1]
+
+    found = blocks(open_stream)
+    renumber(found, project, streams[-1].included)
+    manuscript = _surveyed(found, file, assume, streams[-1].ever_defined)
+    if not manuscript.readings:
+        raise project.without_displays()
+    return manuscript
+
+
+def _surveyed(
+    found: list[Block], file: NotationFile, assume: Assumed, macros: dict[str, Macro]
+) -> Manuscript:
+    given = [Declared(assumption(x, "--assume"), "--assume") for x in Setting.parse(assume).words]
+    rename = _renaming(file, macros)
+    spell: Spell = lambda text, place, rename: _spelled(text, place, rename, macros)  # noqa: E731
+    return Manuscript(Survey(sentences(found), [*file.declared, *given], rename, spell))
 
 
 def _expander(source: Source, project: Project | None) -> Expander:
@@ -128,9 +121,11 @@ def _expander(source: Source, project: Project | None) -> Expander:
     return stream
 
 
-def _typed(text: str, name: str) -> Block:
+def _typed(text: str, name: str, macros: dict[str, Macro] | None = None) -> Block:
     source = Source(name, text)
-    return bare_block(_expander(source, None), Token("", source, 0, len(source.text)))
+    stream = _expander(source, None)
+    stream.macros.update(macros or {})
+    return bare_block(stream, Token("", source, 0, len(source.text)))
 
 
 def _formula(block: Block, rename: Renaming) -> list[Token]:
@@ -142,78 +137,63 @@ def _formula(block: Block, rename: Renaming) -> list[Token]:
     return tokens
 
 
-class _Reader:
-    """Reads blocks in order, so that each knows the symbols defined before it."""
+def _spelled(text: str, place: str, rename: Renaming, macros: dict[str, Macro]) -> list[Token]:
+    """The LaTeX of a declaration, which may use the author's macros."""
+    try:
+        tokens = _formula(_typed(text, place, macros), rename)
+        require_known(tokens)
+    except Unreadable as error:
+        raise ManuscriptError(f"{place}: {error.cause}") from None
+    return tokens
 
-    def __init__(self, notation: Notation, assume: Assumed) -> None:
+
+def _renaming(file: NotationFile, macros: dict[str, Macro]) -> Renaming:
+    rename = Renaming()
+    for theirs, ours in file.symbols:
+        try:
+            key = _spelled(theirs.text, theirs.place, Renaming(), {})
+        except ManuscriptError:
+            key = _spelled(theirs.text, theirs.place, Renaming(), macros)
+        rename.replacements[tuple(x.text for x in key)] = _spelled(ours.text, ours.place, Renaming(), {})
+    return rename
+
+
+class _InOurLetters:
+    """Reads a formula that has no text around it, so that nothing is taken to be left out."""
+
+    def __init__(self, file: NotationFile, assume: Assumed) -> None:
         self.conventions = Conventions(Setting.parse(assume))
-        self.rename, self.defined = Renaming(), DefinedSymbols()
-        self.unnumbered = (f"*{i}" for i in count(1))
-        if notation is not None:
-            self._adopt(*notation_file.load(notation))
+        self.rename, self.defined = _renaming(file, {}), DefinedSymbols()
+        for entry in file.declared:
+            if isinstance(entry.declaration, Definition) and entry.target is None:
+                self._define(entry.declaration.latex, entry.place)
 
-    def _adopt(self, symbols: list[tuple[Entry, Entry]], definitions: list[Entry]) -> None:
-        def tokens(entry: Entry, rename: Renaming) -> list[Token]:
-            try:
-                found = _formula(_typed(entry.text, entry.place), rename)
-                require_known(found)
-                if entry in definitions:
-                    read_claims(found, [], self.defined, self.conventions)
-            except Unreadable as error:
-                raise ManuscriptError(f"{entry.place}: {error.cause}") from None
-            return found
-
-        for theirs, ours in symbols:
-            key = tuple(x.text for x in tokens(theirs, Renaming()))
-            self.rename.replacements[key] = tokens(ours, Renaming())
-        for entry in definitions:
-            before = self.defined.count
-            tokens(entry, self.rename)
-            if self.defined.count == before:
-                raise ManuscriptError(
-                    f"{entry.place}: this defines no new symbol with :=; to give one of the "
-                    "paper's symbols another meaning, rename it under [symbols]"
-                )
+    def _define(self, text: str, place: str) -> None:
+        before = self.defined.count
+        try:
+            read_claims(_spelled(text, place, self.rename, {}), [], self.defined, self.conventions)
+        except Unreadable as error:
+            raise ManuscriptError(f"{place}: {error.cause}") from None
+        if self.defined.count == before:
+            raise ManuscriptError(
+                f"{place}: this defines no new symbol with :=; to give one of the "
+                "paper's symbols another meaning, rename it under [symbols]"
+            )
 
     def read(self, block: Block) -> list[Reading]:
-        if block.inline and not any(
-            x.text in (":", r"\coloneqq", r"\equiv") for y in block.rows for x in y.tokens
-        ):
-            return []
-        found: dict[int, list[Portion]] = defaultdict(list)
-        rows: dict[int, set[int]] = defaultdict(set)
-        for i, owner in enumerate(owners(block)):
-            if owner is not None and not block.rows[i].is_empty:
-                rows[owner].add(i)
-        problem = block.problem
-        try:
-            for owner, span, portion in () if problem else portions(block, self.rename):
-                found[owner].append(portion)
-                rows[owner].update(span)
-        except Unreadable as error:
-            problem = error
-        if problem and not rows:
-            rows[0].update(range(len(block.rows)))
-        outcomes = {
-            owner: problem or self._claims(found[owner])
-            for owner in sorted(rows)
-            if problem or found[owner]
-        }
-        if block.inline:
-            return []
-        return [
-            self._reading(
-                block,
-                owner,
-                [block.rows[i] for i in sorted(rows[owner])],
-                outcome,
-                len(outcomes) == 1,
-            )
-            for owner, outcome in outcomes.items()
-        ]
+        readings = []
+        for numbered in numbered_in(block, self.rename):
+            place = numbered.unread(iter(()))
+            outcome = numbered.problem or self._claims(numbered.portions)
+            if isinstance(outcome, Unreadable):
+                readings.append(replace(place, reason=str(outcome)))
+            else:
+                equation = numbered.equation(place, outcome, self.conventions.setting)
+                readings.append(replace(place, equation=equation, notes=notes_of(outcome)))
+        return readings
 
     def _claims(self, found: list[Portion]) -> list[Claim] | Unreadable:
-        claims, problem = {}, None
+        claims = {}
         for i, portion in sorted(enumerate(found), key=lambda x: not x[1].explains):
             try:
                 if portion.problem:
@@ -221,37 +201,7 @@ class _Reader:
                 claims[i] = read_claims(
                     portion.tokens, portion.conditions, self.defined, self.conventions
                 )
-                claims[i][0].notes.extend(portion.notes)
             except Unreadable as error:
-                problem = problem or error  # go on, for the symbols that the rest defines
-        return problem or [claim for i in sorted(claims) for claim in claims[i]]
-
-    def _reading(
-        self,
-        block: Block,
-        owner: int,
-        rows: list[Row],
-        outcome: list[Claim] | Unreadable,
-        alone: bool,
-    ) -> Reading:
-        number = (block.rows[owner].number if block.rows else block.number) or next(self.unnumbered)
-        labels = [label for row in rows for label in row.labels]
-        label = block.label if number == block.number else next(iter(labels), None)
-        tokens = [x for row in rows for x in row.tokens[row.opening is None :]] or [block.opening]
-        start = block.opening if alone else tokens[0]
-        where = number, label, start.source.name, start.line, written(tokens).strip()
-        if isinstance(outcome, Unreadable):
-            return Reading(*where, None, str(outcome))
-        statements = [claim.statement for claim in outcome]
-        notes = tuple(dict.fromkeys(note for claim in outcome for note in claim.notes))
-        signs = {x.sign for s in statements for x in s.walk() if isinstance(x, Relation)}
-        entry = equation(
-            number,
-            "",
-            *statements,
-            role=Role.DEFINITION if signs <= {":=", "=:"} else None,
-            label=label,
-            setting=self.conventions.setting,
-            sublabels=tuple(x for x in labels if x != label),
-        )
-        return Reading(*where, entry, None, notes)
+                return error
+            claims[i][0].notes.extend(portion.notes)
+        return [claim for i in sorted(claims) for claim in claims[i]]

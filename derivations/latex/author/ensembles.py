@@ -7,7 +7,9 @@ from math import prod
 from typing import NamedTuple
 
 from derivations.latex.author.situation import w
+from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import Assumption, Family
+from derivations.latex.tex.tokens import Token
 from derivations.notation import (
     Expression,
     N,
@@ -149,3 +151,11 @@ def equal_weights(text: str, latex: str) -> Family | None:
 def numbered_weights(x: Expression) -> set[int]:
     """The states whose weights are written out."""
     return {y.index.number for y in x.walk() if isinstance(y, Weight) and isinstance(y.index, Level)}
+
+
+def unreadable(tokens: list[Token], latex: str) -> Ensemble | None:
+    """A sum of levels whose coefficients we cannot read, such as those with multiplicities."""
+    text = compact(tokens)
+    is_of_levels = len(re.findall(r"E(?:_|\^\{\()", text)) > 1 and "[" not in text and "∂" not in text
+    has_sizes = re.search(r"[gM]_\{|(?<![{A-Za-z])[gM](?![a-z])", text)
+    return Ensemble(family=Family(latex, None)) if is_of_levels and has_sizes else None

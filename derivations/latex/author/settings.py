@@ -51,7 +51,11 @@ def family_of(tokens: list[Token], usage: Usage, habits: Habits) -> Family | Non
     has_single_weights = bool(re.search("ξ_", compact(tokens)))
     is_bold = any(x.text == r"\mathbf{\xi}" for x in tokens)
     is_plain = any(x.text == r"\xi" for x in tokens) or not habits.has_bold_weights
-    return usage.family() if is_plain and not is_bold and not has_single_weights else None
+    entry, states = usage.entries.get(("ensemble", "")), usage.entries.get("states")
+    family = usage.family()
+    if family and entry and states and states.start > entry.start:  # the text has moved on
+        family = family if usage.setting.states in (None, family.setting.states) else None
+    return family if is_plain and not is_bold and not has_single_weights else None
 
 
 def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Iterator[Setting]:
@@ -86,7 +90,7 @@ def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Ite
 
 def _states(text: str, setting: Setting, usage: Usage) -> int | None:
     """The size of the ensemble, unless the statement shows that it speaks of a larger one."""
-    if _OF_AN_ION.search(text) and not _ANY_WEIGHT.search(text) and not setting.n_centred:
+    if _OF_AN_ION.search(text) and not _ANY_WEIGHT.search(text) and "states" not in usage.entries:
         return None if _NUMBERED_WEIGHT.search(text) else 3  # the ground state and its two ions
     highest = max(map(int, _NUMBERED_WEIGHT.findall(text)), default=0)
     entry = usage.entries.get("states")

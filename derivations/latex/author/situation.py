@@ -29,6 +29,8 @@ class Own:
     is_outside: bool = False
     states: int | None = None
     """The size of the ensemble, if the definition spells out its weights."""
+    is_doubtful: bool = False
+    """Whether what we take for its definition may be a result, and so may be wrong."""
     is_rival: bool = False
     """Whether we keep to the symbol's usual meaning, and this is only another reading."""
 

@@ -100,7 +100,7 @@ def translated(shape: Shape, situation: Situation) -> Shape:
             return shape.with_scripts(tag(RIVAL, token, Side.ABOVE))
         if own.problem and not own.is_rival:
             line = own.place.rpartition(":")[2]
-            cause = f"{own.written} is introduced on line {line}, {own.problem}"
+            cause = f"{own.problem} (line {line})"
             raise Unknown(cause, shape, own.is_outside)
         if not own.is_rival:
             if own.states and own.states != (situation.setting.states or own.states):

@@ -182,6 +182,8 @@ class _Writer:
         self.waiting = ""
         if not block.inline or (self.open and len(self.open.text) > LONGEST_SENTENCE):
             self.inside = None  # a brace that was left open must not hide the rest
+        if self.open and not block.inline and not re.search("[a-z]{2}", self.open.text):
+            self.end()  # displays with no words between them make no sentence
         tokens = spelled(block)
         formula = Formula(block, self.place, tokens, compact(tokens))
         sentence = self.sentence(block.opening)

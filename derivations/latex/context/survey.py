@@ -29,12 +29,12 @@ from derivations.latex.syntax.brackets import depths
 from derivations.latex.tex.tokens import ManuscriptError, Token, excerpt, written
 from derivations.notation.letters import LETTERS
 
-Spell = Callable[[str, str], list[Token]]
+Spell = Callable[[str, str, Renaming], list[Token]]
 """From LaTeX in the author's macros, and its `file:line`, to tokens."""
 
 BARE_DENSITY, BARE_POTENTIAL = Name("n", (), 0), Name("v", (), 0)
-_OURS = {(x.head, (x.tag.lower(),) if x.tag else ()) for x in LETTERS.values()}
-_OURS |= {("v", ("ext",)), (r"\xi", ()), (r"\mathbf{\xi}", ()), (r"\alpha", ())}
+OUR_SYMBOLS = {(x.head, (x.tag.lower(),) if x.tag else ()) for x in LETTERS.values()}
+OUR_SYMBOLS |= {("v", ("ext",)), (r"\xi", ()), (r"\mathbf{\xi}", ()), (r"\alpha", ())}
 _OPEN = ("v", "n", "E", r"\Psi", r"\Phi", r"\mathcal{E}", "J", "K", r"\hat{V}")
 """Without tags and labels, these letters of ours mean what the text says."""
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
@@ -48,6 +48,7 @@ class Survey:
     ) -> None:
         self.sentences, self.spell, self._rename = sentences, spell, rename
         self.formulas = [x for sentence in sentences for x in sentence.formulas]
+        self.has_prose = any(re.search("[a-z]{2,} [a-z]{2,} [a-z]{2}", x.text) for x in sentences)
         self.glossary = Glossary()
         self.definitions: list[Entry] = []
         """Those that are declared, which only the reader can take in."""
@@ -119,7 +120,7 @@ class Survey:
                     yield Entry(None, x, Origin.DECLARATION, comment.place, start, stop)
 
     def _declared_tokens(self, latex: str, entry: Entry) -> list[Token]:
-        return self.renaming(entry.start, [])(self.spell(latex, entry.place))
+        return self.spell(latex, entry.place, self.renaming(entry.start, []))
 
     def _declare(self, entry: Entry) -> None:
         declaration = entry.declaration
@@ -168,7 +169,7 @@ class Survey:
                 known.add(letter_subject(letter))
         for entry in entries:
             if isinstance(naming := entry.declaration, Naming) and naming.meaning.letter:
-                first = self.spell(naming.latex, entry.place)[0]
+                first = self.spell(naming.latex, entry.place, Renaming())[0]
                 if first.kind != "LETTER":
                     raise ManuscriptError(f"{entry.place}: `{excerpt(naming.latex)}` is no letter")
                 self._add(entry, letter_subject(stem(first.text)))
@@ -192,9 +193,9 @@ class Survey:
         is_itself = target and (target.head, target.tags) == name[:2]
         is_open = not name.tags and name.head in _OPEN and not name.labels
         is_open |= name.head in (r"\Psi", r"\Phi") and meaning.name in ("trial-state", "ks-state")
-        if name[:2] in _OURS and not (is_itself or is_open or meaning.name == "unknown"):
+        if name[:2] in OUR_SYMBOLS and not (is_itself or is_open or meaning.name == "unknown"):
             return
-        if name.tags and not is_itself and (name.head, name.tags[:1]) in _OURS and name.tags[1:]:
+        if name.tags and not is_itself and (name.head, name.tags[:1]) in OUR_SYMBOLS and name.tags[1:]:
             return  # an approximation to one of ours, or a variant of it
         if name.head in _OPEN[:3] and not name.tags and shape.having(Role.WEIGHTS, Role.COUPLING):
             return  # it says nothing of the bare letter
@@ -278,6 +279,9 @@ class Survey:
     def _before(self, sentence: Sentence) -> Sentence:
         before = self.sentences[max(0, self.sentences.index(sentence) - 1)]
         return before if _has_display(before) else sentence
+
+    def end_of_section(self, sentence: Sentence) -> int | None:
+        return self._stop(sentence, Reach.SECTION)
 
     def _stop(self, sentence: Sentence, reach: Reach) -> int | None:
         if reach is Reach.PAPER:

@@ -91,6 +91,11 @@ def read_number(terms: Terms, spin: bool, meaning: Meaning) -> Expression:
         if item.kind == "LETTER" and (name := name_of(item)):
             inner = inner.within(name, OrbitalNumber(_index(name, spin, item.token, meaning)))
     number = inner.sum(terms)
+    if not spin and number in (N, N - 1, N + 1):
+        raise Unreadable(
+            "does this count spin orbitals? Underline the label; spatial ones are filled to N/2",
+            first_token(terms),
+        )
     if meaning.context.conventions.first_orbital or number.free:
         return number
     return Number(number.value + 1) if isinstance(number, Number) else number + 1
