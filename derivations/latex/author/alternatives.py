@@ -115,7 +115,8 @@ def _of_bare_letters(understood: Understood, usage: Usage) -> Iterator[tuple[Ent
             yield (_naming(Name(r"\Psi", (), 0), "ground-state", usage),)
     if v in free and BARE_POTENTIAL in situation.noticed.names:
         yield (_naming(BARE_POTENTIAL, "external-potential", usage),)
-    if any(map(assumed.has_free_density, statements)) and not usage.is_declared(BARE_DENSITY):
+    is_mixed = any(assumed.has_free_density(x) and assumed.has_more(x) for x in statements)
+    if is_mixed and not usage.is_declared(BARE_DENSITY):
         has_weights = any(assumed.shows_weights(x, situation) for x in statements)
         yield (_naming(BARE_DENSITY, "ensemble-density" if has_weights else "ground-state-density", usage),)
 
@@ -125,7 +126,7 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
     situation = understood.situation
     noticed, own = situation.noticed, situation.own
     words = ["fixed-density"] if "∂" in situation.text else []
-    if noticed.weights and situation.habits.has_weights:
+    if noticed.weights and (situation.has_weights or re.search("[ξζ]", situation.text)):
         words += ["implicit-weights", "no-implicit-weights"]
     if noticed.density:
         words += ["implicit-density", "physical-density"]

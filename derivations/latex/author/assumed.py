@@ -36,6 +36,9 @@ from derivations.notation.statements import Chain, Relation, Statement
 from derivations.notation.variables import Index, Weight, WithWeight
 
 
+_WITH_THE_POTENTIAL = ("H", "V_ext")
+
+
 def _on_each_side(statement: Statement, change: Callable[[Expression], Expression]) -> Statement:
     def rule(x: Node, _: Any) -> Node | None:
         if not isinstance(x, Chain):
@@ -53,6 +56,14 @@ def has_free_density(statement: Statement) -> bool:
     """Whether it speaks of any density, with no n = n^ξ under a relation."""
     is_physical = any(isinstance(x, Relation) and x.at_solution for x in statement.walk())
     return not is_physical and not statement.free.isdisjoint((n, occupation))
+
+
+def has_more(statement: Statement) -> bool:
+    """Whether it depends on the system's potential, or on any potential or state, and not on n alone."""
+    quantities = (x for x in statement.walk() if isinstance(x, Quantity))
+    is_physical = any(x.argument is None and (x.parameters or x.name in _WITH_THE_POTENTIAL) for x in quantities)
+    has_energy = any(isinstance(x, Quantity) and x.name in ("E", "E_KS") for x in statement.walk())
+    return is_physical or has_energy or not statement.free.isdisjoint((v, v_ext, Delta_v, any_Psi, any_Phi))
 
 
 def shows_weights(statement: Node, situation: Situation) -> bool:

@@ -8,6 +8,7 @@ from derivations.latex.author import settings, usual_symbols
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.statements import read_side
 from derivations.latex.context.compact import as_written, compact
+from derivations.latex.context.glossary import our_symbol
 from derivations.latex.context.shapes import WEIGHTS, Role, Shape, lone_symbol
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.literals import index_name
@@ -147,6 +148,7 @@ def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) ->
         return Standing.NEW  # any kernel, so far
     if shape.name[:2] in _FIRM or isinstance(value, Variable) or isinstance(inner, Variable) and not shape.scripts:
         return Standing.FIRM
-    if usual_symbols.meaning_of(shape, replace(start, text="")) is None:
+    meaning = usual_symbols.meaning_of(shape, replace(start, text=""))
+    if meaning is None or (meaning.symbol and our_symbol(meaning.symbol).name[:2] == shape.name[:2]):
         return Standing.OURS
     return Standing.NAMED if usage.meaning(shape.name) else Standing.USUAL

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from derivations.latex.author import definitions, ensembles, settings
 from derivations.latex.author.definitions import Candidate, Standing
 from derivations.latex.author.knowledge import Knowledge, Place
+from derivations.latex.author.recognition import are_alike
 from derivations.latex.author.situation import Own, Situation, w
 from derivations.latex.author.statements import Understood, read_side, read_statement
 from derivations.latex.context.compact import as_written, compact
@@ -69,6 +70,15 @@ class Equation:
         found = definitions.candidates(self.tokens, self.situation)
         equation = next(filter(None, map(self._with_its_ensemble, found[:1])), self)
         return equation._read(found, is_of_an_ensemble=equation is not self)
+
+    def if_new(self) -> Knowledge:
+        """What is known with this definition, if it can be read and its symbol is free."""
+        for x in definitions.candidates(self.tokens, self.situation)[:1]:
+            standing = definitions.standing(x, self.situation, self.knowledge.defined)
+            with suppress(Unreadable):
+                if standing in (Standing.NEW, Standing.USUAL, Standing.NAMED):
+                    return self._defined(x).knowledge
+        return self.knowledge
 
     def _read(self, found: list[Candidate], *, is_of_an_ensemble: bool) -> Outcome:
         if is_of_an_ensemble:
@@ -138,11 +148,22 @@ class Equation:
             if is_one_case or not is_own or (not candidate.is_left and candidate.relation == "="):
                 return None
         try:
-            return self._defined(candidate)
+            outcome = self._defined(candidate)
         except Unsettled:
             if standing is Standing.NAMED:
                 return None
             raise
+        return Outcome(None, self.knowledge) if self._is_usual(candidate, outcome) else outcome
+
+    def _is_usual(self, candidate: Candidate, outcome: Outcome) -> bool:
+        """Whether a definition says just what its symbol was taken for anyway."""
+        if outcome.understood is None:
+            return False
+        situation = replace(outcome.understood.situation, own=self.knowledge.own, usage=self.usage)
+        with suppress(Unreadable):
+            usual = read_side(candidate.tokens, situation, self.knowledge.defined)
+            return any(are_alike(usual, x) for x in situation.noticed.defined)
+        return False
 
     def _own(self, candidate: Candidate) -> Own:
         place = self.declared_at or candidate.tokens[0].place
@@ -228,12 +249,8 @@ class Equation:
         if rival and self.usage.assumes("own-definitions"):
             return rival
         outcome = self._claim()
-        if not rival or not rival.understood:
+        if not rival or self._is_usual(candidate, rival):
             return outcome
-        bodies = rival.understood.situation.noticed.defined
-        with suppress(Unreadable):
-            if definitions.usual_value(candidate, self.situation, self.knowledge.defined) in bodies:
-                return outcome
         return replace(outcome, knowledge=rival.knowledge)
 
     # Ensembles

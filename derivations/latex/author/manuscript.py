@@ -9,6 +9,7 @@ from derivations.latex.author import reports
 from derivations.latex.author.displays import Read, read_display
 from derivations.latex.author.equations import Equation
 from derivations.latex.author.knowledge import Knowledge, Place
+from derivations.latex.context.declarations import Origin
 from derivations.latex.context.glossary import Entry, Glossary, Usage
 from derivations.latex.context.prose import Formula, Sentence
 from derivations.latex.context.survey import Survey
@@ -76,6 +77,10 @@ class Manuscript:
         for entry in [x for x in self._declared if x.start <= place.formula.place]:
             usage = self.glossary.at(place.formula.place)
             equation = Equation(list(entry.tokens), [], place, usage, self.knowledge, entry.place)
+            if entry.origin is Origin.TEXT:
+                del self._declared[entry]
+                self.knowledge = equation.if_new()
+                continue
             try:
                 knowledge = equation.read().knowledge
             except Unreadable as error:

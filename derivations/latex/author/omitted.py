@@ -21,6 +21,8 @@ from derivations.latex.meaning.occupations import TRIAL
 from derivations.latex.meaning.protocol import Items
 from derivations.latex.meaning.scope import Conventions, Dialect
 from derivations.latex.meaning.symbols import Symbol
+from derivations.latex.syntax.bras import with_bras
+from derivations.latex.syntax.signs import with_ion_labels
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.syntax.tree import Related
 from derivations.latex.tex.tokens import tokenize
@@ -66,7 +68,7 @@ def _stock(head: str) -> DefinedSymbols:
     defined = DefinedSymbols()
     meaning = next((x for x in MEANINGS.values() if usual_symbols.stock_head(x) == head), None)
     for form in meaning.forms if meaning else ():
-        first, *rest = fuse(spell(list(tokenize(form))))
+        first, *rest = with_ion_labels(with_bras(fuse(spell(list(tokenize(form))))))
         read_claims([first.becomes("LETTER", head), *rest], [], defined, Conventions())
     return defined
 
@@ -131,7 +133,8 @@ class _Reader(ExpressionReader):
         """The weights of a symbol that has none: the ensemble's, or those of the ground state."""
         situation, (head, below, above) = self.situation, symbol.key
         usage, weighted = situation.usage, situation.habits.weighted
-        is_ensemble = usual_symbols.follows_the_ensemble(situation)
+        is_of_orbitals = head in _OF_THE_KS_SYSTEM or head.startswith(r"\mathrm{ks-")
+        is_ensemble = usual_symbols.follows_the_ensemble(situation, is_of_orbitals=is_of_orbitals)
         if not usage.assumes("implicit-weights"):
             tags = tuple(sorted(filter(None, f"{below},{above}".split(","))))
             tags = () if head in usual_symbols.OF_ORBITALS else tags
@@ -210,7 +213,8 @@ class _Reader(ExpressionReader):
         has_coupling = bool(_having(symbol, Kind.SCALAR, Kind.ZERO))
         labels = _having(symbol, Kind.INDEX)
         if below == "ens" and head != "N":
-            weights = None if _having(symbol, Kind.WEIGHTS) else situation.weights
+            usual = situation.weights if situation.habits.has_weights else ground
+            weights = None if _having(symbol, Kind.WEIGHTS) else usual
             return self._usual(_with(replace(symbol, below=""), weights), argument)
         if head == r"\Delta v" or (head == "v" and labels and self.context.occupations):
             return self.ours(symbol, argument)
@@ -249,7 +253,7 @@ class _Reader(ExpressionReader):
             physical = self._physical(symbol, None)
             is_fixed = physical is None or isinstance(physical, Variable)
             value = None if is_fixed else At(physical, v_ext, potential)
-        self.situation.noticed.physical |= bool(value) and not isinstance(value, Variable)
+        self.situation.noticed.physical |= bool(value) and not potential and not isinstance(value, Variable)
         return value or self.ours(symbol, potential)
 
     def _density_of_a_state(self, symbol: Symbol, argument: Expression | None) -> Expression | None:

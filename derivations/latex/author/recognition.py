@@ -21,6 +21,7 @@ from derivations.notation import (
     density,
     frame,
     ground,
+    n,
     n_ens,
     trial_state,
     v,
@@ -37,16 +38,61 @@ from derivations.notation.algebra import (
     Sum,
     Value,
 )
-from derivations.notation.calculus import ConstrainedSearch, Extremum
+from derivations.notation.calculus import ConstrainedSearch, Extremum, FunctionalDerivative
 from derivations.notation.expression import Number
-from derivations.notation.letters import Quantity
+from derivations.notation.letters import LETTERS, Quantity, Slot
 from derivations.notation.operators import Trace
 from derivations.notation.variables import Weight
 
 
+_SUMS = ("E_Hxc", "E_xc", "E_x", "E_c")
+
+
 def recognised(body: Expression) -> Expression:
-    forms = (_constrained_search, _legendre_transform, _weighted_sum, _hartree_energy)
+    forms = (_constrained_search, _legendre_transform, _weighted_sum, _hartree_energy, _potential)
     return next(filter(None, (form(body) for form in forms)), body)
+
+
+def are_alike(first: Expression, second: Expression) -> bool:
+    """Whether they are the same sum of functionals, once Hxc and its parts are written out."""
+    difference = _terms(first)
+    difference.subtract(_terms(second))
+    return not any(difference.values())
+
+
+def _terms(x: Expression) -> Counter[Expression]:
+    terms = Counter[Expression]()
+    if isinstance(x, Sum | Negative):
+        for y in x.children:
+            (terms.subtract if isinstance(x, Negative) else terms.update)(_terms(y))
+        return terms
+    if isinstance(x, Value):
+        return Counter({Value(y, *x.positions): k for y, k in _terms(x.body).items()})
+    if isinstance(x, Quantity) and x.weights is not None and (*x.form, Slot.DENSITY) in x.letter.forms:
+        return _terms(x[n_ens(x.weights)]) if x.letter.tag else Counter([x])
+    if isinstance(x, Quantity) and x.argument is not None:
+        if x.weights is None and (Slot.WEIGHTS, *x.form) in x.letter.forms:
+            return _terms(Quantity(x.name, ground, *x.parameters))
+        if x.name in _SUMS and len(x.parameters) == 2:
+            return _terms(x.letter.forms[x.form].define(*x.parameters))
+        if x.coupling in (Number(0), Number(1)) and x.name == "F" and x.index is None:
+            return Counter([(F if x.coupling.value else T_s)(x.weights)[x.argument]])
+    return Counter([x])
+
+
+def _potential(x: Expression) -> Expression | None:
+    """δE_xc/δn is v_xc, and likewise for the other parts."""
+    slope = x.body if isinstance(x, Value) else x
+    if not isinstance(slope, FunctionalDerivative) or slope.coordinate != n:
+        return None
+    energy = slope.body
+    name = f"v_{energy.letter.tag}" if isinstance(energy, Quantity) else ""
+    if name not in LETTERS or energy.letter.head != "E" or energy.argument != n:
+        return None
+    if energy.form not in LETTERS[name].forms:
+        return None
+    potential = Quantity(name, *energy.parameters)
+    return potential(*x.positions) if isinstance(x, Value) else potential
 
 
 def _factors(x: Expression) -> tuple[Fraction, list[Expression], list[Expression]]:

@@ -91,7 +91,7 @@ def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Ite
 def _states(text: str, setting: Setting, usage: Usage) -> int | None:
     """The size of the ensemble, unless the statement shows that it speaks of a larger one."""
     if _OF_AN_ION.search(text) and not _ANY_WEIGHT.search(text) and "states" not in usage.entries:
-        return None if _NUMBERED_WEIGHT.search(text) else 3  # the ground state and its two ions
+        return None if re.search(r"ξ_\{[1-9]", text) else 3  # the ground state and its two ions
     highest = max(map(int, _NUMBERED_WEIGHT.findall(text)), default=0)
     entry = usage.entries.get("states")
     is_local = entry is not None and entry.is_brief

@@ -59,12 +59,22 @@ def _conventions(situation: Situation) -> Conventions:
     usage = situation.usage
     return Conventions(
         situation.setting,
-        usage.assumes("spin-orbitals"),
+        _counts_spin_orbitals(situation),
         (*_parameters(situation), *([w] if situation.family else [])),
         usage.number("first-state", 0),
         usage.number("first-orbital", 1),
         AuthorsDialect(situation),
     )
+
+
+def _counts_spin_orbitals(situation: Situation) -> bool:
+    """The label N is a spin orbital's, and N/2 a spatial one's, whatever was said before."""
+    if not situation.usage.is_declared("spin-orbitals"):
+        if re.search(r"[_^]\{[^{}]*(?:N/2|frac\{N\})", situation.text):
+            return False
+        if re.search(r"[εφθ]\}?(?:\^\{[^{}]*\})?_\{N(?:[-+]1)?[},]|Σ_\{.=1\}\^\{N\}", situation.text):
+            return True
+    return situation.usage.assumes("spin-orbitals")
 
 
 def _parameters(situation: Situation) -> list[Parameter]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,7 @@ from derivations.latex.context.shapes import (
     label,
     only_item,
     shape_of,
+    tag,
 )
 from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.literals import constant, index_name
@@ -44,6 +46,8 @@ MEMBER = r"\mathrm{member}"
 
 _TWO_STATES = WeightTuple(w)
 _NO_SYMBOLS = (r"\delta", "d", r"\nabla", r"\infty", "e", "O", r"\mathcal{O}", *POSITION_LETTERS)
+_RESPONSE = re.compile(r"δn(?:\([^()]*\))?(?:\}\{|/)δv(?:_\{ext\})?[(}]")
+"""In δn/δv, the n is the density that the potential gives."""
 _ONE_ELECTRON = (r"\hat{t}", r"\hat{h}", "h", "v", r"\hat{v}", r"\nabla")
 
 
@@ -77,6 +81,9 @@ class Translator:
             elif item.text in _NO_SYMBOLS or is_function:
                 done.append(item)
             else:
+                is_varied = done and done[-1].text == r"\delta" and item.text == "n" and item.is_bare
+                if is_varied and _RESPONSE.search(self.situation.text):
+                    item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
         return tuple(done)
 

@@ -47,12 +47,13 @@ def stock_head(meaning: Meaning) -> str:
     return rf"\mathrm{{{meaning.name}}}"
 
 
-def follows_the_ensemble(situation: Situation) -> bool:
-    """Whether orbitals without weights are those of the ensemble."""
+def follows_the_ensemble(situation: Situation, *, is_of_orbitals: bool = True) -> bool:
+    """Whether what has no weights is the ensemble's. A definition from orbitals serves for any."""
     usage = situation.usage
     if usage.assumes("implicit-weights") or usage.assumes("no-implicit-weights"):
         return usage.assumes("implicit-weights")
-    return situation.has_weights or (situation.is_definition and bool(situation.habits.weighted))
+    serves_any = situation.is_definition and is_of_orbitals and "[n]" not in situation.text
+    return situation.has_weights or (serves_any and situation.habits.has_weights)
 
 
 def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
@@ -177,10 +178,10 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
         item = only_item(script.entry)
         which = _FIRST_AND_SECOND.get(script.tag or (item.text if item else ""))
         are_trial = shape.head == "v" or (shape.head == "n" and usage.assumes("trial-densities"))
-        is_alone = not re.search(rf"(?<![a-zA-Z{{]){shape.head}(?:[^_^a-z]|_\{{0\}})", text)
+        is_alone = not re.search(rf"(?<![a-zA-Z{{]){re.escape(shape.head)}(?:[^_^a-z]|_\{{0\}})", text)
         if which is not None and script.side is Side.BELOW and are_trial and is_alone:
             return shape.without(script).with_head(shape.head, which)
-    if shape.scripts or shape.after:
+    if shape.scripts or (shape.after and "Gamma" not in shape.head):
         return shape
     symbol = _BARE_STATES.get(shape.item.text)
     if symbol and f"{symbol}'" in text and usage.assumes("orthonormal"):

@@ -17,6 +17,7 @@ from derivations.latex.context.declarations import (
     OnSites,
     Origin,
 )
+from derivations.latex.context.habits import Habits
 from derivations.latex.context.shapes import Name, Shape, lone_symbol
 from derivations.latex.context.stock import CONVENTIONS, MEANINGS, Meaning
 from derivations.latex.context.two_sites import Sites
@@ -172,7 +173,7 @@ def our_symbol(latex: str) -> Shape:
 @cache
 def _conventions() -> dict[tuple[Name, int], Meaning]:
     def pairs(name: str, symbols: Iterable[str]) -> Iterator[tuple[tuple[Name, int], Meaning]]:
-        return (((x.name, x.points), MEANINGS[name]) for x in map(our_symbol, symbols))
+        return (((x.name, x.points), MEANINGS[name]) for x in map(Habits().settled, map(our_symbol, symbols)))
 
     return dict(x for item in CONVENTIONS["symbols"].items() for x in pairs(*item))
 

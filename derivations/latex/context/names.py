@@ -9,6 +9,7 @@ from derivations.latex.context.stock import MEANINGS, PHRASES, Meaning, pattern,
 _NAMED = {name: f"(?:{'|'.join(x.names)})" for name, x in MEANINGS.items() if x.names}
 _ANY_NAME = "|".join(_NAMED.values())
 _LONGEST_PHRASE = 120  # characters
+_SUBJECT = " (?:is|are|denotes?|being|stands? for|represents?|the) "
 _LEADS_TO_A_DISPLAY = (
     "(?:,|:|(?: (?:is|are|then|now|thus|simply|just|can|be|reads?|becomes?|given|defined|written"
     "|expressed|obtained|as|by|follows|equals?))*[,:]?)"
@@ -24,9 +25,13 @@ def names_in(sentence: Sentence) -> Iterator[tuple[Formula, Meaning]]:
         if formula.start == formula.end:
             continue
         before = sentence.text[max(0, formula.start - _LONGEST_PHRASE) : formula.start]
-        found = paired.get(formula) or _named_before(before, formula.is_display)
+        after = sentence.text[formula.end :]
+        is_subject = not formula.is_display and pattern(_SUBJECT).match(after)
+        found = paired.get(formula)
+        if not found and not (is_subject and before.endswith((", ", "and "))):
+            found = _named_before(before, formula.is_display)
         if not found and not formula.is_display:
-            found = _named_after(sentence.text[formula.end :], before)
+            found = _named_after(after, before)
         if found:
             yield formula, found
 
@@ -47,6 +52,8 @@ def _named_before(before: str, is_display: bool) -> Meaning | None:
         return None
     ahead = before[: found[1].start("name")]
     ahead = pattern(r"(?:\b(?:the|an?|its|this|<attribute>),? )*$").sub("", ahead)
+    if pattern("⟧ (?:<denotes> )?$").search(ahead) and before.endswith(", "):
+        return None  # the name belongs to the formula before it
     is_object = is_display and re.search(r"\b(?:of|to|in|for|with|from|by|on) $", ahead)
     return None if is_object or says("naming", "part_of", ahead) else found[0]
 

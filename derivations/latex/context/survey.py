@@ -20,12 +20,13 @@ from derivations.latex.context.declarations import (
 from derivations.latex.context.glossary import Entry, Glossary, letter_subject, our_symbol
 from derivations.latex.context.habits import Habits
 from derivations.latex.context.letters import Renaming, stem
-from derivations.latex.context.names import names_in
+from derivations.latex.context.names import names_in, values_in
 from derivations.latex.context.notation_file import Declared
 from derivations.latex.context.prose import Formula, Sentence
 from derivations.latex.context.shapes import Name, Role, Shape, lone_symbol, symbols_in
 from derivations.latex.context.stock import MEANINGS, PHRASES, Meaning, pattern, says
 from derivations.latex.syntax.brackets import depths
+from derivations.latex.syntax.vocabulary import INDEX_LETTERS
 from derivations.latex.tex.tokens import ManuscriptError, Token, excerpt, written
 from derivations.notation.letters import LETTERS
 
@@ -37,6 +38,8 @@ OUR_SYMBOLS = {(x.head, (x.tag.lower(),) if x.tag else ()) for x in LETTERS.valu
 OUR_SYMBOLS |= {("v", ("ext",)), (r"\xi", ()), (r"\mathbf{\xi}", ()), (r"\alpha", ())}
 _OPEN = ("v", "n", "E", r"\Psi", r"\Phi", r"\mathcal{E}", "J", "K", r"\hat{V}")
 """Without tags and labels, these letters of ours mean what the text says."""
+_NEVER_NAMED = ("t", "N", "r", r"\mathbf{r}", r"\Delta v", r"\Delta n")
+_LABELS = {x for x in INDEX_LETTERS if not x.isupper() and x not in ("n", r"\eta", r"\gamma", r"\mu")}
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
 
 
@@ -74,6 +77,7 @@ class Survey:
             self._name(sentence, formula, meaning)
         for sentence in sentences:
             self._assume(sentence)
+            self._define_in_words(sentence)
         for entry in entries:
             self._declare(entry)
 
@@ -189,6 +193,9 @@ class Survey:
         shape = self.symbol(self.ours[formula])
         if meaning.letter or not shape or shape.name.labels not in meaning.labels:
             return
+        if not shape.scripts and (shape.head in _NEVER_NAMED or shape.head in _LABELS):
+            if meaning.name not in ("number", "unknown") or shape.head in _NEVER_NAMED:
+                return
         name, target = shape.name, meaning.symbol and our_symbol(meaning.symbol)
         is_itself = target and (target.head, target.tags) == name[:2]
         is_open = not name.tags and name.head in _OPEN and not name.labels
@@ -211,6 +218,8 @@ class Survey:
 
     def _assume(self, sentence: Sentence) -> None:
         for assumption, scope, offset in assumptions.assumptions_in(sentence):
+            if assumption.word == "spatial-orbitals" and self._speaks_of_spin_orbitals(sentence):
+                continue
             self._from_the_text(sentence, assumption, assumption.subject, scope, offset)
         for name in ("orthonormal",) if says("cues", "orthonormal", sentence.text) else ():
             self._from_the_text(sentence, Assumption(name), name, Scope(Reach.PARAGRAPH, None), 0)
@@ -229,6 +238,23 @@ class Survey:
             which = site[1] or (first if site[2] in ("first", "left") else second)
             on_site = OnSites("n", which if which in (first, second) else which.upper())
             self._from_the_text(sentence, on_site, "n", Scope(Reach.PAPER, None), site.start())
+
+    def _speaks_of_spin_orbitals(self, sentence: Sentence) -> bool:
+        paragraph = (x.text for x in self.sentences if x.paragraph == sentence.paragraph)
+        return any(re.search("spin ?orbital", x) for x in paragraph)
+
+    def _define_in_words(self, sentence: Sentence) -> None:
+        """ "Let X be the value of Y at c" is X := [Y]_c."""
+        for symbol, body, condition in values_in(sentence):
+            token = symbol.block.opening
+            marks = {"OPEN": "[", "CLOSE": "]", "SUB": "_", "BEGIN": "{", "END": "}"}
+            left, right, below, begin, end = (token.becomes(*x) for x in marks.items())
+            tokens = (
+                *(*self.ours[symbol], token.becomes("RELATION", ":="), left, *self.ours[body]),
+                *(right, below, begin, *self.ours[condition], end),
+            )
+            entry = Entry(None, Definition(symbol.text), Origin.TEXT, token.place, symbol.place)
+            self.definitions.append(replace(entry, tokens=tokens))
 
     def _states(self, subject: Hashable) -> bool:
         return any(x.subject == subject for x in self.glossary.entries)
