@@ -8,7 +8,9 @@ from typing import NamedTuple
 from derivations.latex.author import assumed, ensembles
 from derivations.latex.author.displays import Read
 from derivations.latex.author.knowledge import Place
-from derivations.latex.author.statements import Understood
+from derivations.latex.author.statements import Understood, bears_on
+from derivations.latex.author.situation import w
+from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import (
     COUNTING,
     HABITS,
@@ -22,7 +24,7 @@ from derivations.latex.context.glossary import Entry, Usage, assuming
 from derivations.latex.context.shapes import Name
 from derivations.latex.context.stock import MEANINGS, says
 from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL
-from derivations.notation import Setting, any_Phi, any_Psi, n, v
+from derivations.notation import Setting, any_Phi, any_Psi, n, v, xi
 from derivations.notation.letters import Quantity
 from derivations.notation.orbitals import Orbital, OrbitalIndex
 from derivations.notation.printing.styles import TEXT
@@ -81,13 +83,28 @@ def options(read: Read, place: Place, usage: Usage) -> list[Option]:
     statements = list(read.statements.values())
     bare = _unique(x for y in statements for x in _of_bare_letters(y, usage))
     others = _unique(x for y in statements for x in (*_of_omissions(y, usage), *_of_systems(y, usage)))
-    doubts = [replace(x, is_firm=True) for x in usage.doubts if not usage.is_declared(x.subject)]
-    others = _unique([*others, *((x,) for x in doubts)])
+    doubts = [
+        replace(x, is_firm=True)
+        for x in usage.doubts
+        if not usage.is_declared(x.subject) and any(_may_matter(x, y) for y in statements)
+    ]
+    rivals = [(assuming("own-definitions"),)] if read.has_a_rival else []
+    others = _unique([*rivals, *others, *((x,) for x in doubts)])
     physical = _joined([x for x in bare if x[0].subject != "same-state"])
     together = _joined([(x,) for x in doubts if isinstance(x.declaration, Assumption)])
     found = [*bare, physical, *others, together, *(_joined([physical, x]) for x in (*others, together))]
     result = [Option(x) for x in _unique(found) if x]
     return [*result, *_of_the_words(read, place)]
+
+
+def _may_matter(doubt: Entry, understood: Understood) -> bool:
+    """A wider setting excuses nothing, nor does the value of a variable that is not there."""
+    free = frozenset().union(*(x.statement.free for x in understood.claims))
+    if isinstance(doubt.declaration, Condition):
+        return bears_on(compact(list(doubt.tokens)), free, understood.situation.setting)
+    if doubt.subject in ("ground-state", "equal-weights", "states"):
+        return not free.isdisjoint((xi, w))
+    return doubt.subject not in ("n-centred", "fixed-density")
 
 
 def _unique(groups: "Iterator[tuple[Entry, ...]] | list[tuple[Entry, ...]]") -> list[tuple[Entry, ...]]:
@@ -125,12 +142,14 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
     """What is left out may be other than we took it for."""
     situation = understood.situation
     noticed, own = situation.noticed, situation.own
-    words = ["fixed-density"] if "∂" in situation.text else []
+    statements = [x.statement for x in understood.claims]
+    may_move = "∂" in situation.text and any(assumed.at_fixed_density(x, situation) != x for x in statements)
+    words = ["fixed-density"] if may_move else []
     if noticed.weights and (situation.has_weights or re.search("[ξζ]", situation.text)):
         words += ["implicit-weights", "no-implicit-weights"]
-    if noticed.density:
+    if noticed.density and any(map(assumed.has_free_density, statements)):
         words += ["implicit-density", "physical-density"]
-    if any(x in own and own[x].is_rival for x in noticed.names) or "=" in situation.text:
+    if any(x in own and own[x].is_rival for x in noticed.names):
         words.append("own-definitions")
     for word in words:
         if not usage.is_declared(assuming(word).subject):

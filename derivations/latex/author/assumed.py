@@ -81,12 +81,12 @@ def shows_weights(statement: Node, situation: Situation) -> bool:
 def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     usage, setting = situation.usage, situation.setting
     if usage.assumes("fixed-density"):
-        statement = rewritten(statement, lambda x, visit: _at_fixed_density(x, situation))
+        statement = at_fixed_density(statement, situation)
     if usage.assumes("same-state") and n in statement.free:
         for state in [x for x in (any_Psi, any_Phi) if x in statement.free][:1]:
             statement = _at(statement, n, density(state))
     named = usage.meaning(BARE_DENSITY)
-    if named and named.name.endswith("density") and has_free_density(statement):
+    if named and named.name.endswith("density") and has_free_density(statement) and has_more(statement):
         weights = situation.weights if named.name == "ensemble-density" else None
         physical = n_ens(weights) if weights else density(Psi(0))
         statement = _at(_at(statement, n, physical), occupation, as_occupation(physical))
@@ -123,6 +123,10 @@ def of_neutral_states(statement: Statement, names: set[str]) -> Statement:
             factor = is_neutral(index)
             statement = _on_each_side(statement, factor.__mul__)
     return statement
+
+
+def at_fixed_density(statement: Statement, situation: Situation) -> Statement:
+    return rewritten(statement, lambda x, _: _at_fixed_density(x, situation))
 
 
 def _at_fixed_density(x: Node, situation: Situation) -> Node | None:

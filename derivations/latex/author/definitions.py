@@ -138,6 +138,8 @@ def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) ->
     except usual_symbols.Unknown:
         return Standing.NEW
     except Unreadable:
+        if own and not own.is_rival:
+            return Standing.OWN
         return Standing.FIRM if shape.name[:2] in _FIRM else Standing.NEW
     if value is None:
         return Standing.NEW

@@ -35,6 +35,7 @@ class Read:
     statements: dict[int, Understood] = field(default_factory=dict)
     problem: Unreadable | None = None
     may_define: bool = False
+    has_a_rival: bool = False
 
     @property
     def claims(self) -> list[Claim]:
@@ -124,6 +125,7 @@ def _read(
         outcome.understood.claims[0].notes.extend(portion.notes)
         read.statements[k] = outcome.understood
     read.may_define |= outcome.may_define
+    read.has_a_rival |= outcome.has_a_rival
     return outcome.knowledge
 
 

@@ -44,6 +44,8 @@ class Outcome:
     knowledge: Knowledge
     may_define: bool = False
     """Whether the words allow that the claim is a definition."""
+    has_a_rival: bool = False
+    """Whether it may be the author's own definition of a symbol that has a usual meaning."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,8 @@ class Equation:
         if definitions.is_a_label(shape):
             return None
         is_closed = place.has_words and _CLOSED_FORM.fullmatch(compact(candidate.other))
+        if own and own.problem:
+            return None
         if is_first and not place.derives and not is_closed:
             return self._defined(candidate)
         raise self._doubtful(candidate)
@@ -251,7 +255,7 @@ class Equation:
         outcome = self._claim()
         if not rival or self._is_usual(candidate, rival):
             return outcome
-        return replace(outcome, knowledge=rival.knowledge)
+        return replace(outcome, knowledge=rival.knowledge, has_a_rival=True)
 
     # Ensembles
 

@@ -179,7 +179,7 @@ class _Reader(ExpressionReader):
         self, value: Expression, written: Symbol, read: Symbol, argument: Expression | None
     ) -> Expression:
         noticed, is_completed = self.situation.noticed, len(read.parameters) > len(written.parameters)
-        noticed.weights |= not _having(written, Kind.WEIGHTS)
+        noticed.weights |= not _having(written, Kind.WEIGHTS) and (argument is None or written.key[1] != "h")
         noticed.density |= argument is None
         noticed.hidden_weights |= xi in value.free and (is_completed or argument is None)
         return value
@@ -300,7 +300,7 @@ class _Reader(ExpressionReader):
 
 def _lacks_its_density(x: Expression) -> bool:
     """Whether it is an energy such as E_xc^ξ, which needs its argument to be differentiated."""
-    if not isinstance(x, Quantity) or x.weights is None:
+    if not isinstance(x, Quantity) or x.weights is None or x.index is not None:
         return False
     return x.kind.is_scalar and (*x.form, Slot.DENSITY) in x.letter.forms
 

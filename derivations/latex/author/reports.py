@@ -113,7 +113,7 @@ def _unread(reading: Reading, problem: Unreadable, read: Read, place: Place) -> 
         hint = problem.cause.partition("; ")[2].partition("define it with")[0].partition("Otherwise")[0]
         problem = Unreadable(f"{cause}; {hint}{'Declare' if hint else 'declare'} its meaning, or define it", problem.token)
     elif isinstance(problem, Unknown):
-        problem = Unreadable(f"{cause}; {problem.cause}", problem.token)
+        problem = Unreadable(f"{cause};{problem.cause.partition(';')[2]}", problem.token)
     return replace(reading, reason=str(problem), cause=cause)
 
 

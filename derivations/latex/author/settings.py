@@ -44,7 +44,8 @@ def uses_one_weight(tokens: list[Token]) -> bool:
 
 def family_of(tokens: list[Token], usage: Usage, habits: Habits) -> Family | None:
     """The ensembles of one parameter that the statement speaks of, if it does."""
-    for shape, _ in symbols_in(tokens):
+    has_tagged = any(isinstance(x.declaration, Family) for x in usage.entries.values())
+    for shape, _ in symbols_in(tokens) if has_tagged else ():
         for tag in habits.settled(shape).tags:
             if family := usage.family(tag):
                 return family

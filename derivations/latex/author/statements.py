@@ -130,7 +130,7 @@ def _in_setting(
         situation, is_functional=situation.is_functional or has_density, has_weights=has_weights
     )
     more, neutral = _conditions(start, first)
-    is_changed = has_density or (has_weights and (noticed.weights or noticed.density))
+    is_changed = has_density or (has_weights and noticed.weights)
     result = attempt(settled, more) if more or is_changed else first
     settled = replace(settled, noticed=result.situation.noticed)
     settled.noticed.neutral |= neutral
@@ -167,12 +167,13 @@ def _conditions(situation: Situation, first: Understood) -> tuple[list[list[Toke
                 neutral.add(name)
             elif name in indices and not is_stated:
                 found.append(tokens)
-        elif not _is_a_range_of_numbers(entry) and _bears_on(text, free, situation.setting):
-            found.append(_solved(tokens, situation))
+        elif not _is_a_range_of_numbers(entry) and bears_on(text, free, situation.setting):
+            is_mixed = any(assumed.has_more(x.statement) for x in first.claims)
+            found += [_solved(tokens)] if is_mixed or not text.startswith("n=n") else []
     return found, neutral
 
 
-def _bears_on(condition: str, free: frozenset[Expression], setting: Setting) -> bool:
+def bears_on(condition: str, free: frozenset[Expression], setting: Setting) -> bool:
     if not VALUE.fullmatch(condition):
         return True  # it was declared, and is read or refused like any condition
     if condition.startswith("ξ"):
@@ -184,7 +185,7 @@ def _bears_on(condition: str, free: frozenset[Expression], setting: Setting) -> 
     return setting.dimer and (occupation in free or "n" not in condition.partition("=")[0])
 
 
-def _solved(tokens: list[Token], situation: Situation) -> list[Token]:
+def _solved(tokens: list[Token]) -> list[Token]:
     """2t = 1 as t = 1/2."""
     if [x.text for x in tokens[:2]] != ["2", "t"]:
         return tokens

@@ -227,6 +227,8 @@ def _with_electrons(shape: Shape, situation: Situation) -> Shape:
     is_neutral = added_electrons(counts[0].entry.members[0]) == 0
     if not labels and shape.item.text in OF_A_STATE and not shape.having(Role.WEIGHTS, Role.TAG):
         return shape.with_scripts(label(first, token))
+    if labels and constant(labels[0].entry.members[0]) == first and shape.item.text in OF_A_STATE:
+        return shape
     if is_neutral and (not labels or not situation.names_an_ion):
         situation.noticed.neutral.add("")
         return shape.without(*counts)

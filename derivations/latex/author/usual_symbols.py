@@ -65,6 +65,8 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return named if _applies(named, shape, situation) else None
     if situation.setting.dimer and name.head in ("U", "J", r"\hat{n}") and not name.tags:
         return None
+    if name == Name(r"\hat{V}", (), 0) and shape.scripts:
+        return None
     if name == Name(r"\hat{n}", (), 0) and (shape.points or not shape.having(Role.WEIGHTS)):
         return None
     if name == Name("n", (), 1) and usage.roles.get(r"\rho") and _was_n(shape):
@@ -101,11 +103,11 @@ def translated(shape: Shape, situation: Situation) -> Shape:
             return shape.with_scripts(tag(RIVAL, token, Side.ABOVE))
         if own.problem and not own.is_rival:
             line = own.place.rpartition(":")[2]
-            cause = f"{own.problem} (line {line})"
+            cause = f"unknown symbol {own.written}; {own.problem} (line {line})"
             raise Unknown(cause, shape, own.is_outside)
         if not own.is_rival:
             if own.states and own.states != (situation.setting.states or own.states):
-                raise Unknown(f"{own.written} was defined for {own.states} states", shape)
+                raise Unknown(f"unknown symbol {own.written}; it was defined for {own.states} states", shape)
             return shape
     meaning = meaning_of(shape, situation)
     if meaning is None and (plain := _plain(shape, situation)) != shape:
@@ -113,7 +115,7 @@ def translated(shape: Shape, situation: Situation) -> Shape:
     if meaning and meaning.name == "unknown":
         entry = situation.usage.entries[name]
         line = entry.place.rpartition(":")[2]
-        raise Unknown(f"line {line} gives this symbol a meaning that is not in the notation", shape)
+        raise Unknown(f"unknown symbol; line {line} gives it a meaning that is not in the notation", shape)
     shape = _as(meaning, shape, situation) if meaning else _variable(shape, situation)
     if shape.head in OF_ORBITALS:
         for script in shape.having(Role.TAG):

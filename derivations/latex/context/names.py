@@ -9,7 +9,7 @@ from derivations.latex.context.stock import MEANINGS, PHRASES, Meaning, pattern,
 _NAMED = {name: f"(?:{'|'.join(x.names)})" for name, x in MEANINGS.items() if x.names}
 _ANY_NAME = "|".join(_NAMED.values())
 _LONGEST_PHRASE = 120  # characters
-_SUBJECT = " (?:is|are|denotes?|being|stands? for|represents?|the) "
+_SUBJECT = " (?:is|are|denotes?|being|stands? for|represents?|the|their|its) "
 _LEADS_TO_A_DISPLAY = (
     "(?:,|:|(?: (?:is|are|then|now|thus|simply|just|can|be|reads?|becomes?|given|defined|written"
     "|expressed|obtained|as|by|follows|equals?))*[,:]?)"
@@ -54,7 +54,8 @@ def _named_before(before: str, is_display: bool) -> Meaning | None:
     ahead = pattern(r"(?:\b(?:the|an?|its|this|<attribute>),? )*$").sub("", ahead)
     if pattern("⟧ (?:<denotes> )?$").search(ahead) and before.endswith(", "):
         return None  # the name belongs to the formula before it
-    is_object = is_display and re.search(r"\b(?:of|to|in|for|with|from|by|on) $", ahead)
+    is_apart = is_display or before.endswith(", ")
+    is_object = is_apart and re.search(r"\b(?:of|to|in|for|from|by|on) $", ahead)
     return None if is_object or says("naming", "part_of", ahead) else found[0]
 
 

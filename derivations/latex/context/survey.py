@@ -183,7 +183,7 @@ class Survey:
             word, _, value = text.partition("=")
             self._add(Entry(None, Assumption(word, value), Origin.CONVENTION, token.place), word)
         bare = self.first_mention.get(BARE_POTENTIAL)
-        if bare and not any(x.head in ("v", "V") and x.tags == ("ext",) for x in self.first_mention):
+        if bare and self.has_prose and not any(x.head in ("v", "V") and x.tags == ("ext",) for x in self.first_mention):
             naming = Naming("v", MEANINGS["external-potential"])
             self._add(Entry(None, naming, Origin.CONVENTION, bare.block.opening.place), BARE_POTENTIAL)
 
@@ -196,6 +196,8 @@ class Survey:
         if not shape.scripts and (shape.head in _NEVER_NAMED or shape.head in _LABELS):
             if meaning.name not in ("number", "unknown") or shape.head in _NEVER_NAMED:
                 return
+        if not _may_mean(shape, meaning):
+            return
         name, target = shape.name, meaning.symbol and our_symbol(meaning.symbol)
         is_itself = target and (target.head, target.tags) == name[:2]
         is_open = not name.tags and name.head in _OPEN and not name.labels
@@ -321,6 +323,19 @@ class Survey:
                 return later.first
             is_over = reach is Reach.NEXT_DISPLAY and _has_display(later)
         return None
+
+
+def _may_mean(shape: Shape, meaning: Meaning) -> bool:
+    """Whether a symbol looks like what a phrase beside it names: an operator has a hat, say."""
+    ours = meaning.symbol or "".join(meaning.forms[:1]).partition(":=")[2].strip()
+    if not ours:
+        return True
+    if ours.startswith(r"\hat") != shape.head.startswith(r"\hat"):
+        return shape.head in ("H", "T", "V", "W", "D", r"\Gamma") and ours.startswith(r"\hat")
+    if re.match(r"(\\tilde\{)?\\P[sh]i", ours):
+        return bool(re.search("[Pp][sh]i|Theta|Xi|^D", shape.head))
+    takes_points = ours.startswith(("v", "n", "w", "f", r"\chi", r"\varphi"))
+    return not re.search("P[sh]i", shape.head) and (takes_points or not shape.points)
 
 
 def _has_display(sentence: Sentence) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -126,11 +126,11 @@ def members_of(listing: Listing) -> list[Terms]:
 
 
 def parse_formula(tokens: list[Token]) -> Formula:
-    return _parse(tokens, "statement")
+    return _parse(tuple(tokens), "statement")
 
 
 def parse_listing(tokens: list[Token]) -> Listing:
-    return _parse(tokens, "listing")
+    return _parse(tuple(tokens), "listing")
 
 
 def require_known(tokens: list[Token]) -> None:
@@ -144,7 +144,9 @@ def require_known(tokens: list[Token]) -> None:
             raise Unreadable(_CAUSES[token.kind], token)
 
 
-def _parse(tokens: list[Token], start: str) -> Any:
+@lru_cache(maxsize=256)  # a display is parsed again for each of its other readings
+def _parse(written: tuple[Token, ...], start: str) -> Any:
+    tokens = list(written)
     require_known(tokens)
     if double := next((x for x in tokens if x.text in DOUBLE_SIGNS), None):
         raise Unreadable("this sign makes two expressions of one; choose + or -", double)
