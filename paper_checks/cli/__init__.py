@@ -9,6 +9,7 @@ import typer
 from numerics.errors import InputError, Unsolved
 from paper_checks.characters import visible
 from paper_checks.cli.checking import check, verify
+from paper_checks.cli.notation import notation
 from paper_checks.cli.show import show
 from paper_checks.cli.solve import solve
 from paper_checks.cli.tables import tables
@@ -20,7 +21,7 @@ __all__ = ["main"]
 app = typer.Typer(
     cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
 )
-for command in (verify, show, check, solve, tabulate, tables):
+for command in (verify, show, check, notation, solve, tabulate, tables):
     # An expression may start with a minus sign.
     app.command(context_settings={"ignore_unknown_options": command is tabulate})(command)
 

@@ -20,10 +20,10 @@ from derivations.latex.context.declarations import (
     OnSites,
     Origin,
 )
-from derivations.latex.context.glossary import Entry, Usage, assuming
+from derivations.latex.context.glossary import Entry, Usage, assuming, our_symbol
 from derivations.latex.context.shapes import Name
 from derivations.latex.context.stock import MEANINGS, says
-from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL
+from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL, OUR_SYMBOLS
 from derivations.notation import Setting, any_Phi, any_Psi, n, v, xi
 from derivations.notation.letters import Quantity
 from derivations.notation.orbitals import Orbital, OrbitalIndex
@@ -157,6 +157,12 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
     if re.search(r"Φ_|\\mathcal\{E\}_", situation.text) and not usage.may_assume("orbital-optimised"):
         yield (assuming("ensemble-orbitals"),)
         yield assuming("ensemble-orbitals"), assuming("implicit-weights")
+    for name in sorted(noticed.names):
+        entry = usage.entries.get(name)
+        if entry and entry.origin is Origin.TEXT and isinstance(entry.declaration, Naming):
+            ours = entry.declaration.meaning.symbol
+            if name[:2] in OUR_SYMBOLS and not (ours and our_symbol(ours).head == name.head):
+                yield (replace(entry, declaration=replace(entry.declaration, meaning=MEANINGS["usual"])),)
     if situation.setting.dimer:
         first, second = sorted(usage.sites.labels)
         flipped = [OnSites("Δn", first, second), OnSites("n", second), OnSites("Δv", first, second)]
@@ -199,7 +205,7 @@ def _of_the_words(read: Read, place: Place) -> Iterator[Option]:
                 line = own.place.rpartition(":")[2]
                 words = f"line {line}, which we could not check, does not give {own.written} rightly"
                 yield Option((assuming("definition"),), words)
-    if read.may_define or says("cues", "hypothesis", place.lead):
+    if read.may_define or place.redefines or says("cues", "hypothesis", place.lead):
         yield Option((assuming("definition"),))
     is_exact = any(re.search(r"lim|O\}?[(\[]", x.situation.text) for x in statements)
     if says("cues", "approximation", place.lead) and not is_exact:

@@ -22,7 +22,7 @@ from derivations.notation.variables import Variable
 EXPLICIT = (":=", "=:")
 
 _FIRM = {
-    *(("E", ()), ("n", ()), ("F", ()), ("T", ("s",)), ("E", ("hxc",)), ("v", ("hxc",))),
+    *(("E", ()), ("n", ()), ("T", ("s",)), ("E", ("hxc",)), ("v", ("hxc",))),
     *((r"\hat{H}", ()), (r"\hat{\Gamma}", ()), (r"\Psi", ()), ("v", ("s",)), ("N", ())),
     *((x, ()) for x in WEIGHTS),
 }
@@ -148,6 +148,9 @@ def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) ->
     inner = next((x for x in value.walk() if isinstance(x, Quantity | Variable)), None)
     if shape.head in ("f", "g") and not shape.tags and isinstance(inner, Variable):
         return Standing.NEW  # any kernel, so far
+    named = usage.meaning(shape.name)
+    if named and named.symbol and shape.head == "E" and not our_symbol(named.symbol).head == "E":
+        return Standing.NAMED
     if shape.name[:2] in _FIRM or isinstance(value, Variable) or isinstance(inner, Variable) and not shape.scripts:
         return Standing.FIRM
     meaning = usual_symbols.meaning_of(shape, replace(start, text=""))

@@ -55,11 +55,16 @@ class Place:
     @property
     def defines(self) -> bool:
         """Whether the words say that the formula is a definition."""
-        after = self.sentence.text[self.formula.end :]
         lead = self.lead if re.search("[a-z]{4}", self.lead) else self.sentence.text[: self.formula.start]
-        if re.match(r",? (?:which |this )?(?:defines|serves? to define)", after):
+        if self.redefines:
             return True
         return says("cues", "definition", self._last_clause(lead))
+
+    @property
+    def redefines(self) -> bool:
+        """Whether the words after the formula say that it defines something."""
+        after = self.sentence.text[self.formula.end :].partition(DISPLAY)[0]
+        return says("cues", "redefinition", after)
 
     @property
     def derives(self) -> bool:

@@ -10,7 +10,7 @@ from derivations.latex.author.situation import Noticed, Situation, w
 from derivations.latex.context.assumptions import FRACTION, RANGE, VALUE
 from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import Naming, Origin
-from derivations.latex.context.glossary import Entry
+from derivations.latex.context.glossary import Entry, assuming
 from derivations.latex.context.shapes import Name
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
 from derivations.latex.meaning.defined import DefinedSymbols
@@ -18,7 +18,8 @@ from derivations.latex.meaning.scope import Conventions, blamed
 from derivations.latex.syntax.tree import parse_listing
 from derivations.latex.meaning.parameters import read_interval
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Parameter, Setting, alpha, n, occupation, xi
+from derivations.notation import Expression, Kind, Parameter, Setting, alpha, n, occupation, xi
+from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
 from derivations.notation.variables import Index
 
@@ -136,12 +137,25 @@ def _in_setting(
     settled.noticed.neutral |= neutral
     if "" in settled.noticed.neutral and not settled.names_an_ion and settled.setting.n_centred:
         settled = replace(settled, setting=replace(settled.setting, n_centred=False, states=None))
+    if start.has_prose and not start.usage.assumes("implicit-weights"):
+        if any(x.kind is Kind.WEIGHTS for x in _idle(result)) and noticed.weights:
+            usage = start.usage.with_entries(assuming("implicit-weights"))
+            if not start.usage.assumes("no-implicit-weights"):
+                return _in_setting(tokens, conditions, replace(start, usage=usage), defined)
+    if alpha in _idle(result) and start.has_prose:
+        raise Unreadable("what is differentiated here does not show the coupling", tokens[0])
     with blamed(tokens[0]):
         claims = [
             replace(x, statement=sites.in_our_variables(assumed.with_assumptions(x.statement, settled), settled))
             for x in result.claims
         ]
     return Understood(claims, settled, result.defined)
+
+
+def _idle(understood: Understood) -> set[Expression]:
+    """The variables in which something is differentiated that does not show them."""
+    slopes = (x for y in understood.claims for x in y.statement.walk() if isinstance(x, Partial))
+    return {x.varied for x in slopes if x.varied not in x.body.free}
 
 
 def _takes_a_density(situation: Situation) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.trees import letter, standing_for
+from derivations.latex.context.compact import compact
 from derivations.latex.context.glossary import conventional_meaning, our_symbol
 from derivations.latex.context.shapes import (
     WEIGHTS,
@@ -61,7 +62,7 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
     name, usage = shape.name, situation.usage
     if name in situation.own and not situation.own[name].is_rival:
         return None
-    if (named := usage.meaning(name)) is not None:
+    if (named := usage.meaning(name)) is not None and named.name != "usual":
         return named if _applies(named, shape, situation) else None
     if situation.setting.dimer and name.head in ("U", "J", r"\hat{n}") and not name.tags:
         return None
@@ -71,6 +72,8 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return None
     if name == Name("n", (), 1) and usage.roles.get(r"\rho") and _was_n(shape):
         return MEANINGS["occupation"]
+    if name == Name("T", (), 1) and not situation.habits.has_weights:
+        return None  # T_0 is as often the Kohn-Sham kinetic energy as the ground state's
     return conventional_meaning(shape)
 
 
@@ -110,6 +113,8 @@ def translated(shape: Shape, situation: Situation) -> Shape:
                 raise Unknown(f"unknown symbol {own.written}; it was defined for {own.states} states", shape)
             return shape
     meaning = meaning_of(shape, situation)
+    if meaning is None and _is_no_state(shape, situation):
+        raise Unknown("unknown symbol; its label may be no state's. Declare its meaning", shape)
     if meaning is None and (plain := _plain(shape, situation)) != shape:
         return translated(plain, situation)
     if meaning and meaning.name == "unknown":
@@ -123,6 +128,18 @@ def translated(shape: Shape, situation: Situation) -> Shape:
                 word = letter(rf"\mathrm{{{_FRONTIER[script.tag]}}}", token)
                 shape = shape.without(script).with_scripts(Script(Role.LABEL, Side.BELOW, entry_of(word)))
     return shape
+
+
+def _is_no_state(shape: Shape, situation: Situation) -> bool:
+    """The σ of n_σ may be a spin, and the n of E^n an iteration, unless it labels a weight too."""
+    if shape.head not in ("E", "n", r"\Psi") or shape.tags or not situation.has_prose:
+        return False
+    for script in shape.having(Role.LABEL):
+        letter = compact([script.entry.token])
+        is_spin = shape.head == "n" and letter in "σβτ"
+        if letter.isalpha() and (is_spin or script.side is Side.ABOVE):
+            return letter not in situation.habits.of_weights
+    return False
 
 
 def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:

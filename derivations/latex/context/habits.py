@@ -52,6 +52,8 @@ class Habits:
         """Whether the dimer's functionals are written as functions of Δn."""
         self.labels_sites = bool(_OF_SITES.search(text)) and not _OF_STATES.search(text)
         """Whether the dimer's n_0 and n_1 are the occupations of its sites."""
+        self.of_weights = set(re.findall(r"ξ(?:_\{|\^\{\(?)(.)", text))
+        """The labels that weights have."""
         limits = Counter(_WEIGHTED_SUM.findall(text))
         self.last_state = next((x for x, _ in limits.most_common()), "M")
         """The upper limit of a sum over the whole ensemble, in compact form."""

@@ -132,7 +132,8 @@ def usual_counting(formulas: Iterable[Formula]) -> Iterator[tuple[str, Token]]:
     from_one = first(r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[ξwω]_\{\1\}|E_\{1\}[<≤]E_\{2\}|\(1-.\)E_\{1\}")
     if from_one and not from_zero:
         yield "first-state=1", from_one.block.opening
-    if orbital := first(r"[φε](?:\^\{[^{}]*\})?_\{0[,}](?!.*π)"):
+    orbital = first(r"([φε])(?:\^\{[^{}]*\})?_\{[01][,}].*\1(?:\^\{[^{}]*\})?_\{0[,}]|([φε])_\{0[,}].*\2_\{1[,}]")
+    if orbital and not first(r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[^=]{0,12}[φε]_\{\1\}") and "π" not in orbital.text:
         yield "first-orbital=0", orbital.block.opening
     if found := first(r"Σ_\{(.)=1\}\^\{N\}\|?[φψε](?:\^\{[^{}]*\})?_\{\1\}|[φε](?:\^\{[^{}]*\})?_\{N\+1\}"):
         yield "spin-orbitals", found.block.opening

@@ -69,6 +69,12 @@ def _table(text: str) -> dict[str, Any]:
         return tomllib.loads(_FENCE.sub("", text.translate(_PLAIN)))
 
 
+def declarations_of(path: str | PathLike[str]) -> str:
+    """The text of a notation file, without the lines that hold only a comment."""
+    lines = Source.load(Path(path)).text.split("\n")
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(x for x in lines if not x.lstrip().startswith("#")))
+
+
 def load(path: str | PathLike[str]) -> NotationFile:
     source = Source.load(Path(path))
 

@@ -330,6 +330,8 @@ def _may_mean(shape: Shape, meaning: Meaning) -> bool:
     ours = meaning.symbol or "".join(meaning.forms[:1]).partition(":=")[2].strip()
     if not ours:
         return True
+    if ours == "F" and shape.head == "E":  # the energy functional, by a loose name
+        return False
     if ours.startswith(r"\hat") != shape.head.startswith(r"\hat"):
         return shape.head in ("H", "T", "V", "W", "D", r"\Gamma") and ours.startswith(r"\hat")
     if re.match(r"(\\tilde\{)?\\P[sh]i", ours):
