@@ -10,7 +10,9 @@ from numerics.members import Layout, Member, Members, lowest_members
 from numerics.systems import AbstractSystem, System, spin_dimension
 from numerics.weights import Ensemble, GivenWeights, format_weights, read_ensemble
 
-TRIAL_VARIABLES = ("n", "v", "alpha", "zeta", "Psi", "Phi", "f", "dn")
+PARAMETER = "number:"
+"""What stands before the name of an author's own number, among the trial values."""
+TRIAL_VARIABLES = ("n", "v", "n'", "v'", "alpha", "zeta", "Psi", "Phi", "f", "dn", "frame", "Gamma")
 """What an equation can leave free, beside its indices and positions. `dn` is δn."""
 
 

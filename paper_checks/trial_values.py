@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
+from numerics.arithmetic.precision import reals, slices
 from numerics.errors import InputError
 from numerics.readers.numbers import exact, spell
 from numerics.readers.text import located, quote
 from numerics.weights import read_ensemble
-from paper_checks.samples import TRIAL_VARIABLES, Sample
+from paper_checks.evaluate import NoValue
+from paper_checks.evaluate.frames import in_sector, orthonormal
+from paper_checks.samples import PARAMETER, TRIAL_VARIABLES, Sample
 
 
 def with_trial_values(sample: Sample, texts: Iterable[str] | str) -> Sample:
@@ -17,14 +20,24 @@ def with_trial_values(sample: Sample, texts: Iterable[str] | str) -> Sample:
     for text in [texts] if isinstance(texts, str) else texts:
         name, _, numbers = (word.strip() for word in text.partition("="))
         with located(f"--at {quote(text)}"):
-            if name not in TRIAL_VARIABLES:
-                raise InputError(f"write NAME=VALUES with one of {', '.join(TRIAL_VARIABLES)}")
+            if name not in TRIAL_VARIABLES and not name.startswith(PARAMETER):
+                raise InputError(
+                    f"write NAME=VALUES with one of {', '.join(TRIAL_VARIABLES)}, "
+                    f"or {PARAMETER}c=VALUE for a number c of the claim's own"
+                )
             found[name] = tuple(map(exact, numbers.split(","))) if numbers else ()
-            _check(name, found[name], sample)
+            _check(name if name.startswith(PARAMETER) else name.rstrip("'"), found[name], sample)
     return replace(sample, at=tuple(found.items()))
 
 
 def _check(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
+    if name in ("frame", "Gamma"):
+        _check_states(name, values, sample)
+        return
+    if name.startswith(PARAMETER):
+        if len(values) != 1:
+            raise InputError(f"{name} takes one number, not {len(values)}")
+        return
     system = sample.system
     sizes = {"alpha": 1, "zeta": len(sample.weights), "f": system.sites**2}
     size = system.dimension if name in ("Psi", "Phi") else sizes.get(name, system.sites)
@@ -41,3 +54,20 @@ def _check(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
         raise InputError("a state cannot be zero")
     if name == "zeta":
         read_ensemble(replace(sample, weights=values).ensemble.excited, system)
+
+
+def _check_states(name: str, values: tuple[Fraction, ...], sample: Sample) -> None:
+    layout, own = sample.layout, sample.system.dimension
+    if name == "Gamma":
+        if len(values) % own or not any(values):
+            raise InputError(
+                f"Gamma takes {own} numbers for each state that it mixes, not all zero"
+            )
+        return
+    sizes = [layout.systems[layout.locate(k)[0]].dimension for k in range(sample.states)]
+    if len(values) != sum(sizes):
+        raise InputError(f"frame takes {sum(sizes)} numbers on this system, not {len(values)}")
+    try:
+        orthonormal(in_sector(layout, k, reals(values[x])) for k, x in enumerate(slices(sizes)))
+    except NoValue as error:
+        raise InputError(str(error)) from None

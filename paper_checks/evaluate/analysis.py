@@ -14,18 +14,21 @@ from derivations.notation import (
     Psi,
     T_s,
     n,
+    theta,
     v_Hx,
     v_Hxc,
     v_int,
 )
 from derivations.notation.algebra import IndexSum, Negative, Power, Product, Quotient, Sum, Value
-from derivations.notation.calculus import At, Extremum, StationaryState
-from derivations.notation.expression import Number
+from derivations.notation.analysis import DefiniteIntegral, Expansion, Infinity, Limit
+from derivations.notation.calculus import At, Search, StationaryState
+from derivations.notation.expression import Abbreviation, Number
 from derivations.notation.letters import Quantity, definition
 from derivations.notation.node import FACTOR, Node
+from derivations.notation.operators import Commutator
 from derivations.notation.ranges import ends_with_the_ensemble
 from derivations.notation.statements import Chain
-from derivations.notation.variables import Index, Ion, Level, Shifted
+from derivations.notation.variables import Index, Ion, Level, Shifted, WeightTuple
 from paper_checks.evaluate.environment import is_inverted
 
 CONSTANT, NONLINEAR = "constant", "nonlinear"
@@ -40,6 +43,8 @@ def unfolded(top: Node, is_opaque: Callable[[Node], bool] = lambda _: False) -> 
         for node in (x for x in waiting.pop().walk() if x not in seen):
             seen.add(node)
             yield node
+            if isinstance(node, Abbreviation):
+                waiting.append(node.meaning)
             if (
                 isinstance(node, Quantity)
                 and not is_opaque(node)
@@ -67,7 +72,9 @@ def has_a_constant(node: Quantity) -> bool:
 
 @cache
 def stands_for(node: Node) -> Expression | None:
-    """The definition of a quantity to which the evaluator has nothing to add."""
+    """The meaning of an abbreviation, or of a quantity to which the evaluator adds nothing."""
+    if isinstance(node, Abbreviation):
+        return node.meaning
     if not isinstance(node, Quantity) or is_inverted(node):
         return None
     return None if is_a_maximum(node) or has_a_constant(node) else definition(node)
@@ -76,8 +83,9 @@ def stands_for(node: Node) -> Expression | None:
 @cache
 def uses_kohn_sham_states(top: Node) -> bool:
     """Whether it needs the states of a density, or of its potential, at another coupling than 1."""
-    named = (x for x in unfolded(top, is_a_maximum) if isinstance(x, Quantity))
-    return {Psi, v_int} <= {x.letter for x in named if x.coupling not in (None, Number(1))}
+    named = [x for x in unfolded(top, is_a_maximum) if isinstance(x, Quantity)]
+    coupled = {x.letter for x in named if x.coupling not in (None, Number(1))}
+    return v_int in coupled and (Psi in coupled or any(x.letter is theta for x in named))
 
 
 @cache
@@ -91,7 +99,33 @@ def depth(node: Node) -> int:
     if isinstance(node, Quantity) and (meaning := definition(node)) is not None:
         return depth(meaning)
     own = node.varied is not None or isinstance(node, StationaryState)
-    return (2 if isinstance(node, Extremum) else own) + max(map(depth, node.children), default=0)
+    return (2 if isinstance(node, Search) else own) + max(map(depth, node.children), default=0)
+
+
+@cache
+def limit_depth(node: Node) -> int:
+    """How deeply limits nest. An expansion is a limit of the whole of its chain."""
+    expansions = [x for x in node.children if isinstance(x, Expansion)]
+    others = [limit_depth(x) + bool(expansions) for x in node.children if x not in expansions]
+    return isinstance(node, Limit | Expansion) + max([0, *others, *map(limit_depth, expansions)])
+
+
+@cache
+def has_an_integral(top: Node) -> bool:
+    return any(isinstance(x, DefiniteIntegral) for x in top.walk())
+
+
+@cache
+def is_explicit(top: Node) -> bool:
+    """Whether it is a formula in its variables, for which nothing has to be solved."""
+    return not any(isinstance(x, Quantity | Abbreviation) for x in top.walk())
+
+
+def infinite_sign(node: Node) -> int:
+    """1 for ∞, -1 for -∞, and 0 for anything else."""
+    if isinstance(node, Negative):
+        return -infinite_sign(node.body)
+    return int(isinstance(node, Infinity))
 
 
 @cache
@@ -99,6 +133,7 @@ def states_needed(top: Node) -> int:
     """The smallest ensemble in which every state that is named exists."""
     named = [x.number for x in top.walk() if isinstance(x, Level)]
     shifted = [x.index.lowest + x.offset for x in top.walk() if isinstance(x, Shifted)]
+    named += [len(x.excited) for x in top.walk() if isinstance(x, WeightTuple)]
     return 1 + max([0, *named, *shifted, *(x.lowest for x in top.free if isinstance(x, Index))])
 
 
@@ -157,6 +192,8 @@ def expanded_terms(node: Expression) -> tuple[Expression, ...]:
 
 
 def _expanded(node: Expression) -> Iterator[Expression]:
+    if isinstance(node, Commutator):
+        yield from expanded_terms(node.meaning)
     for place in node.places:
         if node.is_sum:
             yield from expanded_terms(place.child)
