@@ -12,7 +12,7 @@ class SettingError(ValueError):
     """An assumption is unknown, or contradicts another."""
 
 
-_LEAST = {"electrons": 1, "multiplicity": 1, "states": 1}
+_LEAST = {"electrons": 1, "multiplicity": 1, "states": 1, "neutral": 1}
 _MOST = 99
 _DIMER = {"electrons": 2, "multiplicity": 1}
 _DIMER_SINGLETS = 3
@@ -43,6 +43,8 @@ class Setting:
     """Members may have other spins than the ground state."""
     n_centred: bool = False
     """Members may be ions, and ξ_0 = 1 - Σ ξ_k N_k/N keeps N electrons in the ensemble."""
+    neutral: int | None = None
+    """In an N-centred ensemble, the first members: they have N electrons, and no others have."""
 
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
@@ -55,6 +57,8 @@ class Setting:
         electrons, spin = self.electrons, self.multiplicity
         if electrons and spin and (spin > electrons + 1 or (electrons + spin) % 2 == 0):
             raise SettingError(f"{electrons} electrons cannot have multiplicity {spin}")
+        if self.neutral and self.states and self.neutral > self.states:
+            raise SettingError(f"{self.states} states cannot hold {self.neutral} neutral ones")
         if self.dimer and self.is_one_sector and (self.states or 0) > _DIMER_SINGLETS:
             raise SettingError(f"the dimer has {_DIMER_SINGLETS} singlets; ask for fewer states")
 
@@ -105,6 +109,8 @@ class Setting:
         ensembles = f"{' '.join(kinds)} ensembles" if kinds else "ensembles of one spin"
         if self.states:
             ensembles += f" with {self.states} state{'' if self.states == 1 else 's'}"
+        if self.neutral:
+            ensembles += f", of which the first {self.neutral} have N electrons"
         return "; ".join(filter(None, [", ".join(systems), ensembles]))
 
 

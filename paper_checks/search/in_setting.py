@@ -71,7 +71,7 @@ class Stratum:
             states += choose((0, 1, 2))
         while setting.dimer and not has_room(setting, _DIMER, states):
             states -= 1
-        states = setting.states or states
+        states = setting.states or (setting.neutral + 2 if setting.neutral else states)
         sector = self._sector(choose, setting, states)
         stratum = self
         if setting.repulsive and self.interaction not in _REPULSIVE:
@@ -146,6 +146,7 @@ def has_room(setting: Setting, sector: Sector, states: int) -> bool:
     # One electron has one spin, and with that assumption nothing is mixed.
     return (
         room >= states
+        and spin_dimension(*sector) >= (setting.neutral or 0)
         and (is_mixed or not setting.mixed_spin or setting.electrons == 1)
         and has_ions == setting.n_centred
     )
@@ -155,6 +156,9 @@ def members(choose: Choose, setting: Setting, sector: Sector, states: int) -> Me
     """Both ions and another spin come first, as far as the setting has them; then any states."""
     own, *others = kinds = _kinds(setting, sector)
     ions = [x for x in others if x.electrons != own.electrons]
+    if setting.neutral and ions:
+        rest = [ions[k % 2]._replace(place=k // 2) for k in range(states - setting.neutral)]
+        return (*(own._replace(place=k) for k in range(setting.neutral)), *rest)
     spins = [x for x in others if x not in ions]
     picked = [*ions[:: choose((1, -1))], *([choose(spins)] if spins else [])][: states - 1]
     while len(picked) < states - 1:
@@ -205,6 +209,9 @@ def setting_of(sample: Sample, assumed: Setting) -> Setting:
             "dimer is assumed: two sites with a hopping t > 0, one U and no V, "
             "a singlet of two electrons, and a potential of zero mean"
         )
+    neutral = [x.electrons == system.electrons for x in sample.ensemble.members]
+    if setting.neutral and neutral != [k < setting.neutral for k in range(len(neutral))]:
+        raise SettingError(f"neutral={setting.neutral} is assumed; name those states first in --weights")
     ions = sum(sample.ion(added) is not None for added in (-1, 1))
     if setting.n_centred and setting.states and ions < min(2, setting.states - 1):
         raise SettingError(

@@ -104,6 +104,8 @@ def _may_matter(doubt: Entry, understood: Understood) -> bool:
         return bears_on(compact(list(doubt.tokens)), free, understood.situation.setting)
     if doubt.subject in ("ground-state", "equal-weights", "states"):
         return not free.isdisjoint((xi, w))
+    if understood.situation.setting.dimer and doubt.subject in ("electrons", "multiplicity"):
+        return False
     return doubt.subject not in ("n-centred", "fixed-density")
 
 
@@ -151,6 +153,8 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
         words += ["implicit-density", "physical-density"]
     if any(x in own and own[x].is_rival for x in noticed.names):
         words.append("own-definitions")
+    if usage.assumes("fixed-density") and "∂ξ" in situation.text and not usage.is_declared("fixed-density"):
+        yield (assuming("fixed-density", "any"),)
     for word in words:
         if not usage.is_declared(assuming(word).subject):
             yield (assuming(word),)
@@ -181,7 +185,7 @@ def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, .
     has_orbitals = any(isinstance(x, Orbital | OrbitalIndex) for x in nodes)
     has_hartree = any(isinstance(x, Quantity) and x.name in _WITH_HARTREE for x in nodes)
     singlet = () if setting.multiplicity else (assuming("multiplicity", "1"),)
-    if has_orbitals or has_hartree:
+    if (has_orbitals or has_hartree) and not setting.dimer:
         yield singlet
         if not setting.electrons and not re.search(r"(?<![A-Z])N(?![A-Z])", text):
             yield assuming("electrons", "2"), *singlet

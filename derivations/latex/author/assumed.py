@@ -1,5 +1,6 @@
 """What an assumption about the density or the labels makes of a statement that has been read."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -32,10 +33,12 @@ from derivations.notation.calculus import At, Partial
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.node import Node
-from derivations.notation.statements import Chain, Relation, Statement
+from derivations.notation.statements import EQUALITIES, Chain, Relation, Statement
 from derivations.notation.variables import Index, Weight, WithWeight
 
 
+_TOTAL = r"d(?:[FTUv]|E(?:\^\{ξ\})?_\{[A-Za-z]|E[_^]\{ξ\}\[)|\{d\}\{dξ|d/dξ"
+"""The total derivative of a functional, which follows the density whatever is assumed."""
 _WITH_THE_POTENTIAL = ("H", "V_ext")
 
 
@@ -78,21 +81,35 @@ def shows_weights(statement: Node, situation: Situation) -> bool:
     return xi in rewritten(statement, without).free
 
 
+def _density_meant(statement: Statement, situation: Situation) -> str:
+    """The name of the meaning that a bare n has here, if it has one."""
+    usage = situation.usage
+    if named := usage.meaning(BARE_DENSITY):
+        return named.name
+    # The dimer's n has been defined as the system's occupation, and no functional takes it here.
+    is_an_occupation = any(x in usage.entries for x in ("n", "Δn")) and TRIAL not in statement.walk()
+    is_an_occupation &= all(x.sign in EQUALITIES for x in statement.walk() if isinstance(x, Relation))
+    if usage.assumes("at-solution") or (situation.setting.dimer and is_an_occupation):
+        return "ensemble-density" if shows_weights(statement, situation) else "ground-state-density"
+    return ""
+
+
 def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     usage, setting = situation.usage, situation.setting
-    if usage.assumes("fixed-density"):
+    if usage.assumes("fixed-density") and not re.search(_TOTAL, situation.text):
         statement = at_fixed_density(statement, situation)
     if usage.assumes("same-state") and n in statement.free:
         for state in [x for x in (any_Psi, any_Phi) if x in statement.free][:1]:
             statement = _at(statement, n, density(state))
-    named = usage.meaning(BARE_DENSITY)
-    if named and named.name.endswith("density") and has_free_density(statement) and has_more(statement):
-        weights = situation.weights if named.name == "ensemble-density" else None
+    named = _density_meant(statement, situation)
+    if named.endswith("density") and has_free_density(statement) and has_more(statement):
+        weights = situation.weights if named == "ensemble-density" else None
         physical = n_ens(weights) if weights else density(Psi(0))
         statement = _at(_at(statement, n, physical), occupation, as_occupation(physical))
-    named = usage.meaning(BARE_POTENTIAL)
-    if named and named.name == "external-potential" and BARE_POTENTIAL in situation.noticed.names:
-        if situation.noticed.physical and v in statement.free:
+    potential = usage.meaning(BARE_POTENTIAL)
+    is_external = usage.assumes("at-solution") or (potential and potential.name == "external-potential")
+    if is_external and BARE_POTENTIAL in situation.noticed.names and v in statement.free:
+        if situation.noticed.physical or named:
             statement = _at(statement, v, v_ext)
     if usage.assumes("ground-state"):
         statement = _at(_at(statement, xi, ground), w, Number(0))

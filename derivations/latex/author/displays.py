@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from derivations.latex.author import definitions, ensembles
 from derivations.latex.author.equations import Equation, Unsettled
 from derivations.latex.author.knowledge import Knowledge, Place
+from derivations.latex.author.settings import uses_one_weight
 from derivations.latex.author.situation import Own
 from derivations.latex.author.statements import Understood
 from derivations.latex.context.compact import as_written, compact
 from derivations.latex.context.declarations import Origin
-from derivations.latex.context.glossary import Entry, Glossary, Usage
+from derivations.latex.context.glossary import Entry, Glossary, Usage, assuming
 from derivations.latex.context.outside import surely_outside
 from derivations.latex.context.survey import OUR_SYMBOLS
 from derivations.latex.meaning.claims import Claim
@@ -120,10 +121,14 @@ def _read(
         knowledge = replace(knowledge, entries=(*knowledge.entries, replace(entry, stop=stop)))
     if usage.assumes("approximation"):
         tokens = [x.becomes("RELATION", "≈") if x.text == "=" and not depth else x for x, depth in zip(tokens, depths(tokens), strict=True)]
-    outcome = Equation(tokens, portion.conditions, place, usage, knowledge).read()
+    outcome = Equation(tokens, portion.conditions, place, usage, knowledge, None, portion.explains).read()
     if outcome.understood:
         outcome.understood.claims[0].notes.extend(portion.notes)
         read.statements[k] = outcome.understood
+    if outcome.understood and "states" not in usage.entries and uses_one_weight(tokens):
+        if outcome.understood.situation.setting.states == 2 and not outcome.understood.situation.family:
+            two = replace(assuming("states", "2"), place=tokens[0].place, start=place.formula.place)
+            outcome = replace(outcome, knowledge=replace(outcome.knowledge, entries=(*outcome.knowledge.entries, two)))
     read.may_define |= outcome.may_define
     read.has_a_rival |= outcome.has_a_rival
     return outcome.knowledge

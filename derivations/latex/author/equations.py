@@ -20,12 +20,15 @@ from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.syntax.signs import with_ion_labels
 from derivations.latex.syntax.spelling import spell
 from derivations.latex.tex.tokens import Token, Unreadable, tokenize
-from derivations.notation import Setting, WeightTuple
+from derivations.notation import Setting, WeightTuple, xi
 from derivations.notation.statements import Chain, Relation
 
 _OF_AN_ENSEMBLE = ("E", r"\mathcal{E}", "n", r"\hat{\Gamma}", r"\hat{D}", r"\Gamma", r"\hat{n}")
 _NUMBER = re.compile(r"[-+]?(?:[0-9./…,]|frac|[{}])+")
-_CLOSED_FORM = re.compile(r"(?:[-+0-9./()\[\]|{}^,ξαtUNn]|frac|Δ[vn])*")
+_LIKE_A_RESULT = re.compile(
+    r"^(?:[-+0-9./()\[\]|{}^,ξαNn]|frac)*$|(?<![a-z\\{])t(?![a-z])|U(?![_^\[(])|Δ[vn]|\^\{(?:1/2|frac)|[JK]_|Σ.*frac"
+)
+"""Closed forms and sums over states, which are seldom what defines a symbol."""
 _CONDITIONAL = re.compile(r"\b(?:if|when|whenever|for|at|unless|case|limit) $")
 
 
@@ -59,6 +62,8 @@ class Equation:
     knowledge: Knowledge
     declared_at: str | None = None
     """The `file:line` of a declared definition."""
+    explains: bool = False
+    """Whether it follows "where" within a display."""
 
     @property
     def situation(self) -> Situation:
@@ -129,11 +134,12 @@ class Equation:
             is_own = is_first and (place.defines or candidate.relation == "≡" or not place.has_words)
             is_own &= candidate.is_left or candidate.relation == "≡"
             return self._defined(candidate) if is_own and (place.has_words or candidate.relation == "≡") else None
-        if place.defines or candidate.relation == "≡":
+        if place.defines or candidate.relation == "≡" or (self.explains and is_first):
             return self._defined(candidate)
         if definitions.is_a_label(shape):
             return None
-        is_closed = place.has_words and _CLOSED_FORM.fullmatch(compact(candidate.other))
+        is_closed = _LIKE_A_RESULT.search(compact(candidate.other)) or shape.item.primes
+        is_closed = place.has_words and (is_closed or not place.names_something)
         if own and own.problem:
             return None
         if is_first and not place.derives and not is_closed:
@@ -154,7 +160,7 @@ class Equation:
         try:
             outcome = self._defined(candidate)
         except Unsettled:
-            if standing is Standing.NAMED:
+            if standing is Standing.NAMED or shape.head in ("H", r"\hat{H}", r"\hat{V}", r"\hat{v}", r"\hat{U}"):
                 return None
             raise
         return Outcome(None, self.knowledge) if self._is_usual(candidate, outcome) else outcome
@@ -188,6 +194,7 @@ class Equation:
         if not bodies:  # one of the paper's symbols, whose definition is checked
             is_open = self.place.has_words and self.place.introduces(candidate.shape)
             return self._with_a_rival(candidate) if is_open and not is_rival else self._claim()
+        own = replace(own, has_weights=any(xi in x.free for x in bodies))
         if any(ensembles.numbered_weights(x) for x in bodies):
             own = replace(own, states=understood.situation.setting.states)
         defined = self._with_the_functional(candidate, understood)
@@ -245,6 +252,12 @@ class Equation:
             return False
         return place.defines or (place.introduces(candidate.shape) and not place.derives)
 
+    def _builds_on_a_variant(self, outcome: Outcome) -> bool:
+        """Whether a definition uses the author's own Hartree energy, say, and so differs from ours."""
+        names = outcome.understood.situation.noticed.names if outcome.understood else set()
+        own = self.knowledge.own
+        return any(x in own and not own[x].is_rival and x.tags == ("h",) and own[x].has_weights for x in names)
+
     def _with_a_rival(self, candidate: Candidate) -> Outcome:
         """The usual meaning stays, and the author's is kept for another reading."""
         rival = None
@@ -252,6 +265,8 @@ class Equation:
             rival = self._defined(candidate, is_rival=True)
         if rival and self.usage.assumes("own-definitions"):
             return rival
+        if rival and self.place.defines and self._builds_on_a_variant(rival):
+            return self._defined(candidate)
         outcome = self._claim()
         if not rival or self._is_usual(candidate, rival):
             return outcome

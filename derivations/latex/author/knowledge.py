@@ -55,7 +55,8 @@ class Place:
     @property
     def defines(self) -> bool:
         """Whether the words say that the formula is a definition."""
-        lead = self.lead if re.search("[a-z]{4}", self.lead) else self.sentence.text[: self.formula.start]
+        goes_on = re.match(r",? ?and\b", self.lead) or not re.search("[a-z]{4}", self.lead)
+        lead = self.sentence.text[: self.formula.start] if goes_on else self.lead
         if self.redefines:
             return True
         return says("cues", "definition", self._last_clause(lead))
@@ -70,6 +71,13 @@ class Place:
     def derives(self) -> bool:
         """Whether the words present the formula as a result."""
         return says("cues", "result", self.lead) and not self.defines
+
+    @property
+    def names_something(self) -> bool:
+        """Whether the words beside the formula could be the name of its left side."""
+        after = self.sentence.text[self.formula.end :]
+        is_named = re.search(r"\b(?:the|an?|its|their|where|with)\b", self.lead)
+        return bool(is_named or re.match(r",? (?:which )?(?:is|are) (?:called |known as )?the\b", after))
 
     @staticmethod
     def _last_clause(lead: str) -> str:

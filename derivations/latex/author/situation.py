@@ -27,6 +27,7 @@ class Own:
     problem: str | None = None
     """Why its definition could not be read."""
     is_outside: bool = False
+    has_weights: bool = False
     states: int | None = None
     """The size of the ensemble, if the definition spells out its weights."""
     is_doubtful: bool = False
@@ -70,6 +71,8 @@ class Situation:
     has_weights: bool = False
     """Whether the statement is about an ensemble."""
     is_definition: bool = False
+    is_pointwise: bool = False
+    """Whether densities, potentials and orbitals without their (r) are taken at r."""
     noticed: Noticed = field(default_factory=Noticed, compare=False)
 
     @property
@@ -84,7 +87,7 @@ class Situation:
     @cached_property
     def varies_the_potential(self) -> bool:
         """Whether a bare v is a variable here, even if it is the external potential elsewhere."""
-        return self.binds("v") or bool(re.search(r"(?<=[}A-Za-zα-ωΑ-Ω])\[v[\]+-]", self.text))
+        return self.binds("v") or bool(re.search(r"(?<=[}A-Za-zα-ωΑ-Ω])(?:\[v[\]+-]|\(v\))", self.text))
 
     @cached_property
     def names_an_ion(self) -> bool:

@@ -23,6 +23,7 @@ from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
 from derivations.notation.variables import Index
 
+_LACKS_POSITIONS = re.compile("a (?:field|density|potential)|its dr|must stand in its integral")
 _NAMES = {letter: name for name, letter in GREEK.items()}
 
 
@@ -39,6 +40,7 @@ def read_statement(
 ) -> Understood:
     """`start` has all but the statement's own text and setting. `defined` is left as it is."""
     everything = [*tokens, *(x for condition in conditions for x in condition)]
+    conditions = [x for x in conditions if compact(x) != start.habits.last_state]  # of k = 1, ..., M
     family = settings.family_of(everything, start.usage, start.habits)
     problems = []
     for setting in settings.settings_of(everything, start.usage, family):
@@ -47,6 +49,9 @@ def read_statement(
             return _in_setting(tokens, conditions, situation, defined)
         except Unreadable as error:
             problems.append(error)
+        if start.has_prose and _LACKS_POSITIONS.search(problems[-1].cause) and "(r'" not in situation.text:
+            with suppress(Unreadable):
+                return _in_setting(tokens, conditions, replace(situation, is_pointwise=True), defined)
     raise problems[0]
 
 
@@ -170,6 +175,8 @@ def _conditions(situation: Situation, first: Understood) -> tuple[list[list[Toke
     indices = {x.name for x in free if isinstance(x, Index)}
     found, neutral = [], set()
     for entry in situation.usage.conditions:
+        if situation.is_definition and not entry.is_brief:
+            continue
         text = compact(list(entry.tokens)).rstrip(",")
         tokens = [x for x in entry.tokens if x.kind != "GAP"]
         tokens = tokens[:-1] if tokens[-1].kind == "COMMA" else tokens

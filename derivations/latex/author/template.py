@@ -18,6 +18,7 @@ _SETTING = {
     "electrons=K": "so many electrons",
     "multiplicity=K": "the ground state's 2S+1",
     "states=K": "so many states in the ensemble",
+    "neutral=K": "of an N-centred ensemble, the first K states have N electrons",
     "repulsive": "the interaction is repulsive",
     "dimer": "the Hubbard dimer",
     "mixed-spin": "the ensemble may hold other spins",

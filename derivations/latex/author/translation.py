@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 from derivations.latex.author import sites, usual_symbols
 from derivations.latex.author.situation import Situation, w
-from derivations.latex.author.trees import equated, letter, standing_for, whole_number
+from derivations.latex.author.trees import bracket, equated, letter, standing_for, whole_number
+from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import Family
 from derivations.latex.context.habits import OF_A_STATE
 from derivations.latex.context.shapes import (
@@ -48,12 +49,19 @@ _TWO_STATES = WeightTuple(w)
 _NO_SYMBOLS = (r"\delta", "d", r"\nabla", r"\infty", "e", "O", r"\mathcal{O}", *POSITION_LETTERS)
 _RESPONSE = re.compile(r"δn(?:\([^()]*\))?(?:\}\{|/)δv(?:_\{ext\})?[(}]")
 """In δn/δv, the n is the density that the potential gives."""
+_OF_POSITION = ("n", "v", r"\varphi")
 _ONE_ELECTRON = (r"\hat{t}", r"\hat{h}", "h", "v", r"\hat{v}", r"\nabla")
 
 
 @dataclass(frozen=True)
 class Translator:
     situation: Situation
+    is_inside: bool = False
+    """Within a script, an argument or a bracket with a bar, where no position is left out."""
+
+    @property
+    def inside(self) -> Translator:
+        return replace(self, is_inside=True)
 
     def entry(self, entry: Related) -> Related:
         members = tuple(map(self.terms, entry.members))
@@ -66,7 +74,7 @@ class Translator:
         return tuple(x._replace(items=self._items(x.items)) for x in terms)
 
     def _scripts(self, item: Item) -> Item:
-        below, above = (tuple(map(self.listing, x)) for x in (item.below, item.above))
+        below, above = (tuple(map(self.inside.listing, x)) for x in (item.below, item.above))
         return replace(item, below=below, above=above)
 
     def _items(self, items: tuple[Item, ...]) -> tuple[Item, ...]:
@@ -85,7 +93,14 @@ class Translator:
                 if is_varied and _RESPONSE.search(self.situation.text):
                     item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
+        is_integral = any(x.text == "int" and x.is_bare for x in done)
+        if self._is_pointwise and is_integral and all(x.text != "d" for x in done):
+            done += [letter(x, done[-1].token) for x in "dr"]
         return tuple(done)
+
+    @property
+    def _is_pointwise(self) -> bool:
+        return self.situation.is_pointwise and not self.is_inside
 
     def _bracket(self, item: Item) -> Item:
         parts = list(item.parts)
@@ -93,13 +108,15 @@ class Translator:
             middle = items_in(*(x for part in parts[1:-1] for x in members_of(part)))
             if not any(x.text in _ONE_ELECTRON for x in middle) or r"\hat" in self.situation.text:
                 parts = _with_kets(parts, self.situation)
+        if item.opens("⟨") and len(parts) == 3:
+            parts[1] = _with_hats(parts[1])
         if _is_integral(item, parts):
             self.situation.noticed.weights = True
             if not item.above and usual_symbols.follows_the_ensemble(self.situation):
                 self.situation.noticed.hidden_weights = True
                 weights = standing_for(self.situation.weights, item.token)
                 return replace(item, above=(as_listing(weights),))
-        return replace(self._scripts(item), parts=tuple(map(self.listing, parts)))
+        return replace(self._scripts(item), parts=tuple(map((self.inside if len(parts) > 1 else self).listing, parts)))
 
     def _sum(self, sign: Item, body: deque[Item]) -> list[Item]:
         """A sum up to the ensemble's last state is one over its members."""
@@ -123,20 +140,34 @@ class Translator:
         if item.text in WEIGHTS and item.primes == 1 and item.text.endswith(("xi", "xi}")):
             item = replace(item, token=letter(item.text.replace("xi", "zeta"), item.token).token)
             item = replace(item, primes=0)
-        if item.text == r"\xi" and not item.below and _is_a_power(item) and situation.family:
-            return [replace(item, token=letter(w.name, item.token).token)]
+        if item.text == r"\xi" and not item.below and _is_a_power(item):
+            if situation.family:
+                return [replace(item, token=letter(w.name, item.token).token)]
+            if situation.setting.neutral == 2 and situation.habits.has_bold_weights:
+                return [replace(item, below=(as_listing(whole_number(1, item.token)),))]
         shape = situation.habits.settled(shape_of(item, rest))
         for _ in range(shape.taken):
             rest.popleft()
-        shape = self._with_weights(_with_electrons(shape, situation))
+        shape = self._with_weights(_with_electrons(_with_dummies(shape, situation), situation))
         shape = usual_symbols.translated(shape, situation)
         scripts = [
-            x._replace(entry=self.entry(x.entry)) if x.role is Role.OTHER else x
+            x._replace(entry=self.inside.entry(x.entry)) if x.role is Role.OTHER else x
             for x in shape.scripts
         ]
         shape = replace(shape, scripts=tuple(scripts))
-        rest.extendleft(reversed(sites.arguments(shape, situation)))
-        return [sites.translated(shape, situation) or shape.assembled()]
+        after = sites.arguments(shape, situation)
+        done = [sites.translated(shape, situation) or shape.assembled()]
+        if after and item.text in situation.habits.functionals and not shape.points:
+            after[0] = replace(after[0], token=after[0].token.becomes("OPEN", "["))
+        if self._is_pointwise and shape.item.text in _OF_POSITION and not shape.points:
+            count = sum(x.opens("[") for x in after[:1])
+            point = bracket(as_terms(letter("r", item.token)), item.token)
+            done += [*map(self.inside._bracket, after[:count]), point]
+            del after[:count]
+        elif self._is_pointwise and after and after[0].opens("["):
+            done.append(self.inside._bracket(after.pop(0)))
+        rest.extendleft(reversed(after))
+        return done
 
     def _with_weights(self, shape: Shape) -> Shape:
         """The weights as we write them, and without the tag of a particular ensemble."""
@@ -171,7 +202,10 @@ class Translator:
             return [entry_of(standing_for(weights, token))]
         if first and not entry.relations and first.opens("{"):  # {w_k}
             return [entry_of(letter(r"\mathbf{\xi}", token))]
-        if first and not entry.relations and _texts(first.below) in (["+"], ["-"]):
+        if first and first.text == r"\xi" and first.is_bare and self.situation.setting.neutral == 2:
+            first, entry = self._symbol(first, deque())[0], self.entry(entry)
+        is_single = first and first.text in WEIGHTS and first.below
+        if is_single and not entry.relations and self.situation.setting.n_centred:
             alone = equated(letter(r"\mathbf{\xi}", token), as_terms(whole_number(0, token)))
             return [alone, equated(first, as_terms(first))]
         if first and first.is_bare and first.text in WEIGHTS:
@@ -196,6 +230,30 @@ def _is_integral(item: Item, parts: list[Listing]) -> bool:
     labels = [x for side in sides for x in side]
     has_labels = all(x.is_bare and len(x.text) <= 2 and x.text not in "nv" for x in labels)
     return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
+
+
+def _with_hats(operator: Listing) -> Listing:
+    """Between a bra and a ket, H, T, V and W are operators."""
+
+    def dressed(item: Item) -> Item:
+        if item.kind == "LETTER" and item.text in "HTVW":
+            return replace(item, token=item.token.becomes("LETTER", rf"\hat{{{item.text}}}"))
+        return replace(item, parts=tuple(map(_with_hats, item.parts))) if item.opens("(") else item
+
+    def terms(written: Terms) -> Terms:
+        return tuple(x._replace(items=tuple(map(dressed, x.items))) for x in written)
+
+    return tuple(x._replace(members=tuple(map(terms, x.members))) for x in operator)
+
+
+def _with_dummies(shape: Shape, situation: Situation) -> Shape:
+    """A label that is integrated over, like the μ of ∫dμ W_μ, is the coupling."""
+    for script in shape.having(Role.LABEL):
+        item = only_item(script.entry)
+        if item and "∫_{" in situation.text and f"d{compact([item.token])}" in situation.text:
+            value = equated(letter(r"\alpha", item.token), as_terms(item))
+            shape = shape.without(script).with_scripts(Script(Role.COUPLING, Side.ABOVE, value))
+    return shape
 
 
 def _with_kets(parts: list[Listing], situation: Situation) -> list[Listing]:
@@ -231,6 +289,9 @@ def _with_electrons(shape: Shape, situation: Situation) -> Shape:
         return shape
     if is_neutral and (not labels or not situation.names_an_ion):
         situation.noticed.neutral.add("")
+        return shape.without(*counts)
+    number = constant(labels[0].entry.members[0]) if labels else None
+    if is_neutral and number is not None and number - first < (situation.setting.neutral or 0):
         return shape.without(*counts)
     if is_neutral and (name := index_name(only_item(labels[0].entry))):
         situation.noticed.neutral.add(name)

@@ -70,16 +70,29 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return None
     if name == Name(r"\hat{n}", (), 0) and (shape.points or not shape.having(Role.WEIGHTS)):
         return None
-    if name == Name("n", (), 1) and usage.roles.get(r"\rho") and _was_n(shape):
+    if name[:2] == ("n", ()) and _is_an_occupation(shape, situation):
         return MEANINGS["occupation"]
     if name == Name("T", (), 1) and not situation.habits.has_weights:
         return None  # T_0 is as often the Kohn-Sham kinetic energy as the ground state's
     return conventional_meaning(shape)
 
 
-def _was_n(shape: Shape) -> bool:
-    token = shape.item.token
-    return token.source.text[token.start : token.end] == "n"
+def _is_an_occupation(shape: Shape, situation: Situation) -> bool:
+    """Whether this n has a state above and an orbital below, or a label that an orbital has."""
+    labels = shape.having(Role.LABEL)
+    if shape.points or situation.setting.dimer or not labels:
+        return False
+    if len(labels) > 1:
+        return len({x.side for x in labels}) > 1
+    label = re.escape(compact([labels[0].entry.token]))
+    return bool(re.search(rf"[φεψu](?:\^\{{[^{{}}]*\}})?_\{{{label}[,}}]", situation.text)) and label.isalpha()
+
+
+def _state_first(shape: Shape) -> Shape:
+    """Of an occupation's two labels, the orbital's is the one that looks like it, or stands below."""
+    labels = shape.having(Role.LABEL)
+    ordered = sorted(labels, key=lambda x: (x.entry.token.text in "ijpqab", x.side is Side.BELOW))
+    return shape.without(*labels).with_scripts(*ordered)
 
 
 def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
@@ -121,7 +134,10 @@ def translated(shape: Shape, situation: Situation) -> Shape:
         entry = situation.usage.entries[name]
         line = entry.place.rpartition(":")[2]
         raise Unknown(f"unknown symbol; line {line} gives it a meaning that is not in the notation", shape)
-    shape = _as(meaning, shape, situation) if meaning else _variable(shape, situation)
+    shape = _as(meaning, shape, situation) if meaning else shape
+    shape = _variable(shape, situation) if not meaning or "Gamma" in shape.head else shape
+    if shape.head == r"\theta":
+        shape = _state_first(shape)
     if shape.head in OF_ORBITALS:
         for script in shape.having(Role.TAG):
             if script.tag in _FRONTIER:
@@ -210,6 +226,11 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
     if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
         return shape.with_scripts(label(first, token))
     is_searched = situation.binds(r"\hat{Γ}") or situation.binds("Γ")
-    if shape.head in (r"\hat{\Gamma}", r"\Gamma") and is_searched and "ξ" in text:
-        return shape.with_scripts(_weights(letter(WEIGHTS[2], token)))
+    if shape.head in (r"\hat{\Gamma}", r"\Gamma") and situation.habits.has_weights:
+        is_any = situation.is_arbitrary or not situation.has_prose or re.search("[<>≤≥]", text)
+        is_implied = "ξ" in text or "mathcal" in text or usage.assumes("implicit-weights")
+        if is_implied if is_searched or is_any else True:
+            is_trial = is_any and not is_searched
+            plain = shape.with_head(r"\hat{\gamma}") if is_trial else shape
+            return plain.with_scripts(_weights(letter(WEIGHTS[2], token)))
     return shape

@@ -17,7 +17,7 @@ from derivations.notation import Expression, Setting, SettingError
 ROLES = ("skip", "definition", "approximation")
 """What can be said of one display."""
 
-SETTING = ("electrons", "multiplicity", "states", "repulsive", "dimer", "mixed-spin", "n-centred")
+SETTING = ("electrons", "multiplicity", "states", "neutral", "repulsive", "dimer", "mixed-spin", "n-centred")
 HABITS = {
     "triplet": "the ensemble is the singlet ground state and the lowest triplet",
     "spin-orbitals": "labels count spin orbitals",
@@ -35,6 +35,7 @@ HABITS = {
     "fixed-density": "the density stays fixed in a weight derivative",
     "trial-densities": "numbered densities are arbitrary ones",
     "orthonormal": "the arbitrary states are orthonormal",
+    "at-solution": "a bare density is the physical one, and a bare potential the external one",
     "same-state": "a bare density is that of the bare state",
 }
 """The further assumptions, each with what it says."""

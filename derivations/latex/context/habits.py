@@ -37,6 +37,8 @@ class Habits:
         self.weighted: set[tuple[str, tuple[str, ...]]] = set()
         """The letters and tags that are written with weights somewhere."""
         self.with_argument: set[tuple[str, tuple[str, ...]]] = set()
+        self.functionals: set[str] = set()
+        """The letters that take a density or a potential in round brackets."""
         texts, letters = [], set[str]()
         for tokens in formulas:
             texts.append(compact(tokens))
@@ -45,7 +47,11 @@ class Habits:
                 self._learn(shape, compact(tokens[max(0, span.start - 2) : span.start]))
                 if compact(tokens[span.stop : span.stop + 2]) in ("[n", "(n", "(Δn", "[Δn"):
                     self.with_argument.add((shape.head, shape.tags))
+                if compact(tokens[span.stop : span.stop + 3]) == "(v)":
+                    self.functionals.add(shape.head)
         text = "\n".join(texts)
+        if "(v|n)" in text or "(n|v)" in text:
+            self.functionals.update(re.findall(r"([A-Z])\(n\)", text))
         self.has_weights = not letters.isdisjoint(WEIGHTS)
         self.has_bold_weights = not letters.isdisjoint(WEIGHTS[2:])
         self.has_imbalance = bool(_OF_IMBALANCE.search(text))

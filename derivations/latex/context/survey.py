@@ -40,6 +40,7 @@ _OPEN = ("v", "n", "E", r"\Psi", r"\Phi", r"\mathcal{E}", "J", "K", r"\hat{V}")
 """Without tags and labels, these letters of ours mean what the text says."""
 _NEVER_NAMED = ("t", "N", "r", r"\mathbf{r}", r"\Delta v", r"\Delta n")
 _LABELS = {x for x in INDEX_LETTERS if not x.isupper() and x not in ("n", r"\eta", r"\gamma", r"\mu")}
+_AVERAGED = re.compile(r"n(?:\(r\))?(?:=|≡|:=)(?:Σ_\{[^{}]*\}(?:\^\{[^{}]*\})?ξ_|\(1-ξ\)n)")
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
 
 
@@ -182,6 +183,10 @@ class Survey:
         for text, token in letters.usual_counting(self.formulas):
             word, _, value = text.partition("=")
             self._add(Entry(None, Assumption(word, value), Origin.CONVENTION, token.place), word)
+        total = next((x for x, y in self.ours.items() if re.search(r"(?:\}\{|/)dξ", compact(y))), None)
+        if total and self.has_prose:  # who writes d/dw means something else by ∂/∂w
+            fixed = Assumption("fixed-density")
+            self._add(Entry(None, fixed, Origin.CONVENTION, total.block.opening.place), fixed.subject)
         bare = self.first_mention.get(BARE_POTENTIAL)
         if bare and self.has_prose and not any(x.head in ("v", "V") and x.tags == ("ext",) for x in self.first_mention):
             naming = Naming("v", MEANINGS["external-potential"])
@@ -201,6 +206,7 @@ class Survey:
         name, target = shape.name, meaning.symbol and our_symbol(meaning.symbol)
         is_itself = target and (target.head, target.tags) == name[:2]
         is_open = not name.tags and name.head in _OPEN and not name.labels
+        is_open |= name.head == "n" and meaning.name == "occupation"
         is_open |= name.head in (r"\Psi", r"\Phi") and meaning.name in ("trial-state", "ks-state")
         if name[:2] in OUR_SYMBOLS and not (is_itself or is_open or meaning.name == "unknown"):
             return
@@ -214,7 +220,8 @@ class Survey:
             lead = sentence.lead(formula)[-40:]
             if re.search(r"\b(?:an?|any|given|trial|arbitrary|some|fixed|same)\b[^,]*$", lead):
                 return
-            has_another = ("n", ()) in self.habits.weighted or Name("n", (), 1) in self.first_mention
+            has_another = ("n", ()) in self.habits.weighted
+            has_another |= meaning.name != "ensemble-density" and Name("n", (), 1) in self.first_mention
             scope = Scope(Reach.SENTENCE, None) if has_another else scope
         self._from_the_text(sentence, Naming(shape.written, meaning), name, scope, formula.start)
 
@@ -227,6 +234,8 @@ class Survey:
             self._from_the_text(sentence, Assumption(name), name, Scope(Reach.PARAGRAPH, None), 0)
         for formula in sentence.formulas:
             text = compact(self.ours[formula]).rstrip(".,")
+            if self.has_prose and _AVERAGED.match(text) and ("n", ()) not in self.habits.weighted:
+                self._name(sentence, formula, MEANINGS["ensemble-density"])
             if two_sites.is_hamiltonian(text):
                 scope = Scope(Reach.SECTION, Reach.PAPER)
                 self._from_the_text(sentence, Assumption("dimer"), "dimer", scope, formula.start)
