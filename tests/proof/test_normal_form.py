@@ -7,6 +7,7 @@ Set EDFTCHECK_PROOF_EXAMPLES for a longer run.
 
 import os
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
@@ -30,6 +31,7 @@ from derivations.proof.labels import (
     IONS,
     R0,
     R1,
+    STATE_SLOT,
     is_level,
     level_label,
     number_of,
@@ -44,7 +46,7 @@ from derivations.proof.reduction import Reducer
 from derivations.proof.terms import Unsupported, labels_of
 from derivations.strategies import KINDS, expressions
 from numerics.arithmetic.precision import identity, reals
-from numerics.errors import Unsolved
+from numerics.errors import InputError, Unsolved
 from paper_checks.evaluate import Undecided
 from paper_checks.evaluate.analysis import depth
 from paper_checks.evaluate.environment import key
@@ -77,7 +79,7 @@ class Numbers:
     """The values of polynomials on the evaluator's sample, with its trial values."""
 
     def __init__(self, algebra, evaluator):
-        self.gauge = evaluator.gauge
+        self.gauge, self.blends = evaluator.gauge, algebra.blends
         self.heads, self.trial, self.solver = algebra.heads, evaluator.trial, evaluator.solver
         system, solver = evaluator.system, evaluator.solver
         self.states, self.electrons = evaluator.sample.states, system.electrons
@@ -128,11 +130,8 @@ class Numbers:
         return tensor
 
     def weights(self, name):
-        if " + " in name:
-            parts = [
-                (Fraction(c), self.weights(y)[1]) for c, y in map(str.split, name.split(" + "))
-            ]
-            blend = sum(float(share) * part for share, part in parts)
+        if name in self.blends:
+            blend = self.polynomial(self.blends[name], [STATE_SLOT], {})
             return self.trial.completed(list(reals(blend[1 : self.states].tolist()))), blend
         weights = reals([1]) if name == "ground" else getattr(self.trial, name)
         return weights, np.pad(floats(weights), (0, self.sizes["i"] - len(weights)))
@@ -157,6 +156,10 @@ class Numbers:
                 return self.n_hat.sum(axis=0)
             case "T" | "W" | "g":
                 return getattr(self, head.name)
+            case "pair":
+                with suppress(InputError):
+                    return floats(self.solver.pair_interaction)
+                reject()  # an abstract space has none
             case "density operator":
                 return self.n_hat
             case "weight":
@@ -176,7 +179,7 @@ class Numbers:
                 density[0] += self.electrons - sum(density)
                 spectrum = self.solver.invert(density, self.weights(head.tag)[0], float(of[0]))
                 return floats(spectrum.potential) - floats(spectrum.potential) @ self.g
-            case "inverse" | "orbital" | "orbital energy":
+            case "inverse" | "orbital" | "orbital energy" | "N_occ":
                 reject()
         states, gaps, resolvents, energies = self.eigenpairs(float(of[0]), tuple(of[1].tolist()))
         match head.name:
@@ -453,7 +456,7 @@ def test_a_rule_that_must_tell_sectors_apart(name):
 def test_the_comparison_notices_a_wrong_rule(monkeypatch):
     slope = x.derivative(x.v_s(x.xi)[x.n], x.xi[x.lam])
     assert compare(slope, 0) < 1e-9
-    monkeypatch.setattr("derivations.proof.derivatives.GROUND", level_label(1))
+    monkeypatch.setattr("derivations.proof.weightings.GROUND", level_label(1))
     assert compare(slope, 0) > 1e-3
 
 
