@@ -105,6 +105,10 @@ class _Reader(ExpressionReader):
             return replace(self, defined=stock)._defined(symbol, argument, items, (None, ONE))
         if symbol.added is not None and not self.theirs(symbol, argument, deque(items)):
             symbol = symbol.without_electrons()
+        if head in _PHYSICAL and not (below or above or argument) and self.defined.forms(head):
+            # The author's H[n] is not what a plain H lacks its argument for.
+            if value := self.theirs(symbol, None, items) or self._tried(symbol, None):
+                return value
         return (
             self._defined(symbol, argument, items, (None,))
             or self._usual(symbol, argument)

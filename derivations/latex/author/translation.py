@@ -145,6 +145,8 @@ class Translator:
                 return [replace(item, token=letter(w.name, item.token).token)]
             if situation.setting.neutral == 2 and situation.habits.has_bold_weights:
                 return [replace(item, below=(as_listing(whole_number(1, item.token)),))]
+        if item.text in WEIGHTS and rest and _texts(rest[0].parts) == [r"\mathbf{\xi}"]:
+            rest.popleft()  # ξ_0(ξ)
         shape = situation.habits.settled(shape_of(item, rest))
         for _ in range(shape.taken):
             rest.popleft()

@@ -66,6 +66,8 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return named if _applies(named, shape, situation) else None
     if situation.setting.dimer and name.head in ("U", "J", r"\hat{n}") and not name.tags:
         return None
+    if not shape.scripts and re.search(rf"[_^]\{{\(?[^{{}}]?{re.escape(name.head)}", situation.text):
+        return None  # a label
     if name == Name(r"\hat{V}", (), 0) and shape.scripts:
         return None
     if name == Name(r"\hat{n}", (), 0) and (shape.points or not shape.having(Role.WEIGHTS)):
@@ -97,6 +99,8 @@ def _state_first(shape: Shape) -> Shape:
 
 def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
     """A bare n, v, Ψ or Φ stays a variable where the statement varies it."""
+    if "Gamma" in shape.head and re.search(r"(?:min|inf)_\{(?:\\hat\{)?Γ", situation.text):
+        return False
     if shape.tags or shape.name.labels or meaning.name == "unknown":
         return True
     if shape.head in ("n", "v", "E") and shape.having(Role.WEIGHTS, Role.COUPLING):

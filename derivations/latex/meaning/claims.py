@@ -215,7 +215,7 @@ def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader)
     conditions = parameters.declare_ranges(conditions, meaning, is_strict=is_strict)
     parameters.declare_weights([*_members(formula), as_terms(*signs)], conditions, meaning)
     assignments = read_conditions(conditions, meaning, narrowing=True)
-    shared = assignments if len(signs) == 1 else None
+    shared = assignments if len(signs) == 1 or [x.text for x in signs[1:]] == ["=:"] else None
     relations = [
         [_relation(item, place == 0, meaning, shared) for place, item in enumerate(x.relations)]
         for x in formula.chains
