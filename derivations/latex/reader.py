@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 
 from derivations.latex.author.manuscript import Manuscript
@@ -11,7 +12,8 @@ from derivations.latex.context.declarations import Definition, assumption
 from derivations.latex.context.letters import Renaming
 from derivations.latex.context.notation_file import Declared, NotationFile
 from derivations.latex.context.prose import sentences
-from derivations.latex.context.survey import Spell, Survey
+from derivations.latex.context.stated import take_in_the_text
+from derivations.latex.context.survey import Survey
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.scope import Conventions
@@ -110,8 +112,10 @@ def _surveyed(
 ) -> Manuscript:
     given = [Declared(assumption(x, "--assume"), "--assume") for x in Setting.parse(assume).words]
     rename = _renaming(file, macros)
-    spell: Spell = lambda text, place, rename: _spelled(text, place, rename, macros)  # noqa: E731
-    return Manuscript(Survey(sentences(found), [*file.declared, *given], rename, spell))
+    spell = partial(_spelled, macros=macros)
+    survey = Survey(sentences(found), [*file.declared, *given], rename, spell)
+    take_in_the_text(survey)
+    return Manuscript(survey)
 
 
 def _expander(source: Source, project: Project | None) -> Expander:
@@ -154,7 +158,9 @@ def _renaming(file: NotationFile, macros: dict[str, Macro]) -> Renaming:
             key = _spelled(theirs.text, theirs.place, Renaming(), {})
         except ManuscriptError:
             key = _spelled(theirs.text, theirs.place, Renaming(), macros)
-        rename.replacements[tuple(x.text for x in key)] = _spelled(ours.text, ours.place, Renaming(), {})
+        rename.replacements[tuple(x.text for x in key)] = _spelled(
+            ours.text, ours.place, Renaming(), {}
+        )
     return rename
 
 

@@ -112,7 +112,9 @@ def numbered_in(block: Block, rename: Renaming) -> list[Numbered]:
         rows[0].update(range(len(block.rows)))
     kept = [x for x in sorted(rows) if problem or found[x]]
     return [
-        Numbered(block, x, [block.rows[i] for i in sorted(rows[x])], found[x], problem, len(kept) == 1)
+        Numbered(
+            block, x, [block.rows[i] for i in sorted(rows[x])], found[x], problem, len(kept) == 1
+        )
         for x in kept
     ]
 

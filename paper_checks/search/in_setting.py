@@ -211,7 +211,9 @@ def setting_of(sample: Sample, assumed: Setting) -> Setting:
         )
     neutral = [x.electrons == system.electrons for x in sample.ensemble.members]
     if setting.neutral and neutral != [k < setting.neutral for k in range(len(neutral))]:
-        raise SettingError(f"neutral={setting.neutral} is assumed; name those states first in --weights")
+        raise SettingError(
+            f"neutral={setting.neutral} is assumed; name those states first in --weights"
+        )
     ions = sum(sample.ion(added) is not None for added in (-1, 1))
     if setting.n_centred and setting.states and ions < min(2, setting.states - 1):
         raise SettingError(

@@ -1,4 +1,4 @@
-"""The other readings that a manuscript leaves open, each as the declarations that would settle it."""
+"""The other readings that a manuscript leaves open, as the declarations that settle them."""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from typing import NamedTuple
 from derivations.latex.author import assumed, ensembles
 from derivations.latex.author.displays import Read
 from derivations.latex.author.knowledge import Place
-from derivations.latex.author.statements import Understood, bears_on
 from derivations.latex.author.situation import w
+from derivations.latex.author.statements import Understood, bears_on
 from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import (
     COUNTING,
@@ -62,7 +62,8 @@ def in_words(entry: Entry) -> str:
     if not isinstance(x, Assumption):
         return x.latex if isinstance(x, Condition) else str(x)
     if x.word in ("definition", "approximation"):
-        return f"it is meant as {'a definition or hypothesis' if x.word == 'definition' else 'an approximation'}"
+        role = "a definition or hypothesis" if x.word == "definition" else "an approximation"
+        return f"it is meant as {role}"
     if x.value == "any":
         return f"{x.word} is not assumed"
     if x.word in COUNTING:
@@ -82,7 +83,9 @@ def options(read: Read, place: Place, usage: Usage) -> list[Option]:
     """The weakest assumptions first: each alone, then with the physical meaning of bare letters."""
     statements = list(read.statements.values())
     bare = _unique(x for y in statements for x in _of_bare_letters(y, usage))
-    others = _unique(x for y in statements for x in (*_of_omissions(y, usage), *_of_systems(y, usage)))
+    others = _unique(
+        x for y in statements for x in (*_of_omissions(y, usage), *_of_systems(y, usage))
+    )
     doubts = [
         replace(x, is_firm=True)
         for x in usage.doubts
@@ -92,7 +95,13 @@ def options(read: Read, place: Place, usage: Usage) -> list[Option]:
     others = _unique([*rivals, *others, *((x,) for x in doubts)])
     physical = _joined([x for x in bare if x[0].subject != "same-state"])
     together = _joined([(x,) for x in doubts if isinstance(x.declaration, Assumption)])
-    found = [*bare, physical, *others, together, *(_joined([physical, x]) for x in (*others, together))]
+    found = [
+        *bare,
+        physical,
+        *others,
+        together,
+        *(_joined([physical, x]) for x in (*others, together)),
+    ]
     result = [Option(x) for x in _unique(found) if x]
     return [*result, *_of_the_words(read, place)]
 
@@ -109,7 +118,9 @@ def _may_matter(doubt: Entry, understood: Understood) -> bool:
     return doubt.subject not in ("n-centred", "fixed-density")
 
 
-def _unique(groups: "Iterator[tuple[Entry, ...]] | list[tuple[Entry, ...]]") -> list[tuple[Entry, ...]]:
+def _unique(
+    groups: "Iterator[tuple[Entry, ...]] | list[tuple[Entry, ...]]",
+) -> list[tuple[Entry, ...]]:
     return list({tuple(x.declaration for x in group): group for group in groups}.values())
 
 
@@ -137,7 +148,11 @@ def _of_bare_letters(understood: Understood, usage: Usage) -> Iterator[tuple[Ent
     is_mixed = any(assumed.has_free_density(x) and assumed.has_more(x) for x in statements)
     if is_mixed and not usage.is_declared(BARE_DENSITY):
         has_weights = any(assumed.shows_weights(x, situation) for x in statements)
-        yield (_naming(BARE_DENSITY, "ensemble-density" if has_weights else "ground-state-density", usage),)
+        yield (
+            _naming(
+                BARE_DENSITY, "ensemble-density" if has_weights else "ground-state-density", usage
+            ),
+        )
 
 
 def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, ...]]:
@@ -145,7 +160,9 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
     situation = understood.situation
     noticed, own = situation.noticed, situation.own
     statements = [x.statement for x in understood.claims]
-    may_move = "∂" in situation.text and any(assumed.at_fixed_density(x, situation) != x for x in statements)
+    may_move = "∂" in situation.text and any(
+        assumed.at_fixed_density(x, situation) != x for x in statements
+    )
     words = ["fixed-density"] if may_move else []
     if noticed.weights and (situation.has_weights or re.search("[ξζ]", situation.text)):
         words += ["implicit-weights", "no-implicit-weights"]
@@ -153,12 +170,18 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
         words += ["implicit-density", "physical-density"]
     if any(x in own and own[x].is_rival for x in noticed.names):
         words.append("own-definitions")
-    if usage.assumes("fixed-density") and "∂ξ" in situation.text and not usage.is_declared("fixed-density"):
+    if (
+        usage.assumes("fixed-density")
+        and "∂ξ" in situation.text
+        and not usage.is_declared("fixed-density")
+    ):
         yield (assuming("fixed-density", "any"),)
     for word in words:
         if not usage.is_declared(assuming(word).subject):
             yield (assuming(word),)
-    if re.search(r"Φ_|\\mathcal\{E\}_", situation.text) and not usage.may_assume("orbital-optimised"):
+    if re.search(r"Φ_|\\mathcal\{E\}_", situation.text) and not usage.may_assume(
+        "orbital-optimised"
+    ):
         yield (assuming("ensemble-orbitals"),)
         yield assuming("ensemble-orbitals"), assuming("implicit-weights")
     for name in sorted(noticed.names):
@@ -166,7 +189,11 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
         if entry and entry.origin is Origin.TEXT and isinstance(entry.declaration, Naming):
             ours = entry.declaration.meaning.symbol
             if name[:2] in OUR_SYMBOLS and not (ours and our_symbol(ours).head == name.head):
-                yield (replace(entry, declaration=replace(entry.declaration, meaning=MEANINGS["usual"])),)
+                yield (
+                    replace(
+                        entry, declaration=replace(entry.declaration, meaning=MEANINGS["usual"])
+                    ),
+                )
     if situation.setting.dimer:
         first, second = sorted(usage.sites.labels)
         flipped = [OnSites("Δn", first, second), OnSites("n", second), OnSites("Δv", first, second)]
@@ -179,7 +206,9 @@ def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, .
     """What authors assume without saying so, where the statement looks as if it did."""
     setting, text = understood.situation.setting, understood.situation.text
     nodes = [x for claim in understood.claims for x in claim.statement.walk()]
-    numbers = {x for claim in understood.claims for x in ensembles.numbered_weights(claim.statement)}
+    numbers = {
+        x for claim in understood.claims for x in ensembles.numbered_weights(claim.statement)
+    }
     if max(numbers, default=0) and setting.states is None and "Σ" not in text:
         yield (assuming("states", str(max(numbers) + 1)),)
     has_orbitals = any(isinstance(x, Orbital | OrbitalIndex) for x in nodes)
@@ -189,14 +218,24 @@ def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, .
         yield singlet
         if not setting.electrons and not re.search(r"(?<![A-Z])N(?![A-Z])", text):
             yield assuming("electrons", "2"), *singlet
-    for subject, other in (("spin-orbitals", None), ("first-orbital", assuming("first-orbital", "1"))):
+    for subject, other in (
+        ("spin-orbitals", None),
+        ("first-orbital", assuming("first-orbital", "1")),
+    ):
         entry = usage.entries.get(subject)
         if has_orbitals and (entry.origin is Origin.CONVENTION if entry else other is None):
             yield (other or assuming("spatial-orbitals" if entry else "spin-orbitals"),)
-    if not setting.repulsive and any(isinstance(x, Relation) and x.sign in INEQUALITIES for x in nodes):
-        if has_hartree or re.search("[UWJK]|ee|Hx", text):
-            yield (assuming("repulsive"),)
-    if setting.n_centred and not understood.situation.names_an_ion and not usage.is_declared("n-centred"):
+    if (
+        not setting.repulsive
+        and any(isinstance(x, Relation) and x.sign in INEQUALITIES for x in nodes)
+        and (has_hartree or re.search("[UWJK]|ee|Hx", text))
+    ):
+        yield (assuming("repulsive"),)
+    if (
+        setting.n_centred
+        and not understood.situation.names_an_ion
+        and not usage.is_declared("n-centred")
+    ):
         yield assuming("n-centred", "any"), assuming("states", "any")
 
 
@@ -207,7 +246,9 @@ def _of_the_words(read: Read, place: Place) -> Iterator[Option]:
         for name in sorted(situation.noticed.names):
             if (own := situation.own.get(name)) and own.is_doubtful:
                 line = own.place.rpartition(":")[2]
-                words = f"line {line}, which we could not check, does not give {own.written} rightly"
+                words = (
+                    f"line {line}, which we could not check, does not give {own.written} rightly"
+                )
                 yield Option((assuming("definition"),), words)
     if read.may_define or place.redefines or says("cues", "hypothesis", place.lead):
         yield Option((assuming("definition"),))

@@ -36,7 +36,6 @@ from derivations.notation.node import Node
 from derivations.notation.statements import EQUALITIES, Chain, Relation, Statement
 from derivations.notation.variables import Index, Weight, WithWeight
 
-
 _TOTAL = r"d(?:[FTUv]|E(?:\^\{ξ\})?_\{[A-Za-z]|E[_^]\{ξ\}\[)|\{d\}\{dξ|d/dξ"
 """The total derivative of a functional, which follows the density whatever is assumed."""
 _WITH_THE_POTENTIAL = ("H", "V_ext")
@@ -62,11 +61,17 @@ def has_free_density(statement: Statement) -> bool:
 
 
 def has_more(statement: Statement) -> bool:
-    """Whether it depends on the system's potential, or on any potential or state, and not on n alone."""
+    """Whether it depends on a potential or on any state, and not on the density alone."""
     quantities = (x for x in statement.walk() if isinstance(x, Quantity))
-    is_physical = any(x.argument is None and (x.parameters or x.name in _WITH_THE_POTENTIAL) for x in quantities)
+    is_physical = any(
+        x.argument is None and (x.parameters or x.name in _WITH_THE_POTENTIAL) for x in quantities
+    )
     has_energy = any(isinstance(x, Quantity) and x.name in ("E", "E_KS") for x in statement.walk())
-    return is_physical or has_energy or not statement.free.isdisjoint((v, v_ext, Delta_v, any_Psi, any_Phi))
+    return (
+        is_physical
+        or has_energy
+        or not statement.free.isdisjoint((v, v_ext, Delta_v, any_Psi, any_Phi))
+    )
 
 
 def shows_weights(statement: Node, situation: Situation) -> bool:
@@ -87,8 +92,12 @@ def _density_meant(statement: Statement, situation: Situation) -> str:
     if named := usage.meaning(BARE_DENSITY):
         return named.name
     # The dimer's n has been defined as the system's occupation, and no functional takes it here.
-    is_an_occupation = any(x in usage.entries for x in ("n", "Δn")) and TRIAL not in statement.walk()
-    is_an_occupation &= all(x.sign in EQUALITIES for x in statement.walk() if isinstance(x, Relation))
+    is_an_occupation = (
+        any(x in usage.entries for x in ("n", "Δn")) and TRIAL not in statement.walk()
+    )
+    is_an_occupation &= all(
+        x.sign in EQUALITIES for x in statement.walk() if isinstance(x, Relation)
+    )
     if usage.assumes("at-solution") or (situation.setting.dimer and is_an_occupation):
         return "ensemble-density" if shows_weights(statement, situation) else "ground-state-density"
     return ""
@@ -107,10 +116,12 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
         physical = n_ens(weights) if weights else density(Psi(0))
         statement = _at(_at(statement, n, physical), occupation, as_occupation(physical))
     potential = usage.meaning(BARE_POTENTIAL)
-    is_external = usage.assumes("at-solution") or (potential and potential.name == "external-potential")
-    if is_external and BARE_POTENTIAL in situation.noticed.names and v in statement.free:
-        if situation.noticed.physical or named:
-            statement = _at(statement, v, v_ext)
+    is_external = usage.assumes("at-solution") or (
+        potential and potential.name == "external-potential"
+    )
+    is_written = BARE_POTENTIAL in situation.noticed.names and v in statement.free
+    if is_external and is_written and (situation.noticed.physical or named):
+        statement = _at(statement, v, v_ext)
     if usage.assumes("ground-state"):
         statement = _at(_at(statement, xi, ground), w, Number(0))
     if usage.assumes("equal-weights") and setting.states and setting.is_one_sector:
@@ -153,7 +164,10 @@ def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
     physical, trial = n_ens(situation.weights), TRIAL if situation.setting.dimer else n
 
     def freed(y: Node, _: Any) -> Node | None:
-        if isinstance(y, At) and (y.variable, y.value) in ((n, physical), (occupation, as_occupation(physical))):
+        if isinstance(y, At) and (y.variable, y.value) in (
+            (n, physical),
+            (occupation, as_occupation(physical)),
+        ):
             return y.body
         if not isinstance(y, Quantity) or y.kind is Kind.DENSITY:
             return None
@@ -166,4 +180,8 @@ def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
     if body == x.body or not x.body.free.isdisjoint((n, occupation)):
         return None
     slope = Partial(body, x.variable)
-    return At(slope, occupation, as_occupation(physical)) if occupation in body.free else At(slope, n, physical)
+    return (
+        At(slope, occupation, as_occupation(physical))
+        if occupation in body.free
+        else At(slope, n, physical)
+    )

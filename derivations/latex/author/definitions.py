@@ -104,14 +104,18 @@ def _unscripted(side: list[Token]) -> list[Token]:
 
 def _can_be_defined(shape: Shape) -> bool:
     has_power = any(x.side.name == "ABOVE" for x in shape.having(Role.NUMBER))
-    return not has_power and shape.head not in _NEVER_DEFINED and all(x.is_bare for x in shape.after)
+    return (
+        not has_power and shape.head not in _NEVER_DEFINED and all(x.is_bare for x in shape.after)
+    )
 
 
 def is_a_label(shape: Shape) -> bool:
     return not shape.scripts and not shape.after and index_name(shape.item) is not None
 
 
-def usual_value(candidate: Candidate, start: Situation, defined: DefinedSymbols) -> Expression | None:
+def usual_value(
+    candidate: Candidate, start: Situation, defined: DefinedSymbols
+) -> Expression | None:
     """What the symbol is read as so far; None if it is unknown. Any other fault is raised."""
     tokens, problems = with_signs(candidate.tokens, upper=True), []
     whole = [*tokens, *candidate.other]
@@ -121,7 +125,9 @@ def usual_value(candidate: Candidate, start: Situation, defined: DefinedSymbols)
             return read_side(tokens, replace(start, setting=setting, family=family), defined)
         except Unreadable as error:
             problems.append(error)
-    if any(x.cause.startswith("unknown symbol") and x.token.start == tokens[0].start for x in problems):
+    if any(
+        x.cause.startswith("unknown symbol") and x.token.start == tokens[0].start for x in problems
+    ):
         return None
     raise problems[0]
 
@@ -149,11 +155,17 @@ def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) ->
     if shape.head in ("f", "g") and not shape.tags and isinstance(inner, Variable):
         return Standing.NEW  # any kernel, so far
     named = usage.meaning(shape.name)
-    if named and named.symbol and shape.head == "E" and not our_symbol(named.symbol).head == "E":
+    if named and named.symbol and shape.head == "E" and our_symbol(named.symbol).head != "E":
         return Standing.NAMED
-    if shape.name[:2] in _FIRM or isinstance(value, Variable) or isinstance(inner, Variable) and not shape.scripts:
+    if (
+        shape.name[:2] in _FIRM
+        or isinstance(value, Variable)
+        or (isinstance(inner, Variable) and not shape.scripts)
+    ):
         return Standing.FIRM
     meaning = usual_symbols.meaning_of(shape, replace(start, text=""))
-    if meaning is None or (meaning.symbol and our_symbol(meaning.symbol).name[:2] == shape.name[:2]):
+    if meaning is None or (
+        meaning.symbol and our_symbol(meaning.symbol).name[:2] == shape.name[:2]
+    ):
         return Standing.OURS
     return Standing.NAMED if usage.meaning(shape.name) else Standing.USUAL

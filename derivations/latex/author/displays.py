@@ -11,7 +11,7 @@ from derivations.latex.author.situation import Own
 from derivations.latex.author.statements import Understood
 from derivations.latex.context.compact import as_written, compact
 from derivations.latex.context.declarations import Origin
-from derivations.latex.context.glossary import Entry, Glossary, Usage, assuming
+from derivations.latex.context.glossary import Entry, Usage, assuming
 from derivations.latex.context.outside import surely_outside
 from derivations.latex.context.survey import OUR_SYMBOLS
 from derivations.latex.meaning.claims import Claim
@@ -74,9 +74,7 @@ def read_display(
                 if is_last_round:
                     read.problem = read.problem or getattr(error, "error", error)
                     knowledge = error.knowledge if isinstance(error, Unsettled) else knowledge
-            if new := knowledge.entries[len(before.entries) :]:
-                merged = Glossary([*usage.entries.values(), *new]).at(place.formula.place)
-                usage = replace(merged, doubts=usage.doubts)
+            usage = usage.merged(knowledge.entries[len(before.entries) :])
         if is_last_round:
             break
         waiting, is_last_round = failed, len(failed) == len(waiting)
@@ -88,14 +86,18 @@ def read_display(
     return reads, knowledge
 
 
-def _statements(numbered: Numbered, place: Place, usage: Usage, knowledge: Knowledge) -> list[Portion]:
+def _statements(
+    numbered: Numbered, place: Place, usage: Usage, knowledge: Knowledge
+) -> list[Portion]:
     """Its portions. A "where X = ..." that layout took for a condition is one too, if X is new."""
     found, situation = [], place.situation(usage, knowledge)
     for portion in () if numbered.problem else numbered.portions:
         own = []
         for condition in portion.conditions:
             for x in definitions.candidates(condition, situation)[:1]:
-                is_symbol = not definitions.is_a_label(x.shape) and any(y.kind == "LETTER" for y in x.other)
+                is_symbol = not definitions.is_a_label(x.shape) and any(
+                    y.kind == "LETTER" for y in x.other
+                )
                 with suppress(Unreadable):
                     standing = definitions.standing(x, situation, knowledge.defined)
                     is_free = standing not in (definitions.Standing.FIRM, definitions.Standing.OWN)
@@ -120,27 +122,44 @@ def _read(
         stop = place.survey.end_of_section(place.sentence)
         knowledge = replace(knowledge, entries=(*knowledge.entries, replace(entry, stop=stop)))
     if usage.assumes("approximation"):
-        tokens = [x.becomes("RELATION", "≈") if x.text == "=" and not depth else x for x, depth in zip(tokens, depths(tokens), strict=True)]
-    outcome = Equation(tokens, portion.conditions, place, usage, knowledge, None, portion.explains).read()
+        tokens = [
+            x.becomes("RELATION", "≈") if x.text == "=" and not depth else x
+            for x, depth in zip(tokens, depths(tokens), strict=True)
+        ]
+    outcome = Equation(
+        tokens, portion.conditions, place, usage, knowledge, None, portion.explains
+    ).read()
     if outcome.understood:
         outcome.understood.claims[0].notes.extend(portion.notes)
         read.statements[k] = outcome.understood
-    if outcome.understood and "states" not in usage.entries and uses_one_weight(tokens):
-        if outcome.understood.situation.setting.states == 2 and not outcome.understood.situation.family:
-            two = replace(assuming("states", "2"), place=tokens[0].place, start=place.formula.place)
-            outcome = replace(outcome, knowledge=replace(outcome.knowledge, entries=(*outcome.knowledge.entries, two)))
     read.may_define |= outcome.may_define
     read.has_a_rival |= outcome.has_a_rival
+    situation = outcome.understood and outcome.understood.situation
+    has_two_states = situation and situation.setting.states == 2 and not situation.family
+    if has_two_states and "states" not in usage.entries and uses_one_weight(tokens):
+        two = replace(assuming("states", "2"), place=tokens[0].place, start=place.formula.place)
+        return replace(outcome.knowledge, entries=(*outcome.knowledge.entries, two))
     return outcome.knowledge
 
 
-def _without_its_symbol(portion: Portion, place: Place, usage: Usage, knowledge: Knowledge) -> Knowledge:
+def _without_its_symbol(
+    portion: Portion, place: Place, usage: Usage, knowledge: Knowledge
+) -> Knowledge:
     """What a formula outside the theory defines is outside it too."""
     situation = place.situation(usage, knowledge)
     for x in definitions.candidates(portion.tokens, situation)[:1]:
         is_ours = x.shape.name[:2] in OUR_SYMBOLS or usage.meaning(x.shape.name)
         standing = definitions.standing(x, situation, knowledge.defined)
-        if standing is definitions.Standing.NEW and not is_ours and not definitions.is_a_label(x.shape):
-            own = Own(x.shape.written, x.tokens[0].place, problem="its definition has no meaning on a finite space", is_outside=True)
+        if (
+            standing is definitions.Standing.NEW
+            and not is_ours
+            and not definitions.is_a_label(x.shape)
+        ):
+            own = Own(
+                x.shape.written,
+                x.tokens[0].place,
+                problem="its definition has no meaning on a finite space",
+                is_outside=True,
+            )
             return knowledge.with_own(x.shape.name, own)
     return knowledge

@@ -19,7 +19,15 @@ from derivations.notation import (
     cation,
     xi,
 )
-from derivations.notation.algebra import DensityOf, IndexSum, Negative, Product, Quotient, Sum, Value
+from derivations.notation.algebra import (
+    DensityOf,
+    IndexSum,
+    Negative,
+    Product,
+    Quotient,
+    Sum,
+    Value,
+)
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity
 from derivations.notation.operators import Outer
@@ -103,13 +111,15 @@ def _keeps_the_electrons(coefficients: dict[Expression, Expression]) -> bool:
 
 
 def ensemble_of(body: Expression, latex: str) -> Ensemble | None:
-    """The ensemble that has `body` as its energy or density. One weight is the Parameter w there."""
+    """The ensemble that has `body` as its energy or density. A lone weight is w there."""
     coefficients = _coefficients(body)
     if not coefficients or body.free.isdisjoint((xi, w)):
         return None
     ions = [x for x in coefficients if isinstance(x, Ion)]
     if any(not isinstance(x, Level | Ion) for x in coefficients):
-        counts = any(isinstance(x, Quantity) and x.name == "N" and x.parameters for x in body.walk())
+        counts = any(
+            isinstance(x, Quantity) and x.name == "N" and x.parameters for x in body.walk()
+        )
         return Ensemble(is_n_centred=counts or bool(ions))
     levels = sorted(x.number for x in coefficients if isinstance(x, Level))
     if w not in body.free:
@@ -129,7 +139,9 @@ def ensemble_of(body: Expression, latex: str) -> Ensemble | None:
 
 def _family(latex: str, coefficients: dict[Expression, Expression]) -> Family:
     if not any(isinstance(x, Ion) for x in coefficients):
-        excited = [coefficients[Level(k)] for k in range(1, 1 + max(x.number for x in coefficients))]
+        excited = [
+            coefficients[Level(k)] for k in range(1, 1 + max(x.number for x in coefficients))
+        ]
         return Family(latex, WeightTuple(*excited), Setting(states=len(excited) + 1))
     weights: Expression = xi
     for ion in (cation, anion):
@@ -150,12 +162,16 @@ def equal_weights(text: str, latex: str) -> Family | None:
 
 def numbered_weights(x: Expression) -> set[int]:
     """The states whose weights are written out."""
-    return {y.index.number for y in x.walk() if isinstance(y, Weight) and isinstance(y.index, Level)}
+    return {
+        y.index.number for y in x.walk() if isinstance(y, Weight) and isinstance(y.index, Level)
+    }
 
 
 def unreadable(tokens: list[Token], latex: str) -> Ensemble | None:
     """A sum of levels whose coefficients we cannot read, such as those with multiplicities."""
     text = compact(tokens)
-    is_of_levels = len(re.findall(r"E(?:_|\^\{\()", text)) > 1 and "[" not in text and "∂" not in text
+    is_of_levels = (
+        len(re.findall(r"E(?:_|\^\{\()", text)) > 1 and "[" not in text and "∂" not in text
+    )
     has_sizes = re.search(r"[gM]_\{|(?<![{A-Za-z])[gM](?![a-z])", text)
     return Ensemble(family=Family(latex, None)) if is_of_levels and has_sizes else None

@@ -1,29 +1,27 @@
-"""One equation of a manuscript, as a definition or as a claim, and what it adds to what is known."""
+"""One equation of a manuscript, as a definition or as a claim."""
 
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from derivations.latex.author import definitions, ensembles, settings
+from derivations.latex.author import definitions, ensembles
 from derivations.latex.author.definitions import Candidate, Standing
 from derivations.latex.author.knowledge import Knowledge, Place
+from derivations.latex.author.mixtures import Mixture
 from derivations.latex.author.recognition import are_alike
-from derivations.latex.author.situation import Own, Situation, w
+from derivations.latex.author.situation import Own, Situation
 from derivations.latex.author.statements import Understood, read_side, read_statement
-from derivations.latex.context.compact import as_written, compact
-from derivations.latex.context.declarations import Assumption, Condition, Family, Origin
-from derivations.latex.context.glossary import Entry, Glossary, Usage, assuming
-from derivations.latex.context.shapes import TAGS, Role
+from derivations.latex.context.compact import compact
+from derivations.latex.context.glossary import Usage, assuming
+from derivations.latex.context.shapes import Role
 from derivations.latex.context.survey import OUR_SYMBOLS
 from derivations.latex.meaning.claims import Claim
 from derivations.latex.meaning.defined import DefinedSymbols
-from derivations.latex.syntax.signs import with_ion_labels
-from derivations.latex.syntax.spelling import spell
-from derivations.latex.tex.tokens import Token, Unreadable, tokenize
-from derivations.notation import Setting, WeightTuple, xi
+from derivations.latex.syntax.brackets import depths
+from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import xi
 from derivations.notation.statements import Chain, Relation
 
-_OF_AN_ENSEMBLE = ("E", r"\mathcal{E}", "n", r"\hat{\Gamma}", r"\hat{D}", r"\Gamma", r"\hat{n}")
 _NUMBER = re.compile(r"[-+]?(?:[0-9./…,]|frac|[{}])+")
 _LIKE_A_RESULT = re.compile(
     r"^(?:[-+0-9./()\[\]|{}^,ξαNn]|frac)*$|(?<![a-z\\{])t(?![a-z])|U(?![_^\[(])|Δ[vn]|\^\{(?:1/2|frac)|[JK]_|Σ.*frac"
@@ -75,8 +73,10 @@ class Equation:
 
     def read(self) -> Outcome:
         found = definitions.candidates(self.tokens, self.situation)
-        equation = next(filter(None, map(self._with_its_ensemble, found[:1])), self)
-        return equation._read(found, is_of_an_ensemble=equation is not self)
+        mixture = Mixture(self.place, self.usage, self.knowledge, self.declared_at)
+        if found and (after := mixture.after(found[0])):
+            return replace(self, usage=after[0], knowledge=after[1])._claim()
+        return self._read(found)
 
     def if_new(self) -> Knowledge:
         """What is known with this definition, if it can be read and its symbol is free."""
@@ -87,10 +87,10 @@ class Equation:
                     return self._defined(x).knowledge
         return self.knowledge
 
-    def _read(self, found: list[Candidate], *, is_of_an_ensemble: bool) -> Outcome:
-        if is_of_an_ensemble:
-            return self._claim()
-        judged = [(x, definitions.standing(x, self.situation, self.knowledge.defined)) for x in found]
+    def _read(self, found: list[Candidate]) -> Outcome:
+        judged = [
+            (x, definitions.standing(x, self.situation, self.knowledge.defined)) for x in found
+        ]
         for candidate, standing in judged:
             if outcome := self._as_definition(candidate, standing):
                 return outcome
@@ -105,7 +105,9 @@ class Equation:
         is_explicit = any(x.text in definitions.EXPLICIT for x in self.tokens)
         if not self.is_display and not is_explicit:
             return Outcome(None, self.knowledge)
-        understood = read_statement(self.tokens, self.conditions, self.situation, self.knowledge.defined)
+        understood = read_statement(
+            self.tokens, self.conditions, self.situation, self.knowledge.defined
+        )
         if self.usage.assumes("definition"):
             understood = replace(understood, claims=[posited(x) for x in understood.claims])
         return Outcome(understood, replace(self.knowledge, defined=understood.defined))
@@ -118,10 +120,10 @@ class Equation:
         if standing is Standing.FIRM or (standing is Standing.OWN and not candidate.is_explicit):
             is_anew = standing is Standing.OWN and self.usage.assumes("definition")
             return self._defined(candidate) if is_anew else None
-        if standing is Standing.OURS and not own and candidate.relation != "≡":
-            if self.usage.assumes("definition") or self.declared_at:
-                return self._defined(candidate, is_rival=not candidate.is_explicit)
-        if candidate.is_explicit or self.usage.assumes("definition") or self.declared_at:
+        is_declared = self.usage.assumes("definition") or self.declared_at
+        if standing is Standing.OURS and is_declared and not own:
+            return self._defined(candidate, is_rival=not candidate.is_explicit)
+        if candidate.is_explicit or is_declared:
             return self._defined(candidate)
         if standing is Standing.OURS:
             return None
@@ -131,9 +133,15 @@ class Equation:
         if standing is Standing.NAMED:
             return None
         if standing is Standing.USUAL:
-            is_own = is_first and (place.defines or candidate.relation == "≡" or not place.has_words)
+            is_own = is_first and (
+                place.defines or candidate.relation == "≡" or not place.has_words
+            )
             is_own &= candidate.is_left or candidate.relation == "≡"
-            return self._defined(candidate) if is_own and (place.has_words or candidate.relation == "≡") else None
+            return (
+                self._defined(candidate)
+                if is_own and (place.has_words or candidate.relation == "≡")
+                else None
+            )
         if place.defines or candidate.relation == "≡" or (self.explains and is_first):
             return self._defined(candidate)
         if definitions.is_a_label(shape):
@@ -160,7 +168,13 @@ class Equation:
         try:
             outcome = self._defined(candidate)
         except Unsettled:
-            if standing is Standing.NAMED or shape.head in ("H", r"\hat{H}", r"\hat{V}", r"\hat{v}", r"\hat{U}"):
+            if standing is Standing.NAMED or shape.head in (
+                "H",
+                r"\hat{H}",
+                r"\hat{V}",
+                r"\hat{v}",
+                r"\hat{U}",
+            ):
                 return None
             raise
         return Outcome(None, self.knowledge) if self._is_usual(candidate, outcome) else outcome
@@ -184,12 +198,16 @@ class Equation:
         knowledge = self.knowledge.with_own(name, own)
         usage = self.usage.with_entries(assuming("own-definitions")) if is_rival else self.usage
         situation = replace(self.place.situation(usage, knowledge), is_definition=True)
-        tokens = candidate.defining(self.tokens) if self.is_display else candidate.alone
-        defined = knowledge.defined
+        whole = candidate.defining(self.tokens)
+        is_chain = (
+            sum(x.kind == "RELATION" and not y for x, y in zip(whole, depths(whole), strict=True))
+            > 1
+        )
         try:
-            understood = read_statement(tokens, self.conditions, situation, defined)
+            tokens = candidate.alone if is_chain else whole
+            understood = read_statement(tokens, self.conditions, situation, knowledge.defined)
         except Unreadable as error:
-            raise Unsettled(error, self._after_a_failure(candidate, situation, error)) from None
+            raise Unsettled(error, self._after_a_failure(candidate, error)) from None
         bodies = understood.situation.noticed.defined
         if not bodies:  # one of the paper's symbols, whose definition is checked
             is_open = self.place.has_words and self.place.introduces(candidate.shape)
@@ -201,30 +219,42 @@ class Equation:
         is_coupled_only = candidate.shape.having(Role.COUPLING) and name[:2] in OUR_SYMBOLS
         knowledge = self.knowledge if is_coupled_only else knowledge.with_own(name, own)
         entries = (replace(assuming("own-definitions"), start=self.place.formula.place),)
-        more = entries if is_rival and (self.declared_at or self.usage.assumes("definition")) else ()
-        return Outcome(understood, replace(knowledge, defined=defined, entries=knowledge.entries + more))
+        more = (
+            entries if is_rival and (self.declared_at or self.usage.assumes("definition")) else ()
+        )
+        known = replace(knowledge, defined=defined, entries=knowledge.entries + more)
+        if is_chain and self.is_display:  # its other links are claims
+            try:
+                claiming = replace(situation, is_definition=False)
+                understood = read_statement(
+                    whole, self.conditions, claiming, self.knowledge.defined
+                )
+            except Unreadable as error:
+                raise Unsettled(error, known) from None
+        return Outcome(understood, known)
 
     def _with_the_functional(self, candidate: Candidate, understood: Understood) -> DefinedSymbols:
         """T_c = T - T_s, with no argument written, defines T_c[n] too."""
         situation = understood.situation
-        if situation.noticed.density and not situation.is_functional and not situation.noticed.physical:
+        if (
+            situation.noticed.density
+            and not situation.is_functional
+            and not situation.noticed.physical
+        ):
             with suppress(Unreadable):
                 functional = replace(situation, is_functional=True)
                 return read_statement(candidate.alone, [], functional, understood.defined).defined
         return understood.defined
 
-    def _after_a_failure(self, candidate: Candidate, situation: Situation, error: Unreadable) -> Knowledge:
-        """A further link of the chain may be what failed. Otherwise the symbol is now unknown."""
+    def _after_a_failure(self, candidate: Candidate, error: Unreadable) -> Knowledge:
+        """The symbol is now unknown, whatever it meant before, unless it is one of ours."""
         name, own = candidate.shape.name, self._own(candidate)
-        with suppress(Unreadable):
-            alone = read_statement(candidate.alone, self.conditions, situation, self.knowledge.defined)
-            if alone.situation.noticed.defined:
-                known = replace(self.knowledge, own=situation.own)
-                return replace(known, defined=alone.defined)
         if name[:2] in OUR_SYMBOLS:
             return self.knowledge
         outside = getattr(error, "is_outside", False)
-        return self.knowledge.with_own(name, replace(own, problem="its definition is unread", is_outside=outside))
+        return self.knowledge.with_own(
+            name, replace(own, problem="its definition is unread", is_outside=outside)
+        )
 
     def _doubtful(self, candidate: Candidate) -> Unreadable:
         """A result about a symbol that only words define. It is used, but refutes nothing."""
@@ -241,22 +271,29 @@ class Equation:
         name = candidate.shape.name
         if name not in knowledge.own:
             return error
-        return Unsettled(error, knowledge.with_own(name, replace(knowledge.own[name], is_doubtful=True)))
+        return Unsettled(
+            error, knowledge.with_own(name, replace(knowledge.own[name], is_doubtful=True))
+        )
 
     def _may_differ(self, candidate: Candidate, standing: Standing) -> bool:
         """Whether this may be the author's own definition of a symbol that has a usual meaning."""
         place = self.place
         if standing not in (Standing.USUAL, Standing.NAMED, Standing.OURS) or not place.has_words:
             return False
-        if candidate.shape.name in self.knowledge.own or _NUMBER.fullmatch(compact(candidate.other)):
+        if candidate.shape.name in self.knowledge.own or _NUMBER.fullmatch(
+            compact(candidate.other)
+        ):
             return False
         return place.defines or (place.introduces(candidate.shape) and not place.derives)
 
     def _builds_on_a_variant(self, outcome: Outcome) -> bool:
-        """Whether a definition uses the author's own Hartree energy, say, and so differs from ours."""
+        """Whether a definition uses the author's ensemble Hartree energy, which is not ours."""
         names = outcome.understood.situation.noticed.names if outcome.understood else set()
         own = self.knowledge.own
-        return any(x in own and not own[x].is_rival and x.tags == ("h",) and own[x].has_weights for x in names)
+        return any(
+            x in own and not own[x].is_rival and x.tags == ("h",) and own[x].has_weights
+            for x in names
+        )
 
     def _with_a_rival(self, candidate: Candidate) -> Outcome:
         """The usual meaning stays, and the author's is kept for another reading."""
@@ -271,79 +308,6 @@ class Equation:
         if not rival or self._is_usual(candidate, rival):
             return outcome
         return replace(outcome, knowledge=rival.knowledge, has_a_rival=True)
-
-    # Ensembles
-
-    def _with_its_ensemble(self, candidate: Candidate) -> "Equation | None":
-        """This equation under the ensemble that it defines, if it defines one."""
-        shape, place = candidate.shape, self.place
-        named = self.usage.meaning(shape.name)
-        has_weights = shape.having(Role.WEIGHTS) or shape.tags == ("ens",)
-        is_whole = has_weights or (named and named.name.startswith("ensemble"))
-        tags = [x for x in shape.tags if x != "ens"]
-        if shape.head not in _OF_AN_ENSEMBLE or not is_whole or shape.name.labels:
-            return None
-        if len(tags) > 1 or any(x in TAGS for x in tags):
-            return None
-        is_triplet = bool(re.search(r"[En](?:\^\{[^{}]*\})?_\{T(?:_\{1\})?\}", compact(candidate.other)))
-        usage = self.usage.with_entries(assuming("triplet")) if is_triplet else self.usage
-        situation = replace(self.place.situation(usage, self.knowledge), setting=Setting())
-        if settings.uses_one_weight(candidate.other):
-            situation = replace(situation, family=Family("", WeightTuple(w)))
-        elif place.survey.has_prose is False and not self.declared_at and "Σ" not in compact(candidate.other):
-            return None
-        try:
-            body = read_side(candidate.other, situation, self.knowledge.defined)
-        except Unreadable:
-            body = None
-        latex = f"{shape.written} := {as_written(candidate.other)}"
-        ensemble = ensembles.ensemble_of(body, latex) if body else ensembles.unreadable(candidate.other, latex)
-        if not ensemble or not self._is_new(ensemble, tags):
-            return None
-        entries = self._entries(ensemble, "".join(tags), is_triplet, candidate.tokens[0])
-        last = self.knowledge.ensemble if tags else (place.sentence.section, _kind(ensemble))
-        knowledge = replace(self.knowledge, entries=(*self.knowledge.entries, *entries), ensemble=last)
-        merged = Glossary([*self.usage.entries.values(), *entries]).at(place.formula.place)
-        return replace(self, usage=replace(merged, doubts=self.usage.doubts), knowledge=knowledge)
-
-    def _is_new(self, ensemble: ensembles.Ensemble, tags: list[str]) -> bool:
-        """A slip in a formula for the ensemble at hand must not become another ensemble."""
-        place, last = self.place, self.knowledge.ensemble
-        if self.declared_at or (tags and not self.usage.family(tags[0])):
-            return True
-        if tags or last is None:
-            return not tags
-        section, kind = last
-        if kind == _kind(ensemble):
-            is_anew = place.defines and section != place.sentence.section
-            return is_anew or (ensemble.family is None and ensemble.states is None)
-        is_announced = self.usage.may_assume("states") or ensemble.states is None or ensemble.is_n_centred
-        return place.defines or (bool(is_announced) and (place.has_words or not ensemble.family))
-
-    def _entries(self, ensemble: ensembles.Ensemble, tag: str, is_triplet: bool, token: Token) -> list[Entry]:
-        start = 0 if self.declared_at and not self.place.start else self.place.formula.place
-        origin = Origin.DECLARATION if self.declared_at and tag else Origin.TEXT
-        entry = Entry(None, Assumption("states"), origin, self.declared_at or token.place, start)
-        if is_triplet:
-            stop = self.place.survey.end_of_section(self.place.sentence)
-            return [replace(entry, subject="triplet", declaration=Assumption("triplet"), stop=stop)]
-        family = ensemble.family or (tag and ensemble.states == 2 and Family(tag, WeightTuple(w), Setting(states=2)))
-        if tag:
-            return [replace(entry, subject=("ensemble", tag), declaration=family)] if family else []
-        found = [replace(entry, subject=x.subject, declaration=x) for x in ensemble.assumptions()]
-        found.append(replace(entry, subject=("ensemble", ""), declaration=family or Assumption("family", "any")))
-        for sign in "+-":
-            latex = rf"\xi_{sign}=0"
-            is_absent = ensemble.absent and (ensemble.absent.added > 0) == (sign == "+")
-            tokens = tuple(token.becomes(x.kind, x.text) for x in with_ion_labels(spell(list(tokenize(latex)))))
-            declaration = Condition(latex) if is_absent else Assumption("ion", "any")
-            found.append(replace(entry, subject=("condition", f"ξ_{{{sign}}}"), declaration=declaration, tokens=tokens))
-        return found
-
-
-def _kind(ensemble: ensembles.Ensemble) -> object:
-    family = ensemble.family
-    return (family.setting.states, family.setting.n_centred) if family else (ensemble.states, ensemble.is_n_centred)
 
 
 def posited(claim: Claim) -> Claim:

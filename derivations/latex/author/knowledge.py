@@ -77,7 +77,9 @@ class Place:
         """Whether the words beside the formula could be the name of its left side."""
         after = self.sentence.text[self.formula.end :]
         is_named = re.search(r"\b(?:the|an?|its|their|where|with)\b", self.lead)
-        return bool(is_named or re.match(r",? (?:which )?(?:is|are) (?:called |known as )?the\b", after))
+        return bool(
+            is_named or re.match(r",? (?:which )?(?:is|are) (?:called |known as )?the\b", after)
+        )
 
     @staticmethod
     def _last_clause(lead: str) -> str:

@@ -31,7 +31,9 @@ class Manuscript:
             start = passage[0].first
             self._read([Place(survey, x, y, start) for y in passage for x in y.formulas])
         for entry, problem in self._declared.items():
-            raise ManuscriptError(f"{entry.place}: {problem.cause if problem else 'it is never reached'}")
+            raise ManuscriptError(
+                f"{entry.place}: {problem.cause if problem else 'it is never reached'}"
+            )
 
     @property
     def glossary(self) -> Glossary:
@@ -39,9 +41,13 @@ class Manuscript:
 
     def _read(self, places: list[Place]) -> None:
         """What explains a display is taken in first, and what fails is tried again."""
-        waiting = [x for x in places if x.formula.is_display or any(y in x.formula.text for y in _RELATES)]
+        waiting = [
+            x for x in places if x.formula.is_display or any(y in x.formula.text for y in _RELATES)
+        ]
         first_display = next((x.formula.place for x in places if x.formula.is_display), None)
-        waiting.sort(key=lambda x: x.formula.is_display or not self._may_come_first(x, first_display))
+        waiting.sort(
+            key=lambda x: x.formula.is_display or not self._may_come_first(x, first_display)
+        )
         done: dict[Formula, list[tuple[Reading, Read, Place]]] = {}
         is_last_round = len(waiting) == 1
         while waiting:
@@ -49,7 +55,10 @@ class Manuscript:
             for place in waiting:
                 self._take_declarations(place)
                 usage = self.glossary.at(place.formula.place)
-                found = numbered_in(place.formula.block, self.survey.renaming(place.formula.place, place.formula.tokens))
+                found = numbered_in(
+                    place.formula.block,
+                    self.survey.renaming(place.formula.place, place.formula.tokens),
+                )
                 reads, knowledge = read_display(found, place, usage, self.knowledge)
                 if not is_last_round and any(x.problem for x in reads):
                     failed.append(place)
@@ -87,7 +96,10 @@ class Manuscript:
                 self._declared[entry] = error
                 continue
             before = self.knowledge
-            if (knowledge.defined.count, knowledge.entries) == (before.defined.count, before.entries):
+            if (knowledge.defined.count, knowledge.entries) == (
+                before.defined.count,
+                before.entries,
+            ):
                 raise ManuscriptError(
                     f"{entry.place}: this defines no new symbol with :=; to give one of the "
                     "paper's symbols another meaning, declare that under [meanings] or [symbols]"
@@ -95,7 +107,9 @@ class Manuscript:
             self.knowledge = knowledge
             del self._declared[entry]
 
-    def _readings(self, reads: list[Read], place: Place, usage: Usage) -> list[tuple[Reading, Read, Place]]:
+    def _readings(
+        self, reads: list[Read], place: Place, usage: Usage
+    ) -> list[tuple[Reading, Read, Place]]:
         block, parts = place.formula.block, []
         if len(reads) == 1 and sum(x.is_part for x in block.rows) > 1:
             rename = self.survey.renaming(place.formula.place, place.formula.tokens)
@@ -103,14 +117,16 @@ class Manuscript:
             apart, _ = read_display(own, place, usage, self.knowledge)
             parts = reports.readings(apart, place, usage, self.knowledge) if len(own) > 1 else []
         found = reports.readings(reads, place, usage, self.knowledge, has_parts=bool(parts))
-        return [(replace(x, parts=tuple(parts)), y, place) for x, y in zip(found, reads, strict=True)]
+        return [
+            (replace(x, parts=tuple(parts)), y, place) for x, y in zip(found, reads, strict=True)
+        ]
 
 
 def _passages(sentences: list[Sentence]) -> Iterator[list[Sentence]]:
     """Each sentence, with a following one such as "Here, X is ..." if it has a display."""
     passage: list[Sentence] = []
     for sentence in sentences:
-        has_display = passage and any(x.is_display for x in passage[-1].formulas)
+        has_display = passage and passage[-1].has_display
         if passage and not (has_display and sentence.explains):
             yield passage
             passage = []
@@ -122,9 +138,16 @@ def _lettered(block: Block) -> Block:
     """A group of sub-equations with each under its own number, as in 3a."""
     letters = (x * k for k in count(1) for x in ascii_lowercase)
     rows, last = [], None
-    for row in reversed([replace(x, number=x.tag or (f"{block.number}{next(letters)}" if x.is_part else None)) for x in block.rows]):
+    for row in reversed(
+        [
+            replace(x, number=x.tag or (f"{block.number}{next(letters)}" if x.is_part else None))
+            for x in block.rows
+        ]
+    ):
         last = row.number or last  # a row without a number goes by the next
         rows.append(replace(row, number=last))
     rows.reverse()
     highest = next((x.number for x in reversed(rows) if x.number), block.number)
-    return replace(block, rows=[replace(x, number=x.number or highest) for x in rows], number=None, label=None)
+    return replace(
+        block, rows=[replace(x, number=x.number or highest) for x in rows], number=None, label=None
+    )

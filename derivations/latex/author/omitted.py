@@ -5,27 +5,21 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import product
 
 from derivations.latex.author import usual_symbols
 from derivations.latex.author.recognition import recognised
 from derivations.latex.author.situation import Situation
+from derivations.latex.author.stock_forms import carried_out, stock_forms
 from derivations.latex.author.translation import MEMBER, Translator
 from derivations.latex.author.trees import letter
-from derivations.latex.context.stock import MEANINGS
-from derivations.latex.meaning.claims import read_claims
-from derivations.latex.meaning.defined import DefinedSymbols, Pattern
+from derivations.latex.meaning.defined import Pattern
 from derivations.latex.meaning.expressions import ExpressionReader
 from derivations.latex.meaning.occupations import TRIAL
 from derivations.latex.meaning.protocol import Items
-from derivations.latex.meaning.scope import Conventions, Dialect
+from derivations.latex.meaning.scope import Dialect
 from derivations.latex.meaning.symbols import Symbol
-from derivations.latex.syntax.bras import with_bras
-from derivations.latex.syntax.signs import with_ion_labels
-from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.syntax.tree import Related
-from derivations.latex.tex.tokens import tokenize
 from derivations.notation import (
     Expression,
     Kind,
@@ -46,7 +40,17 @@ from derivations.notation.variables import Level, Member, Variable
 _STATES = (r"\Psi", r"\Phi")
 _PHYSICAL = ("E", "n", r"\Psi", r"\hat{H}", r"\hat{\Gamma}", r"\Gamma", r"\chi")
 """Without a tag, a coupling or a density, these belong to the physical system."""
-_NEVER_COMPLETED = ("N", "t", r"\xi", r"\zeta", r"\alpha", r"\delta", r"\pi", r"\hat{T}", r"\hat{W}")
+_NEVER_COMPLETED = (
+    "N",
+    "t",
+    r"\xi",
+    r"\zeta",
+    r"\alpha",
+    r"\delta",
+    r"\pi",
+    r"\hat{T}",
+    r"\hat{W}",
+)
 _OF_THE_KS_SYSTEM = (*usual_symbols.OF_ORBITALS, r"\Phi", r"\mathcal{E}")
 _EIGENVALUES = {"E": r"\check{E}", r"\mathcal{E}": r"\check{\mathcal{E}}"}
 
@@ -62,17 +66,6 @@ class AuthorsDialect(Dialect):
         return _Reader(usual.context, usual.defined, situation=self.situation)
 
 
-@cache
-def _stock(head: str) -> DefinedSymbols:
-    """The forms of the meaning that this letter stands for, if it is such a letter."""
-    defined = DefinedSymbols()
-    meaning = next((x for x in MEANINGS.values() if usual_symbols.stock_head(x) == head), None)
-    for form in meaning.forms if meaning else ():
-        first, *rest = with_ion_labels(with_bras(fuse(spell(list(tokenize(form))))))
-        read_claims([first.becomes("LETTER", head), *rest], [], defined, Conventions())
-    return defined
-
-
 def _having(symbol: Symbol, *kinds: Kind) -> list[Expression]:
     return [x for x in symbol.parameters if x.kind in kinds]
 
@@ -84,7 +77,9 @@ def _with_head(symbol: Symbol, head: str, below: str = "") -> Symbol:
 
 def _with(symbol: Symbol, *more: Expression | None) -> Symbol:
     order = {Kind.WEIGHTS: 0, Kind.SCALAR: 1, Kind.ZERO: 1}
-    parameters = sorted((*symbol.parameters, *filter(None, more)), key=lambda x: order.get(x.kind, 2))
+    parameters = sorted(
+        (*symbol.parameters, *filter(None, more)), key=lambda x: order.get(x.kind, 2)
+    )
     return replace(symbol, parameters=parameters)
 
 
@@ -100,15 +95,17 @@ class _Reader(ExpressionReader):
             return Member(*symbol.parameters) if _having(symbol, Kind.INDEX) else None
         if head.removeprefix(r"\mathbf{").rstrip("}") in _NEVER_COMPLETED:
             return super().lookup(symbol, argument, items)
-        stock = _stock(head)
+        stock = stock_forms(head)
         if stock.count:
             return replace(self, defined=stock)._defined(symbol, argument, items, (None, ONE))
         if symbol.added is not None and not self.theirs(symbol, argument, deque(items)):
             symbol = symbol.without_electrons()
-        if head in _PHYSICAL and not (below or above or argument) and self.defined.forms(head):
-            # The author's H[n] is not what a plain H lacks its argument for.
-            if value := self.theirs(symbol, None, items) or self._tried(symbol, None):
-                return value
+        # A plain H stays ours, and does not become the author's H[n] with its argument left out.
+        is_plain = (
+            head in _PHYSICAL and not (below or above or argument) and self.defined.forms(head)
+        )
+        if is_plain and (value := self.theirs(symbol, None, items) or self._tried(symbol, None)):
+            return value
         return (
             self._defined(symbol, argument, items, (None,))
             or self._usual(symbol, argument)
@@ -119,7 +116,11 @@ class _Reader(ExpressionReader):
         """The weights and the density that were supplied in the body are parameters too."""
         situation, symbol = self.situation, pattern.symbol
         argument, body = pattern.argument, recognised(body)
-        if situation.noticed.hidden_weights and xi in body.free and not _having(symbol, Kind.WEIGHTS):
+        if (
+            situation.noticed.hidden_weights
+            and xi in body.free
+            and not _having(symbol, Kind.WEIGHTS)
+        ):
             symbol = _with(symbol, xi)
         arguments = [argument]
         if argument is None and not body.free.isdisjoint((n, occupation)):
@@ -173,7 +174,9 @@ class _Reader(ExpressionReader):
         weights = given[0] if given else self._weights(symbol, argument)
         added = [None] if given else [None, weights][:: 1 if weights == ground else -1]
         supplied = self._density(symbol, weights)
-        arguments = [argument] if argument else [None, supplied][:: -1 if supplied in (n, TRIAL) else 1]
+        arguments = (
+            [argument] if argument else [None, supplied][:: -1 if supplied in (n, TRIAL) else 1]
+        )
         if _having(symbol, Kind.SCALAR, Kind.ZERO):
             couplings = (None,)
         for coupling, own_argument, own_weights in product(couplings, arguments, added):
@@ -182,8 +185,13 @@ class _Reader(ExpressionReader):
     def _noting(
         self, value: Expression, written: Symbol, read: Symbol, argument: Expression | None
     ) -> Expression:
-        noticed, is_completed = self.situation.noticed, len(read.parameters) > len(written.parameters)
-        noticed.weights |= not _having(written, Kind.WEIGHTS) and (argument is None or written.key[1] != "h")
+        noticed, is_completed = (
+            self.situation.noticed,
+            len(read.parameters) > len(written.parameters),
+        )
+        noticed.weights |= not _having(written, Kind.WEIGHTS) and (
+            argument is None or written.key[1] != "h"
+        )
         noticed.density |= argument is None
         noticed.hidden_weights |= xi in value.free and (is_completed or argument is None)
         return value
@@ -199,8 +207,8 @@ class _Reader(ExpressionReader):
             return None
         for full, own_argument in self._completions(symbol, argument, couplings):
             if value := self.theirs(full, own_argument, items):
-                is_stock = self.defined is _stock(symbol.key[0])
-                value = _carried_out(value) if is_stock else value
+                is_stock = self.defined is stock_forms(symbol.key[0])
+                value = carried_out(value) if is_stock else value
                 return self._noting(value, symbol, full, argument)
         return None
 
@@ -257,13 +265,16 @@ class _Reader(ExpressionReader):
             physical = self._physical(symbol, None)
             is_fixed = physical is None or isinstance(physical, Variable)
             value = None if is_fixed else At(physical, v_ext, potential)
-        self.situation.noticed.physical |= bool(value) and not potential and not isinstance(value, Variable)
+        self.situation.noticed.physical |= (
+            bool(value) and not potential and not isinstance(value, Variable)
+        )
         return value or self.ours(symbol, potential)
 
     def _density_of_a_state(self, symbol: Symbol, argument: Expression | None) -> Expression | None:
-        if len(symbol.parameters) == 1 and not symbol.below and not argument:
-            if not self.situation.has_prose:
-                return self.ours(symbol, None)
+        if len(symbol.parameters) == 1 and not (
+            symbol.below or argument or self.situation.has_prose
+        ):
+            return self.ours(symbol, None)
         state = _with_head(symbol, r"\Phi", "s") if symbol.below else _with_head(symbol, r"\Psi")
         value = self._usual(state, argument)
         return value and density(value)
@@ -289,9 +300,9 @@ class _Reader(ExpressionReader):
                 full, own_argument = symbol, argument
             is_supplied = own_argument in (n, TRIAL) and argument is None
             is_of_a_density = own_argument is None or own_argument.kind is not Kind.POTENTIAL
-            if head in _EIGENVALUES and labels and not full.below and is_of_a_density:
-                if has_coupling or is_supplied:
-                    full = _with_head(full, _EIGENVALUES[head])
+            is_a_level = head in _EIGENVALUES and labels and not full.below
+            if is_a_level and is_of_a_density and (has_coupling or is_supplied):
+                full = _with_head(full, _EIGENVALUES[head])
             if value := self._tried(full, own_argument):
                 if isinstance(value, Quantity) and not value.parameters:
                     return value
@@ -307,8 +318,3 @@ def _lacks_its_density(x: Expression) -> bool:
     if not isinstance(x, Quantity) or x.weights is None or x.index is not None:
         return False
     return x.kind.is_scalar and (*x.form, Slot.DENSITY) in x.letter.forms
-
-
-def _carried_out(x: Expression) -> Expression:
-    """x|_{n=...} with the value put in, where no derivative stands in the way."""
-    return _carried_out(x.body).subs(x.variable, x.value) if isinstance(x, At) else x

@@ -148,7 +148,9 @@ def _usual(manuscript: Manuscript) -> Iterator[Known]:
                 where = shape.item.token.place, _stretch(manuscript, place.formula.place, None)
                 if meaning:
                     line = str(Naming(shape.written, meaning))
-                    yield Known(line, meaning.about, "convention", *where, shape.written, meaning.name)
+                    yield Known(
+                        line, meaning.about, "convention", *where, shape.written, meaning.name
+                    )
                 else:
                     yield Known("", "its usual meaning", "convention", *where, shape.written)
 
@@ -156,9 +158,9 @@ def _usual(manuscript: Manuscript) -> Iterator[Known]:
 def _meaning_of_ours(shape: Shape) -> Meaning | None:
     for meaning in MEANINGS.values():
         ours = our_symbol(meaning.symbol) if meaning.symbol else None
-        if ours and ours.name[:2] == shape.name[:2] and len(ours.scripts) == len(ours.tags):
-            if shape.name.labels in meaning.labels:
-                return meaning
+        is_it = ours and ours.name[:2] == shape.name[:2] and len(ours.scripts) == len(ours.tags)
+        if is_it and shape.name.labels in meaning.labels:
+            return meaning
     return None
 
 
@@ -166,7 +168,10 @@ def _missing(manuscript: Manuscript) -> tuple[Missing, ...]:
     stands_in, alone_in = defaultdict[Name, list[str]](list), defaultdict[Name, list[str]](list)
     written: dict[Name, Shape] = {}
     understood = {
-        name for _, read, _ in manuscript.reads for x in read.statements.values() for name in x.situation.noticed.names
+        name
+        for _, read, _ in manuscript.reads
+        for x in read.statements.values()
+        for name in x.situation.noticed.names
     }
     for reading, read, place in manuscript.reads:
         blamed = read.problem and reports.blamed_symbol(read.problem, place)

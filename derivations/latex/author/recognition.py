@@ -44,7 +44,6 @@ from derivations.notation.letters import LETTERS, Quantity, Slot
 from derivations.notation.operators import Trace
 from derivations.notation.variables import Weight
 
-
 _SUMS = ("E_Hxc", "E_xc", "E_x", "E_c")
 
 
@@ -68,7 +67,11 @@ def _terms(x: Expression) -> Counter[Expression]:
         return terms
     if isinstance(x, Value):
         return Counter({Value(y, *x.positions): k for y, k in _terms(x.body).items()})
-    if isinstance(x, Quantity) and x.weights is not None and (*x.form, Slot.DENSITY) in x.letter.forms:
+    if (
+        isinstance(x, Quantity)
+        and x.weights is not None
+        and (*x.form, Slot.DENSITY) in x.letter.forms
+    ):
         return _terms(x[n_ens(x.weights)]) if x.letter.tag else Counter([x])
     if isinstance(x, Quantity) and x.argument is not None:
         if x.weights is None and (Slot.WEIGHTS, *x.form) in x.letter.forms:
@@ -102,7 +105,9 @@ def _factors(x: Expression) -> tuple[Fraction, list[Expression], list[Expression
     if isinstance(x, Negative | Integral):
         number, factors, points = _factors(x.body)
         is_negative = isinstance(x, Negative)
-        return (-number, factors, points) if is_negative else (number, factors, [*points, x.position])
+        return (
+            (-number, factors, points) if is_negative else (number, factors, [*points, x.position])
+        )
     if isinstance(x, Quotient) and isinstance(x.denominator, Number) and x.denominator.value:
         number, factors, points = _factors(x.numerator)
         return number / x.denominator.value, factors, points

@@ -10,7 +10,7 @@ from derivations.latex.author.displays import Outside, Read, read_display
 from derivations.latex.author.knowledge import Knowledge, Place
 from derivations.latex.author.usual_symbols import Unknown
 from derivations.latex.context.compact import as_written, compact
-from derivations.latex.context.declarations import Naming, Origin
+from derivations.latex.context.declarations import Naming
 from derivations.latex.context.glossary import Usage, our_symbol
 from derivations.latex.context.letters import SPARE
 from derivations.latex.context.outside import likely_outside
@@ -39,12 +39,17 @@ def readings(
             key = tuple(x.declaration for x in option.entries)
             if key not in tried:
                 numbered = [x.numbered for x in reads]
-                tried[key], _ = read_display(numbered, place, usage.with_entries(*option.entries), knowledge)
+                tried[key], _ = read_display(
+                    numbered, place, usage.with_entries(*option.entries), knowledge
+                )
             equation = _equation(tried[key][k], reading)
             if isinstance(equation, Equation) and _content(equation) not in seen:
                 seen.add(_content(equation))
                 others.append(Alternative(option.assumption, option.declaration, equation))
-        kept = [*others[: alternatives.MOST_ALTERNATIVES - 1], *others[alternatives.MOST_ALTERNATIVES - 1 :][-1:]]
+        kept = [
+            *others[: alternatives.MOST_ALTERNATIVES - 1],
+            *others[alternatives.MOST_ALTERNATIVES - 1 :][-1:],
+        ]
         found[k] = replace(reading, alternatives=tuple(kept))
     return found
 
@@ -65,7 +70,9 @@ def _content(equation: Equation) -> object:
 
 def _claims_something(equation: Equation) -> bool:
     sides = (x for y in equation.statements if isinstance(y, Chain) for x in y.links)
-    is_trivial = all(isinstance(x, Chain) for x in equation.statements) and all(x.left == x.right for x in sides)
+    is_trivial = all(isinstance(x, Chain) for x in equation.statements) and all(
+        x.left == x.right for x in sides
+    )
     return equation.role is not Role.APPROXIMATION and not is_trivial
 
 
@@ -83,7 +90,9 @@ def _reading(read: Read, place: Place, usage: Usage) -> Reading:
     equation = _equation(read, reading)
     if isinstance(equation, Unreadable):
         return _unread(reading, equation, read, place)
-    return replace(reading, equation=equation, notes=notes_of(read.claims), spellings=_spellings(read, usage))
+    return replace(
+        reading, equation=equation, notes=notes_of(read.claims), spellings=_spellings(read, usage)
+    )
 
 
 def blamed_symbol(problem: Unreadable, place: Place) -> Shape | None:
@@ -91,7 +100,11 @@ def blamed_symbol(problem: Unreadable, place: Place) -> Shape | None:
     if not isinstance(problem, Unknown) and not problem.cause.startswith(_UNKNOWN):
         return None
     tokens = place.survey.ours[place.formula]
-    spans = [(x, span) for x, span in symbols_in(tokens) if tokens[span.start].start == problem.token.start]
+    spans = [
+        (x, span)
+        for x, span in symbols_in(tokens)
+        if tokens[span.start].start == problem.token.start
+    ]
     for shape, span in sorted(spans, key=lambda x: x[0].item.text != problem.token.text)[:1]:
         written = as_written(tokens[span.start : span.stop])
         return replace(place.survey.habits.settled(shape), written=written)
@@ -110,8 +123,15 @@ def _unread(reading: Reading, problem: Unreadable, read: Read, place: Place) -> 
         return replace(reading, reason=str(problem), cause=re.split("[;:?]", problem.cause)[0])
     cause = f"{_UNKNOWN} {shape.written}"
     if not isinstance(problem, Unknown) and "do not follow" not in problem.cause:
-        hint = problem.cause.partition("; ")[2].partition("define it with")[0].partition("Otherwise")[0]
-        problem = Unreadable(f"{cause}; {hint}{'Declare' if hint else 'declare'} its meaning, or define it", problem.token)
+        hint = (
+            problem.cause.partition("; ")[2]
+            .partition("define it with")[0]
+            .partition("Otherwise")[0]
+        )
+        problem = Unreadable(
+            f"{cause}; {hint}{'Declare' if hint else 'declare'} its meaning, or define it",
+            problem.token,
+        )
     elif isinstance(problem, Unknown):
         problem = Unreadable(f"{cause};{problem.cause.partition(';')[2]}", problem.token)
     return replace(reading, reason=str(problem), cause=cause)

@@ -71,9 +71,9 @@ def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Ite
             cause = f"the ensemble of {family.latex} is not in the notation"
             raise Unreadable(cause, next((x for x in tokens if x.text == r"\xi"), tokens[0]))
         setting = replace(setting, states=family.setting.states, n_centred=family.setting.n_centred)
-    elif setting.states is None and uses_one_weight(tokens) and not re.search("ξ_", text):
-        if not setting.n_centred and not usage.assumes("equal-weights"):
-            setting &= _TWO_STATES
+    elif uses_one_weight(tokens) and "ξ_" not in text:
+        is_another = setting.states or setting.n_centred or usage.assumes("equal-weights")
+        setting = setting if is_another else setting & _TWO_STATES
     if usage.is_declared("dimer") or not usage.may_assume("dimer"):
         yield setting
         return

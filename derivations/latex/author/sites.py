@@ -39,7 +39,9 @@ _IMBALANCE = r"\Delta n"
 
 def _main(situation: Situation) -> tuple[str, Line]:
     sites = situation.usage.sites
-    return (_IMBALANCE, sites.imbalance) if situation.habits.has_imbalance else ("n", sites.occupation)
+    return (
+        (_IMBALANCE, sites.imbalance) if situation.habits.has_imbalance else ("n", sites.occupation)
+    )
 
 
 def _site(script: Script, situation: Situation) -> int | None:
@@ -55,7 +57,9 @@ def translated(shape: Shape, situation: Situation) -> Item | None:
         return None
     sites, token = situation.usage.sites, shape.item.token
     named = [(x, _site(x, situation)) for x in shape.having(Role.LABEL, Role.TAG)]
-    script, site = next(((x, k) for x, k in named if k is not None and x.side.name == "BELOW"), (None, None))
+    script, site = next(
+        ((x, k) for x, k in named if k is not None and x.side.name == "BELOW"), (None, None)
+    )
     if shape.head == "v" and script and site is not None:
         return shape.without(script).with_scripts(label(site, token)).assembled()
     if shape.head not in ("n", _IMBALANCE):
@@ -69,7 +73,7 @@ def translated(shape: Shape, situation: Situation) -> Item | None:
         return density.assembled()
     if shape.after and any(x.parts[0][0].relations for x in shape.after):
         raise Unreadable("write this density in the variable that the functionals take", token)
-    ratio, powers = line[1] / slope, [x for x in shape.having(Role.NUMBER)]
+    ratio, powers = line[1] / slope, list(shape.having(Role.NUMBER))
     terms = (multiple(ratio, token, density.without(*powers).assembled()),)
     constant = line[0] - ratio * offset
     value = bracket((multiple(constant, token), *terms) if constant else terms, token)
@@ -77,9 +81,11 @@ def translated(shape: Shape, situation: Situation) -> Item | None:
 
 
 def arguments(shape: Shape, situation: Situation) -> list[Item]:
-    """The brackets after a symbol. F(n) and F(Δn) are the same, so either takes the main variable."""
+    """The brackets after a symbol. F(n) and F(Δn) are the same functional."""
     after = list(shape.after)
-    if situation.setting.dimer and after and shape.head not in ("t", "U", r"\Delta v") or shape.tags:
+    if (
+        situation.setting.dimer and after and shape.head not in ("t", "U", r"\Delta v")
+    ) or shape.tags:
         for k, item in enumerate(after[:1] if situation.setting.dimer else ()):
             alone = only_item(item.parts[0][0]) if len(item.parts[0]) == 1 else None
             if alone and alone.text in ("n", _IMBALANCE) and not alone.below:
@@ -139,7 +145,9 @@ def in_our_variables(node: Any, situation: Situation) -> Any:
             side = x.side if lines[x.variable][1] > 0 else -x.side
             return Limit(visit(x.body), x.variable, back(x.point, x.variable, visit), side)
         if isinstance(x, DefiniteIntegral | Expansion) and x.variable in lines:
-            raise NotationError("an integral or expansion in this variable of the dimer is not read")
+            raise NotationError(
+                "an integral or expansion in this variable of the dimer is not read"
+            )
         return None
 
     return rewritten(node, rule)

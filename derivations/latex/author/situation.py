@@ -87,7 +87,9 @@ class Situation:
     @cached_property
     def varies_the_potential(self) -> bool:
         """Whether a bare v is a variable here, even if it is the external potential elsewhere."""
-        return self.binds("v") or bool(re.search(r"(?<=[}A-Za-zα-ωΑ-Ω])(?:\[v[\]+-]|\(v\))", self.text))
+        return self.binds("v") or bool(
+            re.search(r"(?<=[}A-Za-zα-ωΑ-Ω])(?:\[v[\]+-]|\(v\))", self.text)
+        )
 
     @cached_property
     def names_an_ion(self) -> bool:

@@ -14,9 +14,9 @@ from derivations.latex.context.glossary import Entry, assuming
 from derivations.latex.context.shapes import Name
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
 from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.meaning.parameters import read_interval
 from derivations.latex.meaning.scope import Conventions, blamed
 from derivations.latex.syntax.tree import parse_listing
-from derivations.latex.meaning.parameters import read_interval
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, Parameter, Setting, alpha, n, occupation, xi
 from derivations.notation.calculus import Partial
@@ -40,7 +40,9 @@ def read_statement(
 ) -> Understood:
     """`start` has all but the statement's own text and setting. `defined` is left as it is."""
     everything = [*tokens, *(x for condition in conditions for x in condition)]
-    conditions = [x for x in conditions if compact(x) != start.habits.last_state]  # of k = 1, ..., M
+    conditions = [
+        x for x in conditions if compact(x) != start.habits.last_state
+    ]  # of k = 1, ..., M
     family = settings.family_of(everything, start.usage, start.habits)
     problems = []
     for setting in settings.settings_of(everything, start.usage, family):
@@ -49,9 +51,15 @@ def read_statement(
             return _in_setting(tokens, conditions, situation, defined)
         except Unreadable as error:
             problems.append(error)
-        if start.has_prose and _LACKS_POSITIONS.search(problems[-1].cause) and "(r'" not in situation.text:
+        if (
+            start.has_prose
+            and _LACKS_POSITIONS.search(problems[-1].cause)
+            and "(r'" not in situation.text
+        ):
             with suppress(Unreadable):
-                return _in_setting(tokens, conditions, replace(situation, is_pointwise=True), defined)
+                return _in_setting(
+                    tokens, conditions, replace(situation, is_pointwise=True), defined
+                )
     raise problems[0]
 
 
@@ -78,7 +86,9 @@ def _counts_spin_orbitals(situation: Situation) -> bool:
     if not situation.usage.is_declared("spin-orbitals"):
         if re.search(r"[_^]\{[^{}]*(?:N/2|frac\{N\})", situation.text):
             return False
-        if re.search(r"[εφθ]\}?(?:\^\{[^{}]*\})?_\{N(?:[-+]1)?[},]|Σ_\{.=1\}\^\{N\}", situation.text):
+        if re.search(
+            r"[εφθ]\}?(?:\^\{[^{}]*\})?_\{N(?:[-+]1)?[},]|Σ_\{.=1\}\^\{N\}", situation.text
+        ):
             return True
     return situation.usage.assumes("spin-orbitals")
 
@@ -142,16 +152,20 @@ def _in_setting(
     settled.noticed.neutral |= neutral
     if "" in settled.noticed.neutral and not settled.names_an_ion and settled.setting.n_centred:
         settled = replace(settled, setting=replace(settled.setting, n_centred=False, states=None))
-    if start.has_prose and not start.usage.assumes("implicit-weights"):
-        if any(x.kind is Kind.WEIGHTS for x in _idle(result)) and noticed.weights:
-            usage = start.usage.with_entries(assuming("implicit-weights"))
-            if not start.usage.assumes("no-implicit-weights"):
-                return _in_setting(tokens, conditions, replace(start, usage=usage), defined)
+    is_open = start.has_prose and "implicit-weights" not in start.usage.entries
+    if is_open and noticed.weights and any(x.kind is Kind.WEIGHTS for x in _idle(result)):
+        usage = start.usage.with_entries(assuming("implicit-weights"))
+        return _in_setting(tokens, conditions, replace(start, usage=usage), defined)
     if alpha in _idle(result) and start.has_prose:
         raise Unreadable("what is differentiated here does not show the coupling", tokens[0])
     with blamed(tokens[0]):
         claims = [
-            replace(x, statement=sites.in_our_variables(assumed.with_assumptions(x.statement, settled), settled))
+            replace(
+                x,
+                statement=sites.in_our_variables(
+                    assumed.with_assumptions(x.statement, settled), settled
+                ),
+            )
             for x in result.claims
         ]
     return Understood(claims, settled, result.defined)

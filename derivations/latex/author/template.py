@@ -45,7 +45,14 @@ _PLACED = {
 def _comment(text: str, indent: str = "") -> Iterator[str]:
     """No character of the manuscript can end the comment."""
     plain = "".join(x if x.isprintable() else " " for x in text)
-    lines = textwrap.wrap(plain, _WIDTH - 2, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False, break_long_words=False)
+    lines = textwrap.wrap(
+        plain,
+        _WIDTH - 2,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
     yield from (f"# {x}" for x in lines or [""])
 
 
@@ -93,7 +100,9 @@ def as_notation_file(overview: Overview, name: str, given: str | None = None) ->
         *_comment("Comments show what was worked out. Declare only what is missing or wrong."),
         *_listed("The setting:", map(_stated, overview.setting)),
         *_listed("Left open by the text; declare what is meant:", map(_stated, overview.possible)),
-        *_listed("The symbols:", (f"{x.symbol}: {x.about} ({_source(x)})" for x in overview.symbols)),
+        *_listed(
+            "The symbols:", (f"{x.symbol}: {x.about} ({_source(x)})" for x in overview.symbols)
+        ),
         *_listed("Unread:", (f"({x.number}) {x.label or ''} {x.reason}" for x in unread)),
         "",
     ]
@@ -118,11 +127,16 @@ def as_json(overview: Overview) -> dict[str, Any]:
     def display(x: Reading) -> dict[str, Any]:
         status = "outside" if x.is_outside else "skipped" if x.is_skipped else "unread"
         return {
-            **{key: getattr(x, key) for key in ("number", "label", "file", "line", "source", "reason")},
+            **{
+                key: getattr(x, key)
+                for key in ("number", "label", "file", "line", "source", "reason")
+            },
             "status": "read" if x.equation else status,
             "understood": str(x.equation) if x.equation else None,
             "setting": list(x.equation.setting.words) if x.equation else [],
-            "alternatives": [{"assumption": y.assumption, "declaration": y.declaration} for y in x.alternatives],
+            "alternatives": [
+                {"assumption": y.assumption, "declaration": y.declaration} for y in x.alternatives
+            ],
         }
 
     lists = ("unknown", "symbols", "setting", "possible")

@@ -6,12 +6,10 @@ import re
 from collections import deque
 from dataclasses import dataclass, replace
 
-from derivations.latex.author import sites, usual_symbols
+from derivations.latex.author import shorthands, sites, usual_symbols
 from derivations.latex.author.situation import Situation, w
 from derivations.latex.author.trees import bracket, equated, letter, standing_for, whole_number
-from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import Family
-from derivations.latex.context.habits import OF_A_STATE
 from derivations.latex.context.shapes import (
     WEIGHTS,
     Role,
@@ -19,12 +17,10 @@ from derivations.latex.context.shapes import (
     Shape,
     Side,
     entry_of,
-    label,
     only_item,
     shape_of,
     tag,
 )
-from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.literals import constant, index_name
 from derivations.latex.syntax.tree import (
     Item,
@@ -89,7 +85,9 @@ class Translator:
             elif item.text in _NO_SYMBOLS or is_function:
                 done.append(item)
             else:
-                is_varied = done and done[-1].text == r"\delta" and item.text == "n" and item.is_bare
+                is_varied = (
+                    done and done[-1].text == r"\delta" and item.text == "n" and item.is_bare
+                )
                 if is_varied and _RESPONSE.search(self.situation.text):
                     item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
@@ -107,16 +105,19 @@ class Translator:
         if item.text in ("ket", "bra") or (item.opens("⟨") and len(parts) > 1):
             middle = items_in(*(x for part in parts[1:-1] for x in members_of(part)))
             if not any(x.text in _ONE_ELECTRON for x in middle) or r"\hat" in self.situation.text:
-                parts = _with_kets(parts, self.situation)
+                parts = shorthands.with_kets(parts, self.situation)
         if item.opens("⟨") and len(parts) == 3:
-            parts[1] = _with_hats(parts[1])
-        if _is_integral(item, parts):
+            parts[1] = shorthands.with_hats(parts[1])
+        if shorthands.is_integral(item, parts):
             self.situation.noticed.weights = True
             if not item.above and usual_symbols.follows_the_ensemble(self.situation):
                 self.situation.noticed.hidden_weights = True
                 weights = standing_for(self.situation.weights, item.token)
                 return replace(item, above=(as_listing(weights),))
-        return replace(self._scripts(item), parts=tuple(map((self.inside if len(parts) > 1 else self).listing, parts)))
+        return replace(
+            self._scripts(item),
+            parts=tuple(map((self.inside if len(parts) > 1 else self).listing, parts)),
+        )
 
     def _sum(self, sign: Item, body: deque[Item]) -> list[Item]:
         """A sum up to the ensemble's last state is one over its members."""
@@ -150,7 +151,9 @@ class Translator:
         shape = situation.habits.settled(shape_of(item, rest))
         for _ in range(shape.taken):
             rest.popleft()
-        shape = self._with_weights(_with_electrons(_with_dummies(shape, situation), situation))
+        shape = self._with_weights(
+            shorthands.with_electrons(shorthands.with_dummies(shape, situation), situation)
+        )
         shape = usual_symbols.translated(shape, situation)
         scripts = [
             x._replace(entry=self.inside.entry(x.entry)) if x.role is Role.OTHER else x
@@ -207,6 +210,8 @@ class Translator:
         if first and first.text == r"\xi" and first.is_bare and self.situation.setting.neutral == 2:
             first, entry = self._symbol(first, deque())[0], self.entry(entry)
         is_single = first and first.text in WEIGHTS and first.below
+        if first and is_single and first.text.startswith(r"\mathbf"):
+            raise Unreadable("which set of weights is this? Only ξ and ζ are known", token)
         if is_single and not entry.relations and self.situation.setting.n_centred:
             alone = equated(letter(r"\mathbf{\xi}", token), as_terms(whole_number(0, token)))
             return [alone, equated(first, as_terms(first))]
@@ -215,87 +220,9 @@ class Translator:
         return [self.entry(entry)]
 
 
-
-
-
 def _texts(listings: tuple[Listing, ...]) -> list[str]:
     return [x.text for listing in listings for x in items_in(*members_of(listing))]
 
 
 def _is_a_power(item: Item) -> bool:
     return all(len(x) == 1 and constant(x[0].members[0]) is not None for x in item.above)
-
-
-def _is_integral(item: Item, parts: list[Listing]) -> bool:
-    """Whether it is (pq|rs) or ⟨pq|rs⟩."""
-    sides = [[*items_in(*members_of(x))] for x in parts]
-    labels = [x for side in sides for x in side]
-    has_labels = all(x.is_bare and len(x.text) <= 2 and x.text not in "nv" for x in labels)
-    return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
-
-
-def _with_hats(operator: Listing) -> Listing:
-    """Between a bra and a ket, H, T, V and W are operators."""
-
-    def dressed(item: Item) -> Item:
-        if item.kind == "LETTER" and item.text in "HTVW":
-            return replace(item, token=item.token.becomes("LETTER", rf"\hat{{{item.text}}}"))
-        return replace(item, parts=tuple(map(_with_hats, item.parts))) if item.opens("(") else item
-
-    def terms(written: Terms) -> Terms:
-        return tuple(x._replace(items=tuple(map(dressed, x.items))) for x in written)
-
-    return tuple(x._replace(members=tuple(map(terms, x.members))) for x in operator)
-
-
-def _with_dummies(shape: Shape, situation: Situation) -> Shape:
-    """A label that is integrated over, like the μ of ∫dμ W_μ, is the coupling."""
-    for script in shape.having(Role.LABEL):
-        item = only_item(script.entry)
-        if item and "∫_{" in situation.text and f"d{compact([item.token])}" in situation.text:
-            value = equated(letter(r"\alpha", item.token), as_terms(item))
-            shape = shape.without(script).with_scripts(Script(Role.COUPLING, Side.ABOVE, value))
-    return shape
-
-
-def _with_kets(parts: list[Listing], situation: Situation) -> list[Listing]:
-    """|κ⟩ is the eigenstate Ψ_κ, and |κ_s⟩ the Kohn-Sham state."""
-    ends = {0, len(parts) - 1}
-    items = {k: only_item(parts[k][0]) if len(parts[k]) == 1 else None for k in ends}
-    if len(parts) == 2 and any(x and x.text in ("v", "n") for x in items.values()):
-        return parts
-    for k, item in items.items():
-        if not item or item.text in "pq":
-            continue
-        name = Item(item.token, primes=item.primes)
-        if index_name(name) or (item.text.isdigit() and len(item.text) == 1):
-            below = (as_listing(name), *item.below)
-            parts[k] = as_listing(replace(letter(r"\Psi", item.token), below=below, above=item.above))
-    return parts
-
-
-def _with_electrons(shape: Shape, situation: Situation) -> Shape:
-    """E_{N-1}, E^{N-1} and E(N-1) are E_0^{N-1}. In E^N_ν, the N only limits ν."""
-    token, first = shape.item.token, situation.usage.number("first-state", 0)
-    if shape.head == "E" and not shape.tags and shape.after and shape.after[0].is_bare:
-        if added_electrons(as_terms(replace(shape.after[0], token=token.becomes("OPEN", "(")))) is not None:
-            count = Script(Role.ELECTRONS, Side.ABOVE, shape.after[0].parts[0][0])
-            shape = replace(shape, after=shape.after[1:]).with_scripts(count)
-    counts, labels = shape.having(Role.ELECTRONS), shape.having(Role.LABEL)
-    if len(counts) != 1 or shape.name in situation.own:
-        return shape
-    is_neutral = added_electrons(counts[0].entry.members[0]) == 0
-    if not labels and shape.item.text in OF_A_STATE and not shape.having(Role.WEIGHTS, Role.TAG):
-        return shape.with_scripts(label(first, token))
-    if labels and constant(labels[0].entry.members[0]) == first and shape.item.text in OF_A_STATE:
-        return shape
-    if is_neutral and (not labels or not situation.names_an_ion):
-        situation.noticed.neutral.add("")
-        return shape.without(*counts)
-    number = constant(labels[0].entry.members[0]) if labels else None
-    if is_neutral and number is not None and number - first < (situation.setting.neutral or 0):
-        return shape.without(*counts)
-    if is_neutral and (name := index_name(only_item(labels[0].entry))):
-        situation.noticed.neutral.add(name)
-        return shape.without(*counts)
-    return shape

@@ -14,7 +14,7 @@ Rule = Callable[[Any, Callable[[Any], Any]], Node | None]
 
 
 def rewritten(node: Any, rule: Rule) -> Any:
-    """`rule` takes a node and the rewriting itself. Where it gives None, the parts are rewritten."""
+    """`rule` takes a node and the rewriting itself. Given None, we go into the parts."""
 
     @cache
     def visit(x: Node) -> Node:

@@ -66,7 +66,9 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return named if _applies(named, shape, situation) else None
     if situation.setting.dimer and name.head in ("U", "J", r"\hat{n}") and not name.tags:
         return None
-    if not shape.scripts and re.search(rf"[_^]\{{\(?[^{{}}]?{re.escape(name.head)}", situation.text):
+    if not shape.scripts and re.search(
+        rf"[_^]\{{\(?[^{{}}]?{re.escape(name.head)}", situation.text
+    ):
         return None  # a label
     if name == Name(r"\hat{V}", (), 0) and shape.scripts:
         return None
@@ -87,11 +89,14 @@ def _is_an_occupation(shape: Shape, situation: Situation) -> bool:
     if len(labels) > 1:
         return len({x.side for x in labels}) > 1
     label = re.escape(compact([labels[0].entry.token]))
-    return bool(re.search(rf"[φεψu](?:\^\{{[^{{}}]*\}})?_\{{{label}[,}}]", situation.text)) and label.isalpha()
+    return (
+        bool(re.search(rf"[φεψu](?:\^\{{[^{{}}]*\}})?_\{{{label}[,}}]", situation.text))
+        and label.isalpha()
+    )
 
 
 def _state_first(shape: Shape) -> Shape:
-    """Of an occupation's two labels, the orbital's is the one that looks like it, or stands below."""
+    """Of an occupation's two labels, the orbital's looks like one, or stands below."""
     labels = shape.having(Role.LABEL)
     ordered = sorted(labels, key=lambda x: (x.entry.token.text in "ijpqab", x.side is Side.BELOW))
     return shape.without(*labels).with_scripts(*ordered)
@@ -127,7 +132,9 @@ def translated(shape: Shape, situation: Situation) -> Shape:
             raise Unknown(cause, shape, own.is_outside)
         if not own.is_rival:
             if own.states and own.states != (situation.setting.states or own.states):
-                raise Unknown(f"unknown symbol {own.written}; it was defined for {own.states} states", shape)
+                raise Unknown(
+                    f"unknown symbol {own.written}; it was defined for {own.states} states", shape
+                )
             return shape
     meaning = meaning_of(shape, situation)
     if meaning is None and _is_no_state(shape, situation):
@@ -137,7 +144,9 @@ def translated(shape: Shape, situation: Situation) -> Shape:
     if meaning and meaning.name == "unknown":
         entry = situation.usage.entries[name]
         line = entry.place.rpartition(":")[2]
-        raise Unknown(f"unknown symbol; line {line} gives it a meaning that is not in the notation", shape)
+        raise Unknown(
+            f"unknown symbol; line {line} gives it a meaning that is not in the notation", shape
+        )
     shape = _as(meaning, shape, situation) if meaning else shape
     shape = _variable(shape, situation) if not meaning or "Gamma" in shape.head else shape
     if shape.head == r"\theta":
@@ -146,7 +155,9 @@ def translated(shape: Shape, situation: Situation) -> Shape:
         for script in shape.having(Role.TAG):
             if script.tag in _FRONTIER:
                 word = letter(rf"\mathrm{{{_FRONTIER[script.tag]}}}", token)
-                shape = shape.without(script).with_scripts(Script(Role.LABEL, Side.BELOW, entry_of(word)))
+                shape = shape.without(script).with_scripts(
+                    Script(Role.LABEL, Side.BELOW, entry_of(word))
+                )
     return shape
 
 
@@ -182,7 +193,9 @@ def _plain(shape: Shape, situation: Situation) -> Shape:
     calligraphic = _CALLIGRAPHIC.fullmatch(shape.item.text)
     is_ours = calligraphic and calligraphic[2] == "E" and has_label and shape.tags in ((), ("s",))
     if calligraphic and not is_ours:
-        plain = shape.with_head(rf"\hat{{{calligraphic[2]}}}" if calligraphic[1] else calligraphic[2])
+        plain = shape.with_head(
+            rf"\hat{{{calligraphic[2]}}}" if calligraphic[1] else calligraphic[2]
+        )
         is_weighted = situation.habits.has_weights and not usage.assumes("no-implicit-weights")
         if has_weights or calligraphic[1] or not is_weighted:
             return plain
@@ -217,15 +230,17 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
         item = only_item(script.entry)
         which = _FIRST_AND_SECOND.get(script.tag or (item.text if item else ""))
         are_trial = shape.head == "v" or (shape.head == "n" and usage.assumes("trial-densities"))
-        is_alone = not re.search(rf"(?<![a-zA-Z{{]){re.escape(shape.head)}(?:[^_^a-z]|_\{{0\}})", text)
+        is_alone = not re.search(
+            rf"(?<![a-zA-Z{{]){re.escape(shape.head)}(?:[^_^a-z]|_\{{0\}})", text
+        )
         if which is not None and script.side is Side.BELOW and are_trial and is_alone:
             return shape.without(script).with_head(shape.head, which)
     if shape.scripts or (shape.after and "Gamma" not in shape.head):
         return shape
     symbol = _BARE_STATES.get(shape.item.text)
-    if symbol and f"{symbol}'" in text and usage.assumes("orthonormal"):
-        if not situation.binds(symbol):
-            return replace(shape, item=standing_for(trial_state(shape.item.primes), token))
+    is_one_of_a_set = f"{symbol}'" in text and usage.assumes("orthonormal")
+    if symbol and is_one_of_a_set and not situation.binds(symbol):
+        return replace(shape, item=standing_for(trial_state(shape.item.primes), token))
     is_beside_others = shape.head == r"\Phi" and "Φ_{" in text and not situation.binds("Φ")
     if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
         return shape.with_scripts(label(first, token))

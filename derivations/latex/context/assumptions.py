@@ -17,7 +17,9 @@ VALUE = re.compile(
     r"|(?P<density>n)=n[_^]\{(?:ξ|0)\}|(?P<weight>ξ_\{.\})=ξ_\{.\}(?:=0)?"
 )
 """A variable with its value, in compact form and in our letters."""
-RANGE = re.compile(rf"(?P<name>{_LABEL})(?:[>≥][0-9]|≠0|=1,(?:2,)?….*)|N_\{{(?P<neutral>{_LABEL})\}}=N")
+RANGE = re.compile(
+    rf"(?P<name>{_LABEL})(?:[>≥][0-9]|≠0|=1,(?:2,)?….*)|N_\{{(?P<neutral>{_LABEL})\}}=N"
+)
 FRACTION = re.compile(r"0[<≤](?P<name>[a-zβ-ω])[<≤]1|(?P<member>[a-zβ-ω])∈[\[(]0,1[\])]")
 """A number that mixes two things."""
 

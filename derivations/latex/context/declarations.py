@@ -1,7 +1,7 @@
 r"""Declarations, one to a line, as comments and notation files hold them and the text implies them.
 
-    \rho is density          E^{(K)} is energy          \Omega_K := E^{(K)} - E^{(0)}
-    assume electrons=2       here: assume w=0           skip
+\rho is density          E^{(K)} is energy          \Omega_K := E^{(K)} - E^{(0)}
+assume electrons=2       here: assume w=0           skip
 """
 
 import re
@@ -17,7 +17,16 @@ from derivations.notation import Expression, Setting, SettingError
 ROLES = ("skip", "definition", "approximation")
 """What can be said of one display."""
 
-SETTING = ("electrons", "multiplicity", "states", "neutral", "repulsive", "dimer", "mixed-spin", "n-centred")
+SETTING = (
+    "electrons",
+    "multiplicity",
+    "states",
+    "neutral",
+    "repulsive",
+    "dimer",
+    "mixed-spin",
+    "n-centred",
+)
 HABITS = {
     "triplet": "the ensemble is the singlet ground state and the lowest triplet",
     "spin-orbitals": "labels count spin orbitals",
@@ -39,7 +48,11 @@ HABITS = {
     "same-state": "a bare density is that of the bare state",
 }
 """The further assumptions, each with what it says."""
-COUNTING = {"first-state": "states count from", "first-orbital": "orbitals count from", "first-site": "the dimer's sites count from"}
+COUNTING = {
+    "first-state": "states count from",
+    "first-orbital": "orbitals count from",
+    "first-site": "the dimer's sites count from",
+}
 _OPPOSITES = [
     ("spin-orbitals", "spatial-orbitals"),
     ("implicit-weights", "no-implicit-weights"),
@@ -143,7 +156,9 @@ def parse_line(line: str, place: str) -> tuple[list[Declaration], bool]:
             return [*found, Assumption(first.lower().rstrip(":,"))], True
         if first.lower() == "assume":
             found += [assumption(x, place) for x in _split(rest, ",")]
-        elif named := re.fullmatch(r"(.+?)\s+(?:is|means)\s+(?:the\s+)?([A-Za-z][A-Za-z -]*)", part):
+        elif named := re.fullmatch(
+            r"(.+?)\s+(?:is|means)\s+(?:the\s+)?([A-Za-z][A-Za-z -]*)", part
+        ):
             found.append(Naming(named[1].strip("$ "), meaning(named[2], place)))
         elif re.search(r"=|\\coloneq|\\equiv", part):
             found.append(Definition(part.strip("$ ")))
@@ -182,7 +197,9 @@ def assumption(text: str, place: str) -> Assumption | Condition:
     match = _WORD.fullmatch(text.strip())
     if not match:
         if not re.search(r"[=<>≤≥]|\\[gl]e|\\in\b", text):
-            raise ManuscriptError(f"{place}: `{excerpt(text)}` is no assumption, as w=0 or dimer is")
+            raise ManuscriptError(
+                f"{place}: `{excerpt(text)}` is no assumption, as w=0 or dimer is"
+            )
         return Condition(text.strip("$ "))
     word = match[1].lower().replace("_", "-").replace("centered", "centred").replace("ized", "ised")
     value = match[2] or ""

@@ -1,8 +1,8 @@
-"""The glossary: what each symbol stands for and what is assumed, for a stretch of the manuscript."""
+"""The glossary: what each symbol stands for and what is assumed, for a stretch of text."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -90,8 +90,12 @@ class Usage:
         kept = {k: x for k, x in self.entries.items() if all(k != y.subject for y in more)}
         return replace(self, entries=kept | {x.subject: x for x in more})
 
-    def without(self, *subjects: Hashable) -> Usage:
-        return replace(self, entries={k: x for k, x in self.entries.items() if k not in subjects})
+    def merged(self, more: Sequence[Entry]) -> Usage:
+        """With entries that have just begun to hold, as far as no declaration overrules them."""
+        holding = [replace(x, start=0, stop=None) for x in self.entries.values()]
+        winners = Glossary([*holding, *more]).at(max(x.start for x in more) if more else 0).entries
+        new = [x for x in more if winners.get(x.subject) is x]
+        return self.with_entries(*new)
 
     def is_declared(self, subject: Hashable) -> bool:
         return subject in self.entries and self.entries[subject].origin is Origin.DECLARATION
@@ -150,7 +154,9 @@ class Usage:
     def meaning(self, name: Name) -> Meaning | None:
         """What a declaration or the text has named this symbol."""
         entry = self.entries.get(name)
-        return entry.declaration.meaning if entry and isinstance(entry.declaration, Naming) else None
+        return (
+            entry.declaration.meaning if entry and isinstance(entry.declaration, Naming) else None
+        )
 
 
 def _is_letter(subject: Hashable) -> bool:
@@ -173,7 +179,10 @@ def our_symbol(latex: str) -> Shape:
 @cache
 def _conventions() -> dict[tuple[Name, int], Meaning]:
     def pairs(name: str, symbols: Iterable[str]) -> Iterator[tuple[tuple[Name, int], Meaning]]:
-        return (((x.name, x.points), MEANINGS[name]) for x in map(Habits().settled, map(our_symbol, symbols)))
+        return (
+            ((x.name, x.points), MEANINGS[name])
+            for x in map(Habits().settled, map(our_symbol, symbols))
+        )
 
     return dict(x for item in CONVENTIONS["symbols"].items() for x in pairs(*item))
 

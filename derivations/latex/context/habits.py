@@ -25,7 +25,9 @@ OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
 
 _WEIGHTED_SUM = re.compile(r"Σ_\{[^{}]*\}\^\{([A-MP-Za-z](?:-1)?)\}\(?(?:δ_\{[^{}]*\}-)?ξ")
 _OF_IMBALANCE = re.compile(r"[}A-SV-Z][(\[]Δn[)\],;_^]|∂Δn")
-_OF_SITES = re.compile(r"n(?:=|≡|:=)\(?n_\{.\}|n_\{.\}\+n_\{.\}=[2N]|n_\{.\}=(?:2-)?n\b|n_\{[LRAB]\}")
+_OF_SITES = re.compile(
+    r"n(?:=|≡|:=)\(?n_\{.\}|n_\{.\}\+n_\{.\}=[2N]|n_\{.\}=(?:2-)?n\b|n_\{[LRAB]\}"
+)
 _OF_STATES = re.compile(r"ξ\)?n_\{[01]\}")
 
 

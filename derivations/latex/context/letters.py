@@ -23,8 +23,12 @@ _WEIGHTS = {
         (r"\omega", "(?<!ξ)ω", r"ω_\{.\}(?:E|[nρ])[_^]|\(1-ω\)E"),
     )
 }
-_DENSITY = r"[\[;,]%s[\]_^',]|\(v\|%s\)|[}EFT]\(%s\)|Δ%s|(?<![A-Za-z])%s(?:[_^]\{[^{}]*\})*\([rx][')_]"
-_COUPLES = r"%s\\hat\{[WVU]\}|%s[WV]_\{ee|[d∂]%s|\^\{(?:[^{}]*,)?%s(?:=[01])?[,}]|_\{%s=[01]\}(?!\^)"
+_DENSITY = (
+    r"[\[;,]%s[\]_^',]|\(v\|%s\)|[}EFT]\(%s\)|Δ%s|(?<![A-Za-z])%s(?:[_^]\{[^{}]*\})*\([rx][')_]"
+)
+_COUPLES = (
+    r"%s\\hat\{[WVU]\}|%s[WV]_\{ee|[d∂]%s|\^\{(?:[^{}]*,)?%s(?:=[01])?[,}]|_\{%s=[01]\}(?!\^)"
+)
 _COUNTS = r"Σ_\{[^{}]*%s|[ξwωδ]_\{[^{}]*%s"
 
 
@@ -132,8 +136,16 @@ def usual_counting(formulas: Iterable[Formula]) -> Iterator[tuple[str, Token]]:
     from_one = first(r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[ξwω]_\{\1\}|E_\{1\}[<≤]E_\{2\}|\(1-.\)E_\{1\}")
     if from_one and not from_zero:
         yield "first-state=1", from_one.block.opening
-    orbital = first(r"([φε])(?:\^\{[^{}]*\})?_\{[01][,}].*\1(?:\^\{[^{}]*\})?_\{0[,}]|([φε])_\{0[,}].*\2_\{1[,}]")
-    if orbital and not first(r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[^=]{0,12}[φε]_\{\1\}") and "π" not in orbital.text:
+    orbital = first(
+        r"([φε])(?:\^\{[^{}]*\})?_\{[01][,}].*\1(?:\^\{[^{}]*\})?_\{0[,}]|([φε])_\{0[,}].*\2_\{1[,}]"
+    )
+    if (
+        orbital
+        and not first(r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[^=]{0,12}[φε]_\{\1\}")
+        and "π" not in orbital.text
+    ):
         yield "first-orbital=0", orbital.block.opening
-    if found := first(r"Σ_\{(.)=1\}\^\{N\}\|?[φψε](?:\^\{[^{}]*\})?_\{\1\}|[φε](?:\^\{[^{}]*\})?_\{N\+1\}"):
+    if found := first(
+        r"Σ_\{(.)=1\}\^\{N\}\|?[φψε](?:\^\{[^{}]*\})?_\{\1\}|[φε](?:\^\{[^{}]*\})?_\{N\+1\}"
+    ):
         yield "spin-orbitals", found.block.opening

@@ -62,10 +62,15 @@ def _named_before(before: str, is_display: bool) -> Meaning | None:
 def _named_after(after: str, before: str) -> Meaning | None:
     if re.search(r"\b(?:of|to|in|at|on|from|over|between) $", before):
         return None  # the subject of "is" is another
-    ending = r"(?=$|[,;:)]| [(⟦⟪]| (?:of|and|with|that|which|at|in|for|as|while|whose|or|from)\b| \w+(?:ed|ing)\b)"
+    ending = (
+        r"(?=$|[,;:)]| [(⟦⟪]| \w+(?:ed|ing)\b"
+        r"| (?:of|and|with|that|which|at|in|for|as|while|whose|or|from)\b)"
+    )
     form = rf"^ ?(?:<denotes> )?(?:the|an?|its|their|our) (?:<attribute>,? )*?%s{ending}"
     found = _longest(form, after[:_LONGEST_PHRASE])
-    if not found or after.startswith(", the") and not re.search(r"\b(?:where|with|and) $", before):
+    if not found or (
+        after.startswith(", the") and not re.search(r"\b(?:where|with|and) $", before)
+    ):
         return None
     is_other = says("naming", "otherwise", after[found[1].end() :])
     return None if is_other and not found[0].name.startswith(("ks-", "shifted")) else found[0]

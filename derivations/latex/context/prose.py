@@ -66,6 +66,10 @@ class Sentence:
         return self.first + len(self.formulas)
 
     @property
+    def has_display(self) -> bool:
+        return any(x.is_display for x in self.formulas)
+
+    @property
     def explains(self) -> bool:
         """Whether it begins like "Here, X is ..."."""
         return says("naming", "explains", self.text)

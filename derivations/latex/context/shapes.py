@@ -1,4 +1,4 @@
-"""A written symbol taken apart: its letter, tags, weights, coupling and labels, wherever they stand.
+"""A written symbol taken apart: letter, tags, weights, coupling and labels, wherever they are.
 
 The letters are ours by now, so ξ and ζ are weights and α is the coupling.
 """
@@ -161,7 +161,11 @@ def shape_of(item: Item, following: Iterable[Item] = ()) -> Shape:
     ]
     after, taken = list[Item](), 0
     for bracket in following:
-        if item.text in (*WEIGHTS, COUPLING, "t", "N") or not bracket.opens("([") or len(bracket.parts) > 1:
+        if (
+            item.text in (*WEIGHTS, COUPLING, "t", "N")
+            or not bracket.opens("([")
+            or len(bracket.parts) > 1
+        ):
             break
         taken += 1
         found = [x for x in map(_argument, bracket.parts[0]) if x]
@@ -247,7 +251,10 @@ def _words(items: tuple[Item, ...], side: Side) -> list[Script]:
         rest = [x for y in items[cut:] for x in _scripts(entry_of(y), side)]
         if all(words[:cut]) and word in TAGS and all(x.role is not Role.OTHER for x in rest):
             return [tag(TAGS[word], token, side), *rest]
-    if all(is_label(x) or x.kind == "NUMBER" for x in items) and is_label(items[0]) + len(items) > 1:
+    if (
+        all(is_label(x) or x.kind == "NUMBER" for x in items)
+        and is_label(items[0]) + len(items) > 1
+    ):
         is_multiple = items[0].kind == "NUMBER" and side is not Side.BELOW
         return [] if is_multiple else [Script(Role.LABEL, side, entry_of(x)) for x in items]
     return [tag("".join(words).lower(), token, side)] if all(words) and words[0].isalpha() else []

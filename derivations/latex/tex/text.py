@@ -10,7 +10,7 @@ _COMMENT = re.compile(r"\\.|%+[ \t]*edftcheck[ \t]*:[ \t]*(.*)|%.*", re.IGNORECA
 
 
 class Text:
-    """Collects tokens. A run of words is one of kind TEXT, and a declaration one of kind COMMENT."""
+    """Collects tokens. A run of words has the kind TEXT, and a declaration COMMENT."""
 
     def __init__(self, stream: Inputs) -> None:
         self.stream = stream

@@ -1,0 +1,114 @@
+"""Common short spellings, written out: |κ⟩, E(N-1), and an operator without its hat."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from derivations.latex.author.situation import Situation
+from derivations.latex.author.trees import equated, letter
+from derivations.latex.context.compact import compact
+from derivations.latex.context.habits import OF_A_STATE
+from derivations.latex.context.shapes import (
+    Role,
+    Script,
+    Shape,
+    Side,
+    label,
+    only_item,
+)
+from derivations.latex.meaning.electrons import added_electrons
+from derivations.latex.meaning.literals import constant, index_name
+from derivations.latex.syntax.tree import (
+    Item,
+    Listing,
+    Terms,
+    as_listing,
+    as_terms,
+    items_in,
+    members_of,
+)
+
+
+def is_integral(item: Item, parts: list[Listing]) -> bool:
+    """Whether it is (pq|rs) or ⟨pq|rs⟩."""
+    sides = [[*items_in(*members_of(x))] for x in parts]
+    labels = [x for side in sides for x in side]
+    has_labels = all(x.is_bare and len(x.text) <= 2 and x.text not in "nv" for x in labels)
+    return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
+
+
+def with_hats(operator: Listing) -> Listing:
+    """Between a bra and a ket, H, T, V and W are operators."""
+
+    def dressed(item: Item) -> Item:
+        if item.kind == "LETTER" and item.text in "HTVW":
+            return replace(item, token=item.token.becomes("LETTER", rf"\hat{{{item.text}}}"))
+        return replace(item, parts=tuple(map(with_hats, item.parts))) if item.opens("(") else item
+
+    def terms(written: Terms) -> Terms:
+        return tuple(x._replace(items=tuple(map(dressed, x.items))) for x in written)
+
+    return tuple(x._replace(members=tuple(map(terms, x.members))) for x in operator)
+
+
+def with_dummies(shape: Shape, situation: Situation) -> Shape:
+    """A label that is integrated over, like the μ of ∫dμ W_μ, is the coupling."""
+    for script in shape.having(Role.LABEL):
+        item = only_item(script.entry)
+        if item and "∫_{" in situation.text and f"d{compact([item.token])}" in situation.text:
+            value = equated(letter(r"\alpha", item.token), as_terms(item))
+            shape = shape.without(script).with_scripts(Script(Role.COUPLING, Side.ABOVE, value))
+    return shape
+
+
+def with_kets(parts: list[Listing], situation: Situation) -> list[Listing]:
+    """|κ⟩ is the eigenstate Ψ_κ, and |κ_s⟩ the Kohn-Sham state."""
+    ends = {0, len(parts) - 1}
+    items = {k: only_item(parts[k][0]) if len(parts[k]) == 1 else None for k in ends}
+    if len(parts) == 2 and any(x and x.text in ("v", "n") for x in items.values()):
+        return parts
+    for k, item in items.items():
+        if not item or item.text in "pq":
+            continue
+        name = Item(item.token, primes=item.primes)
+        if index_name(name) or (item.text.isdigit() and len(item.text) == 1):
+            below = (as_listing(name), *item.below)
+            parts[k] = as_listing(
+                replace(letter(r"\Psi", item.token), below=below, above=item.above)
+            )
+    return parts
+
+
+def with_electrons(shape: Shape, situation: Situation) -> Shape:
+    """E_{N-1}, E^{N-1} and E(N-1) are E_0^{N-1}. In E^N_ν, the N only limits ν."""
+    token, first = shape.item.token, situation.usage.number("first-state", 0)
+    if (
+        shape.head == "E"
+        and not shape.tags
+        and shape.after
+        and shape.after[0].is_bare
+        and (
+            added_electrons(as_terms(replace(shape.after[0], token=token.becomes("OPEN", "("))))
+            is not None
+        )
+    ):
+        count = Script(Role.ELECTRONS, Side.ABOVE, shape.after[0].parts[0][0])
+        shape = replace(shape, after=shape.after[1:]).with_scripts(count)
+    counts, labels = shape.having(Role.ELECTRONS), shape.having(Role.LABEL)
+    if len(counts) != 1 or shape.name in situation.own:
+        return shape
+    is_neutral = added_electrons(counts[0].entry.members[0]) == 0
+    if not labels and shape.item.text in OF_A_STATE and not shape.having(Role.WEIGHTS, Role.TAG):
+        return shape.with_scripts(label(first, token))
+    if labels and constant(labels[0].entry.members[0]) == first and shape.item.text in OF_A_STATE:
+        return shape
+    if is_neutral and (not labels or not situation.names_an_ion):
+        situation.noticed.neutral.add("")
+        return shape.without(*counts)
+    number = constant(labels[0].entry.members[0]) if labels else None
+    if is_neutral and number is not None and number - first < (situation.setting.neutral or 0):
+        return shape.without(*counts)
+    if is_neutral and (name := index_name(only_item(labels[0].entry))):
+        situation.noticed.neutral.add(name)
+        return shape.without(*counts)
+    return shape
