@@ -36,7 +36,12 @@ class Mixture:
         has_weights = shape.having(Role.WEIGHTS) or shape.tags == ("ens",)
         is_whole = has_weights or (named and named.name.startswith("ensemble"))
         tags = [x for x in shape.tags if x != "ens"]
-        if shape.head not in _OF_AN_ENSEMBLE or not is_whole or shape.name.labels:
+        is_of_multiplets = ensembles.unreadable(candidate.other, "")
+        if (
+            shape.head not in _OF_AN_ENSEMBLE
+            or not is_whole
+            or (shape.name.labels and not is_of_multiplets)
+        ):
             return None
         if len(tags) > 1 or any(x in TAGS for x in tags):
             return None
@@ -79,6 +84,8 @@ class Mixture:
             return True
         if tags or last is None:
             return not tags
+        if ensemble.family and ensemble.family.weights is None:
+            return place.has_words
         section, kind = last
         if kind == _kind(ensemble):
             is_anew = place.defines and section != place.sentence.section

@@ -101,9 +101,8 @@ class _Reader(ExpressionReader):
         if symbol.added is not None and not self.theirs(symbol, argument, deque(items)):
             symbol = symbol.without_electrons()
         # A plain H stays ours, and does not become the author's H[n] with its argument left out.
-        is_plain = (
-            head in _PHYSICAL and not (below or above or argument) and self.defined.forms(head)
-        )
+        is_plain = head in _PHYSICAL and not (below or above or argument)
+        is_plain &= not _having(symbol, Kind.SCALAR, Kind.ZERO) and bool(self.defined.forms(head))
         if is_plain and (value := self.theirs(symbol, None, items) or self._tried(symbol, None)):
             return value
         return (
@@ -263,8 +262,8 @@ class _Reader(ExpressionReader):
             return value and self._noting(value, symbol, full, potential or n)
         if value is None and potential:
             physical = self._physical(symbol, None)
-            is_fixed = physical is None or isinstance(physical, Variable)
-            value = None if is_fixed else At(physical, v_ext, potential)
+            if physical is not None and not isinstance(physical, Variable):
+                value = At(physical, v_ext, potential)
         self.situation.noticed.physical |= (
             bool(value) and not potential and not isinstance(value, Variable)
         )
@@ -298,6 +297,9 @@ class _Reader(ExpressionReader):
                 continue
             if is_kohn_sham_state and is_optimised and not below and len(symbol.parameters) == 1:
                 full, own_argument = symbol, argument
+            is_of_one_state = labels and head in ("F", "T", "E") and (below or head != "E")
+            if is_of_one_state and _having(full, Kind.WEIGHTS) == [ground] and full != written:
+                continue  # such a functional of an excited state is not ours
             is_supplied = own_argument in (n, TRIAL) and argument is None
             is_of_a_density = own_argument is None or own_argument.kind is not Kind.POTENTIAL
             is_a_level = head in _EIGENVALUES and labels and not full.below

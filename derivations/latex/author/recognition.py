@@ -77,7 +77,7 @@ def _terms(x: Expression) -> Counter[Expression]:
         if x.weights is None and (Slot.WEIGHTS, *x.form) in x.letter.forms:
             return _terms(Quantity(x.name, ground, *x.parameters))
         if x.name in _SUMS and len(x.parameters) == 2:
-            return _terms(x.letter.forms[x.form].define(*x.parameters))
+            return _terms(x.letter.forms[x.form].define(*x.parameters) or Number(0))
         if x.coupling in (Number(0), Number(1)) and x.name == "F" and x.index is None:
             return Counter([(F if x.coupling.value else T_s)(x.weights)[x.argument]])
     return Counter([x])

@@ -152,9 +152,9 @@ def _spellings(read: Read, usage: Usage) -> tuple[tuple[str, str], ...]:
         for name in sorted(situation.noticed.names):
             entry = usage.entries.get(name)
             if entry and isinstance(entry.declaration, Naming) and entry.declaration.meaning.symbol:
-                ours = our_symbol(entry.declaration.meaning.symbol)
-                if not ours.name.labels and ours.tags not in (("ens",), name.tags):
-                    pairs.setdefault(_shown(ours.name), _shown(name))
+                symbol = our_symbol(entry.declaration.meaning.symbol)
+                if not symbol.name.labels and symbol.tags not in (("ens",), name.tags):
+                    pairs.setdefault(_shown(symbol.name), _shown(name))
     return tuple((ours, theirs) for ours, theirs in pairs.items() if ours != theirs)
 
 

@@ -77,10 +77,13 @@ def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Ite
     if usage.is_declared("dimer") or not usage.may_assume("dimer"):
         yield setting
         return
-    others = {"electrons": None, "multiplicity": None} if not setting.dimer else {}
     general, dimer = replace(setting, dimer=False), None
     with suppress(SettingError):
-        dimer = replace(setting, dimer=True, **others)
+        dimer = (
+            setting
+            if setting.dimer
+            else replace(setting, dimer=True, electrons=None, multiplicity=None)
+        )
     if dimer is None or _IN_SPACE.search(text):
         yield general
     elif setting.dimer or _OF_THE_DIMER.search(text):

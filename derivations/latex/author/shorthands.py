@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
@@ -9,24 +10,32 @@ from derivations.latex.author.trees import equated, letter
 from derivations.latex.context.compact import compact
 from derivations.latex.context.habits import OF_A_STATE
 from derivations.latex.context.shapes import (
+    Name,
     Role,
     Script,
     Shape,
     Side,
     label,
     only_item,
+    shape_of,
 )
 from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.literals import constant, index_name
 from derivations.latex.syntax.tree import (
     Item,
     Listing,
+    Term,
     Terms,
     as_listing,
     as_terms,
     items_in,
+    lone_item,
     members_of,
 )
+from derivations.latex.tex.tokens import Unreadable
+
+_CONSTANTS = (r"\mathrm{const}", r"\mathrm{constant}", r"\mathrm{cst}", "C", "c", r"\mu")
+_OF_POTENTIALS = re.compile(r"δn\(r\)|v(?:\^\{[^{}]*\})?_\{(?:[sS]|KS)[,}]")
 
 
 def is_integral(item: Item, parts: list[Listing]) -> bool:
@@ -49,6 +58,33 @@ def with_hats(operator: Listing) -> Listing:
         return tuple(x._replace(items=tuple(map(dressed, x.items))) for x in written)
 
     return tuple(x._replace(members=tuple(map(terms, x.members))) for x in operator)
+
+
+def ensemble_average(item: Item) -> list[Item] | None:
+    """⟨A⟩_ξ or ⟨A⟩^{ξ,α} as Tr[Γ A]; None for any other item."""
+    if not item.opens("⟨") or len(item.parts) != 1:
+        return None
+    scripts, token = shape_of(item).scripts, item.token
+    if not scripts or any(x.role not in (Role.WEIGHTS, Role.COUPLING) for x in scripts):
+        return None
+    operator = Item(token.becomes("OPEN", "("), (with_hats(item.parts[0]),))
+    mixture = replace(letter(r"\hat{\Gamma}", token), above=(tuple(x.entry for x in scripts),))
+    product = Item(
+        token.becomes("OPEN", "["),
+        (as_listing(mixture, Item(token.becomes("TIMES", "×")), operator),),
+    )
+    return [letter(r"\mathrm{Tr}", token), product]
+
+
+def is_a_constant(term: Term, situation: Situation) -> bool:
+    """Whether a term is the free constant beside potentials, which are compared without it."""
+    item = lone_item((term._replace(negative=False),))
+    if not item or not item.is_bare or not _OF_POTENTIALS.search(situation.text):
+        return False
+    name = Name(item.text, (), 0)
+    named = situation.usage.meaning(name)
+    is_free = name not in situation.own and (named is None or named.name == "unknown")
+    return item.text in _CONSTANTS and is_free and "∫" not in situation.text and situation.has_prose
 
 
 def with_dummies(shape: Shape, situation: Situation) -> Shape:
@@ -94,6 +130,14 @@ def with_electrons(shape: Shape, situation: Situation) -> Shape:
     ):
         count = Script(Role.ELECTRONS, Side.ABOVE, shape.after[0].parts[0][0])
         shape = replace(shape, after=shape.after[1:]).with_scripts(count)
+    is_energy = shape.head == "E" and not shape.tags and not situation.setting.dimer
+    if (
+        is_energy
+        and shape.after
+        and shape.after[0].parts[0][0].token.text == "N"
+        and situation.has_prose
+    ):
+        raise Unreadable("an energy has N-1, N or N+1 electrons; for a factor use ×", token)
     counts, labels = shape.having(Role.ELECTRONS), shape.having(Role.LABEL)
     if len(counts) != 1 or shape.name in situation.own:
         return shape

@@ -43,8 +43,8 @@ MEMBER = r"\mathrm{member}"
 
 _TWO_STATES = WeightTuple(w)
 _NO_SYMBOLS = (r"\delta", "d", r"\nabla", r"\infty", "e", "O", r"\mathcal{O}", *POSITION_LETTERS)
-_RESPONSE = re.compile(r"δn(?:\([^()]*\))?(?:\}\{|/)δv(?:_\{ext\})?[(}]")
-"""In δn/δv, the n is the density that the potential gives."""
+_RESPONSE = re.compile(r"[δ∂d]Δ?n(?:\([^()]*\))?(?:\}\{|/)[δ∂d](?:Δ?v(?:_\{ext\})?(?![_^])|ξ|U)")
+"""In δn/δv or ∂n/∂ξ, the n is the density that the potential gives."""
 _OF_POSITION = ("n", "v", r"\varphi")
 _ONE_ELECTRON = (r"\hat{t}", r"\hat{h}", "h", "v", r"\hat{v}", r"\nabla")
 
@@ -67,7 +67,11 @@ class Translator:
         return tuple(map(self.entry, listing))
 
     def terms(self, terms: Terms) -> Terms:
-        return tuple(x._replace(items=self._items(x.items)) for x in terms)
+        kept = [
+            x for x in terms if self.is_inside or not shorthands.is_a_constant(x, self.situation)
+        ]
+        found = tuple(x._replace(items=self._items(x.items)) for x in kept)
+        return found or as_terms(whole_number(0, terms[0].items[0].token))
 
     def _scripts(self, item: Item) -> Item:
         below, above = (tuple(map(self.inside.listing, x)) for x in (item.below, item.above))
@@ -78,17 +82,18 @@ class Translator:
         while rest:
             item = rest.popleft()
             is_function = item.text.removeprefix(r"\mathrm{").rstrip("}") in FUNCTIONS
-            if item.kind == "BIG" and item.text == "sum":
+            if average := shorthands.ensemble_average(item):
+                rest.extendleft(reversed(average))
+            elif item.kind == "BIG" and item.text == "sum":
                 done += self._sum(item, rest)
             elif item.kind != "LETTER" or item.text == r"\partial":
                 done.append(self._bracket(item))
             elif item.text in _NO_SYMBOLS or is_function:
                 done.append(item)
             else:
-                is_varied = (
-                    done and done[-1].text == r"\delta" and item.text == "n" and item.is_bare
-                )
-                if is_varied and _RESPONSE.search(self.situation.text):
+                is_varied = done and done[-1].text in (r"\delta", r"\partial", "d")
+                is_density = item.is_bare and item.text in ("n", r"\Delta n")
+                if is_varied and is_density and _RESPONSE.search(self.situation.text):
                     item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
         is_integral = any(x.text == "int" and x.is_bare for x in done)
@@ -212,7 +217,7 @@ class Translator:
         is_single = first and first.text in WEIGHTS and first.below
         if first and is_single and first.text.startswith(r"\mathbf"):
             raise Unreadable("which set of weights is this? Only ξ and ζ are known", token)
-        if is_single and not entry.relations and self.situation.setting.n_centred:
+        if first and is_single and not entry.relations and self.situation.setting.n_centred:
             alone = equated(letter(r"\mathbf{\xi}", token), as_terms(whole_number(0, token)))
             return [alone, equated(first, as_terms(first))]
         if first and first.is_bare and first.text in WEIGHTS:

@@ -30,7 +30,7 @@ OF_ORBITALS = (r"\varphi", r"\varepsilon", r"\theta", "J", "K")
 
 _CALLIGRAPHIC = re.compile(r"(\\hat\{)?\\mathcal\{([EFTUVWH])\}\}?")
 _FRONTIER = {"h": "HOMO", "homo": "HOMO", "l": "LUMO", "lumo": "LUMO"}
-_TRIPLET_TAGS = ("t", "t1", "triplet", "trip", "st", "ts")
+_TRIPLET_TAGS = ("t", "t_1", "triplet", "trip", "st", "ts")
 _FIRST_AND_SECOND = {"1": 0, "2": 1, "a": 0, "b": 1}
 _BARE_STATES = {r"\Psi": "Ψ", r"\Phi": "Φ"}
 
@@ -78,7 +78,9 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return MEANINGS["occupation"]
     if name == Name("T", (), 1) and not situation.habits.has_weights:
         return None  # T_0 is as often the Kohn-Sham kinetic energy as the ground state's
-    return conventional_meaning(shape)
+    usual = conventional_meaning(shape)
+    is_far_afield = usual and usual.name == "excitation-energy" and not situation.habits.has_weights
+    return None if is_far_afield else usual
 
 
 def _is_an_occupation(shape: Shape, situation: Situation) -> bool:
@@ -137,6 +139,8 @@ def translated(shape: Shape, situation: Situation) -> Shape:
                 )
             return shape
     meaning = meaning_of(shape, situation)
+    is_singlet = shape.tags == ("s",) and "_{T}" in situation.text and not shape.name.labels
+    meaning = None if is_singlet else meaning
     if meaning is None and _is_no_state(shape, situation):
         raise Unknown("unknown symbol; its label may be no state's. Declare its meaning", shape)
     if meaning is None and (plain := _plain(shape, situation)) != shape:
@@ -205,6 +209,13 @@ def _plain(shape: Shape, situation: Situation) -> Shape:
         plain, is_of_a_state = shape.without(script), len(shape.tags) == 1 and not has_label
         if script.tag == "exact" or (script.tag in ("s",) and shape.head in OF_ORBITALS[:2]):
             return plain
+        is_singlet = script.tag == "s" and usage.assumes("triplet") and "_{T}" in situation.text
+        if is_singlet and is_of_a_state and not has_weights and shape.head in ("E", "n"):
+            return plain.with_scripts(label(first, token))
+        if re.fullmatch("s_[0-9]", script.tag) and (
+            script.tag == "s_0" or not usage.assumes("triplet")
+        ):
+            return plain.with_scripts(label(first + int(script.tag[-1]), token))
         if script.tag == "gs" and is_of_a_state and shape.head in ("E", "n", *_BARE_STATES):
             return plain.with_scripts(label(first, token))
         if script.tag == "gs" and not has_weights:

@@ -70,7 +70,7 @@ def scope_of(sentence: Sentence, start: int, end: int) -> Scope:
         return Scope(Reach.SECTION if any(sentence.section[1:]) else None, Reach.PAPER)
     if says("scope", "paper", sentence.text):
         return Scope(Reach.PAPER, None)
-    if says("scope", "section", before.rpartition(DISPLAY)[2]):
+    if says("scope", "section", sentence.text[:end].rpartition(DISPLAY)[2]):
         return Scope(Reach.SECTION, Reach.PAPER)
     if says("scope", "sentence", before) and _is_about_the_display(before, after):
         return Scope(Reach.SENTENCE, Reach.SECTION)

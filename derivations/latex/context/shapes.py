@@ -208,6 +208,9 @@ def _scripts(entry: Related, side: Side) -> list[Script]:
         is_tuple = len(inner) > 1 and {x.role for x in inner} <= {Role.WEIGHTS, Role.NUMBER}
         if side is Side.ABOVE and not is_tuple and all(x.role is not Role.OTHER for x in inner):
             return inner
+    number = only_item(item.below[0][0]) if item and item.below and not item.above else None
+    if item and number and number.text.isdigit() and _word(Item(item.token)) in ("S", "T"):
+        return [tag(f"{_word(Item(item.token)).lower()}_{number.text}", item.token, side)]
     letters = {x.text for x in _items((entry,)) if x.kind == "LETTER"}
     items = () if entry.relations else items_of(entry.members[0])
     if any(_STATE_OR_OPERATOR.search(x) for x in letters):

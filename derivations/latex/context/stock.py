@@ -26,12 +26,14 @@ class Meaning:
     brief: bool = False
 
 
+def _meaning(name: str, table: dict[str, Any]) -> Meaning:
+    fields: dict[str, Any] = {k: tuple(x) if isinstance(x, list) else x for k, x in table.items()}
+    return Meaning(name, **fields)
+
+
 PHRASES = _load("phrases.toml")
 CONVENTIONS = _load("conventions.toml")
-MEANINGS = {
-    name: Meaning(name, **{k: tuple(x) if isinstance(x, list) else x for k, x in table.items()})
-    for name, table in _load("meanings.toml").items()
-}
+MEANINGS = {name: _meaning(name, table) for name, table in _load("meanings.toml").items()}
 
 
 @cache

@@ -74,7 +74,7 @@ class Sites:
         """Unless stated, a difference is the second site's less the first's, and n the first's."""
         named = {x for y in stated for x in (y.plus, y.minus) if x}
         pairs = sorted(_PAIRS, key=lambda x: (not named <= {*x}, x[0] != first))
-        low, high = pairs[0]
+        low, high = tuple(pairs[0])
         given = {x.symbol: x for x in stated if {x.plus, x.minus or x.plus} <= {low, high}}
         potential = given.get("Δv", OnSites("Δv", high, low))
         is_mirrored = (potential.plus == low) == (potential.factor > 0)
