@@ -10,7 +10,7 @@ def run(monkeypatch, capsys, tmp_path):
     monkeypatch.chdir(tmp_path)
 
     def command(*words):
-        jobs = ["--jobs", "1"] * (words[0] != "show" and "--jobs" not in words)
+        jobs = ["--jobs", "1"] * (words[0] not in ("show", "notation") and "--jobs" not in words)
         monkeypatch.setattr(sys, "argv", ["edftcheck", *map(str, words), *jobs])
         with pytest.raises(SystemExit) as stop:
             main()

@@ -75,7 +75,11 @@ class Equation:
         found = definitions.candidates(self.tokens, self.situation)
         mixture = Mixture(self.place, self.usage, self.knowledge, self.declared_at)
         if found and (after := mixture.after(found[0])):
-            return replace(self, usage=after[0], knowledge=after[1])._claim()
+            usage, knowledge = after
+            try:
+                return replace(self, usage=usage, knowledge=knowledge)._claim()
+            except Unreadable as error:
+                raise Unsettled(error, knowledge) from None
         return self._read(found)
 
     def if_new(self) -> Knowledge:

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from pathlib import PurePath
 from typing import Any
 
 from derivations.latex.author.overview import Known, Missing, Overview
@@ -61,7 +62,11 @@ def _quoted(text: str) -> str:
 
 
 def _source(known: Known) -> str:
-    return f"{known.origin}, {known.place}; for {known.displays}"
+    return f"{known.origin}, {_short(known.place)}; for {known.displays}"
+
+
+def _short(place: str) -> str:
+    return PurePath(place).name
 
 
 def _listed(title: str, lines: Iterable[str]) -> Iterator[str]:
@@ -76,7 +81,9 @@ def _stated(known: Known) -> str:
 
 def _unknown(missing: Missing) -> Iterator[str]:
     unlocks = f"unlocks {', '.join(missing.unlocks)}" if missing.unlocks else "unlocks none alone"
-    yield from _comment(f"{missing.place}: {unlocks}; stands in {len(missing.displays)} unread")
+    yield from _comment(
+        f"{_short(missing.place)}: {unlocks}; stands in {len(missing.displays)} unread"
+    )
     if re.search("[a-z]{3} [a-z]{2}", missing.sentence):
         yield from _comment(f'"{textwrap.shorten(missing.sentence, 2 * _WIDTH)}"', "  ")
     yield f'# {_quoted(missing.symbol)} = ""'

@@ -26,9 +26,7 @@ _WEIGHTS = {
 _DENSITY = (
     r"[\[;,]%s[\]_^',]|\(v\|%s\)|[}EFT]\(%s\)|Δ%s|(?<![A-Za-z])%s(?:[_^]\{[^{}]*\})*\([rx][')_]"
 )
-_COUPLES = (
-    r"%s\\hat\{[WVU]\}|%s[WV]_\{ee|[d∂]%s|\^\{(?:[^{}]*,)?%s(?:=[01])?[,}]|_\{%s=[01]\}(?!\^)"
-)
+_COUPLES = r"%s\\hat\{[WVU]\}|%s[WV]_\{ee|[d∂]%s|\^\{(?:[^{}]*,)?%s(?:=[01])?[,}]|(?<!Σ)_\{%s=[01]\}|[FW]\}?_\{%s\}"
 _COUNTS = r"Σ_\{[^{}]*%s|[ξwωδ]_\{[^{}]*%s"
 
 
@@ -133,7 +131,9 @@ def usual_counting(formulas: Iterable[Formula]) -> Iterator[tuple[str, Token]]:
         return next((x for x in formulas if re.search(form, x.text)), None)
 
     from_zero = first(r"(?:[EΨΦξwω]|\{E\})(?:\^\{[^{}]*\})?(?:_\{0\}|\^\{\(0\))|\|0⟩")
-    from_one = first(r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[ξwω]_\{\1\}|E_\{1\}[<≤]E_\{2\}|\(1-.\)E_\{1\}")
+    from_one = first(
+        r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[ξwω]_\{\1\}|E_\{1\}[<≤]E_\{2\}[<≤].*…|\(1-.\)E_\{1\}"
+    )
     if from_one and not from_zero:
         yield "first-state=1", from_one.block.opening
     orbital = first(
