@@ -37,14 +37,24 @@ def test_each_display_has_its_role(name):
     [
         ("biensemble", "omega", "E_1 - E_0 = ε^ξ_2 - ε^ξ_1 + ∂E^ξ_xc[n]/∂ξ_1|_{n=n^ξ}", "states=2"),
         ("biensemble", "E20", "E_2 - E_0 = ∂E^{ξ=((1 - w)/2,w)}/∂w + E_1 - E_0", "states=3"),
-        ("biensemble", "EHxST", "E^ξ_Hx[n^ξ] = (1 - ξ_1) J^ξ_{1,1} + ξ_1 (J^ξ_{1,2} - K", "mixed-spin"),
-        ("adiabatic", "eq:Emix", "E_0[ι v + (1 - ι) v'] ≤ ι E_0[v] + (1 - ι) E_0[v']", "multiplicity=1"),
+        (
+            "biensemble",
+            "EHxST",
+            "E^ξ_Hx[n^ξ] = (1 - ξ_1) J^ξ_{1,1} + ξ_1 (J^ξ_{1,2} - K",
+            "mixed-spin",
+        ),
+        (
+            "adiabatic",
+            "eq:Emix",
+            "E_0[ι v + (1 - ι) v'] ≤ ι E_0[v] + (1 - ι) E_0[v']",
+            "multiplicity=1",
+        ),
         ("adiabatic", "eq:acfens", "∫_0^1 dα Tr[(Γ̂^{ξ,α}[n] - Γ̂^ξ_s[n]) Ŵ_ee]", "multiplicity=1"),
         ("dimer", "eq:rootprod", "E_0 E_1 E_2 = 4 t^2 U", "dimer"),
         ("n_centred", "eq:norm", "∫dr n^ξ(r) = N", "n-centred"),
         ("n_centred", "eq:ext_neutral", "δ_{N_ν,N} (E_ν - E_0) = δ_{N_ν,N} (ℰ^ξ_ν", "n-centred"),
     ],
-)  # fmt: skip
+)
 def test_how_it_is_understood(name, label, understood, setting):
     equation = by_label(name)[label].equation
     assert understood in str(equation)

@@ -16,7 +16,7 @@ def read(tmp_path):
     """The last display of a text in which << and >> enclose the displays."""
 
     def last(text):
-        latex = re.sub("<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
+        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
         (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
         return read_manuscript(tmp_path / "draft.tex")[-1]
 
@@ -33,47 +33,93 @@ def opened(reading):
         # Letters, and the places of scripts
         (r"<<E^{\omega} = \sum_{K=0}^M \omega_K E^{(K)}>>", r"E^\xi = \sum_{K\ge0}\xi_K E_K", ""),
         (r"<<E_{{\rm XC},w}[\rho] \le F(w)[\rho]>>", r"E^\xi_{xc}[n] \le F^\xi[n]", ""),
-        (r"<<T^{KS}[w;n] \le F_\lambda^w[n] + F_{\lambda=1}^w[n]>>",
-         r"T_s^\xi[n] \le F^{\xi,\alpha}[n] + F^{\xi,\alpha=1}[n]", ""),
+        (
+            r"<<T^{KS}[w;n] \le F_\lambda^w[n] + F_{\lambda=1}^w[n]>>",
+            r"T_s^\xi[n] \le F^{\xi,\alpha}[n] + F^{\xi,\alpha=1}[n]",
+            "",
+        ),
         (r"<<F^\lambda[n] \ge F^0[n]>>", r"F^\alpha[n] \ge F^{\alpha=0}[n]", ""),
-        (r"<<\mathcal{E} = \sum_\kappa w_\kappa\langle\kappa|\hat H|\kappa\rangle>>",
-         r"E^\xi = \sum_\kappa\xi_\kappa\langle\Psi_\kappa|\hat H|\Psi_\kappa\rangle", ""),
+        (
+            r"<<\mathcal{E} = \sum_\kappa w_\kappa\langle\kappa|\hat H|\kappa\rangle>>",
+            r"E^\xi = \sum_\kappa\xi_\kappa\langle\Psi_\kappa|\hat H|\Psi_\kappa\rangle",
+            "",
+        ),
         (r"<<E^w = \sum_{k=1}^M w_kE_k \ge E_1>>", r"E^\xi = \sum_{k\ge0}\xi_kE_k \ge E_0", ""),
         (r"<<I = E(N-1) - E_N>>", "E_0^{N-1} - E_0 = E_0^{N-1} - E_0", ""),
-        (r"It is easy to see that <<\int n_0v = \int n_0 v_{\rm ne}>> with the external potential $v$.",
-         r"\int n_0(r)v_{ext}(r)dr = \int n_0(r)v_{ext}(r)dr", ""),
+        (
+            r"We see that <<\int n_0v = \int n_0 v_{\rm ne}>> with the external potential $v$.",
+            r"\int n_0(r)v_{ext}(r)dr = \int n_0(r)v_{ext}(r)dr",
+            "",
+        ),
         # What is left out
-        (r"We find that here <<\partial_\lambda F^\lambda[n] = \langle\Psi^\lambda|\hat V_{ee}|\Psi^\lambda\rangle>>",
-         r"\partial_\alpha F^\alpha[n] = \expval{\hat W}{\Psi_0^{\xi=0,\alpha}[n]}", ""),
-        (TWO + r"Then <<n_w(r) = \sum_i f_i|\phi_i(r)|^2>>",
-         r"n^\xi(r) = \sum_i\theta^\xi_i|\varphi^\xi_i(r)|^2", "states=2"),
+        (
+            r"We find that here <<\partial_\lambda F^\lambda[n]"
+            "\n"
+            r"= \langle\Psi^\lambda|\hat V_{ee}|\Psi^\lambda\rangle>>",
+            r"\partial_\alpha F^\alpha[n] = \expval{\hat W}{\Psi_0^{\xi=0,\alpha}[n]}",
+            "",
+        ),
+        (
+            TWO + r"Then <<n_w(r) = \sum_i f_i|\phi_i(r)|^2>>",
+            r"n^\xi(r) = \sum_i\theta^\xi_i|\varphi^\xi_i(r)|^2",
+            "states=2",
+        ),
         # Names
         (r"Let $G[n]$ be the correlation energy. Then <<G[n] \le 0>>", r"E_c[n] \le 0", ""),
-        (r"<<X > Y,>> where $X$ and $Y$ are the ionization potential and the electron affinity.",
-         "E_0^{N-1} - E_0 > E_0 - E_0^{N+1}", ""),
-        (r"We have <<\Delta_k > 0.>> Here $\Delta_k$ denotes the excitation energy.", "E_k - E_0 > 0", ""),
+        (
+            r"<<X > Y,>> where $X$ and $Y$ are the ionization potential and the electron affinity.",
+            "E_0^{N-1} - E_0 > E_0 - E_0^{N+1}",
+            "",
+        ),
+        (
+            r"We have <<\Delta_k > 0.>> Here $\Delta_k$ denotes the excitation energy.",
+            "E_k - E_0 > 0",
+            "",
+        ),
         # Definitions
         (r"The gap $g = E_1 - E_0$ obeys <<g > 0>>", "E_1 - E_0 > 0", ""),
         (r"We have <<g_1 > 0,>> where $g_k = E_k - E_0$.", "E_1 - E_0 > 0", ""),
         (r"We define <<a = E_1, \qquad b = E_0.>> Then <<a > b>>", "E_1 > E_0", ""),
-        (r"We define <<G[n] = \min_{\Psi\to n}\langle\Psi|\hat T+\hat W|\Psi\rangle.>> So <<G[n] > 0>>",
-         r"F^{\xi=0}[n]|_{n=n} > 0", ""),
+        (
+            r"We define <<G[n] = \min_{\Psi\to n}\expval{\hat T+\hat W}{\Psi}.>> So <<G[n] > 0>>",
+            r"F^{\xi=0}[n]|_{n=n} > 0",
+            "",
+        ),
         # Assumptions and ensembles
         (r"For two electrons, <<E_x[n] = -E_H[n]/2>>", "E_x[n] = -E_H[n]/2", "electrons=2"),
         (r"For two electrons, <<E_0 < E_1.>> In general, <<E_1 < E_2>>", "E_1 < E_2", ""),
         (r"Throughout this work $N=2$. \section{A} So <<E_1 < E_2>>", "E_1 < E_2", "electrons=2"),
         (r"At $w=0$ we have <<E^w = E_0>>", r"E^\xi = E_0, \quad \xi=0", ""),
         (r"For $k>0$ we have <<E_k > E_0>>", r"E_k > E_0, \quad k>0", ""),
-        (TWO + r"Then <<dE_w/dw = E_1 - E_0>>", r"\partial E^\xi/\partial\xi_1 = E_1 - E_0", "states=2"),
-        (r"We mix in the triplet, <<E_w = (1-w)E_0 + wE_{\rm T}.>> So <<E_w \le E_{\rm T}>>",
-         r"E^\xi \le E_1", "multiplicity=1, states=2, mixed-spin"),
+        (
+            TWO + r"Then <<dE_w/dw = E_1 - E_0>>",
+            r"\partial E^\xi/\partial\xi_1 = E_1 - E_0",
+            "states=2",
+        ),
+        (
+            r"We mix in the triplet, <<E_w = (1-w)E_0 + wE_{\rm T}.>> So <<E_w \le E_{\rm T}>>",
+            r"E^\xi \le E_1",
+            "multiplicity=1, states=2, mixed-spin",
+        ),
         # The dimer
-        (DIMER + r"Let $n = n_0$ and $\Delta v = v_0 - v_1$. So <<T_s(n) = n>>", "T_s(n) = 2 - n", "dimer"),
-        (DIMER + r"Let $\Delta n = n_1 - n_2$. So <<T_s(\Delta n) = \Delta n>>", "T_s(n) = -2 + 2n", "dimer"),
-        (DIMER + r"Let $\Delta n = n_2 - n_1$. So <<\partial T_s(\Delta n)/\partial\Delta n = 0>>",
-         r"-\frac12\partial T_s(n)/\partial n = 0", "dimer"),
+        (
+            DIMER + r"Let $n = n_0$ and $\Delta v = v_0 - v_1$. So <<T_s(n) = n>>",
+            "T_s(n) = 2 - n",
+            "dimer",
+        ),
+        (
+            DIMER + r"Let $\Delta n = n_1 - n_2$. So <<T_s(\Delta n) = \Delta n>>",
+            "T_s(n) = -2 + 2n",
+            "dimer",
+        ),
+        (
+            DIMER
+            + r"Let $\Delta n = n_2 - n_1$. So <<\partial T_s(\Delta n)/\partial\Delta n = 0>>",
+            r"-\frac12\partial T_s(n)/\partial n = 0",
+            "dimer",
+        ),
     ],
-)  # fmt: skip
+)
 def test_it_is_read_as_in_our_letters(read, text, ours, assume):
     reading, meant = read(text), parse(ours, assume=assume or ())
     assert reading.reason is None
@@ -83,8 +129,7 @@ def test_it_is_read_as_in_our_letters(read, text, ours, assume):
 
 def test_a_family_of_ensembles_has_its_tag(read):
     reading = read(
-        TWO
-        + r"With three states, <<E^{(3)}_w = \frac{1-w}{2}(E_0+E_1) + wE_2.>> So <<E^{(3)}_w \ge E_w>>"
+        TWO + r"Now take <<E^{(3)}_w = \frac{1-w}{2}(E_0+E_1) + wE_2.>> So <<E^{(3)}_w \ge E_w>>"
     )
     assert str(reading.equation).startswith("E^{ξ=((1 - w)/2,w)} ≥ E^{ξ=(w)}")
     assert reading.equation.setting == Setting(states=3)
@@ -152,7 +197,7 @@ def test_the_line_of_an_open_reading_declares_it(read, text, declaration):
 
 def test_a_state_that_is_said_to_be_arbitrary_is_left_so(read):
     reading = read(
-        r"The ground state $\Psi$ is unique. For any state, <<\langle\Psi|\hat H|\Psi\rangle \le E_0>>"
+        r"The ground state $\Psi$ is unique. For any state, <<\expval{\hat H}{\Psi} \le E_0>>"
     )
     assert str(reading.equation) == "⟨Ψ|Ĥ|Ψ⟩ ≤ E_0"
     assert not reading.alternatives

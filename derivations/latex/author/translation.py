@@ -93,7 +93,9 @@ class Translator:
             else:
                 is_varied = done and done[-1].text in (r"\delta", r"\partial", "d")
                 is_density = item.is_bare and item.text in ("n", r"\Delta n")
-                if is_varied and is_density and _RESPONSE.search(self.situation.text):
+                text = self.situation.text
+                is_fixed = "δv" not in text and re.search(r"[\[(]Δ?n[\])]", text)
+                if is_varied and is_density and not is_fixed and _RESPONSE.search(text):
                     item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
         is_integral = any(x.text == "int" and x.is_bare for x in done)
