@@ -69,7 +69,7 @@ class Setting:
             return words
         texts = [words] if isinstance(words, str) else words
         found = cls()
-        for word in (x.strip() for text in texts for x in text.split(",")):
+        for word in widest_first(x.strip() for text in texts for x in text.split(",")):
             found = found & cls(**_assumption(word))
         return found
 
@@ -115,6 +115,11 @@ class Setting:
 
 
 _FLAGS = ("repulsive", "dimer", "mixed-spin", "n-centred")
+
+
+def widest_first(words: Iterable[str]) -> list[str]:
+    """The order to assume them in: the dimer has four states only with ions or a triplet."""
+    return sorted(words, key=lambda x: not x.lower().startswith(("mixed", "n-", "n_")))
 
 
 def _assumption(word: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from derivations.notation import Equation, Setting, SettingError
+from derivations.notation.setting import widest_first
 from paper_checks.campaign.options import RunOptions, within_reach
 
 
@@ -17,7 +18,7 @@ class Bounds:
     def overruled(self, setting: Setting) -> list[str]:
         """The assumptions of the text that contradict the declared ones."""
         kept, dropped = self.assumed, []
-        for word in setting.words:
+        for word in widest_first(setting.words):
             try:
                 kept &= Setting.parse(word)
             except SettingError:

@@ -179,9 +179,7 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
     for word in words:
         if not usage.is_declared(assuming(word).subject):
             yield (assuming(word),)
-    if re.search(r"Φ_|\\mathcal\{E\}_", situation.text) and not usage.may_assume(
-        "orbital-optimised"
-    ):
+    if re.search(r"Φ|\\mathcal\{E\}", situation.text) and not usage.may_assume("orbital-optimised"):
         yield (assuming("ensemble-orbitals"),)
         yield assuming("ensemble-orbitals"), assuming("implicit-weights")
     for name in sorted(noticed.names):

@@ -139,9 +139,15 @@ def with_electrons(shape: Shape, situation: Situation) -> Shape:
     ):
         raise Unreadable("an energy has N-1, N or N+1 electrons; for a factor use ×", token)
     counts, labels = shape.having(Role.ELECTRONS), shape.having(Role.LABEL)
-    if len(counts) != 1 or shape.name in situation.own:
+    if len(counts) != 1:
         return shape
     is_neutral = added_electrons(counts[0].entry.members[0]) == 0
+    if shape.name in situation.own:
+        names = [
+            index_name(only_item(x.entry)) for x in labels if is_neutral and situation.names_an_ion
+        ]
+        situation.noticed.neutral.update(filter(None, names))
+        return shape
     if not labels and shape.item.text in OF_A_STATE and not shape.having(Role.WEIGHTS, Role.TAG):
         return shape.with_scripts(label(first, token))
     if labels and constant(labels[0].entry.members[0]) == first and shape.item.text in OF_A_STATE:

@@ -76,7 +76,7 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return None
     if name[:2] == ("n", ()) and _is_an_occupation(shape, situation):
         return MEANINGS["occupation"]
-    if name == Name("T", (), 1) and not situation.habits.has_weights:
+    if name == Name("T", (), 1) and "ξ" not in situation.text:
         return None  # T_0 is as often the Kohn-Sham kinetic energy as the ground state's
     usual = conventional_meaning(shape)
     is_far_afield = usual and usual.name == "excitation-energy" and not situation.habits.has_weights

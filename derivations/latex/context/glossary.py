@@ -24,6 +24,7 @@ from derivations.latex.context.two_sites import Sites
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.tex.tokens import Token, tokenize
 from derivations.notation import Setting, SettingError
+from derivations.notation.setting import widest_first
 
 _TRIPLET = "multiplicity=1, states=2, mixed-spin"
 
@@ -118,7 +119,8 @@ class Usage:
     def setting(self) -> Setting:
         """Of two assumptions that contradict each other, the later holds."""
         setting = Setting()
-        for word, value in reversed(self._assumed.items()):
+        for word in widest_first(reversed(self._assumed)):
+            value = self._assumed[word]
             if word in (*SETTING, "triplet"):
                 text = _TRIPLET if word == "triplet" else f"{word}={value}" if value else word
                 with suppress(SettingError):

@@ -197,6 +197,8 @@ def _may_mean(shape: Shape, meaning: Meaning) -> bool:
     ours = meaning.symbol or "".join(meaning.forms[:1]).partition(":=")[2].strip()
     if not ours:
         return True
+    if shape.item.primes and shape.tags:  # a variant of what is named
+        return False
     if ours == "F" and shape.head == "E":  # the energy functional, by a loose name
         return False
     if ours.startswith(r"\hat") != shape.head.startswith(r"\hat"):

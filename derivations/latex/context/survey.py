@@ -33,6 +33,7 @@ Spell = Callable[[str, str, Renaming], list[Token]]
 BARE_DENSITY, BARE_POTENTIAL = Name("n", (), 0), Name("v", (), 0)
 OUR_SYMBOLS = {(x.head, (x.tag.lower(),) if x.tag else ()) for x in LETTERS.values()}
 OUR_SYMBOLS |= {("v", ("ext",)), (r"\xi", ()), (r"\mathbf{\xi}", ()), (r"\alpha", ())}
+_OF_ENSEMBLES = "ensemble|mixture|state averag"
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
 
 
@@ -55,6 +56,8 @@ class Survey:
         self.ours = {x: self.renaming(x.place, x.tokens)(x.tokens) for x in self.formulas}
         """Each formula in our letters."""
         self.habits = Habits(self.ours.values())
+        if self.has_prose and not any(re.search(_OF_ENSEMBLES, x.text) for x in sentences):
+            self.habits.has_weights &= bool(self.habits.weighted)
         self.first_mention: dict[Name, Formula] = {}
         self.first_coupled: dict[Name, Formula] = {}
         """Where each symbol first stands, and where it first stands with a coupling."""
