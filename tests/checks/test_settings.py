@@ -33,7 +33,7 @@ from paper_checks.evaluate import Workspace
 from paper_checks.judging.judge import judge_within_assumptions
 from paper_checks.report import html_report
 from paper_checks.search import falsification, scrutiny
-from paper_checks.search.in_setting import setting_of
+from paper_checks.search.in_setting import members, setting_of
 from paper_checks.search.sampling import STRATA, draw
 from paper_checks.strategies import samples
 
@@ -239,3 +239,9 @@ def test_the_n_centred_dimer_has_its_closed_forms():
         assert abs(value(T_s(xi)[n], env) - kinetic) < 1e-30
         assert abs(value(E_Hx(xi)[n], env) - exchange) < 1e-30
         assert [value(N(k), env) for k in (0, cation, anion)] == [2, 1, 3]
+
+
+def test_the_neutral_members_come_first():
+    setting = Setting.parse("states=4, dimer, neutral=2, n-centred")
+    chosen = members(min, setting, (2, 2, 1), 4)
+    assert [(x.electrons, x.place) for x in chosen] == [(2, 0), (2, 1), (1, 0), (3, 0)]

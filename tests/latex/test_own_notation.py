@@ -195,6 +195,18 @@ def test_the_line_of_an_open_reading_declares_it(read, text, declaration):
     assert declared.equation == alternative.equation != reading.equation
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"We have <<E_0 \ge F[n] + (v_{ext}|n),>> with equality at the ground-state density.",
+        r"The ground state $\Psi$ is unique. We have <<E_0 \ge \expval{\hat H}{\Psi}>>",
+    ],
+)
+def test_a_bound_is_not_narrowed_to_where_it_is_an_equality(read, text):
+    (statement,) = read(text).equation.statements
+    assert {x.name for x in statement.free} & {"n", "Psi"}
+
+
 def test_a_state_that_is_said_to_be_arbitrary_is_left_so(read):
     reading = read(
         r"The ground state $\Psi$ is unique. For any state, <<\expval{\hat H}{\Psi} \le E_0>>"

@@ -89,14 +89,15 @@ def shows_weights(statement: Node, situation: Situation) -> bool:
 def _density_meant(statement: Statement, situation: Situation) -> str:
     """The name of the meaning that a bare n has here, if it has one."""
     usage = situation.usage
+    relations = (x for x in statement.walk() if isinstance(x, Relation))
+    is_declared = usage.is_declared(BARE_DENSITY) or usage.is_declared("at-solution")
+    if not is_declared and any(x.sign not in EQUALITIES for x in relations):
+        return ""  # a variational bound holds either way round at the physical density
     if named := usage.meaning(BARE_DENSITY):
         return named.name
     # The dimer's n has been defined as the system's occupation, and no functional takes it here.
     is_an_occupation = (
         any(x in usage.entries for x in ("n", "Δn")) and TRIAL not in statement.walk()
-    )
-    is_an_occupation &= all(
-        x.sign in EQUALITIES for x in statement.walk() if isinstance(x, Relation)
     )
     if usage.assumes("at-solution") or (situation.setting.dimer and is_an_occupation):
         return "ensemble-density" if shows_weights(statement, situation) else "ground-state-density"

@@ -15,6 +15,7 @@ from derivations.latex.context.glossary import Entry, Usage, assuming
 from derivations.latex.context.outside import surely_outside
 from derivations.latex.context.survey import OUR_SYMBOLS
 from derivations.latex.meaning.claims import Claim
+from derivations.latex.meaning.scope import blamed
 from derivations.latex.readings import Numbered
 from derivations.latex.syntax.brackets import depths
 from derivations.latex.syntax.portions import Portion
@@ -68,7 +69,8 @@ def read_display(
         for read, k, portion in waiting:
             before = knowledge
             try:
-                knowledge = _read(read, k, portion, place, usage, knowledge)
+                with blamed(portion.tokens[0]):
+                    knowledge = _read(read, k, portion, place, usage, knowledge)
             except Unreadable as error:
                 failed.append((read, k, portion))
                 if is_last_round:

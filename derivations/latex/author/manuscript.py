@@ -13,6 +13,7 @@ from derivations.latex.context.declarations import Origin
 from derivations.latex.context.glossary import Entry, Glossary, Usage
 from derivations.latex.context.prose import Formula, Sentence
 from derivations.latex.context.survey import Survey
+from derivations.latex.meaning.scope import blamed
 from derivations.latex.readings import Reading, numbered_in
 from derivations.latex.tex.displays import Block
 from derivations.latex.tex.tokens import ManuscriptError, Unreadable
@@ -91,7 +92,8 @@ class Manuscript:
                 self.knowledge = equation.if_new()
                 continue
             try:
-                knowledge = equation.read().knowledge
+                with blamed(entry.tokens[0]):
+                    knowledge = equation.read().knowledge
             except Unreadable as error:
                 self._declared[entry] = error
                 continue

@@ -117,7 +117,8 @@ def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
     if shape.head in _BARE_STATES and not shape.scripts and not shape.after:
         is_declared = situation.usage.is_declared(shape.name)
         is_varied = situation.binds(_BARE_STATES[shape.head])
-        return not is_varied and (is_declared or not situation.is_arbitrary)
+        is_any = situation.is_arbitrary or re.search("[<>≤≥]", situation.text)
+        return not is_varied and (is_declared or not is_any)
     return shape.head != "n"
 
 
