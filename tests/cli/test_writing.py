@@ -238,7 +238,7 @@ def test_no_output_replaces_a_file_of_the_manuscript(run, name):
 
 def test_watching_follows_every_file_and_outlives_a_broken_one(run, monkeypatch):
     Path("a.tex").write_text(r"\input{part}\input{later}")
-    Path("part.tex").write_text(displays(r"G^\xi = E_0"))
+    Path("part.tex").write_text(displays(r"2G^\xi = 2E_0"))
     Path("n.toml").write_text("")
     saves = [
         ("n.toml", "[symbols]\nG = 'E'"),

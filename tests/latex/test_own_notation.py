@@ -89,6 +89,7 @@ def opened(reading):
         (r"For two electrons, <<E_x[n] = -E_H[n]/2>>", "E_x[n] = -E_H[n]/2", "electrons=2"),
         (r"For two electrons, <<E_0 < E_1.>> In general, <<E_1 < E_2>>", "E_1 < E_2", ""),
         (r"Throughout this work $N=2$. \section{A} So <<E_1 < E_2>>", "E_1 < E_2", "electrons=2"),
+        (r"Between a state and the equi-ensemble, <<E^w \ge E_0>>", r"E^\xi \ge E_0", ""),
         (r"At $w=0$ we have <<E^w = E_0>>", r"E^\xi = E_0, \quad \xi=0", ""),
         (r"For $k>0$ we have <<E_k > E_0>>", r"E_k > E_0, \quad k>0", ""),
         (
@@ -157,6 +158,8 @@ def test_a_slip_does_not_become_a_definition(read, text):
     [
         r"The polarity $P$ is of use. We find <<P = E_1 - E_0>>",
         DIMER + r"The critical potential is <<V_1 = \sqrt{U^2 + 4t^2}>>",
+        r"The polarity, defined as the shift of the centre, is <<P = E_1 - E_0>>",
+        r"Let $P$ denote the polarity, then <<P = E_1 - E_0>>",
         r"The temperature $T$ is high. Then <<T[n] > 0>>",
         r"The energy is linear in between, so <<E(N+\tfrac12) = E(N)>>",
         r"The ensemble energy is <<E_w = \frac{1-wg}{M-g}E_0 + wE_1.>> So <<dE_w/dw = E_2 - E_0>>",

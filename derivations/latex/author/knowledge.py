@@ -10,7 +10,7 @@ from derivations.latex.author.situation import Own, Situation
 from derivations.latex.context.glossary import Entry, Usage
 from derivations.latex.context.prose import DISPLAY, Formula, Sentence
 from derivations.latex.context.shapes import Name, Role, Shape
-from derivations.latex.context.stock import says
+from derivations.latex.context.stock import PHRASES, pattern, says
 from derivations.latex.context.survey import Survey
 from derivations.latex.meaning.defined import DefinedSymbols
 
@@ -70,7 +70,8 @@ class Place:
     @property
     def derives(self) -> bool:
         """Whether the words present the formula as a result."""
-        return says("cues", "result", self.lead) and not self.defines
+        is_defined_in_words = says("cues", "definition", self.lead) and "=" not in self.lead
+        return (says("cues", "result", self.lead) or is_defined_in_words) and not self.defines
 
     @property
     def names_something(self) -> bool:
@@ -88,7 +89,7 @@ class Place:
         rest = lead[spent[-1] :] if spent else lead
         is_listed = re.fullmatch(r",? ?(?:and )?(?:the [a-z ]*)?", rest)
         clauses = lead if is_listed else rest
-        cue = re.split(r"\b(?:we (?:find|obtain|get|have|arrive)|gives|yields|leads to)\b", clauses)
+        cue = pattern(PHRASES["cues"]["spent"]).split(clauses)
         return cue[-1].replace(DISPLAY, "")
 
     def introduces(self, shape: Shape) -> bool:
