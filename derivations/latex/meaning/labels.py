@@ -22,6 +22,7 @@ from derivations.latex.syntax.vocabulary import INDEX_LETTERS, UNDERLINE
 from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, K, N, Orbital, OrbitalIndex, eri, phi
 from derivations.notation.algebra import Pairing, Product, Star, Value
+from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.orbitals import OrbitalNumber
@@ -95,7 +96,9 @@ def read_number(terms: Terms, spin: bool, meaning: Meaning) -> Expression:
             "does this count spin orbitals? Underline the label; spatial ones are filled to N/2",
             first_token(terms),
         )
-    return number
+    if meaning.context.conventions.first_orbital or number.free:
+        return number
+    return Number(number.value + 1) if isinstance(number, Number) else number + 1
 
 
 def read_label(terms: Terms, meaning: Meaning) -> Expression:

@@ -1,0 +1,99 @@
+"""What the formulas so far have established, and what the words around the next one say of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from derivations.latex.author.situation import Own, Situation
+from derivations.latex.context.glossary import Entry, Usage
+from derivations.latex.context.prose import DISPLAY, Formula, Sentence
+from derivations.latex.context.shapes import Name, Role, Shape
+from derivations.latex.context.stock import PHRASES, pattern, says
+from derivations.latex.context.survey import Survey
+from derivations.latex.meaning.defined import DefinedSymbols
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """It is never changed, so that a formula can be read again under other assumptions."""
+
+    defined: DefinedSymbols = field(default_factory=DefinedSymbols)
+    own: Mapping[Name, Own] = field(default_factory=dict)
+    entries: tuple[Entry, ...] = ()
+    """The assumptions that follow from the ensembles defined so far."""
+    ensemble: tuple[tuple[int, ...], object] | None = None
+    """The section in which the last ensemble was defined, and its kind."""
+
+    def with_own(self, name: Name, own: Own) -> Knowledge:
+        return replace(self, own={**self.own, name: own})
+
+
+@dataclass(frozen=True)
+class Place:
+    """A formula in its sentence. `start` is the first formula that the sentence goes with."""
+
+    survey: Survey
+    formula: Formula
+    sentence: Sentence
+    start: int
+
+    def situation(self, usage: Usage, knowledge: Knowledge) -> Situation:
+        is_arbitrary = says("cues", "arbitrary", self.sentence.text)
+        habits, has_prose = self.survey.habits, self.survey.has_prose
+        return Situation(usage, habits, knowledge.own, "", usage.setting, has_prose, is_arbitrary)
+
+    @property
+    def lead(self) -> str:
+        return self.sentence.lead(self.formula)
+
+    @property
+    def has_words(self) -> bool:
+        return bool(re.search("[a-z]{2}", self.sentence.text))
+
+    @property
+    def defines(self) -> bool:
+        """Whether the words say that the formula is a definition."""
+        goes_on = re.match(r",? ?and\b", self.lead) or not re.search("[a-z]{4}", self.lead)
+        lead = self.sentence.text[: self.formula.start] if goes_on else self.lead
+        if self.redefines:
+            return True
+        return says("cues", "definition", self._last_clause(lead))
+
+    @property
+    def redefines(self) -> bool:
+        """Whether the words after the formula say that it defines something."""
+        after = self.sentence.text[self.formula.end :].partition(DISPLAY)[0]
+        return says("cues", "redefinition", after)
+
+    @property
+    def derives(self) -> bool:
+        """Whether the words present the formula as a result."""
+        is_defined_in_words = says("cues", "definition", self.lead) and "=" not in self.lead
+        return (says("cues", "result", self.lead) or is_defined_in_words) and not self.defines
+
+    @property
+    def names_something(self) -> bool:
+        """Whether the words beside the formula could be the name of its left side."""
+        after = self.sentence.text[self.formula.end :]
+        is_named = re.search(r"\b(?:the|an?|its|their|where|with)\b", self.lead)
+        return bool(
+            is_named or re.match(r",? (?:which )?(?:is|are) (?:called |known as )?the\b", after)
+        )
+
+    @staticmethod
+    def _last_clause(lead: str) -> str:
+        """In "defining X = ..., we find", the cue is spent on X."""
+        spent = [x.end() for x in re.finditer(r"⟦[^⟧]*[=≡][^⟧]*⟧", lead)]
+        rest = lead[spent[-1] :] if spent else lead
+        is_listed = re.fullmatch(r",? ?(?:and )?(?:the [a-z ]*)?", rest)
+        clauses = lead if is_listed else rest
+        cue = pattern(PHRASES["cues"]["spent"]).split(clauses)
+        return cue[-1].replace(DISPLAY, "")
+
+    def introduces(self, shape: Shape) -> bool:
+        """Whether the symbol stands in no earlier sentence."""
+        survey = self.survey
+        mentions = survey.first_coupled if shape.having(Role.COUPLING) else survey.first_mention
+        return shape.name not in mentions or mentions[shape.name].place >= self.start
