@@ -72,15 +72,15 @@ def twice(checkout: Path | None) -> None:
     with released(checkout) as old:
         for code in (old, ROOT):
             _compiled(code)
-        runs = [
-            [measure("verify", "--jobs", "2", code=code) for code in (old, ROOT)]
-            for _ in range(ROUNDS)
-        ]
-    for (before, was), (now, memory) in runs:
-        print(f"verify: {RELEASE} {before:.1f} s, {was:.0f} MB; now {now:.1f} s, {memory:.0f} MB")
-    ratio = median(before / now for (before, _), (now, _) in runs)
-    peak = max(memory for _, (_, memory) in runs)
-    print(f"verify: {ratio:.2f}x {RELEASE}, {peak:.0f} MB (target: 2x, under 1000 MB)")
+        ratios, peak = [], 0.0
+        for _ in range(ROUNDS):
+            (before, was), (now, memory) = (
+                measure("verify", "--jobs", "2", code=code) for code in (old, ROOT)
+            )
+            line = f"{RELEASE} {before:.1f} s, {was:.0f} MB; now {now:.1f} s, {memory:.0f} MB"
+            print(f"verify: {line}", flush=True)
+            ratios, peak = [*ratios, before / now], max(peak, memory)
+    print(f"verify: {median(ratios):.2f}x {RELEASE}, {peak:.0f} MB (target: 2x, under 1000 MB)")
 
 
 def drafts(checkout: Path | None, folder: Path) -> None:
