@@ -19,6 +19,7 @@ from numerics.arithmetic.precision import (
     Reals,
     identity,
     negligible,
+    working_digits,
     zeros,
 )
 from numerics.eigensolver.eigenpairs import Block
@@ -46,16 +47,17 @@ Change = dict[int, Real]
 
 
 class Neighbourhood(ABC):
-    """Problems whose data, with the coupling last, lie some `step`s from the centre's.
+    """Problems whose data, with the coupling last, lie some `step`s from the centre's."""
 
-    Use it at the solver's precision.
-    """
+    _inverts = False
 
     def __init__(self, solver: Solver, centre: Spectrum, data: Reals, step: Real) -> None:
         self.solver, self.centre, self._data = solver, centre, data
         self._step, self._reach = float(step), float(step) * REACH
         self._sites = solver.system.sites
-        self._noise = negligible() * NOISE
+        self._precision = working_digits(solver.digits)
+        with self._precision:
+            self._noise = negligible() * NOISE
         self._moved: set[int] = set()
         self._pivot: int | None = None
         self._spent = 0
@@ -66,18 +68,23 @@ class Neighbourhood(ABC):
 
     def solve(self, data: Reals) -> Spectrum:
         """The states of the problem with these data."""
-        if self._is_possible and (values := self._coordinates(data)):
+        if self._is_possible:
             try:
-                if not values.keys() <= self._variables.keys():
-                    self._moved.update(values)
-                    self._consider_series()
-                if found := self._summed(data, values):
-                    return found
+                with self._precision:
+                    if found := self._by_series(data):
+                        return found
             except (Unsolved, InputError, OverflowError):
-                self._is_possible = (
-                    False  # and the problem on its own says why, if it has no solution
-                )
+                # If the problem has no solution, the solver says why.
+                self._is_possible = False
         return self._alone(data)
+
+    def _by_series(self, data: Reals) -> Spectrum | None:
+        if not (values := self._coordinates(data)):
+            return None
+        if not values.keys() <= self._variables.keys():
+            self._moved.update(values)
+            self._consider_series()
+        return self._summed(data, values)
 
     @abstractmethod
     def _alone(self, data: Reals) -> Spectrum:
@@ -164,8 +171,6 @@ class Neighbourhood(ABC):
         """The last order that shows at the working precision, one step away."""
         return max(1, int(self.solver.digits / -log10(self._step)))
 
-    _inverts = False
-
     def _summed(self, data: Reals, values: Change) -> Spectrum | None:
         series, variables = self._series, self._variables
         if not (series and values.keys() <= variables.keys()):
@@ -189,13 +194,12 @@ class Neighbourhood(ABC):
     def _sites_and_coupling(self) -> tuple[list[int], list[int]]:
         """The entries of these two kinds that get a variable."""
         sites = [r for r in range(self._sites) if r != self._pivot]
-        return [] if self._moved.isdisjoint(sites) else sites, [
-            *self._moved & {len(self._data) - 1}
-        ]
+        coupling = [*self._moved & {len(self._data) - 1}]
+        return ([] if self._moved.isdisjoint(sites) else sites), coupling
 
-    def _changes_method(self, change: Change) -> bool:
-        """Whether the coupling leaves zero, where the one-body problem was enough."""
-        return len(self._data) - 1 in change and not self.centre.coupling
+    def _leaves_the_orbitals(self, change: Change) -> bool:
+        """Whether the coupling changes where the centre is a one-body problem, which has none."""
+        return len(self._data) - 1 in change and self._hamiltonian.orbitals is not None
 
 
 class Diagonalisations(Neighbourhood):
@@ -217,7 +221,7 @@ class Diagonalisations(Neighbourhood):
     def _free(self, change: Change) -> Change | None:
         """v(r) - v(0), if the mean stays."""
         sites = [change.get(r, 0) for r in range(self._sites)]
-        if abs(sum(sites)) > negligible() or self._changes_method(change):
+        if abs(sum(sites)) > negligible() or self._leaves_the_orbitals(change):
             return None
         moved = change | {r: x - sites[0] for r, x in enumerate(sites)}
         return {k: moved[k] for k in sorted(moved) if abs(moved[k]) > self._noise}
@@ -254,7 +258,7 @@ class Inversions(Neighbourhood):
         sites, electrons = self._sites, self._electrons
         density = {r: x for r, x in change.items() if r < sites}
         held = sum(change.get(k, 0) * x for k, x in enumerate(electrons, start=sites))
-        if max(abs(sum(density.values())), abs(held)) > negligible() or self._changes_method(
+        if max(abs(sum(density.values())), abs(held)) > negligible() or self._leaves_the_orbitals(
             change
         ):
             return None

@@ -110,6 +110,16 @@ def test_what_a_series_does_not_cover_is_solved_on_its_own(coupling, steps):
         assert_same(found, solver.diagonalise(moved[:-1], moved[-1], states=3), 3)
 
 
+def test_the_coupling_changes_nothing_without_an_interaction():
+    free = lattice(shape="chain", sites=3, electrons=2, hopping=1, U=0)
+    with working_digits(DIGITS):
+        solver, data = Solver(free, digits=DIGITS), reals([0, 0, 0, 1])
+        centre = solver.diagonalise(data[:-1], 1, states=2)
+        moved = data + reals([1, -1, 0, 1]) * real(STEP)
+        found = Diagonalisations(solver, centre, data, real(STEP), 2).solve(moved)
+        assert_same(found, solver.diagonalise(moved[:-1], 0, states=2), 2)
+
+
 def test_a_degenerate_centre_has_no_series():
     ring = lattice(shape="ring", sites=3, electrons=2, hopping=1, U=2)
     with working_digits(DIGITS):
