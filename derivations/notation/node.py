@@ -198,7 +198,7 @@ class Node(SympyFace):
         return iter(self._walked)
 
     @cached_property
-    def _walked(self) -> tuple["Node", ...]:
+    def _walked(self) -> tuple[Node, ...]:
         seen: dict[Node, None] = {}
         waiting = [self]
         while waiting:
