@@ -34,12 +34,23 @@ from derivations.dimer.witness import decimal
 SINGLETS = 3
 _SYMBOLS = t, U, dv, E
 _LOWEST = Symbol("E_0")
-_TRACE = -characteristic_polynomial().coeff(E, 2)
-_DEFLATED = Poly(characteristic_polynomial(), E).quo(Poly(E - _LOWEST, E)).as_expr()
-_ROOT_SLOPES = [
-    -characteristic_polynomial().diff(x) / characteristic_polynomial().diff(E) for x in (t, U, dv)
-]
 of_energy = cache(model.expectation)
+
+
+@cache
+def _trace() -> Expr:
+    return -characteristic_polynomial().coeff(E, 2)
+
+
+@cache
+def _deflated() -> Expr:
+    return Poly(characteristic_polynomial(), E).quo(Poly(E - _LOWEST, E)).as_expr()
+
+
+@cache
+def _root_slopes() -> list[Expr]:
+    cubic = characteristic_polynomial()
+    return [-cubic.diff(x) / cubic.diff(E) for x in (t, U, dv)]
 
 
 class Hamiltonian(NamedTuple):
@@ -69,7 +80,7 @@ def numerical_levels(point: Sequence[Decimal]) -> list[Decimal]:
             if abs(step) < small:
                 break
         outer.append(energy)
-    return [outer[0], number_of(_TRACE, point) - sum(outer), outer[1]]
+    return [outer[0], number_of(_trace(), point) - sum(outer), outer[1]]
 
 
 class Root(Generator):
@@ -79,7 +90,7 @@ class Root(Generator):
         hamiltonian = Hamiltonian(*self.arguments)
         if not self.label:
             return hamiltonian.formula(characteristic_polynomial(), self.value).polynomial
-        return hamiltonian.formula(_DEFLATED, self.value, energy(hamiltonian, 0)).polynomial
+        return hamiltonian.formula(_deflated(), self.value, energy(hamiltonian, 0)).polynomial
 
     def rebuilt(self, arguments: Sequence[Exact]) -> Exact:
         return energy(Hamiltonian(*arguments), self.label)
@@ -87,7 +98,7 @@ class Root(Generator):
     def slope(self, changes: Sequence[Exact]) -> Exact:
         return total(
             change * in_state(slope, Hamiltonian(*self.arguments), self.label)
-            for slope, change in zip(_ROOT_SLOPES, changes, strict=True)
+            for slope, change in zip(_root_slopes(), changes, strict=True)
             if change
         )
 
@@ -119,7 +130,7 @@ def energy(hamiltonian: Hamiltonian, level: int) -> Exact:
     if not difference:
         return HALF * (repulsion + side * root(repulsion**2 + Exact(16) * hopping**2, 2))
     if level == SINGLETS - 1:
-        return hamiltonian.formula(_TRACE) - energy(hamiltonian, 0) - energy(hamiltonian, 1)
+        return hamiltonian.formula(_trace()) - energy(hamiltonian, 0) - energy(hamiltonian, 1)
     mirrored = hamiltonian._replace(dv=-difference if difference.scale < 0 else difference)
     if level:
         energy(mirrored, 0)  # its equation needs the lowest root, which must come first

@@ -88,6 +88,7 @@ def judge(
                 measure(part, statement), workspace, digits, conditions, describe=not known
             )
         except Unsolved as error:
+            error.__traceback__ = None  # its frames hold it, and the whole sample, in a cycle
             outcome = Outcome(Status.SET_ASIDE, cause=error.status, reason=str(error))
         except Undecided as error:
             outcome = Outcome(Status.UNDECIDED, reason=str(error))

@@ -195,7 +195,7 @@ def residual(
         try:
             found.append(compare(value, link, env, any_potential=any_potential))
         except (Unsolved, Undecided) as error:
-            gaps.append(error)
+            gaps.append(error.with_traceback(None))  # which would hold this frame in a cycle
     gap = min(gaps, key=lambda error: isinstance(error, Unsolved), default=None)
     if not found:
         raise gap or Undecided("no state of the ensemble lies in the range of its indices")
