@@ -65,8 +65,7 @@ def terminal(stream: Stream, token: Token, font: str) -> Token:
         is_symbol = font == "italic text" and word.text == rf"\mathrm{{{text}}}"
         return token.becomes("LETTER") if is_symbol else word
     if is_letter(text) or text in vocabulary.LETTERS:
-        form = {"bold": r"\mathbf{%s}", "script": r"\mathcal{%s}", "double": r"\mathbb{%s}"}
-        return token.becomes("LETTER", form.get(font, "%s") % text)
+        return token.becomes("LETTER", vocabulary.ALPHABETS.get(font, "%s") % text)
     return token.becomes("UNKNOWN")
 
 

@@ -123,23 +123,40 @@ _LOOKS = r"""
 \tiny \scriptsize \footnotesize \small \normalsize \large \Large \LARGE \huge \Huge
 \mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathinner \mathpunct \hiderel
 \ensuremath \mathlarger \mathsmaller \smallskip \medskip \bigskip \normalcolor \fl
-\SwapAboveDisplaySkip \IEEEeqnarraynumspace
+\selectfont \mdseries \smaller \larger \SwapAboveDisplaySkip \IEEEeqnarraynumspace
 """
 IGNORED = frozenset(_LOOKS.split())
 """Commands that change nothing but the look, and take no argument or one that stays as it is."""
 
 FONTS: dict[str, str] = each(
     {
-        r"\mathrm \mathsf \mathtt \mathup \symup \operatorname \operatornamewithlimits": "upright",
-        r"\text \textrm \textnormal \textup \textsf \textsc \mbox \hbox": "text",
-        r"\mathit \mathnormal": "italic",
+        r"\mathrm \mathsf \mathtt \mathup \operatorname \operatornamewithlimits": "upright",
+        r"\symup \symrm \symsf \symtt \mathsfup \mathsc \texttt": "upright",
+        r"\text \textrm \textnormal \textup \textsf \textsc \textmd \mbox \hbox": "text",
+        r"\mathit \mathnormal \symit \symnormal \mathsfit": "italic",
         r"\textit \textsl \emph": "italic text",
         r"\bm \boldsymbol \mathbf \pmb \vec \hm \symbf \textbf \bold \overrightarrow": "bold",
-        r"\mathcal \mathscr": "script",
-        r"\mathbb \mathds \mathbbm": "double",
+        r"\mathbfit \mathbfup \symbfit \symbfup \mathbold \Vec": "bold",
+        r"\mathcal \mathscr \symcal \symscr \EuScript \mathpzc \mathrsfs \CMcal": "script",
+        r"\mathfrak \symfrak \frak \EuFrak": "fraktur",
+        r"\mathbb \mathds \mathbbm \symbb \Bbb \mathbbmss": "double",
     }
 )
-SWITCHES = each({r"\rm \sf \sc": "upright", r"\it": "italic", r"\bf": "bold", r"\cal": "script"})
+SWITCHES: dict[str, str] = each(
+    {
+        r"\rm \sf \sc \tt \rmfamily \sffamily \ttfamily \scshape \upshape \normalfont": "upright",
+        r"\it \mit \sl \em \itshape \slshape": "italic",
+        r"\bf \bfseries": "bold",
+        r"\cal \scr": "script",
+    }
+)
+ALPHABETS = {
+    "bold": r"\mathbf{%s}",
+    "script": r"\mathcal{%s}",
+    "fraktur": r"\mathfrak{%s}",
+    "double": r"\mathbb{%s}",
+}
+"""The fonts in which a letter is another symbol."""
 ACCENTS: dict[str, str] = each(
     {
         r"\hat \widehat \Hat": r"\hat",
