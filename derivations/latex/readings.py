@@ -1,7 +1,7 @@
 """What the reader makes of a display."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from derivations.latex.meaning.claims import Claim
@@ -37,7 +37,7 @@ class Reading:
     reason: str | None = None
     notes: tuple[str, ...] = ()
     """What was assumed in reading it, and what looks like a slip."""
-    alternatives: tuple[Alternative, ...] = ()
+    alternatives: Sequence[Alternative] = ()
     """The weakest assumptions come first."""
     parts: tuple["Reading", ...] = ()
     """The sub-equations of a group, each read alone."""

@@ -39,6 +39,9 @@ _OURS = re.compile(r"[0-9a-f]{64}\.(verdict|\w+\.tmp)")
 _PACKAGES = ("derivations", "numerics", "paper_checks")
 _LIBRARIES = ("gmpy2", "hypothesis", "mpmath", "numpy", "python-flint", "scipy", "sympy")
 _FAULTS = (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError)
+_FAILING = (Verdict.REFUTED, Verdict.INCONCLUSIVE)
+_SEE_THE_ALTERNATIVES = "see the alternatives"
+"""Kept for an equation whose decision may depend on its other readings. One that holds does not."""
 _PLAIN = ("reason", "samples", "set_aside", "residual", "scope")
 _TEXTS = ("conditions", "suggestions", "notes")
 
@@ -70,22 +73,20 @@ class Cache:
         system = given and (system_to_toml(given.system), _all_but(given, "system"))
         return _digest(repr([code_digest(), _all_but(self.options, "given"), system]))
 
-    def _key(self, question: Question) -> str:
-        equations = (question.equation, *question.alternatives)
+    def _key(self, *equations: Equation) -> str:
         return _digest(repr([self._common, *map(_content, equations)]))
+
+    def _whole_key(self, question: Question) -> str:
+        return _digest(self._key(question.equation, *question.alternatives))
 
     def get(self, question: Question) -> Decision | None:
         if self.folder is None:
             return None
-        key = self._key(question)
-        path = self.folder / f"{key}.verdict"
         with suppress(*_FAULTS):
-            if not path.is_file() or path.stat().st_size > LARGEST:
-                return None
-            checksum, _, text = path.read_text("ascii").partition("\n")
-            if checksum == _digest(key + text):
-                with suppress(OSError):  # a folder that is read-only still serves
-                    os.utime(path)
+            text = self._read(self.folder, self._key(question.equation))
+            if text == _SEE_THE_ALTERNATIVES:
+                text = self._read(self.folder, self._whole_key(question))
+            if text:
                 return _from_json(json.loads(text), question, self.options)
         return None
 
@@ -93,15 +94,33 @@ class Cache:
         if self.folder is None:
             return
         with suppress(*_FAULTS):
-            key, text = self._key(question), json.dumps(_to_json(decision, question, self.options))
+            text = json.dumps(_to_json(decision, question, self.options))
             if _from_json(json.loads(text), question, self.options) != decision:
                 return  # what would not come back whole is not kept
-            self._has_grown = True
-            self.folder.mkdir(parents=True, exist_ok=True)
-            descriptor, draft = tempfile.mkstemp(".tmp", f"{key}.", self.folder)
-            with open(descriptor, "wb") as file:
-                file.write(f"{_digest(key + text)}\n{text}".encode())
-            os.replace(draft, self.folder / f"{key}.verdict")
+            if decision.alternative is not None or decision.result.verdict in _FAILING:
+                self._write(self.folder, self._whole_key(question), text)
+                text = _SEE_THE_ALTERNATIVES
+            self._write(self.folder, self._key(question.equation), text)
+
+    @staticmethod
+    def _read(folder: Path, key: str) -> str | None:
+        path = folder / f"{key}.verdict"
+        if not path.is_file() or path.stat().st_size > LARGEST:
+            return None
+        checksum, _, text = path.read_text("ascii").partition("\n")
+        if checksum != _digest(key + text):
+            return None
+        with suppress(OSError):  # a folder that is read-only still serves
+            os.utime(path)
+        return text
+
+    def _write(self, folder: Path, key: str, text: str) -> None:
+        self._has_grown = True
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor, draft = tempfile.mkstemp(".tmp", f"{key}.", folder)
+        with open(descriptor, "wb") as file:
+            file.write(f"{_digest(key + text)}\n{text}".encode())
+        os.replace(draft, folder / f"{key}.verdict")
 
     def trim(self) -> None:
         """Keep the folder within its size. Files that are not ours are left alone."""
@@ -149,7 +168,9 @@ def _to_json(decision: Decision, question: Question, options: RunOptions) -> dic
     return {
         "drawn": asdict(decision.drawn),
         "alternative": decision.alternative,
-        "equation": (question.equation, *question.alternatives).index(result.equation),
+        "equation": None
+        if result.equation == question.equation
+        else question.alternatives.index(result.equation),
         "verdict": result.verdict,
         **{name: getattr(result, name) for name in (*_PLAIN, *_TEXTS)},
         "mutants": list(map(asdict, result.mutants)),
@@ -166,7 +187,8 @@ def _to_json(decision: Decision, question: Question, options: RunOptions) -> dic
 
 
 def _from_json(stored: dict[str, Any], question: Question, options: RunOptions) -> Decision:
-    equation = (question.equation, *question.alternatives)[stored["equation"]]
+    place = stored["equation"]
+    equation = question.equation if place is None else question.alternatives[place]
     proof, step, found = (stored[name] for name in ("proof", "step", "counterexample"))
     if proof:
         steps = tuple(ProofStep(**x) for x in proof["steps"])

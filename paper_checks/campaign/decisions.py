@@ -1,7 +1,7 @@
 """What a run is asked, what it answers, and the report that the answers make."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,8 +16,8 @@ class Question:
     """An equation, and the other readings that must fail too for it to be refuted."""
 
     equation: Equation
-    alternatives: tuple[Equation, ...] = ()
-    """The weakest assumptions come first."""
+    alternatives: Sequence[Equation] = ()
+    """The weakest assumptions come first. They are looked at only if the equation fails."""
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
+from derivations.deferred import Deferred
 from derivations.notation import Equation, Setting, SettingError
 from paper_checks.campaign.course import Means, decide
 from paper_checks.campaign.decisions import Decision, Question, report_of
@@ -87,7 +89,7 @@ class _Display:
     def __init__(self, item: Reading | Equation, bounds: Bounds) -> None:
         self.item, self.bounds = item, bounds
         self.question: Question | None = None
-        self.alternatives: list[Alternative] = []
+        self.alternatives: Sequence[Alternative] = ()
         self.notes: list[str] = []
         if isinstance(item, Equation):
             self._ask(item, ())
@@ -108,13 +110,20 @@ class _Display:
             return
         if overruled := self.bounds.overruled(written.setting):
             self.notes.append(f"--assume overrules the text's {', '.join(overruled)}")
+        self.alternatives = Deferred(partial(self._distinct, alternatives, written, equation))
+        self.question = Question(
+            equation, Deferred(lambda: (x.equation for x in self.alternatives))
+        )
+
+    def _distinct(
+        self, alternatives: Sequence[Alternative], written: Equation, equation: Equation
+    ) -> Iterator[Alternative]:
         seen = {(equation.statements, equation.setting, equation.role)}
         for alternative in alternatives:
             other = self.bounds.fit_alternative(alternative.equation, written)
             if other and (content := (other.statements, other.setting, other.role)) not in seen:
                 seen.add(content)
-                self.alternatives.append(replace(alternative, equation=other))
-        self.question = Question(equation, tuple(x.equation for x in self.alternatives))
+                yield replace(alternative, equation=other)
 
     def _keep(self, result: Result) -> None:
         self.result = _placed(replace(result, notes=(*result.notes, *self.notes)), self.item)

@@ -14,6 +14,7 @@ import pytest
 from rich.console import Console
 from rich.live import Live
 
+from derivations.deferred import Deferred
 from derivations.equations import EQUATIONS
 from derivations.latex import parse
 from derivations.notation import Setting
@@ -108,16 +109,20 @@ def test_the_key_has_all_that_a_decision_depends_on(tmp_path, monkeypatch):
     ]
     changes = [{"samples": 2}, {"seed": 1}, {"digits": 21}, *({"given": x} for x in systems)]
 
-    def is_new(question, options):
+    def is_new(question, options, verdict=Verdict.REFUTED):
         store = cache.Cache(tmp_path, options)
         found = store.get(question)
-        result = Result(question.equation.number, Verdict.PROVED, question.equation)
+        result = Result(question.equation.number, verdict, question.equation)
         store.put(question, Decision(result, Drawn(1, {})))
         assert store.get(question)
         return found is None
 
     assert all(is_new(x, options) for x in questions)
     assert all(is_new(questions[0], replace(options, **x)) for x in changes)
+    # What holds as it is read is remembered without a look at its other readings.
+    other_seed = replace(options, seed=7)
+    assert is_new(Question(claim, Deferred(pytest.fail)), other_seed, Verdict.PROVED)
+    assert not is_new(Question(claim, Deferred(pytest.fail)), other_seed, Verdict.PROVED)
     assert not is_new(Question(replace(claim, number="9", label="x")), options)
     monkeypatch.setattr(cache, "code_digest", lambda: "another release")
     assert is_new(questions[0], options)

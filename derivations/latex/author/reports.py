@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import repeat
 
+from derivations.deferred import Deferred
 from derivations.latex.author import alternatives
 from derivations.latex.author.displays import Outside, Read, read_display
 from derivations.latex.author.knowledge import Knowledge, Place
@@ -31,9 +33,9 @@ def readings(
     """`knowledge` is what was known before the display."""
     found = [_reading(x, place, usage) for x in reads]
     tried: dict[tuple[object, ...], list[Read]] = {}
-    for k, (read, reading) in enumerate(zip(reads, found, strict=True)):
-        if has_parts or not reading.equation or not _claims_something(reading.equation):
-            continue
+
+    def others_of(k: int, read: Read, reading: Reading) -> list[Alternative]:
+        assert reading.equation
         others, seen = [], {_content(reading.equation)}
         for option in alternatives.options(read, place, usage):
             key = tuple(x.declaration for x in option.entries)
@@ -46,12 +48,18 @@ def readings(
             if isinstance(equation, Equation) and _content(equation) not in seen:
                 seen.add(_content(equation))
                 others.append(Alternative(option.assumption, option.declaration, equation))
-        kept = [
+        return [
             *others[: alternatives.MOST_ALTERNATIVES - 1],
             *others[alternatives.MOST_ALTERNATIVES - 1 :][-1:],
         ]
-        found[k] = replace(reading, alternatives=tuple(kept))
-    return found
+
+    # Most displays hold as they are read, and nobody asks for their other readings.
+    return [
+        replace(x, alternatives=Deferred(partial(others_of, k, reads[k], x)))
+        if not has_parts and x.equation and _claims_something(x.equation)
+        else x
+        for k, x in enumerate(found)
+    ]
 
 
 def numbered(reading: Reading, unnumbered: Iterator[str]) -> Reading:
@@ -60,8 +68,12 @@ def numbered(reading: Reading, unnumbered: Iterator[str]) -> Reading:
         return reading
     number = next(unnumbered)
     equation = reading.equation and replace(reading.equation, number=number)
-    others = (replace(x, equation=replace(x.equation, number=number)) for x in reading.alternatives)
-    return replace(reading, number=number, equation=equation, alternatives=tuple(others))
+    others = Deferred(
+        lambda: (
+            replace(x, equation=replace(x.equation, number=number)) for x in reading.alternatives
+        )
+    )
+    return replace(reading, number=number, equation=equation, alternatives=others)
 
 
 def _content(equation: Equation) -> object:

@@ -38,9 +38,9 @@ def names_in(sentence: Sentence) -> Iterator[tuple[Formula, Meaning]]:
 
 def _longest(form: str, text: str) -> tuple[Meaning, re.Match[str]] | None:
     """The meaning whose name, in the place of %s, fills most of the form."""
-    if not pattern(form % f"(?:{_ANY_NAME})").search(text):
-        return None
-    matches = ((x, pattern(form % f"(?P<name>{y})").search(text)) for x, y in _NAMED.items())
+    # Compiling every name in every form would take longer than reading the manuscript.
+    present = {x: y for x, y in _NAMED.items() if pattern(y).search(text)}
+    matches = ((x, pattern(form % f"(?P<name>{y})").search(text)) for x, y in present.items())
     found = [(MEANINGS[name], match) for name, match in matches if match]
     return max(found, key=lambda x: (-x[1].start("name"), len(x[1]["name"])), default=None)
 
