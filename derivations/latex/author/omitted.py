@@ -139,7 +139,9 @@ class _Reader(ExpressionReader):
         usage, weighted = situation.usage, situation.habits.weighted
         is_of_orbitals = head in _OF_THE_KS_SYSTEM or head.startswith(r"\mathrm{ks-")
         is_ensemble = usual_symbols.follows_the_ensemble(situation, is_of_orbitals=is_of_orbitals)
-        if not usage.assumes("implicit-weights"):
+        # The eigenproblem at a coupling is that of the ensemble whose density it keeps.
+        is_coupled = head in _PHYSICAL and not below and _having(symbol, Kind.SCALAR, Kind.ZERO)
+        if not usage.assumes("implicit-weights") and not (is_coupled and situation.has_prose):
             tags = tuple(sorted(filter(None, f"{below},{above}".split(","))))
             tags = () if head in usual_symbols.OF_ORBITALS else tags
             is_ensemble &= {(head, tags), (rf"\mathcal{{{head}}}", tags)}.isdisjoint(weighted)

@@ -1,7 +1,6 @@
 """The author's letters for the weights, the density and the coupling, and how they become ours."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -14,23 +13,8 @@ SPARE = r"\iota"
 
 _DRESSED = re.compile(r"((?:\\\w+\{)+)([^{}]+)(\}+)")
 _SHAPES = {x: ours for ours, others in CONVENTIONS["letters"].items() for x in others}
-_IN_A_SCRIPT = r"(?<![Σ∫])[_^]\{\(?(?:[^{}]*(?:\{[^{}]*\}[^{}]*)?,)?%s'?(?:=[^{}]*)?\)?[,}]"
-_WEIGHTS = {
-    letter: re.compile(rf"(?<![χfαΠ]){_IN_A_SCRIPT % x}|{beside}")
-    for letter, x, beside in (
-        (r"\xi", "ξ", "ξ"),
-        ("w", "w", r"(?<![A-Za-z\\])w_\{(?!ee|e-e|int|H|[λα]).\}(?!\(r)|\(1-w\)|[\[(]w[,)\]]|∂w"),
-        (r"\omega", "(?<!ξ)ω", r"ω_\{.\}(?:E|[nρ])[_^]|\(1-ω\)E"),
-    )
-}
-_DENSITY = (
-    r"[\[;,]%s[\]_^',]|\(v\|%s\)|[}EFT]\(%s\)|Δ%s|(?<![A-Za-z])%s(?:[_^]\{[^{}]*\})*\([rx][')_]"
-)
-_COUPLES = (
-    r"%s\\hat\{[WVU]\}|%s[WV]_\{ee|[d∂]%s|\^\{(?:[^{}]*,)?%s(?:=[01])?[,}]"
-    r"|(?<!Σ)_\{%s=[01]\}|[FW]\}?_\{%s\}"
-)
-_COUNTS = r"Σ_\{[^{}]*%s|[ξwωδ]_\{[^{}]*%s"
+SETS = (r"\mathbf{\xi}", r"\zeta")
+"""The roles that a letter has only in one font or with one accent."""
 
 
 @dataclass
@@ -75,6 +59,10 @@ class Renaming:
         token = tokens[i]
         if token.kind != "LETTER":
             return token
+        if letters.get(token.text) in SETS and (self.roles or {}).get(token.text) in SETS:
+            ours = letters[token.text]
+            is_bold = "mathbf" in token.text and "mathbf" not in ours
+            return token.becomes("LETTER", rf"\mathbf{{{ours}}}" if is_bold else ours)
         match = _DRESSED.fullmatch(token.text)
         dress, letter, closing = match.groups() if match else ("", token.text, "")
         if letter.startswith(r"\Delta "):
@@ -83,7 +71,7 @@ class Renaming:
         new = self.replacements.get((letter,), [])
         if [x.kind for x in new] == ["LETTER"] and match and not is_upright:
             return token.becomes("LETTER", dress + new[0].text + closing)
-        ours = letters.get(letter, letter)
+        ours = letter if (self.roles or {}).get(letter) in SETS else letters.get(letter, letter)
         if ours in (r"\xi", r"\zeta"):
             if _is_function(tokens, i) or dress not in ("", r"\mathbf{", r"\mathrm{", r"\mathcal{"):
                 return token
@@ -104,41 +92,13 @@ def _is_function(tokens: list[Token], i: int) -> bool:
     return is_tagged or (after[:1] == ["("] and after[1:2] in (["r"], ["x"], ["|"]))
 
 
-def usual_roles(formulas: Iterable[Formula]) -> Iterator[tuple[str, str, Token]]:
-    """Each letter that is used as the field uses it, its meaning, and its first such use."""
-    formulas = list(formulas)
-
-    def uses(form: str | re.Pattern[str]) -> list[Formula]:
-        return [x for x in formulas if re.search(form, x.text)]
-
-    weights = {letter: uses(form) for letter, form in _WEIGHTS.items()}
-    counts = Counter({letter: len(found) for letter, found in weights.items() if found})
-    for letter, _ in counts.most_common():
-        is_frequency = letter == r"\omega" and ("w" in counts or uses(r",i?ω\)|dω"))
-        if not is_frequency:
-            yield letter, "weights", weights[letter][0].block.opening
-    if found := uses(_DENSITY.replace("%s", "ρ")):
-        yield r"\rho", "density", found[0].block.opening
-    couples = uses(_COUPLES.replace("%s", "λ"))
-    if len(couples) > len(uses(_COUNTS.replace("%s", "λ"))):
-        yield r"\lambda", "coupling", couples[0].block.opening
-        if len(uses(_COUPLES.replace("%s", "α"))) > len(couples):
-            yield r"\alpha", "coupling", couples[0].block.opening
-
-
 def usual_counting(formulas: Iterable[Formula]) -> Iterator[tuple[str, Token]]:
-    """The assumptions on where states and orbitals are counted from, if not as we count them."""
+    """The assumptions on where orbitals are counted from, if not as we count them."""
     formulas = list(formulas)
 
     def first(form: str) -> Formula | None:
         return next((x for x in formulas if re.search(form, x.text)), None)
 
-    from_zero = first(r"(?:[EΨΦξwω]|\{E\})(?:\^\{[^{}]*\})?(?:_\{0\}|\^\{\(0\))|\|0⟩")
-    from_one = first(
-        r"Σ_\{(.)=1\}(?:\^\{[^{}]*\})?[ξwω]_\{\1\}|E_\{1\}[<≤]E_\{2\}[<≤].*…|\(1-.\)E_\{1\}"
-    )
-    if from_one and not from_zero:
-        yield "first-state=1", from_one.block.opening
     orbital = first(
         r"([φε])(?:\^\{[^{}]*\})?_\{[01][,}].*\1(?:\^\{[^{}]*\})?_\{0[,}]|([φε])_\{0[,}].*\2_\{1[,}]"
     )

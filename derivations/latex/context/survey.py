@@ -20,7 +20,9 @@ from derivations.latex.context.habits import Habits
 from derivations.latex.context.letters import Renaming, stem
 from derivations.latex.context.names import names_in
 from derivations.latex.context.notation_file import Declared
+from derivations.latex.context.numbering import numbering
 from derivations.latex.context.prose import Formula, Sentence
+from derivations.latex.context.roles import usual_roles
 from derivations.latex.context.shapes import Name, Role, Shape, lone_symbol, symbols_in
 from derivations.latex.context.stock import MEANINGS
 from derivations.latex.syntax.brackets import depths
@@ -145,10 +147,14 @@ class Survey:
 
     def _find_letters(self, entries: list[Entry]) -> None:
         renamed = {x[0] for x in self._rename.replacements}
-        for letter, name, token in letters.usual_roles(self.formulas):
-            if letter not in renamed:
-                entry = Entry(None, Naming(letter, MEANINGS[name]), Origin.CONVENTION, token.place)
-                self._add(entry, letter_subject(letter))
+        for use in usual_roles(self.sentences):
+            if use.letter not in renamed:
+                naming, place = (
+                    Naming(use.letter, MEANINGS[use.role]),
+                    use.shown.block.opening.place,
+                )
+                entry = Entry(None, naming, Origin.CONVENTION, place, use.start, use.stop)
+                self._add(entry, letter_subject(use.letter))
         known = {x.subject for x in self.glossary.entries}
         for sentence, formula, meaning in self.named:
             form = _MAY_BE.get(meaning.name)
@@ -166,9 +172,23 @@ class Survey:
                 first = self.spell(naming.latex, entry.place, Renaming())[0]
                 if first.kind != "LETTER":
                     raise ManuscriptError(f"{entry.place}: `{excerpt(naming.latex)}` is no letter")
-                self._add(entry, letter_subject(stem(first.text)))
+                is_dressed = naming.meaning.letter in letters.SETS
+                self._add(entry, letter_subject(first.text if is_dressed else stem(first.text)))
+
+    def _find_numbering(self) -> None:
+        found = numbering({x: compact(y) for x, y in self.ours.items()}, self.sentences)
+        if not found:
+            return
+        place = found.formula.block.opening.place
+        entry = Entry(None, Assumption("first-state", str(found.first)), Origin.TEXT, place)
+        if found.first:
+            self._add(entry, "first-state")
+        if not found.is_certain and self.has_prose:
+            other = Assumption("first-state", str(1 - found.first))
+            self._add(replace(entry, declaration=other, is_firm=False), "first-state")
 
     def _find_conventions(self) -> None:
+        self._find_numbering()
         for text, token in letters.usual_counting(self.formulas):
             word, _, value = text.partition("=")
             self._add(Entry(None, Assumption(word, value), Origin.CONVENTION, token.place), word)
