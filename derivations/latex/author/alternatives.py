@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 from derivations.latex.author import assumed, ensembles
@@ -10,6 +11,7 @@ from derivations.latex.author.displays import Read
 from derivations.latex.author.knowledge import Place
 from derivations.latex.author.situation import w
 from derivations.latex.author.statements import Understood, bears_on
+from derivations.latex.author.stock_forms import WITH_A_FACTOR
 from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import (
     COUNTING,
@@ -24,13 +26,15 @@ from derivations.latex.context.glossary import Entry, Usage, assuming, our_symbo
 from derivations.latex.context.shapes import Name
 from derivations.latex.context.stock import MEANINGS, says
 from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL, OUR_SYMBOLS
+from derivations.latex.readings import Alternative
 from derivations.notation import Setting, any_Phi, any_Psi, n, v, xi
 from derivations.notation.letters import Quantity
 from derivations.notation.orbitals import Orbital, OrbitalIndex
 from derivations.notation.printing.styles import TEXT
 from derivations.notation.statements import INEQUALITIES, Relation
 
-MOST_ALTERNATIVES = 12
+MOST_ALTERNATIVES = 16
+_MOST_COMBINED = 4  # guesses, of which each two are also tried together
 
 _WITH_HARTREE = ("E_x", "v_x", "f_x", "E_H", "v_H")
 
@@ -101,9 +105,16 @@ def options(read: Read, place: Place, usage: Usage) -> list[Option]:
         *others,
         together,
         *(_joined([physical, x]) for x in (*others, together)),
+        *(_joined([physical, *pair]) for pair in combinations(others[:_MOST_COMBINED], 2)),
     ]
     result = [Option(x) for x in _unique(found) if x]
     return [*result, *_of_the_words(read, place)]
+
+
+def bounded(found: list[Alternative]) -> list[Alternative]:
+    """The likeliest, and those by which the display claims nothing, which cost nothing to judge."""
+    free = [x for x in found if x.declaration.endswith(("definition", "approximation"))]
+    return [*[x for x in found if x not in free][: MOST_ALTERNATIVES - len(free)], *free]
 
 
 def _may_matter(doubt: Entry, understood: Understood) -> bool:
@@ -176,6 +187,9 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
         and not usage.is_declared("fixed-density")
     ):
         yield (assuming("fixed-density", "any"),)
+    words += _of_the_coupling(noticed.guessed)
+    if any(isinstance(x, Quantity) and x.name == "E_KS" for y in statements for x in y.walk()):
+        words += ["ks-eigenvalues"] if any(map(assumed.has_free_density, statements)) else []
     for word in words:
         if not usage.is_declared(assuming(word).subject):
             yield (assuming(word),)
@@ -198,6 +212,12 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
         for x in flipped:
             if x.symbol not in usage.entries and re.search(rf"(?<!Δ){x.symbol}", situation.text):
                 yield (Entry(x.symbol, x, Origin.DECLARATION, ""),)
+
+
+def _of_the_coupling(guessed: set[str]) -> list[str]:
+    """Authors differ in what E_c^α and W^α are."""
+    words = ["per-coupling", "integrands"] if guessed & WITH_A_FACTOR else []
+    return [*words, "xc-integrand"] if "interaction-energy" in guessed else words
 
 
 def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, ...]]:
@@ -248,7 +268,8 @@ def _of_the_words(read: Read, place: Place) -> Iterator[Option]:
                     f"line {line}, which we could not check, does not give {own.written} rightly"
                 )
                 yield Option((assuming("definition"),), words)
-    if read.may_define or place.redefines or says("cues", "hypothesis", place.lead):
+    is_posited = place.redefines or place.stipulates or says("cues", "hypothesis", place.lead)
+    if read.may_define or is_posited:
         yield Option((assuming("definition"),))
     is_exact = any(re.search(r"lim|O\}?[(\[]", x.situation.text) for x in statements)
     if says("cues", "approximation", place.lead) and not is_exact:

@@ -8,8 +8,9 @@ from derivations.latex.author import settings, usual_symbols
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.statements import read_side
 from derivations.latex.context.compact import as_written, compact
-from derivations.latex.context.glossary import our_symbol
+from derivations.latex.context.glossary import Usage, conventional_meaning, our_symbol
 from derivations.latex.context.shapes import WEIGHTS, Role, Shape, lone_symbol
+from derivations.latex.context.survey import is_ours
 from derivations.latex.meaning.defined import DefinedSymbols
 from derivations.latex.meaning.literals import index_name
 from derivations.latex.syntax.brackets import depths
@@ -27,6 +28,7 @@ _FIRM = {
     *((x, ()) for x in WEIGHTS),
 }
 """The symbols on whose meaning all authors agree."""
+_STANDARD = ("hamiltonian", "density-operator", "interaction-operator", "external-operator")
 _NEVER_DEFINED = (r"\alpha", r"\delta", r"\partial", "r", r"\mathbf{r}", "d")
 
 
@@ -109,6 +111,14 @@ def _can_be_defined(shape: Shape) -> bool:
     )
 
 
+def is_standard(shape: Shape, usage: Usage) -> bool:
+    """Whether a symbol keeps its meaning though the author's definition of it is unread."""
+    if named := usage.meaning(shape.name):
+        return named.name != "unknown"
+    usual = conventional_meaning(shape)
+    return is_ours(shape.name) or bool(usual and (shape.tags or usual.name in _STANDARD))
+
+
 def is_a_label(shape: Shape) -> bool:
     return not shape.scripts and not shape.after and index_name(shape.item) is not None
 
@@ -118,7 +128,7 @@ def usual_value(
 ) -> Expression | None:
     """What the symbol is read as so far; None if it is unknown. Any other fault is raised."""
     tokens, problems = with_signs(candidate.tokens, upper=True), []
-    whole = [*tokens, *candidate.other]
+    whole, start = [*tokens, *candidate.other], replace(start, may_guess=False)
     family = settings.family_of(whole, start.usage, start.habits)
     for setting in settings.settings_of(whole, start.usage, family):
         try:

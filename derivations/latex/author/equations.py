@@ -217,6 +217,8 @@ class Equation:
             is_open = self.place.has_words and self.place.introduces(candidate.shape)
             return self._with_a_rival(candidate) if is_open and not is_rival else self._claim()
         own = replace(own, has_weights=any(xi in x.free for x in bodies))
+        if "ξ" in compact(candidate.other) and not candidate.shape.having(Role.WEIGHTS):
+            own = replace(own, is_averaged=own.has_weights)
         if any(ensembles.numbered_weights(x) for x in bodies):
             own = replace(own, states=understood.situation.setting.states)
         defined = self._with_the_functional(candidate, understood)
@@ -251,9 +253,9 @@ class Equation:
         return understood.defined
 
     def _after_a_failure(self, candidate: Candidate, error: Unreadable) -> Knowledge:
-        """The symbol is now unknown, whatever it meant before, unless it is one of ours."""
+        """The symbol is now unknown, unless it has a meaning that authors hardly vary."""
         name, own = candidate.shape.name, self._own(candidate)
-        if name[:2] in OUR_SYMBOLS:
+        if definitions.is_standard(candidate.shape, self.usage):
             return self.knowledge
         outside = getattr(error, "is_outside", False)
         return self.knowledge.with_own(

@@ -13,6 +13,7 @@ from derivations.latex.context.shapes import Name, Role, Shape
 from derivations.latex.context.stock import PHRASES, pattern, says
 from derivations.latex.context.survey import Survey
 from derivations.latex.meaning.defined import DefinedSymbols
+from derivations.latex.syntax.brackets import depths
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,16 @@ class Place:
         if self.redefines:
             return True
         return says("cues", "definition", self._last_clause(lead))
+
+    @property
+    def stipulates(self) -> bool:
+        """Whether the words lay the formula down, and it has no further link that is a claim."""
+        levels = depths(self.formula.tokens)
+        signs = sum(
+            x.text in ("=", "≡", ":=", "≤", "≥", "<", ">") and not level
+            for x, level in zip(self.formula.tokens, levels, strict=True)
+        )
+        return signs == 1 and says("cues", "stipulation", self._last_clause(self.lead))
 
     @property
     def redefines(self) -> bool:

@@ -10,7 +10,12 @@ from itertools import product
 from derivations.latex.author import usual_symbols
 from derivations.latex.author.recognition import recognised
 from derivations.latex.author.situation import Situation
-from derivations.latex.author.stock_forms import carried_out, stock_forms
+from derivations.latex.author.stock_forms import (
+    WITH_A_FACTOR,
+    carried_out,
+    coupled_meaning,
+    stock_forms,
+)
 from derivations.latex.author.translation import MEMBER, Translator
 from derivations.latex.author.trees import letter
 from derivations.latex.meaning.defined import Pattern
@@ -109,7 +114,26 @@ class _Reader(ExpressionReader):
             self._defined(symbol, argument, items, (None,))
             or self._usual(symbol, argument)
             or self._defined(symbol, argument, items, (ONE,))
+            or self._along_the_connection(symbol, argument, items)
         )
+
+    def _along_the_connection(
+        self, symbol: Symbol, argument: Expression | None, items: Items
+    ) -> Expression | None:
+        """E_c^α, W^α or H^α[v], which the author has not defined in a way that we can read."""
+        situation, couplings = self.situation, _having(symbol, Kind.SCALAR, Kind.ZERO)
+        if len(couplings) != 1 or not (situation.may_guess and situation.has_prose):
+            return None
+        if (meaning := coupled_meaning(symbol.key, situation.usage)) is None:
+            return None
+        head = usual_symbols.stock_head(meaning)
+        reader = replace(self, defined=stock_forms(head))
+        value = reader._defined(_with_head(symbol, head), argument, items, (None,))
+        if value is None:
+            return None
+        situation.noticed.guessed.add(meaning.name)
+        is_divided = meaning.name in WITH_A_FACTOR and situation.usage.assumes("per-coupling")
+        return value / couplings[0] if is_divided else value
 
     def define(self, pattern: Pattern, body: Expression) -> None:
         """The weights and the density that were supplied in the body are parameters too."""
@@ -303,7 +327,8 @@ class _Reader(ExpressionReader):
             is_supplied = own_argument in (n, TRIAL) and argument is None
             is_of_a_density = own_argument is None or own_argument.kind is not Kind.POTENTIAL
             is_a_level = head in _EIGENVALUES and labels and not full.below
-            if is_a_level and is_of_a_density and (has_coupling or is_supplied):
+            is_eigenvalue = has_coupling or is_supplied or usage.assumes("ks-eigenvalues")
+            if is_a_level and is_of_a_density and is_eigenvalue:
                 full = _with_head(full, _EIGENVALUES[head])
             if value := self._tried(full, own_argument):
                 if isinstance(value, Quantity) and not value.parameters:

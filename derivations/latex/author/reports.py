@@ -48,10 +48,7 @@ def readings(
             if isinstance(equation, Equation) and _content(equation) not in seen:
                 seen.add(_content(equation))
                 others.append(Alternative(option.assumption, option.declaration, equation))
-        return [
-            *others[: alternatives.MOST_ALTERNATIVES - 1],
-            *others[alternatives.MOST_ALTERNATIVES - 1 :][-1:],
-        ]
+        return alternatives.bounded(others)
 
     # Most displays hold as they are read, and nobody asks for their other readings.
     return [

@@ -28,6 +28,8 @@ class Own:
     """Why its definition could not be read."""
     is_outside: bool = False
     has_weights: bool = False
+    is_averaged: bool = False
+    """Whether its definition writes out the weights that the symbol does not show."""
     states: int | None = None
     """The size of the ensemble, if the definition spells out its weights."""
     is_doubtful: bool = False
@@ -47,6 +49,8 @@ class Noticed:
     """Whether the ensemble's weights were supplied."""
     physical: bool = False
     """Whether a quantity of the physical system was read."""
+    guessed: set[str] = field(default_factory=set)
+    """The meanings that were given to symbols with a coupling, for want of a definition."""
     names: set[Name] = field(default_factory=set)
     neutral: set[str] = field(default_factory=set)
     """The labels that a superscript N confines to states of N electrons."""
@@ -71,6 +75,8 @@ class Situation:
     has_weights: bool = False
     """Whether the statement is about an ensemble."""
     is_definition: bool = False
+    may_guess: bool = True
+    """Whether a symbol with a coupling that nobody has defined gets its commonest meaning."""
     is_pointwise: bool = False
     """Whether densities, potentials and orbitals without their (r) are taken at r."""
     noticed: Noticed = field(default_factory=Noticed, compare=False)

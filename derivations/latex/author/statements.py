@@ -142,6 +142,7 @@ def _in_setting(
     has_weights = any(assumed.shows_weights(x, start) for x in statements) or (
         start.is_definition and "ξ" in start.text.partition("=")[0]
     )
+    has_weights |= any(start.own[x].is_averaged for x in noticed.names if x in start.own)
     settled = replace(
         situation, is_functional=situation.is_functional or has_density, has_weights=has_weights
     )

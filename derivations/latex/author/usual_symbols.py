@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from derivations.latex.author import partners
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.trees import letter, standing_for
 from derivations.latex.context.compact import compact
@@ -32,6 +33,7 @@ _CALLIGRAPHIC = re.compile(r"(\\hat\{)?\\mathcal\{([EFTUVWH])\}\}?")
 _FRONTIER = {"h": "HOMO", "homo": "HOMO", "l": "LUMO", "lumo": "LUMO"}
 _TRIPLET_TAGS = ("t", "t_1", "triplet", "trip", "st", "ts")
 _FIRST_AND_SECOND = {"1": 0, "2": 1, "a": 0, "b": 1}
+_LOWER_CASE_OPERATORS = (Name(r"\gamma", (), 0), Name(r"\hat{\gamma}", (), 0))
 _BARE_STATES = {r"\Psi": "Ψ", r"\Phi": "Φ"}
 
 
@@ -74,6 +76,9 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return None
     if name == Name(r"\hat{n}", (), 0) and (shape.points or not shape.having(Role.WEIGHTS)):
         return None
+    is_of_a_density = shape.having(Role.COUPLING) or any(x.opens("[") for x in shape.after)
+    if name in _LOWER_CASE_OPERATORS and is_of_a_density and not shape.points:
+        return MEANINGS["density-operator"]
     if name[:2] == ("n", ()) and _is_an_occupation(shape, situation):
         return MEANINGS["occupation"]
     if name == Name("T", (), 1) and "ξ" not in situation.text:
@@ -125,6 +130,8 @@ def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
 def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
     name, token = shape.name, shape.item.token
+    if name not in situation.own and (plain := partners.unprimed(shape, situation)):
+        return partners.at_the_other_potential(translated(plain, situation), shape)
     situation.noticed.names.add(name)
     if own := situation.own.get(name):
         if own.is_rival and situation.usage.assumes("own-definitions"):
@@ -209,6 +216,8 @@ def _plain(shape: Shape, situation: Situation) -> Shape:
     for script in shape.having(Role.TAG):
         plain, is_of_a_state = shape.without(script), len(shape.tags) == 1 and not has_label
         if script.tag == "exact" or (script.tag in ("s",) and shape.head in OF_ORBITALS[:2]):
+            return plain
+        if script.tag in ("min", "opt") and shape.after and re.search("P[sh]i|amma", shape.head):
             return plain
         is_singlet = script.tag == "s" and usage.assumes("triplet") and "_{T}" in situation.text
         if is_singlet and is_of_a_state and not has_weights and shape.head in ("E", "n"):

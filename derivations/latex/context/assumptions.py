@@ -56,6 +56,8 @@ def _scope(sentence: Sentence, rule: dict[str, Any], match: re.Match[str]) -> Sc
     is_denied = says("scope", "denied", sentence.text[: match.start()])
     if rule.get("only_possible") or is_denied:
         return Scope(None, Reach.NEXT_DISPLAY)
+    if rule.get("in_its_paragraph"):
+        return Scope(Reach.PARAGRAPH, Reach.SECTION)
     if rule.get("in_any_sentence"):
         return Scope(Reach.SENTENCE, Reach.NEXT_DISPLAY)
     return Scope(Reach.PAPER, None) if rule.get("lasts") else scope

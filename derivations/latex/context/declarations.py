@@ -45,6 +45,11 @@ HABITS = {
     "trial-densities": "numbered densities are arbitrary ones",
     "orthonormal": "the arbitrary states are orthonormal",
     "at-solution": "a bare density is the physical one, and a bare potential the external one",
+    "per-coupling": "an energy at a coupling α, such as E_c^α, is divided by α",
+    "integrands": "an energy at a coupling α, such as E_c^α, is the integrand there",
+    "xc-integrand": "the integrand W^α is without the Hartree energy",
+    "primed-system": "a primed quantity belongs to the potential v'",
+    "ks-eigenvalues": "ℰ_ν[n] is an eigenvalue of the Kohn-Sham system of n",
     "same-state": "a bare density is that of the bare state",
 }
 """The further assumptions, each with what it says."""

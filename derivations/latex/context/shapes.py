@@ -177,7 +177,22 @@ def shape_of(item: Item, following: Iterable[Item] = ()) -> Shape:
         if not rest and not bracket.is_bare:
             return shape_of(item)
         after += [replace(bracket, parts=(rest,))] if rest else []
+    if density := _density_among(scripts, item):
+        scripts.remove(density)
+        after.insert(0, Item(item.token.becomes("OPEN", "["), ((density.entry,),)))
     return Shape(replace(item, below=(), above=()), tuple(scripts), tuple(after), taken)
+
+
+def _density_among(scripts: list[Script], item: Item) -> Script | None:
+    """The n of a minimiser such as Ψ_α^n, which is its argument and no label."""
+    words = {x: y.text for x in scripts if (y := only_item(x.entry)) and y.is_bare}
+    is_minimiser = "min" in (x.tag for x in scripts) or "gamma" in item.text.lower()
+    is_minimiser |= any(x.role is Role.COUPLING for x in scripts)
+    if not is_minimiser or not re.search("P[sh]i|[Gg]amma|^v$", item.text):
+        return None
+    may_be_label = "gamma" not in item.text.lower() and not any(x.tag == "min" for x in scripts)
+    found = (x for x, word in words.items() if word == "n")
+    return next((x for x in found if x.side is Side.ABOVE or not may_be_label), None)
 
 
 def _argument(entry: Related) -> Script | None:

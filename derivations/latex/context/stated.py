@@ -21,12 +21,19 @@ from derivations.latex.context.names import values_in
 from derivations.latex.context.prose import Formula, Sentence
 from derivations.latex.context.shapes import Name, Role, Shape
 from derivations.latex.context.stock import MEANINGS, PHRASES, Meaning, pattern, says
-from derivations.latex.context.survey import BARE_DENSITY, OUR_SYMBOLS, Survey, condition_subject
+from derivations.latex.context.survey import (
+    BARE_DENSITY,
+    OUR_SYMBOLS,
+    Survey,
+    condition_subject,
+    is_ours,
+)
 from derivations.latex.syntax.vocabulary import INDEX_LETTERS
 from derivations.latex.tex.tokens import Token, written
 
 _OPEN = ("v", "n", "E", r"\Psi", r"\Phi", r"\mathcal{E}", "J", "K", r"\hat{V}")
 """Without tags and labels, these letters of ours mean what the text says."""
+_HATLESS = ("H", "T", "V", "W", "D", r"\Gamma", r"\gamma")
 _NEVER_NAMED = ("t", "N", "r", r"\mathbf{r}", r"\Delta v", r"\Delta n")
 _LABELS = {
     x for x in INDEX_LETTERS if not x.isupper() and x not in ("n", r"\eta", r"\gamma", r"\mu")
@@ -55,7 +62,10 @@ class _Text:
         is_a_label = shape.head in _LABELS and meaning.name not in ("number", "unknown")
         if not shape.scripts and (shape.head in _NEVER_NAMED or is_a_label):
             return
-        if not _may_mean(shape, meaning):
+        if meaning.name == "minimiser":
+            meaning = _minimiser(shape)
+        is_calligraphic = "mathcal" in shape.head
+        if not _may_mean(shape, meaning) or (is_calligraphic and _is_settled(shape.name)):
             return
         name, target = shape.name, meaning.symbol and our_symbol(meaning.symbol)
         is_itself = target and (target.head, target.tags) == name[:2]
@@ -192,6 +202,18 @@ class _Text:
         return before if before.has_display else sentence
 
 
+def _is_settled(name: Name) -> bool:
+    """Whether its tags say more than a loose name, as in "its kinetic energy, T_s"."""
+    return bool(name.tags) and is_ours(name)
+
+
+def _minimiser(shape: Shape) -> Meaning:
+    """What attains a minimum is a state or a density operator, as its letter shows."""
+    if re.search("[Gg]amma|D", shape.head):
+        return MEANINGS["ks-density-operator" if shape.tags == ("s",) else "density-operator"]
+    return MEANINGS["ks-state" if "Phi" in shape.head else "ground-state"]
+
+
 def _may_mean(shape: Shape, meaning: Meaning) -> bool:
     """Whether a symbol looks like what a phrase beside it names: an operator has a hat, say."""
     ours = meaning.symbol or "".join(meaning.forms[:1]).partition(":=")[2].strip()
@@ -202,7 +224,7 @@ def _may_mean(shape: Shape, meaning: Meaning) -> bool:
     if ours == "F" and shape.head == "E":  # the energy functional, by a loose name
         return False
     if ours.startswith(r"\hat") != shape.head.startswith(r"\hat"):
-        return shape.head in ("H", "T", "V", "W", "D", r"\Gamma") and ours.startswith(r"\hat")
+        return shape.head in _HATLESS and ours.startswith(r"\hat")
     if re.match(r"(\\tilde\{)?\\P[sh]i", ours):
         return bool(re.search("[Pp][sh]i|Theta|Xi|^D", shape.head))
     takes_points = ours.startswith(("v", "n", "w", "f", r"\chi", r"\varphi"))

@@ -37,6 +37,12 @@ _OF_ENSEMBLES = "ensemble|mixture|state averag"
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
 
 
+def is_ours(name: Name) -> bool:
+    """Whether we have this symbol, in this font or as the calligraphic letter of an ensemble."""
+    plain = re.sub(r"\\mathcal\{(.)\}", r"\1", name.head)
+    return name[:2] in OUR_SYMBOLS or (plain, name.tags) in OUR_SYMBOLS
+
+
 class Survey:
     """Everything that can be known before any formula is read."""
 

@@ -1,0 +1,42 @@
+"""The quantities of a second external potential, which authors mark with a prime."""
+
+import re
+from dataclasses import replace
+
+from derivations.latex.author.situation import Situation
+from derivations.latex.author.trees import letter
+from derivations.latex.context.shapes import Role, Shape, entry_of, label
+from derivations.latex.syntax.tree import Item
+
+_OF_A_STATE = ("E", "n", r"\Psi")
+_OF_A_POTENTIAL = (*_OF_A_STATE, "v", "H", r"\hat{H}", r"\hat{V}", r"\hat{\Gamma}", r"\mathcal{E}")
+_PRIMED = re.compile(r"[EnΨ]'")
+
+
+def unprimed(shape: Shape, situation: Situation) -> Shape | None:
+    """The symbol as that of the first system, where the text compares two; else None."""
+    text, primes = shape.item.text, shape.item.primes
+    is_external = text == "v" and shape.tags == ("ext",)
+    if not is_external and not situation.usage.assumes("primed-system"):
+        return None
+    if text not in _OF_A_POTENTIAL or primes > 1 or shape.tags not in ((), ("ext",)):
+        return None
+    if any(x.opens("[") for x in shape.after) or shape.having(Role.COUPLING):
+        return None
+    plain = shape.with_head(text)
+    if text in _OF_A_STATE and not shape.scripts and _PRIMED.search(situation.text):
+        first = situation.usage.number("first-state", 0)
+        return plain.with_scripts(label(first, shape.item.token))
+    return plain if primes and (is_external or text != "v") else None
+
+
+def at_the_other_potential(ours: Shape, written: Shape) -> Shape:
+    """X' as X[v']."""
+    if not written.item.primes:
+        return ours
+    if ours.head == "v":
+        return ours.without(*ours.scripts).with_head("v", 1)
+    token = written.item.token
+    other = replace(letter("v", token), primes=1)
+    argument = Item(token.becomes("OPEN", "["), ((entry_of(other),),))
+    return replace(ours, after=(argument, *ours.after))
