@@ -7,8 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypedDict, Unpack
 
-import hypothesis
-
 from derivations import latex
 from derivations.equations import select
 from derivations.notation import Equation, Setting, SettingError, equation
@@ -133,6 +131,8 @@ def assert_holds(claim: Claim, sample: Sample | None = None, *, digits: int = 50
 
     Inside a Hypothesis test, a sample outside the theory's assumptions is rejected.
     """
+    import hypothesis
+
     __tracebackhide__ = True
     if sample is None:
         result = check(claim, digits=digits).results[0]

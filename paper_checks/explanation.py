@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from derivations import dimer
+from derivations import dimer, proving
 from derivations.equations import EQUATIONS
 from derivations.latex import to_latex, to_text
 from derivations.notation import Equation, Equivalence, Expression, Kind, Role
@@ -129,7 +129,7 @@ def _derivation(equation: Equation) -> Iterator[str]:
         yield _paragraph(step.summary, hanging="  ")
     if equation.role is not Role.CLAIM:
         return
-    proof = dimer.prove(equation)
+    proof = proving.prove(equation)
     if proof.axioms:
         yield "\nAxioms used"
         yield from (

@@ -1,11 +1,9 @@
 """Proofs of claims in the setting `dimer`, for every ensemble of singlets that it allows."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from sympy import factor
 
-from derivations import proof
 from derivations.dimer import axioms, field, gauge
 from derivations.dimer.bounds import is_positive
 from derivations.dimer.calculator import Calculator, Labels
@@ -17,7 +15,7 @@ from derivations.dimer.radicals import Domain
 from derivations.dimer.series import Series
 from derivations.dimer.spectrum import SINGLETS
 from derivations.dimer.witness import generic
-from derivations.notation import Equation, Expression, Role, Setting, chain, variables
+from derivations.notation import Equation, Expression, Setting, chain, variables
 from derivations.notation.analysis import Expansion
 from derivations.notation.conditions import ZERO_MEAN
 from derivations.notation.printing import to_text
@@ -37,18 +35,8 @@ _MODEL = ProofStep(
 )
 
 
-def prove(equation: Equation) -> Proof:
-    """The general proof, or else the dimer's if that is the setting."""
-    general = proof.prove(equation)
-    if general.proved or not equation.setting.dimer or equation.role is not Role.CLAIM:
-        return general
-    exact = prove_on_the_dimer(equation)
-    if exact.proved:
-        return exact
-    return replace(general, reason=f"{general.reason}; on the dimer, {exact.reason}")
-
-
-def prove_on_the_dimer(equation: Equation, *, budget: int = BUDGET) -> Proof:
+def prove(equation: Equation, *, budget: int = BUDGET) -> Proof:
+    """A proof that speaks of the dimer alone."""
     setting = equation.setting
     steps, used, conditions = [_MODEL], {axioms.DIMER}, set()
     try:

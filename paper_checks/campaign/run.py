@@ -7,9 +7,9 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from derivations.dimer import prove
 from derivations.notation import Equation, Role
 from derivations.proof import Proof
+from derivations.proving import prove
 from derivations.steps import Step, check_step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record

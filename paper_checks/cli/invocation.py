@@ -2,18 +2,18 @@
 
 import gc
 import json
+import os
 import re
 import shlex
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import partial
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 import typer
-from hypothesis.configuration import set_hypothesis_home_dir
 from rich.console import Console
 
 from derivations.equations import UnknownEquation
@@ -93,12 +93,12 @@ class Invocation:
         RunOptions(1, self.seed, self.digits)  # before a file is read to that many digits
         system = read_system(self.system, self.sites, self.digits)
         limit_later_blas()
+        _house_hypothesis()
         if not gc.get_freeze_count():
             gc.freeze()  # SymPy's modules stay, and every collection would walk through them
         resume = f"; the same command resumes from {self.log}" if self.log else ""
         try:
-            with progress_on_stderr() as progress, TemporaryDirectory() as scratch:
-                set_hypothesis_home_dir(scratch)  # or it would leave a cache in the user's folder
+            with progress_on_stderr() as progress:
                 return work(
                     system=system,
                     weights=self.weights,
@@ -162,6 +162,14 @@ class Invocation:
             seed=sample.seed,
         )
         return replace(result, counterexample=replace(found, file=str(file), replay=replay))
+
+
+@cache
+def _house_hypothesis() -> TemporaryDirectory[str]:
+    """A folder that goes when the process ends. Else Hypothesis leaves one among the user's."""
+    scratch = TemporaryDirectory()
+    os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = scratch.name
+    return scratch
 
 
 def _render(kind: str, report: Report) -> str:

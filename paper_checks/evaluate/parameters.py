@@ -40,7 +40,7 @@ def trial_point(value: Evaluator, nodes: Sequence[Node]) -> Environment:
 
 def is_beyond_its_weights(value: Evaluator, nodes: Sequence[Node], env: Environment) -> bool:
     """Whether no potential gives the trial density at some weights that the nodes name."""
-    if not any(FIXED_N in dependencies(x) for x in nodes):
+    if not any({FIXED_N, key(occupation)} & dependencies(x) for x in nodes) or FIXED_N not in env:
         return False
     try:
         for weights in (x for node in nodes for x in named_weights(value, node, env)):

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import reduce
 from itertools import islice
 
-from derivations.dimer import prove
 from derivations.latex import to_text
 from derivations.notation import Equation, Expression, NotationError, Setting, at, chain, equation
 from derivations.notation.statements import Link
+from derivations.proving import prove
 from paper_checks.evaluate import Workspace
 from paper_checks.evaluate.errors import NotReal, NoValue
 from paper_checks.evaluate.precision import MIN_DIGITS

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 
+from derivations import proof
 from derivations.equations import EQUATIONS
 from derivations.notation import (
     E,
@@ -200,8 +201,7 @@ def test_judges_that_disagree_fail_the_run(monkeypatch):
 
 
 def test_a_proof_over_budget_leaves_the_claim_verified(monkeypatch):
-    prove = run.prove
-    monkeypatch.setattr(run, "prove", lambda claim: prove(claim, budget=3))
+    monkeypatch.setattr(run, "prove", lambda claim: proof.prove(claim, budget=3))
     (result,) = verify("A13", samples=1)
     assert result.verdict is Verdict.VERIFIED
     assert result.reason.startswith("not proved")

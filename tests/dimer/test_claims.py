@@ -5,8 +5,7 @@ from fractions import Fraction
 import pytest
 import typer
 
-from derivations import dimer, notation
-from derivations.dimer.procedure import prove_on_the_dimer
+from derivations import dimer, notation, proving
 from derivations.equations.textbook.dimer import EQUATIONS as TEXTBOOK
 from derivations.notation import (
     HOMO,
@@ -138,7 +137,7 @@ FALSE = {"letters": false_claims(*WITH_LETTERS), "supremum": false_claims(*WITH_
 
 
 def is_proved(*sides, **options):
-    return prove_on_the_dimer(claim(*sides, **options)).proved
+    return dimer.prove(claim(*sides, **options)).proved
 
 
 def status(*sides, workspace=WORKSPACE):
@@ -147,7 +146,7 @@ def status(*sides, workspace=WORKSPACE):
 
 @pytest.mark.parametrize("entry", TEXTBOOK, ids=lambda x: x.number)
 def test_the_textbook_entries_are_proved_of_the_dimer_alone(entry):
-    proof = dimer.prove(entry)
+    proof = proving.prove(entry)
     assert proof.proved and "Hubbard dimer" in proof.scope and proof.steps and not proof.conditions
 
 
@@ -255,7 +254,7 @@ def test_what_fails_somewhere_is_not_proved(sides):
 
 
 def test_what_needs_a_gauge_says_so():
-    proof = prove_on_the_dimer(claim(v_s(xi)[_d](Site(1)), dv_KS / 2))
+    proof = dimer.prove(claim(v_s(xi)[_d](Site(1)), dv_KS / 2))
     assert proof.proved and proof.conditions == (ZERO_MEAN,)
 
 
@@ -271,13 +270,13 @@ def test_the_trial_occupation_suits_the_weights_that_a_claim_names():
 
 
 def test_the_work_is_counted():
-    assert "budget" in prove_on_the_dimer(claim(*TRUE["letters"]["homog"]), budget=1000).reason
+    assert "budget" in dimer.prove(claim(*TRUE["letters"]["homog"]), budget=1000).reason
 
 
 def test_another_setting_gets_no_proof_from_the_dimer():
     levels = equation("1", "", chain(E(0) + E(1) + E(2), over(nu, E(nu))))
-    assert dimer.prove(levels.assuming(Setting(dimer=True))).proved
-    assert not dimer.prove(levels).proved
+    assert proving.prove(levels.assuming(Setting(dimer=True))).proved
+    assert not proving.prove(levels).proved
 
 
 def test_a_run_proves_and_refutes():
