@@ -10,6 +10,7 @@ from derivations.latex.author.knowledge import Knowledge, Place
 from derivations.latex.author.mixtures import Mixture
 from derivations.latex.author.recognition import are_alike
 from derivations.latex.author.situation import Own, Situation
+from derivations.latex.author.sizes import is_last_level
 from derivations.latex.author.statements import Understood, read_side, read_statement
 from derivations.latex.context.compact import compact
 from derivations.latex.context.glossary import Usage, assuming
@@ -73,6 +74,7 @@ class Equation:
 
     def read(self) -> Outcome:
         found = definitions.candidates(self.tokens, self.situation)
+        found = [x for x in found if not is_last_level(x.tokens, self.situation)]
         mixture = Mixture(self.place, self.usage, self.knowledge, self.declared_at)
         if found and (after := mixture.after(found[0])):
             usage, knowledge = after

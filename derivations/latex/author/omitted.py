@@ -10,6 +10,7 @@ from itertools import product
 from derivations.latex.author import usual_symbols
 from derivations.latex.author.recognition import recognised
 from derivations.latex.author.situation import Situation
+from derivations.latex.author.sizes import written_out
 from derivations.latex.author.stock_forms import (
     WITH_A_FACTOR,
     carried_out,
@@ -65,7 +66,7 @@ class AuthorsDialect(Dialect):
     situation: Situation
 
     def translated(self, entry: Related) -> Related:
-        return Translator(self.situation).entry(entry)
+        return Translator(self.situation).entry(written_out(entry, self.situation))
 
     def reader(self, usual: ExpressionReader) -> ExpressionReader:
         return _Reader(usual.context, usual.defined, situation=self.situation)

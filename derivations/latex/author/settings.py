@@ -10,7 +10,8 @@ from derivations.latex.context.declarations import Family
 from derivations.latex.context.glossary import Usage
 from derivations.latex.context.habits import Habits
 from derivations.latex.context.shapes import symbols_in
-from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.latex.syntax.spelling import spell
+from derivations.latex.tex.tokens import Token, Unreadable, tokenize
 from derivations.notation import Setting, SettingError
 
 _OF_THE_DIMER = re.compile(r"(?<![A-Za-z\\{])(?:t|U(?![_^\[]))(?![a-z])|Δ[vn]|[^_]\(n[)=]")
@@ -102,3 +103,12 @@ def _states(text: str, setting: Setting, usage: Usage) -> int | None:
     if setting.states is None or highest - usage.number("first-state", 0) >= setting.states:
         return None
     return None if _ANY_WEIGHT.search(text) and not is_local else setting.states
+
+
+def without_the_ground_weight(condition: list[Token], states: int | None) -> list[Token]:
+    """ξ_0 = ξ_1 as a value of ξ_1, since ξ_0 is no variable. Any other condition stays."""
+    if not states or compact(condition) not in ("ξ_{0}=ξ_{1}", "ξ_{1}=ξ_{0}"):
+        return condition
+    others = "".join(rf"-\xi_{{{k}}}" for k in range(2, states))
+    solved = spell(list(tokenize(rf"\xi_1=\frac{{1{others}}}{{2}}")))
+    return [condition[0].becomes(x.kind, x.text) for x in solved]

@@ -79,6 +79,8 @@ class Situation:
     """Whether a symbol with a coupling that nobody has defined gets its commonest meaning."""
     is_pointwise: bool = False
     """Whether densities, potentials and orbitals without their (r) are taken at r."""
+    size: tuple[str, int, int] | None = None
+    """The letter that gives the ensemble's size, its value, and how many states it has more."""
     noticed: Noticed = field(default_factory=Noticed, compare=False)
 
     @property

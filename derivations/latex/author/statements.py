@@ -4,12 +4,12 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from derivations.latex.author import assumed, settings, sites
+from derivations.latex.author import assumed, settings, sites, sizes
 from derivations.latex.author.omitted import AuthorsDialect
 from derivations.latex.author.situation import Noticed, Situation, w
 from derivations.latex.context.assumptions import FRACTION, RANGE, VALUE
 from derivations.latex.context.compact import compact
-from derivations.latex.context.declarations import Naming, Origin
+from derivations.latex.context.declarations import Family, Naming, Origin
 from derivations.latex.context.glossary import Entry, assuming
 from derivations.latex.context.shapes import Name
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
@@ -18,7 +18,17 @@ from derivations.latex.meaning.parameters import read_interval
 from derivations.latex.meaning.scope import Conventions, blamed
 from derivations.latex.syntax.tree import parse_listing
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, Parameter, Setting, alpha, n, occupation, xi
+from derivations.notation import (
+    Expression,
+    Kind,
+    Parameter,
+    Setting,
+    WeightTuple,
+    alpha,
+    n,
+    occupation,
+    xi,
+)
 from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
 from derivations.notation.variables import Index
@@ -39,6 +49,46 @@ def read_statement(
     tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
 ) -> Understood:
     """`start` has all but the statement's own text and setting. `defined` is left as it is."""
+    text = compact(tokens)
+    is_of_the_family = sizes.is_of_the_family(text, settings.uses_one_weight(tokens), start)
+    if is_of_the_family and not start.is_definition:
+        family = Family("", WeightTuple(w))
+        sized = replace(start, text=text, family=family, setting=start.usage.setting)
+        if found := _size_by_size(tokens, conditions, sized, defined):
+            return found
+    try:
+        return _as_it_stands(tokens, conditions, start, defined)
+    except Unreadable:
+        sized = replace(start, text=text, setting=start.usage.setting)
+        has_a_size = start.habits.equi_extra is not None or start.habits.size_letter in text
+        if has_a_size and not start.is_definition and not settings.uses_one_weight(tokens):
+            with suppress(Unreadable):
+                if found := _size_by_size(tokens, conditions, sized, defined):
+                    return found
+        raise
+
+
+def _size_by_size(
+    tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
+) -> Understood | None:
+    """The statement's claims for each size of its ensemble; None if it has no size."""
+    found = [
+        _in_setting(tokens, conditions, x, defined) for x in sizes.instances(start.text, start)
+    ]
+    claims = [x for understood in found for x in understood.claims]
+    if not found:
+        return None
+    if start.family and any(xi in x.statement.free for x in claims):
+        raise Unreadable("which of the weights of this ensemble are meant?", tokens[0])
+    if len(found) > 1 or found[0].situation.setting != start.setting:
+        values = (f"{x.situation.size[0]}={x.situation.size[1]}" for x in found if x.situation.size)
+        claims[0].notes.append(f"it is checked for {' and '.join(values)} only")
+    return replace(found[-1], claims=claims)
+
+
+def _as_it_stands(
+    tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
+) -> Understood:
     everything = [*tokens, *(x for condition in conditions for x in condition)]
     conditions = [
         x for x in conditions if compact(x) != start.habits.last_state
@@ -205,6 +255,7 @@ def _conditions(situation: Situation, first: Understood) -> tuple[list[list[Toke
                 found.append(tokens)
         elif not _is_a_range_of_numbers(entry) and bears_on(text, free, situation.setting):
             is_mixed = any(assumed.has_more(x.statement) for x in first.claims)
+            tokens = settings.without_the_ground_weight(tokens, situation.setting.states)
             found += [_solved(tokens)] if is_mixed or not text.startswith("n=n") else []
     return found, neutral
 

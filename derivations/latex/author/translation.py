@@ -191,7 +191,8 @@ class Translator:
                 given = given or [Script(Role.WEIGHTS, Side.ABOVE, entry_of(letter(r"\xi", token)))]
                 break
         else:
-            if family and family is not (usual := situation.usage.family()) and given:
+            usual = family if situation.size else situation.usage.family()
+            if family and family is not usual and given:
                 family = usual or Family("", _TWO_STATES)
         if not given:
             return shape

@@ -24,6 +24,7 @@ OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
 """The letters on which a number, with no tag beside it, is usually a state's."""
 
 _WEIGHTED_SUM = re.compile(r"Σ_\{[^{}]*\}\^\{([A-MP-Za-z](?:-1)?)\}\(?(?:δ_\{[^{}]*\}-)?ξ")
+_TOP_WEIGHTED = r"(?:ξ_\{[^{}]*\}=|=)(?:frac\{1-ξ\}\{|\(1-ξ\)/\(?)%s(?:-1)?(?:[})\n]|$)"
 _OF_IMBALANCE = re.compile(r"[}A-SV-Z][(\[]Δn[)\],;_^]|∂Δn")
 _OF_SITES = re.compile(
     r"n(?:=|≡|:=)\(?n_\{.\}|n_\{.\}\+n_\{.\}=[2N]|n_\{.\}=(?:2-)?n\b|n_\{[LRAB]\}"
@@ -65,6 +66,14 @@ class Habits:
         limits = Counter(_WEIGHTED_SUM.findall(text))
         self.last_state = next((x for x, _ in limits.most_common()), "M")
         """The upper limit of a sum over the whole ensemble, in compact form."""
+        self.size_letter = self.last_state[0] if limits else ""
+        top = re.search(_TOP_WEIGHTED % re.escape(self.size_letter or "M"), text)
+        self.top_extra = int("-1" not in top[0]) if top else None
+        """If the last state has the weight w and the others share the rest: the size less M."""
+        if top and not limits:
+            self.size_letter = "M"
+        self.equi_extra: int | None = None
+        """How many states more than I the equi-ensemble with the weights w_I has."""
 
     def _learn(self, shape: Shape, before: str) -> None:
         for script in shape.having(Role.WEIGHTS, Role.COUPLING, Role.LABEL):

@@ -23,6 +23,7 @@ from derivations.latex.syntax.tree import (
 )
 from derivations.latex.syntax.vocabulary import INDEX_LETTERS, POSITION_LETTERS
 from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import Kind
 
 WEIGHTS = (r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}")
 COUPLING = r"\alpha"
@@ -218,6 +219,8 @@ def _items(listing: Listing) -> Iterator[Item]:
 
 def _scripts(entry: Related, side: Side) -> list[Script]:
     item = only_item(entry)
+    if item and item.value is not None and item.value.kind is Kind.WEIGHTS:
+        return [Script(Role.WEIGHTS, side, entry)]
     if item and item.opens("(") and item.is_bare and len(item.parts) == 1:
         inner = [x for y in item.parts[0] for x in _scripts(y, Side.BRACKETED)]
         is_tuple = len(inner) > 1 and {x.role for x in inner} <= {Role.WEIGHTS, Role.NUMBER}

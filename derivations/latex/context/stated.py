@@ -118,6 +118,7 @@ class _Text:
                 self._from_the_text(sentence, x, x.symbol, Scope(Reach.PAPER, None), formula.start)
             if not formula.is_display and formula.start < formula.end:
                 self._condition(sentence, formula, text)
+                self._size(sentence, formula, text)
         site = pattern(PHRASES["naming"]["site"]).search(sentence.text)
         if site and re.search("⟦[nρ][⟧=]", sentence.text) and not self._states("n"):
             first, second = sorted(self.survey.glossary.at(sentence.stop).sites.labels)
@@ -149,6 +150,25 @@ class _Text:
 
     def _states(self, subject: Hashable) -> bool:
         return any(x.subject == subject for x in self.survey.glossary.entries)
+
+    def _size(self, sentence: Sentence, formula: Formula, text: str) -> None:
+        """M = 2, or w = (w_1, w_2), says how many states the display of its sentence has."""
+        habits = self.survey.habits
+        first = self.survey.glossary.at(formula.place).number("first-state", 0)
+        if habits.size_letter and re.fullmatch(f"{habits.size_letter}=[1-9]", text):
+            states = int(text[-1]) + 1 - first - habits.last_state.endswith("-1")
+        elif re.fullmatch(r"ξ=\(ξ_\{[0-9]\}(?:,ξ_\{[0-9]\})+\)", text):
+            states = int(text[-3]) + 1 - first
+        else:
+            return
+        scope = assumptions.scope_of(sentence, formula.start, formula.end)
+        before = sentence.text[: formula.start]
+        if sentence.has_display and before.count("(") == before.count(")"):
+            scope = Scope(scope.firm or Reach.SENTENCE, scope.possible)
+        if states > 1 and scope.firm:
+            size = Assumption("states", str(states))
+            tokens = self.survey.ours[formula]
+            self._from_the_text(sentence, size, "states", scope, formula.start, tokens)
 
     def _condition(self, sentence: Sentence, formula: Formula, text: str) -> None:
         scope = assumptions.scope_of(sentence, formula.start, formula.end)

@@ -36,6 +36,9 @@ BARE_DENSITY, BARE_POTENTIAL = Name("n", (), 0), Name("v", (), 0)
 OUR_SYMBOLS = {(x.head, (x.tag.lower(),) if x.tag else ()) for x in LETTERS.values()}
 OUR_SYMBOLS |= {("v", ("ext",)), (r"\xi", ()), (r"\mathbf{\xi}", ()), (r"\alpha", ())}
 _OF_ENSEMBLES = "ensemble|mixture|state averag"
+_EQUI_ENSEMBLE = re.compile(
+    r"(?:^| )ξ_\{([A-Z])\}[ =].*(?:1/\(?|frac\{1\}\{)\1(?P<more>\+1)?(?![-+])"
+)
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
 
 
@@ -193,8 +196,16 @@ class Survey:
             other = Assumption("first-state", str(1 - found.first))
             self._add(replace(entry, declaration=other, is_firm=False), "first-state")
 
+    def _find_equi_ensembles(self) -> None:
+        """The w_I of "let w_I be the equi-ensemble with the weights 1/(I+1)"."""
+        for sentence in (x for x in self.sentences if re.search("equi|equal", x.text)):
+            text = " ".join(compact(self.ours[x]) for x in sentence.formulas)
+            if self.habits.has_bold_weights and (found := _EQUI_ENSEMBLE.search(text)):
+                self.habits.equi_extra = int(bool(found["more"]))
+
     def _find_conventions(self) -> None:
         self._find_numbering()
+        self._find_equi_ensembles()
         for text, token in letters.usual_counting(self.formulas):
             word, _, value = text.partition("=")
             self._add(Entry(None, Assumption(word, value), Origin.CONVENTION, token.place), word)
