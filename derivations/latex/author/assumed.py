@@ -16,6 +16,7 @@ from derivations.notation import (
     Kind,
     N,
     Psi,
+    U,
     WeightTuple,
     any_Phi,
     any_Psi,
@@ -24,6 +25,7 @@ from derivations.notation import (
     n,
     n_ens,
     occupation,
+    t,
     v,
     v_ext,
     xi,
@@ -160,9 +162,11 @@ def at_fixed_density(statement: Statement, situation: Situation) -> Statement:
 
 def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
     """∂X[n^ξ]/∂ξ as the derivative at the fixed density n^ξ."""
-    if not isinstance(x, Partial) or not (isinstance(x.variable, Weight) or x.variable == w):
+    if not isinstance(x, Partial) or not (isinstance(x.variable, Weight) or x.variable in (w, t, U)):
         return None
-    physical, trial = n_ens(situation.weights), TRIAL if situation.setting.dimer else n
+    has_weights = x.variable not in (t, U) or shows_weights(x, situation)
+    weights = situation.weights if has_weights else ground
+    physical, trial = n_ens(weights), TRIAL if situation.setting.dimer else n
 
     def freed(y: Node, _: Any) -> Node | None:
         if isinstance(y, At) and (y.variable, y.value) in (
@@ -174,7 +178,7 @@ def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
             return None
         if y.argument == physical:
             return Quantity(y.name, *y.parameters[:-1], trial)
-        takes_one = y.weights == situation.weights and (*y.form, Slot.DENSITY) in y.letter.forms
+        takes_one = y.weights == weights and (*y.form, Slot.DENSITY) in y.letter.forms
         return y[trial] if takes_one and (y.letter.tag or y.name == "F") else None
 
     body = rewritten(x.body, freed)

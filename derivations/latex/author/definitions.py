@@ -24,7 +24,7 @@ EXPLICIT = (":=", "=:")
 _FIRM = {
     *(("E", ()), ("n", ()), ("T", ("s",)), ("E", ("hxc",)), ("v", ("hxc",))),
     *((r"\hat{H}", ()), (r"\hat{\Gamma}", ()), (r"\Psi", ()), ("v", ("s",)), ("N", ())),
-    *((x, ()) for x in WEIGHTS),
+    *((x, ()) for x in (*WEIGHTS, r"\Delta n")),
 }
 """The symbols on whose meaning all authors agree."""
 _NEVER_DEFINED = (r"\alpha", r"\delta", r"\partial", "r", r"\mathbf{r}", "d")

@@ -121,7 +121,8 @@ def _read(
         raise portion.problem
     if family := ensembles.equal_weights(text, as_written(tokens)):
         entry = Entry(("ensemble", ""), family, Origin.TEXT, tokens[0].place, place.formula.place)
-        stop = place.survey.end_of_section(place.sentence)
+        # Beside the weights of two ions, a plain ξ can mean nothing else later on.
+        stop = None if family.setting.n_centred else place.survey.end_of_section(place.sentence)
         knowledge = replace(knowledge, entries=(*knowledge.entries, replace(entry, stop=stop)))
     if usage.assumes("approximation"):
         tokens = [

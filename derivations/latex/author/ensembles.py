@@ -33,7 +33,9 @@ from derivations.notation.letters import Quantity
 from derivations.notation.operators import Outer
 from derivations.notation.variables import Ion, Level, Weight, WithWeight
 
-_SAME_WEIGHTS = re.compile(r"((?:ξ_\{[-+1-9]\}=){2,})ξ|ξ((?:=ξ_\{[-+1-9]\}){2,})")
+_SAME_WEIGHTS = re.compile(
+    r"(?:0[<≤])?(?:(?:ξ_\{[-+1-9]\}[=≡]){2,}ξ|ξ(?:[=≡]ξ_\{[-+1-9]\}){2,})(?:[<≤][^ξ]*)?"
+)
 _TRIED = ({w: Fraction(1, 11), N: Fraction(7)}, {w: Fraction(2, 13), N: Fraction(4)})
 """Values at which the weights must add up, as they then do at all."""
 
@@ -152,7 +154,7 @@ def _family(latex: str, coefficients: dict[Expression, Expression]) -> Family:
 def equal_weights(text: str, latex: str) -> Family | None:
     """The family that ξ_- = ξ_+ = ξ or ξ_1 = ξ_2 = ξ defines, given in compact form."""
     match = _SAME_WEIGHTS.fullmatch(text)
-    labels = sorted(re.findall(r"\{(.)\}", match[0])) if match else []
+    labels = sorted(re.findall(r"ξ_\{(.)\}", match[0])) if match else []
     if labels == ["+", "-"]:
         return _family(latex, {cation: w, anion: w})
     if labels and labels == [str(k + 1) for k in range(len(labels))]:

@@ -35,6 +35,7 @@ from derivations.latex.syntax.tree import (
 from derivations.latex.tex.tokens import Unreadable
 
 _CONSTANTS = (r"\mathrm{const}", r"\mathrm{constant}", r"\mathrm{cst}", "C", "c", r"\mu")
+_OF_ORBITALS = (r"\varphi", r"\varepsilon")
 _OF_POTENTIALS = re.compile(r"δn\(r\)|v(?:\^\{[^{}]*\})?_\{(?:[sS]|KS)[,}]")
 
 
@@ -142,7 +143,11 @@ def with_electrons(shape: Shape, situation: Situation) -> Shape:
     if len(counts) != 1:
         return shape
     is_neutral = added_electrons(counts[0].entry.members[0]) == 0
-    if shape.name in situation.own:
+    if is_neutral and shape.having(Role.WEIGHTS) and (not labels or shape.head in _OF_ORBITALS):
+        return shape.without(*counts)  # every ensemble holds N electrons
+    if shape.head == r"\hat{\Gamma}" and not labels and not shape.having(Role.WEIGHTS, Role.TAG):
+        return shape.with_scripts(label(first, token))
+    if shape.name in situation.own and not situation.own[shape.name].is_rival:
         names = [
             index_name(only_item(x.entry)) for x in labels if is_neutral and situation.names_an_ion
         ]

@@ -138,6 +138,9 @@ def _in_setting(
     situation, noticed = first.situation, first.situation.noticed
     statements = [x.statement for x in first.claims]
     has_density = any(map(assumed.has_free_density, statements)) or _takes_a_density(start)
+    if _holds_the_density(first) and "implicit-density" not in start.usage.entries:
+        start = replace(start, usage=start.usage.with_entries(assuming("implicit-density")))
+        return _in_setting(tokens, conditions, replace(start, is_functional=True), defined)
     has_density &= noticed.density and not start.usage.assumes("physical-density")
     has_weights = any(assumed.shows_weights(x, start) for x in statements) or (
         start.is_definition and "ξ" in start.text.partition("=")[0]
@@ -175,6 +178,16 @@ def _idle(understood: Understood) -> set[Expression]:
     """The variables in which something is differentiated that does not show them."""
     slopes = (x for y in understood.claims for x in y.statement.walk() if isinstance(x, Partial))
     return {x.varied for x in slopes if x.varied not in x.body.free}
+
+
+def _holds_the_density(understood: Understood) -> bool:
+    """Whether functionals of the dimer, and nothing else, stand bare under ∂/∂t, ∂/∂U or ∂/∂w."""
+    situation, noticed = understood.situation, understood.situation.noticed
+    if not (situation.setting.dimer and situation.has_prose and noticed.density):
+        return False
+    is_physical = noticed.physical or situation.usage.assumes("physical-density")
+    is_varied = re.search(r"(?:\}\{|/)∂[tUξ]|∂_\{[tUξ]", situation.text)
+    return bool(is_varied) and not is_physical and not re.search(r"Δv(?![_^])", situation.text)
 
 
 def _takes_a_density(situation: Situation) -> bool:

@@ -213,6 +213,9 @@ class Translator:
                 weights = weights.subs(w, as_expression(value))
             return [entry_of(standing_for(weights, token))]
         if first and not entry.relations and first.opens("{"):  # {w_k}
+            inner = first.parts[0]
+            if len(inner) == 1 and (inner[0].relations or _is_of_one_ion(inner[0])):
+                return self._weights(inner[0], family)
             return [entry_of(letter(r"\mathbf{\xi}", token))]
         if first and first.text == r"\xi" and first.is_bare and self.situation.setting.neutral == 2:
             first, entry = self._symbol(first, deque())[0], self.entry(entry)
@@ -229,6 +232,11 @@ class Translator:
 
 def _texts(listings: tuple[Listing, ...]) -> list[str]:
     return [x.text for listing in listings for x in items_in(*members_of(listing))]
+
+
+def _is_of_one_ion(entry: Related) -> bool:
+    item = only_item(entry)
+    return bool(item and _texts(item.below) in (["+"], ["-"]))
 
 
 def _is_a_power(item: Item) -> bool:

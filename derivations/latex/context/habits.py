@@ -20,7 +20,7 @@ from derivations.latex.context.shapes import (
 from derivations.latex.syntax.tree import Item, Related, Term
 from derivations.latex.tex.tokens import Token
 
-OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
+OF_A_STATE = ("E", "n", r"\Delta n", r"\Psi", r"\Phi", r"\mathcal{E}")
 """The letters on which a number, with no tag beside it, is usually a state's."""
 
 _WEIGHTED_SUM = re.compile(r"Σ_\{[^{}]*\}\^\{([A-MP-Za-z](?:-1)?)\}\(?(?:δ_\{[^{}]*\}-)?ξ")

@@ -203,6 +203,8 @@ def _items(listing: Listing) -> Iterator[Item]:
 
 def _scripts(entry: Related, side: Side) -> list[Script]:
     item = only_item(entry)
+    if item and (weights := _beside_the_electrons(item)):
+        return [x for y in weights for x in _scripts(y, side)]
     if item and item.opens("(") and item.is_bare and len(item.parts) == 1:
         inner = [x for y in item.parts[0] for x in _scripts(y, Side.BRACKETED)]
         is_tuple = len(inner) > 1 and {x.role for x in inner} <= {Role.WEIGHTS, Role.NUMBER}
@@ -230,6 +232,16 @@ def _scripts(entry: Related, side: Side) -> list[Script]:
     else:
         role = Role.LABEL if letters <= _LABELS and len(letters) == 1 else Role.OTHER
     return [Script(role, side, entry)]
+
+
+def _beside_the_electrons(item: Item) -> Listing:
+    """The weights in {N, ξ} or (N, ξ), which name an N-centred ensemble."""
+    if not item.opens("({[") or not item.is_bare or len(item.parts) != 1:
+        return ()
+    first, *rest = item.parts[0] or (None,)
+    count = first and only_item(first)
+    has_weights = any(x.text in WEIGHTS for x in _items(tuple(rest)))
+    return tuple(rest) if count and count.text == "N" and has_weights else ()
 
 
 def _word(item: Item) -> str:
