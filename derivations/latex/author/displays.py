@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from derivations.latex.author import definitions, ensembles
+from derivations.latex.author import definitions, ensembles, second_quantised
 from derivations.latex.author.equations import Equation, Unsettled
 from derivations.latex.author.knowledge import Knowledge, Place
 from derivations.latex.author.settings import uses_one_weight
@@ -117,6 +117,9 @@ def _read(
     if cause := surely_outside(text):
         error = Outside(cause, tokens[0])
         raise Unsettled(error, _without_its_symbol(portion, place, usage, knowledge))
+    if known := second_quantised.recognised(tokens, place.situation(usage, knowledge), knowledge):
+        read.statements[k] = known
+        return knowledge
     if portion.problem:
         raise portion.problem
     if family := ensembles.equal_weights(text, as_written(tokens)):

@@ -34,6 +34,7 @@ from derivations.notation import (
 )
 from derivations.notation.calculus import At
 from derivations.notation.letters import Quantity, Slot
+from derivations.notation.operators import Outer
 from derivations.notation.quantities.interacting import ONE
 from derivations.notation.variables import Level, Member, Variable
 
@@ -157,6 +158,8 @@ class _Reader(ExpressionReader):
     def _is_at_the_trial_density(self, symbol: Symbol) -> bool:
         """One who elsewhere writes X^ξ[n] means the physical density by X^ξ, as our paper does."""
         situation, (head, below, _) = self.situation, symbol.key
+        if situation.is_functional and self.context.occupations and situation.varies_the_occupation:
+            return True
         if not situation.is_functional:
             return False
         if situation.usage.assumes("implicit-density") or situation.is_definition:
@@ -229,6 +232,9 @@ class _Reader(ExpressionReader):
             return self._usual(_with(replace(symbol, below=""), weights), argument)
         if head == r"\Delta v" or (head == "v" and labels and self.context.occupations):
             return self.ours(symbol, argument)
+        if head in (r"\hat{\Gamma}", r"\Gamma") and labels and labels == symbol.parameters:
+            state = None if below or above else self._usual(_with_head(symbol, r"\Psi"), argument)
+            return state and Outer(state, state)
         if head == "n" and not above and below in ("", "s") and len(labels) == 1:
             return self._density_of_a_state(symbol, argument)
         if head == r"\chi" and labels == [Level(0)] and not below and self._means_chi_s():

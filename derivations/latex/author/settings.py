@@ -64,7 +64,8 @@ def settings_of(tokens: list[Token], usage: Usage, family: Family | None) -> Ite
     text, setting = compact(tokens), usage.setting
     if not usage.is_declared("states") and not usage.assumes("triplet"):
         setting = replace(setting, states=_states(text, setting, usage))
-    if _COUNTS_ELECTRONS.search(text) and not usage.is_declared("n-centred"):
+    has_ions = _COUNTS_ELECTRONS.search(text) or _OF_AN_ION.search(text)
+    if has_ions and not usage.is_declared("n-centred"):
         setting = replace(setting, n_centred=True)
     if family:
         if family.weights is None:

@@ -145,7 +145,7 @@ def with_electrons(shape: Shape, situation: Situation) -> Shape:
     is_neutral = added_electrons(counts[0].entry.members[0]) == 0
     if is_neutral and shape.having(Role.WEIGHTS) and (not labels or shape.head in _OF_ORBITALS):
         return shape.without(*counts)  # every ensemble holds N electrons
-    if shape.head == r"\hat{\Gamma}" and not labels and not shape.having(Role.WEIGHTS, Role.TAG):
+    if "Gamma" in shape.head and not labels and not shape.having(Role.WEIGHTS, Role.TAG):
         return shape.with_scripts(label(first, token))
     if shape.name in situation.own and not situation.own[shape.name].is_rival:
         names = [

@@ -92,5 +92,9 @@ class Situation:
         )
 
     @cached_property
+    def varies_the_occupation(self) -> bool:
+        return bool(re.search(r"(?:\}\{|/)[∂d]Δ?n(?![_(])", self.text))
+
+    @cached_property
     def names_an_ion(self) -> bool:
         return bool(re.search(r"[_^]\{(?:[^{}]*,)?\(?N[-+±∓]1|[ξEN]_\{[-+±∓]\}|N_\{.\}", self.text))

@@ -21,7 +21,7 @@ from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, Parameter, Setting, alpha, n, occupation, xi
 from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
-from derivations.notation.variables import Index
+from derivations.notation.variables import Index, Ion
 
 _LACKS_POSITIONS = re.compile("a (?:field|density|potential)|its dr|must stand in its integral")
 _NAMES = {letter: name for name, letter in GREEK.items()}
@@ -153,7 +153,8 @@ def _in_setting(
     result = attempt(settled, more) if more or is_changed else first
     settled = replace(settled, noticed=result.situation.noticed)
     settled.noticed.neutral |= neutral
-    if "" in settled.noticed.neutral and not settled.names_an_ion and settled.setting.n_centred:
+    has_ions = settled.names_an_ion or any(isinstance(x, Ion) for y in statements for x in y.walk())
+    if "" in settled.noticed.neutral and not has_ions and settled.setting.n_centred:
         settled = replace(settled, setting=replace(settled.setting, n_centred=False, states=None))
     is_open = start.has_prose and "implicit-weights" not in start.usage.entries
     if is_open and noticed.weights and any(x.kind is Kind.WEIGHTS for x in _idle(result)):

@@ -187,7 +187,9 @@ def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
     scripts = [tag(x, token) for x in ours.tags]
     if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):
         scripts.append(label(first, token))
-    return plain.with_head(ours.item.text, ours.item.primes).with_scripts(*scripts)
+    is_difference = shape.head == r"\Delta v" and ours.head == "v"  # between the dimer's sites
+    named = plain if is_difference else plain.with_head(ours.item.text, ours.item.primes)
+    return named.with_scripts(*scripts)
 
 
 def _plain(shape: Shape, situation: Situation) -> Shape:

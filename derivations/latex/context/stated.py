@@ -55,7 +55,7 @@ class _Text:
         is_a_label = shape.head in _LABELS and meaning.name not in ("number", "unknown")
         if not shape.scripts and (shape.head in _NEVER_NAMED or is_a_label):
             return
-        if not _may_mean(shape, meaning):
+        if shape.head == r"\Delta n" or not _may_mean(shape, meaning):
             return
         name, target = shape.name, meaning.symbol and our_symbol(meaning.symbol)
         is_itself = target and (target.head, target.tags) == name[:2]
