@@ -11,13 +11,11 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
-from gmpy2 import mpfr
-
 from derivations.notation import Kind
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain, Equivalence, Relation
 from derivations.notation.walker import Rules, Walker
-from numerics.arithmetic.precision import zeros
+from numerics.arithmetic.precision import ZERO, zeros
 from numerics.states.spectrum import Spectrum
 from paper_checks.evaluate.analysis import stands_for
 from paper_checks.evaluate.environment import (
@@ -78,9 +76,9 @@ class Evaluator(Walker[Any]):
         self.sample, self.system, self.precision = sample, sample.system, precision
         self.gauge = gauge
         self.solver = solver or solver_for(sample, precision.working)
-        self.points = Points(self.solver, sample.states)
-        self.trial = Trial(sample, self.points)
         self.step = power_of_ten(-precision.step_digits)
+        self.points = Points(self.solver, sample.states, self.step)
+        self.trial = Trial(sample, self.points)
         self.negligible = power_of_ten(-precision.negligible_digits)
         self.allowance = ALLOWANCE
         self.met_multiplet = False
@@ -159,7 +157,7 @@ class Evaluator(Walker[Any]):
             return zeros(self.sample.dimension)
         if kind is Kind.OPERATOR:
             return zeros(sites + OPERATOR_PARTS)
-        return zeros(*[sites] * kind.rank) if kind.rank else mpfr(0)
+        return zeros(*[sites] * kind.rank) if kind.rank else ZERO
 
     def with_other_states(self) -> Self:
         """An evaluator that makes another choice of states within each degenerate level."""
