@@ -36,11 +36,12 @@ def read(tmp_path):
         (r"An ensemble is a mixture, <<E_\alpha=(1-\alpha)E_0+\alpha E_1>>", "E^ξ = (1 - ξ_1)"),
         (r"An ensemble is a mixture, <<E_{\sf w}=(1-{\sf w})E_0+{\sf w}E_1>>", "E^ξ = (1 - ξ_1)"),
         (
-            r"With $\mathcal W=\{w_k\}$ the ensemble obeys <<F[n;\mathcal W]\ge T_s[n;\mathcal W]>>",
+            r"The ensemble $\mathcal W=\{w_k\}$ has <<F[n;\mathcal W]\ge T_s[n;\mathcal W]>>",
             "F^ξ[n] ≥ T^ξ_s[n]",
         ),
         (
-            r"With $W=\{w_k\}$ the ensemble obeys <<E^W\ge\sum_k w_k\langle\Psi_k|\hat W|\Psi_k\rangle>>",
+            r"The ensemble $W=\{w_k\}$ has "
+            r"<<E^W\ge\sum_k w_k\langle\Psi_k|\hat W|\Psi_k\rangle>>",
             "E^ξ ≥ Σ_{k≥0} ξ_k ⟨Ψ_k|Ŵ_ee|Ψ_k⟩",
         ),
         (

@@ -62,6 +62,8 @@ class _Text:
         is_a_label = shape.head in _LABELS and meaning.name not in ("number", "unknown")
         if not shape.scripts and (shape.head in _NEVER_NAMED or is_a_label):
             return
+        if shape.head == r"\Delta n":  # its scripts say which density it is
+            return
         if meaning.name == "minimiser":
             meaning = _minimiser(shape)
         is_calligraphic = "mathcal" in shape.head
