@@ -206,12 +206,20 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
                         entry, declaration=replace(entry.declaration, meaning=MEANINGS["usual"])
                     ),
                 )
+    yield from _of_loose_names(understood, usage)
     if situation.setting.dimer:
         first, second = sorted(usage.sites.labels)
         flipped = [OnSites("Δn", first, second), OnSites("n", second), OnSites("Δv", first, second)]
         for x in flipped:
             if x.symbol not in usage.entries and re.search(rf"(?<!Δ){x.symbol}", situation.text):
                 yield (Entry(x.symbol, x, Origin.DECLARATION, ""),)
+
+
+def _of_loose_names(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, ...]]:
+    """Some phrases, and some letters that the text does not name, have a second meaning."""
+    for name, (written, meaning) in sorted(understood.situation.noticed.meanings.items()):
+        for other in () if usage.is_declared(name) else meaning.or_else:
+            yield (Entry(name, Naming(written, MEANINGS[other]), Origin.DECLARATION, ""),)
 
 
 def _of_the_coupling(guessed: set[str]) -> list[str]:
@@ -230,6 +238,9 @@ def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, .
     if max(numbers, default=0) and setting.states is None and "Σ" not in text:
         yield (assuming("states", str(max(numbers) + 1)),)
     has_orbitals = any(isinstance(x, Orbital | OrbitalIndex) for x in nodes)
+    free = {x for claim in understood.claims for x in claim.statement.free}
+    if any(isinstance(x, OrbitalIndex) for x in free) and re.search(r"_\{[hlHL]+[,}]", text):
+        yield (assuming("frontier-labels"),)
     has_hartree = any(isinstance(x, Quantity) and x.name in _WITH_HARTREE for x in nodes)
     singlet = () if setting.multiplicity else (assuming("multiplicity", "1"),)
     if (has_orbitals or has_hartree) and not setting.dimer:

@@ -33,7 +33,9 @@ from derivations.notation.calculus import At, Partial
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.node import Node
+from derivations.notation.orbitals import HOMO, LUMO, OrbitalIndex
 from derivations.notation.statements import EQUALITIES, Chain, Relation, Statement
+from derivations.notation.substitution import instantiated
 from derivations.notation.variables import Index, Weight, WithWeight
 
 _TOTAL = r"d(?:[FTUv]|E(?:\^\{ξ\})?_\{[A-Za-z]|E[_^]\{ξ\}\[)|\{d\}\{dξ|d/dξ"
@@ -123,6 +125,8 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     is_written = BARE_POTENTIAL in situation.noticed.names and v in statement.free
     if is_external and is_written and (situation.noticed.physical or named):
         statement = _at(statement, v, v_ext)
+    if usage.assumes("frontier-labels"):
+        statement = _at_the_frontier(statement)
     if usage.assumes("ground-state"):
         statement = _at(_at(statement, xi, ground), w, Number(0))
     if usage.assumes("equal-weights") and setting.states and setting.is_one_sector:
@@ -133,6 +137,15 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     elif usage.assumes("symmetric") and setting.dimer:
         statement = _at(statement, occupation, Number(1))
     return of_neutral_states(statement, situation.noticed.neutral)
+
+
+def _at_the_frontier(statement: Statement) -> Statement:
+    labels = {
+        x: LUMO if x.name in ("l", "L", "a") else HOMO
+        for x in statement.free
+        if isinstance(x, OrbitalIndex)
+    }
+    return _on_each_side(statement, lambda x: instantiated(x, labels))
 
 
 def of_neutral_states(statement: Statement, names: set[str]) -> Statement:

@@ -1,5 +1,6 @@
 """Whether an equation defines a symbol, or claims something of one that has a meaning already."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import pairwise
@@ -140,6 +141,14 @@ def usual_value(
     ):
         return None
     raise problems[0]
+
+
+def is_guessed(candidate: Candidate, start: Situation, defined: DefinedSymbols) -> bool:
+    """Whether a symbol that nothing defines has a common meaning at its coupling."""
+    if candidate.shape.having(Role.COUPLING):
+        with suppress(Unreadable):
+            return bool(read_side(candidate.tokens, start, defined))
+    return False
 
 
 def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) -> Standing:

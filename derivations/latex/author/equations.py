@@ -156,6 +156,8 @@ class Equation:
             return None
         if is_first and not place.derives and not is_closed:
             return self._defined(candidate)
+        if definitions.is_guessed(candidate, self.situation, self.knowledge.defined):
+            return None
         raise self._doubtful(candidate)
 
     def _defined_in_the_text(self, candidate: Candidate, standing: Standing) -> Outcome | None:

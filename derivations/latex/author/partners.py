@@ -1,15 +1,16 @@
-"""The quantities of a second external potential, which authors mark with a prime."""
+"""Quantities whose argument is only hinted at: by a prime for v', or by a script for n."""
 
 import re
 from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.trees import letter
-from derivations.latex.context.shapes import Role, Shape, entry_of, label
+from derivations.latex.context.shapes import Role, Shape, entry_of, label, only_item
 from derivations.latex.syntax.tree import Item
 
 _OF_A_STATE = ("E", "n", r"\Psi")
 _OF_A_POTENTIAL = (*_OF_A_STATE, "v", "H", r"\hat{H}", r"\hat{V}", r"\hat{\Gamma}", r"\mathcal{E}")
+_DENSITY = re.compile(r"\[n\]|n\(r")
 _PRIMED = re.compile(r"[EnΨ]'")
 
 
@@ -36,7 +37,19 @@ def at_the_other_potential(ours: Shape, written: Shape) -> Shape:
         return ours
     if ours.head == "v":
         return ours.without(*ours.scripts).with_head("v", 1)
-    token = written.item.token
-    other = replace(letter("v", token), primes=1)
-    argument = Item(token.becomes("OPEN", "["), ((entry_of(other),),))
-    return replace(ours, after=(argument, *ours.after))
+    return _taken_at(ours, replace(letter("v", written.item.token), primes=1))
+
+
+def as_a_minimiser(shape: Shape, situation: Situation) -> Shape:
+    """Ψ_n as Ψ[n], where n is a density in the same statement."""
+    if shape.head in (r"\Psi", r"\Phi") and not shape.after and _DENSITY.search(situation.text):
+        for script in shape.having(Role.LABEL):
+            item = only_item(script.entry)
+            if item and item.text == "n" and not re.search(r"(?:Σ|ξ|E)_\{n", situation.text):
+                return _taken_at(shape.without(script), item)
+    return shape
+
+
+def _taken_at(shape: Shape, argument: Item) -> Shape:
+    bracket = Item(shape.item.token.becomes("OPEN", "["), ((entry_of(argument),),))
+    return replace(shape, after=(bracket, *shape.after))

@@ -38,6 +38,7 @@ from derivations.notation.algebra import (
     Sum,
     Value,
 )
+from derivations.notation.analysis import Limit
 from derivations.notation.calculus import ConstrainedSearch, Extremum, FunctionalDerivative
 from derivations.notation.expression import Number
 from derivations.notation.letters import LETTERS, Quantity, Slot
@@ -49,7 +50,21 @@ _SUMS = ("E_Hxc", "E_xc", "E_x", "E_c")
 
 def recognised(body: Expression) -> Expression:
     forms = (_constrained_search, _legendre_transform, _weighted_sum, _hartree_energy, _potential)
-    return next(filter(None, (form(body) for form in forms)), body)
+    return next(filter(None, (form(body) for form in (*forms, _first_order))), body)
+
+
+def _first_order(x: Expression) -> Expression | None:
+    """(F^α - T_s)/α tends to E_Hx as α → 0."""
+    if not isinstance(x, Limit) or x.point != Number(0) or x.side < 0:
+        return None
+    if not isinstance(x.body, Quotient) or x.body.denominator != x.variable:
+        return None
+    for y in x.body.numerator.walk():
+        if isinstance(y, Quantity) and y.name == "F" and y.coupling == x.variable and y.argument:
+            weights = y.weights or ground
+            if y.index is None and are_alike(x.body.numerator, y - T_s(weights)[y.argument]):
+                return Quantity("E_Hx", weights, y.argument)
+    return None
 
 
 def are_alike(first: Expression, second: Expression) -> bool:

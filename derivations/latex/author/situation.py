@@ -11,6 +11,7 @@ from derivations.latex.context.declarations import Family
 from derivations.latex.context.glossary import Usage
 from derivations.latex.context.habits import Habits
 from derivations.latex.context.shapes import Name
+from derivations.latex.context.stock import Meaning
 from derivations.notation import Expression, Parameter, Setting, xi
 
 w = Parameter("w")
@@ -51,6 +52,8 @@ class Noticed:
     """Whether a quantity of the physical system was read."""
     guessed: set[str] = field(default_factory=set)
     """The meanings that were given to symbols with a coupling, for want of a definition."""
+    meanings: dict[Name, tuple[str, Meaning]] = field(default_factory=dict)
+    """The symbols that have a stock meaning, each as it is written."""
     names: set[Name] = field(default_factory=set)
     neutral: set[str] = field(default_factory=set)
     """The labels that a superscript N confines to states of N electrons."""

@@ -129,6 +129,7 @@ def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
 
 def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
+    shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
     if name not in situation.own and (plain := partners.unprimed(shape, situation)):
         return partners.at_the_other_potential(translated(plain, situation), shape)
@@ -159,6 +160,8 @@ def translated(shape: Shape, situation: Situation) -> Shape:
         raise Unknown(
             f"unknown symbol; line {line} gives it a meaning that is not in the notation", shape
         )
+    if meaning and meaning.or_else:
+        situation.noticed.meanings[name] = _written(shape), meaning
     shape = _as(meaning, shape, situation) if meaning else shape
     shape = _variable(shape, situation) if not meaning or "Gamma" in shape.head else shape
     if shape.head == r"\theta":
@@ -171,6 +174,12 @@ def translated(shape: Shape, situation: Situation) -> Shape:
                     Script(Role.LABEL, Side.BELOW, entry_of(word))
                 )
     return shape
+
+
+def _written(shape: Shape) -> str:
+    """LaTeX for a symbol of this name."""
+    below = [*(rf"\mathrm{{{x}}}" for x in shape.tags), *"kl"[: shape.name.labels]]
+    return shape.head + (f"_{{{','.join(below)}}}" if below else "")
 
 
 def _is_no_state(shape: Shape, situation: Situation) -> bool:

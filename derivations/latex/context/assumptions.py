@@ -70,6 +70,8 @@ def scope_of(sentence: Sentence, start: int, end: int) -> Scope:
         return Scope(None, Reach.NEXT_DISPLAY)
     if sentence.is_heading:
         return Scope(Reach.SECTION if any(sentence.section[1:]) else None, Reach.PAPER)
+    if says("scope", "rest_of_section", sentence.text):
+        return Scope(Reach.SECTION, None)
     if says("scope", "paper", sentence.text):
         return Scope(Reach.PAPER, None)
     if says("scope", "section", sentence.text[:end].rpartition(DISPLAY)[2]):

@@ -48,6 +48,7 @@ HABITS = {
     "per-coupling": "an energy at a coupling α, such as E_c^α, is divided by α",
     "integrands": "an energy at a coupling α, such as E_c^α, is the integrand there",
     "xc-integrand": "the integrand W^α is without the Hartree energy",
+    "frontier-labels": "a free label l or a is the LUMO's, and any other the HOMO's",
     "primed-system": "a primed quantity belongs to the potential v'",
     "ks-eigenvalues": "ℰ_ν[n] is an eigenvalue of the Kohn-Sham system of n",
     "same-state": "a bare density is that of the bare state",

@@ -112,6 +112,7 @@ class Habits:
             if not (number in ("0", "1") and anywhere & {Role.WEIGHTS, Role.COUPLING}):
                 return tag(f"({number})", shape.item.token, Side.ABOVE) if number else script
         is_label = Role.LABEL not in present and (is_of_a_state or Role.LABEL in own)
+        is_label &= is_of_a_state or Role.COUPLING not in own  # the μ of W_μ is a dummy
         if script.side is Side.BELOW and (is_label or number not in ("0", "1")):
             return script._replace(role=Role.LABEL)
         if number not in ("0", "1"):

@@ -18,9 +18,10 @@ _LEADS_TO_A_DISPLAY = (
 
 def names_in(sentence: Sentence) -> Iterator[tuple[Formula, Meaning]]:
     """Each formula with what it, or its left side, is called."""
+    yield from ((x, MEANINGS["minimiser"]) for x in _minimisers(sentence))
     if not pattern(_ANY_NAME).search(sentence.text):
         return
-    paired = dict(_paired(sentence))
+    paired = dict(_paired(sentence)) | dict(_listed(sentence))
     for formula in sentence.formulas:
         if formula.start == formula.end:
             continue
@@ -34,6 +35,15 @@ def names_in(sentence: Sentence) -> Iterator[tuple[Formula, Meaning]]:
             found = _named_after(after, before)
         if found:
             yield formula, found
+
+
+def _minimisers(sentence: Sentence) -> Iterator[Formula]:
+    """The X of "the minimum is attained at X" and "let X be the state that minimises"."""
+    for x in sentence.formulas if re.search("minim|infimum", sentence.text) else ():
+        before, after = sentence.text[: x.start], sentence.text[x.end :]
+        is_named = says("naming", "attained", before) or says("naming", "attains", after)
+        if is_named and not x.is_display and x.start < x.end:
+            yield x
 
 
 def _longest(form: str, text: str) -> tuple[Meaning, re.Match[str]] | None:
@@ -91,6 +101,21 @@ def _paired(sentence: Sentence) -> Iterator[tuple[Formula, Meaning | None]]:
             for group, meaning in (("x", one), ("y", other)):
                 if formula := starts.get(match.start(group)):
                     yield formula, meaning
+
+
+def _listed(sentence: Sentence) -> Iterator[tuple[Formula, Meaning | None]]:
+    """ "X, Y and Z are the first, second and third energies", and the same the other way round."""
+    starts = {x.start: x for x in sentence.formulas}
+    three = "(?P<x><formula>), (?P<y><formula>),? and (?P<z><formula>)"
+    names = "the (?P<a>[a-z ]+?), (?:the )?(?P<b>[a-z ]+?),? and (?:the )?(?P<c>[a-z ]+?)"
+    ending = r"(?=$|[,;]| respectively| of\b| in\b)"
+    for form in (f"{three} <denotes> (?:respectively )?{names}{ending}", f"{names},? {three}"):
+        for match in pattern(form).finditer(sentence.text):
+            noun = match["c"].split()[-1]
+            for group, words in zip("xyz", (match[k].split() for k in "abc"), strict=True):
+                shared = _exactly([*words, noun]) or _exactly([*words, noun.removesuffix("s")])
+                if formula := starts.get(match.start(group)):
+                    yield formula, shared or _exactly(words)
 
 
 def _exactly(words: list[str]) -> Meaning | None:

@@ -62,6 +62,8 @@ class _Text:
         is_a_label = shape.head in _LABELS and meaning.name not in ("number", "unknown")
         if not shape.scripts and (shape.head in _NEVER_NAMED or is_a_label):
             return
+        if meaning.name == "trial-density" and shape.item.text == "n":
+            return
         if meaning.name == "minimiser":
             meaning = _minimiser(shape)
         is_calligraphic = "mathcal" in shape.head
@@ -221,6 +223,8 @@ def _may_mean(shape: Shape, meaning: Meaning) -> bool:
         return True
     if shape.item.primes and shape.tags:  # a variant of what is named
         return False
+    if meaning.name == "one-body-operator":  # a small h acts on one electron
+        return shape.head == r"\hat{H}" and bool(shape.tags)
     if ours == "F" and shape.head == "E":  # the energy functional, by a loose name
         return False
     if ours.startswith(r"\hat") != shape.head.startswith(r"\hat"):

@@ -24,6 +24,7 @@ class Meaning:
     names: tuple[str, ...] = ()
     labels: tuple[int, ...] = (0, 1, 2)
     brief: bool = False
+    or_else: tuple[str, ...] = ()
 
 
 def _meaning(name: str, table: dict[str, Any]) -> Meaning:
