@@ -10,6 +10,8 @@ from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL
 from derivations.latex.meaning.conditions import at_value
 from derivations.latex.meaning.occupations import TRIAL, as_occupation
 from derivations.notation import (
+    HOMO,
+    LUMO,
     Delta_v,
     Expression,
     Function,
@@ -33,7 +35,7 @@ from derivations.notation.calculus import At, Partial
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.node import Node
-from derivations.notation.orbitals import HOMO, LUMO, OrbitalIndex
+from derivations.notation.orbitals import OrbitalIndex
 from derivations.notation.statements import EQUALITIES, Chain, Relation, Statement
 from derivations.notation.substitution import instantiated
 from derivations.notation.variables import Index, Weight, WithWeight
