@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, pairwise
-from math import ceil, log2
+from itertools import accumulate, combinations, pairwise
+from math import ceil, cos, log2
 from typing import Any
 
 import gmpy2
@@ -26,10 +26,13 @@ TINY, HUGE = 1e-300, 1e300
 """Near the ends of float64's range: they keep a quotient or a logarithm finite."""
 QUADRATIC = 0.55
 """A Newton step below this share of the working digits is the last: its square is negligible."""
+FEW_EQUATIONS = 10
+"""So many are solved sooner than they are converted for FLINT."""
 MAX_JACOBI_SWEEPS = 60
 JACOBI_MARGIN = 2.0**-10
 """Off-diagonal entries are removed down to this share of a negligible number."""
-_ZERO, _ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
+ZERO, ONE = gmpy2.mpfr(0), gmpy2.mpfr(1)
+"""Exact at any precision, and quicker to name than to construct."""
 
 
 @cache
@@ -38,11 +41,11 @@ def bits(digits: int) -> int:
     return ceil(digits * log2(10)) + GUARD_BITS
 
 
-class working_digits:
-    """Compute with `digits` decimal digits inside a `with` block. One instance may be nested."""
+class working_bits:
+    """Compute with this binary precision inside a `with` block. One instance may be nested."""
 
-    def __init__(self, digits: int) -> None:
-        self._bits = bits(digits)
+    def __init__(self, precision: int) -> None:
+        self._bits = precision
         self._outside: list[int] = []
 
     def __enter__(self) -> None:
@@ -52,6 +55,13 @@ class working_digits:
 
     def __exit__(self, *_: object) -> None:
         gmpy2.get_context().precision = self._outside.pop()
+
+
+class working_digits(working_bits):
+    """Compute with `digits` decimal digits inside a `with` block. One instance may be nested."""
+
+    def __init__(self, digits: int) -> None:
+        self._bits, self._outside = bits(digits), []
 
 
 def negligible(share: float = 1.0) -> Real:
@@ -73,7 +83,7 @@ def real(x: Any) -> Real:
         x = gmpy2.mpq(x.numerator, x.denominator)
     elif isinstance(x, np.generic):
         x = x.item()
-    return gmpy2.mpfr(x) if isinstance(x, str) else _ZERO + x
+    return gmpy2.mpfr(x) if isinstance(x, str) else ZERO + x
 
 
 def reals(values: Iterable[Any]) -> Reals:
@@ -84,19 +94,19 @@ def reals(values: Iterable[Any]) -> Reals:
 
 def zeros(*shape: int) -> Reals:
     array = np.empty(shape, dtype=object)
-    array.fill(_ZERO)
+    array.fill(ZERO)
     return array
 
 
 def identity(size: int) -> Reals:
     matrix = zeros(size, size)
-    np.fill_diagonal(matrix, _ONE)
+    np.fill_diagonal(matrix, ONE)
     return matrix
 
 
 def largest(values: Reals) -> Real:
     """The largest absolute entry; 0 if there is none."""
-    return max(map(abs, values.flat), default=_ZERO)
+    return max(map(abs, values.flat), default=ZERO)
 
 
 def decimal(x: Any, digits: int) -> str:
@@ -123,19 +133,41 @@ def _from_arb(x: arb) -> Real:
     return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
 
 
+def _by_flint(matrix: Reals, columns: Reals) -> Reals:
+    with ctx.workprec(gmpy2.get_context().precision):
+        a, b = (arb_mat(*m.shape, [_to_arb(x) for x in m.flat]) for m in (matrix, columns))
+        entries = a.solve(b, algorithm="approx").entries()
+        return np.array([_from_arb(x) for x in entries], dtype=object).reshape(columns.shape)
+
+
+def _by_elimination(matrix: Reals, columns: Reals) -> Reals:
+    """Gauss-Jordan with partial pivoting. Each row loses its first entry at each step."""
+    rows = [a + b for a, b in zip(matrix.tolist(), columns.tolist(), strict=True)]
+    for k in range(len(rows)):
+        best = max(range(k, len(rows)), key=lambda j: abs(rows[j][0]))
+        rows[k], rows[best] = rows[best], rows[k]
+        pivot, *rest = rows[k]
+        if not pivot:
+            raise ZeroDivisionError("the matrix is singular")
+        scaled = [x / pivot for x in rest]
+        for j, (factor, *row) in enumerate(rows):
+            rows[j] = (
+                scaled if j == k else [x - factor * y for x, y in zip(row, scaled, strict=True)]
+            )
+    return np.array(rows, dtype=object)
+
+
 def solve_linear(matrix: Reals, right: Reals) -> Reals:
     """X with `matrix @ X = right`. ZeroDivisionError if singular at the working precision."""
     size = len(matrix)
     if size == 0:
         return right.copy()
-    left, columns = reals(matrix), reals(right).reshape(size, -1)
+    left = reals(matrix)
     # A fixed generic right-hand side shows the condition number, whatever `right` is.
-    probe = np.abs(left).max(axis=1) * np.cos(np.arange(1, size + 1) ** 2)
-    columns = np.column_stack([columns, probe])
-    with ctx.workprec(gmpy2.get_context().precision):
-        a, b = (arb_mat(*m.shape, [_to_arb(x) for x in m.flat]) for m in (left, columns))
-        entries = a.solve(b, algorithm="approx").entries()
-        solution = np.array([_from_arb(x) for x in entries], dtype=object).reshape(size, -1)
+    columns = zeros(size, right.size // size + 1)
+    columns[:, :-1] = reals(right).reshape(size, -1)
+    columns[:, -1] = [largest(row) * cos(k * k) for k, row in enumerate(left, start=1)]
+    solution = (_by_elimination if size <= FEW_EQUATIONS else _by_flint)(left, columns)
     if largest(solution[:, -1]) * negligible() > 1:
         raise ZeroDivisionError("the matrix is singular at the working precision")
     return solution[:, :-1].reshape(right.shape)
@@ -152,24 +184,38 @@ def small_eigh(matrix: Reals) -> tuple[Reals, Reals]:
     Quick on nearly diagonal matrices, and resolves any splitting above the rounding error.
     """
     size = len(matrix)
-    a, vectors = (matrix + matrix.T) / 2, identity(size)
-    noise = largest(a) * negligible() * JACOBI_MARGIN
+    symmetric = (matrix + matrix.T) / 2
+    noise = largest(symmetric) * negligible() * JACOBI_MARGIN
+    a, vectors = symmetric.tolist(), identity(size).tolist()  # lists are quicker at these sizes
     for _ in range(MAX_JACOBI_SWEEPS):
         diagonal = True
-        for p in range(size):
-            for q in range(p):
-                if abs(a[p, q]) <= noise:
-                    continue
-                diagonal = False
-                theta = (a[q, q] - a[p, p]) / (2 * a[p, q])
-                tangent = 1 / (theta + gmpy2.copy_sign(gmpy2.sqrt(theta * theta + 1), theta))
-                cos = gmpy2.rec_sqrt(tangent * tangent + 1)
-                sin = tangent * cos
-                for rows in (a, a.T, vectors.T):
-                    rows[p], rows[q] = rows[p] * cos - rows[q] * sin, rows[p] * sin + rows[q] * cos
+        for p, q in combinations(range(size), 2):
+            first, second = a[p], a[q]
+            if abs(off := first[q]) <= noise:
+                continue
+            diagonal = False
+            theta = (second[q] - first[p]) / (off + off)
+            tangent = ONE / (theta + gmpy2.copy_sign(gmpy2.sqrt(theta * theta + ONE), theta))
+            c = gmpy2.rec_sqrt(tangent * tangent + ONE)
+            s, shift = tangent * c, tangent * off
+            first[p], second[q], first[q], second[p] = (
+                first[p] - shift,
+                second[q] + shift,
+                ZERO,
+                ZERO,
+            )
+            for k, row in enumerate(a):
+                if k != p and k != q:
+                    x, y = row[p], row[q]
+                    row[p] = first[k] = x * c - y * s
+                    row[q] = second[k] = x * s + y * c
+            for row in vectors:
+                x, y = row[p], row[q]
+                row[p], row[q] = x * c - y * s, x * s + y * c
         if diagonal:
-            order = np.argsort(a.diagonal(), kind="stable")
-            return a.diagonal()[order], vectors[:, order]
+            order = sorted(range(size), key=lambda k: a[k][k])
+            columns = np.array(vectors, dtype=object).reshape(size, size)
+            return np.array([a[k][k] for k in order], dtype=object), columns[:, order]
     raise ArithmeticError("Jacobi rotations did not converge: the matrix is not finite")
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import lru_cache, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -20,7 +20,7 @@ from numerics.arithmetic.precision import (
     small_eigh,
     working_digits,
 )
-from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs
+from numerics.eigensolver.eigenpairs import DEGENERATE, Eigenpairs, RealEigenpairs
 from numerics.eigensolver.lowest import Refine, extended
 from numerics.eigensolver.rough_dense import CLUSTER_GAP
 from numerics.hamiltonian.many_body import ManyBodyOperators
@@ -35,12 +35,12 @@ def per_state(method: Callable[[Any, int], T]) -> Callable[[Any, int], T]:
     @wraps(method)
     def cached(self: "Spectrum", k: int) -> T:
         key = method, k
-        if key not in self._cache:
+        if (value := self._cache.get(key)) is None:
             if not 0 <= k < self.dimension:
                 raise IndexError(f"there is no state {k}: the system has {self.dimension}")
             with working_digits(self.digits):
-                self._cache[key] = method(self, k)
-        return self._cache[key]
+                value = self._cache[key] = method(self, k)
+        return value
 
     return cached
 
@@ -101,12 +101,16 @@ class Spectrum(ABC):
 
     def __init__(self, pairs: Eigenpairs, setting: Eigenproblem) -> None:
         problem = setting  # the argument's name is public
-        self.potential, self.coupling = pairs.potential, problem.coupling
+        self.coupling = problem.coupling
         self.layout, self.digits = problem.layout, problem.digits
         self.system, self.dimension = self.layout.systems[0], self.layout.dimension
         self._pairs, self._problem = pairs, problem
         self._cache: dict[tuple[Any, int], Any] = {}
         self._growth = 1
+
+    @cached_property
+    def potential(self) -> Reals:
+        return self._pairs.potential
 
     @property
     def parts(self) -> tuple["Spectrum", ...]:
@@ -151,7 +155,7 @@ class Spectrum(ABC):
 
     def eigenpairs(self, count: int = 0) -> Eigenpairs:
         """At least `count` solutions of the eigenproblem behind the states."""
-        held = len(self._pairs.energies)
+        held = self._pairs.count
         if count > held:
             # Whoever comes back for more is summing over all states.
             if self._pairs.rough.is_complete:
@@ -209,7 +213,7 @@ class ManyBodySpectrum(Spectrum):
 
     def _last(self, k: int) -> int:
         """The last state held, once k is."""
-        return len(self.eigenpairs(k + 1).energies) - 1
+        return self.eigenpairs(k + 1).count - 1
 
     def _chosen(self, rows: Limbs) -> Limbs:
         """A level's states, chosen so that they do not depend on the route to this point."""
@@ -266,6 +270,10 @@ class ManyBodySpectrum(Spectrum):
 
     @per_state
     def vector(self, k: int) -> Reals:
+        pairs = self.eigenpairs(k + 1)
+        if isinstance(pairs, RealEigenpairs) and len(pairs.levels[k]) == 1:
+            row = pairs.coefficients[k]
+            return row if row.dot(generic_vector(self.dimension)) > 0 else -row
         state = self._states(self._last(k))[:, k]
         overlap = limbs.to_floats(limbs.carry(state @ generic_vector(self.dimension)[:, None]))
         return limbs.to_reals(state if overlap[0] > 0 else -state)

@@ -26,7 +26,7 @@ EXPLICIT = (":=", "=:")
 _FIRM = {
     *(("E", ()), ("n", ()), ("T", ("s",)), ("E", ("hxc",)), ("v", ("hxc",))),
     *((r"\hat{H}", ()), (r"\hat{\Gamma}", ()), (r"\Psi", ()), ("v", ("s",)), ("N", ())),
-    *((x, ()) for x in WEIGHTS),
+    *((x, ()) for x in (*WEIGHTS, r"\Delta n")),
 }
 """The symbols on whose meaning all authors agree."""
 _STANDARD = ("hamiltonian", "density-operator", "interaction-operator", "external-operator")

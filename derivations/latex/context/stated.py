@@ -64,6 +64,8 @@ class _Text:
             return
         if meaning.name == "trial-density" and shape.item.text == "n":
             return
+        if shape.head == r"\Delta n":  # its scripts say which density it is
+            return
         if meaning.name == "minimiser":
             meaning = _minimiser(shape)
         is_calligraphic = "mathcal" in shape.head
