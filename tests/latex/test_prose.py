@@ -7,7 +7,7 @@ import pytest
 from derivations.latex import read_manuscript
 
 TWO = r"The ensemble energy is <<E^w = (1-w)E_0 + wE_1.>> "
-PROSE = "We work with pure states. "
+PROSE = r"We work with pure states, at the coupling constant $\lambda$. "
 
 
 @pytest.fixture
@@ -85,12 +85,12 @@ def test_a_symbol_gets_its_standard_meaning(read, text, part):
     ("text", "declaration"),
     [
         (r"The ground-state energy is defined as <<E_0 = E_1.>>", "definition"),
-        (r"We define the correlation energy by <<F[n] = T_s[n] + E_c[n].>>", "definition"),
+        (r"We define the correlation energy by <<F[n] - T_s[n] = E_c[n] + 1.>>", "definition"),
         (PROSE + r"So <<E_c^\lambda[n] \le E_c[n]>>", "assume per-coupling"),
         (PROSE + r"So <<E_c^\lambda[n] \le E_c[n]>>", "assume integrands"),
         (PROSE + r"So <<W_\lambda[n] \le E_x[n]>>", "assume xc-integrand"),
         (
-            r"The adiabatic-connection integrand $K_\lambda$ obeys <<K_\lambda[n] \le 0>>",
+            PROSE + r"The adiabatic-connection integrand $K_\lambda$ obeys <<K_\lambda[n] \le 0>>",
             "K is xc-integrand",
         ),
         (TWO + r"So <<\mathcal{E}_1^w[n] \le T_s^w[n]>>", "assume ks-eigenvalues"),
