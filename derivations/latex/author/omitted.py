@@ -29,6 +29,7 @@ from derivations.notation import (
     n,
     n_ens,
     occupation,
+    other_v,
     v_ext,
     xi,
 )
@@ -95,6 +96,8 @@ class _Reader(ExpressionReader):
             return Member(*symbol.parameters) if _having(symbol, Kind.INDEX) else None
         if head.removeprefix(r"\mathbf{").rstrip("}") in _NEVER_COMPLETED:
             return super().lookup(symbol, argument, items)
+        if head.endswith("'") and (value := self._in_the_other_potential(symbol, argument, items)):
+            return value
         stock = stock_forms(head)
         if stock.count:
             return replace(self, defined=stock)._defined(symbol, argument, items, (None, ONE))
@@ -110,6 +113,22 @@ class _Reader(ExpressionReader):
             or self._usual(symbol, argument)
             or self._defined(symbol, argument, items, (ONE,))
         )
+
+    def _in_the_other_potential(
+        self, symbol: Symbol, argument: Expression | None, items: Items
+    ) -> Expression | None:
+        """Beside a second potential v', E_0' and n_0' are what E_0 and n_0 are in that."""
+        head, below, above = symbol.key
+        if argument or above or symbol.item.primes > 1 or self.defined.forms(head):
+            return None
+        if (head, below, symbol.parameters) == ("v'", "ext", []):
+            return other_v
+        is_physical = symbol.item.text in _PHYSICAL and below in ("", "ens")
+        is_any = symbol.item.text in ("n", r"\Psi") and not (symbol.parameters or below)
+        if not is_physical or is_any or not self.situation.habits.has_other_potential:
+            return None
+        value = self.lookup(replace(symbol, item=replace(symbol.item, primes=0)), None, items)
+        return value and At(value, v_ext, other_v)
 
     def define(self, pattern: Pattern, body: Expression) -> None:
         """The weights and the density that were supplied in the body are parameters too."""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
-from derivations.latex.author.trees import equated, letter
+from derivations.latex.author.trees import bracket, equated, letter, mapped, spelling
+from derivations.latex.author.usual_symbols import OF_ORBITALS
 from derivations.latex.context.compact import compact
 from derivations.latex.context.habits import OF_A_STATE
 from derivations.latex.context.shapes import (
@@ -15,26 +17,32 @@ from derivations.latex.context.shapes import (
     Script,
     Shape,
     Side,
+    entry_of,
     label,
     only_item,
     shape_of,
 )
 from derivations.latex.meaning.electrons import added_electrons
-from derivations.latex.meaning.literals import constant, index_name
+from derivations.latex.meaning.letters import ENSEMBLE_HEADS
+from derivations.latex.meaning.literals import constant, index_name, positions
 from derivations.latex.syntax.tree import (
     Item,
     Listing,
+    Related,
     Term,
     Terms,
     as_listing,
     as_terms,
     items_in,
+    items_of,
     lone_item,
     members_of,
 )
-from derivations.latex.tex.tokens import Unreadable
+from derivations.latex.tex.tokens import Unreadable, written
 
 _CONSTANTS = (r"\mathrm{const}", r"\mathrm{constant}", r"\mathrm{cst}", "C", "c", r"\mu")
+_OF_A_DENSITY = (r"\Psi", r"\Phi", "v", *ENSEMBLE_HEADS)
+_LABEL = re.compile(r"[^nv]|..|\\mathrm\{(?:HOMO|LUMO)\}")
 _OF_POTENTIALS = re.compile(r"δn\(r\)|v(?:\^\{[^{}]*\})?_\{(?:[sS]|KS)[,}]")
 
 
@@ -42,17 +50,20 @@ def is_integral(item: Item, parts: list[Listing]) -> bool:
     """Whether it is (pq|rs) or ⟨pq|rs⟩."""
     sides = [[*items_in(*members_of(x))] for x in parts]
     labels = [x for side in sides for x in side]
-    has_labels = all(x.is_bare and len(x.text) <= 2 and x.text not in "nv" for x in labels)
+    has_labels = all(x.is_bare and _LABEL.fullmatch(x.text) for x in labels)
     return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
 
 
-def with_hats(operator: Listing) -> Listing:
-    """Between a bra and a ket, H, T, V and W are operators."""
+def with_hats(operator: Listing, situation: Situation) -> Listing:
+    """Among operators, H, T, V and W are operators too, unless the author has defined them so."""
 
     def dressed(item: Item) -> Item:
-        if item.kind == "LETTER" and item.text in "HTVW":
+        is_own_hamiltonian = item.text == "H" and shape_of(item).name in situation.own
+        if item.kind == "LETTER" and item.text in "HTVW" and not is_own_hamiltonian:
             return replace(item, token=item.token.becomes("LETTER", rf"\hat{{{item.text}}}"))
-        return replace(item, parts=tuple(map(with_hats, item.parts))) if item.opens("(") else item
+        if item.opens("(["):
+            return replace(item, parts=tuple(with_hats(x, situation) for x in item.parts))
+        return item
 
     def terms(written: Terms) -> Terms:
         return tuple(x._replace(items=tuple(map(dressed, x.items))) for x in written)
@@ -60,20 +71,104 @@ def with_hats(operator: Listing) -> Listing:
     return tuple(x._replace(members=tuple(map(terms, x.members))) for x in operator)
 
 
-def ensemble_average(item: Item) -> list[Item] | None:
+def ensemble_average(item: Item, situation: Situation) -> list[Item] | None:
     """⟨A⟩_ξ or ⟨A⟩^{ξ,α} as Tr[Γ A]; None for any other item."""
     if not item.opens("⟨") or len(item.parts) != 1:
         return None
     scripts, token = shape_of(item).scripts, item.token
     if not scripts or any(x.role not in (Role.WEIGHTS, Role.COUPLING) for x in scripts):
         return None
-    operator = Item(token.becomes("OPEN", "("), (with_hats(item.parts[0]),))
+    operator = Item(token.becomes("OPEN", "("), (with_hats(item.parts[0], situation),))
     mixture = replace(letter(r"\hat{\Gamma}", token), above=(tuple(x.entry for x in scripts),))
     product = Item(
         token.becomes("OPEN", "["),
         (as_listing(mixture, Item(token.becomes("TIMES", "×")), operator),),
     )
     return [letter(r"\mathrm{Tr}", token), product]
+
+
+def traced(rest: deque[Item], situation: Situation) -> Item:
+    """The bracket after Tr, taken from `rest`. Without one, a trace reaches to its term's end."""
+    if not rest[0].opens("([{"):
+        items = []
+        while rest and rest[0].kind not in ("AT", "SLASH"):
+            items.append(rest.popleft())
+        rest.appendleft(bracket(as_terms(*items), items[0].token))
+    operand = rest.popleft()
+    return replace(operand, parts=tuple(with_hats(x, situation) for x in operand.parts))
+
+
+def with_density_as_argument(item: Item, rest: deque[Item], situation: Situation) -> Item:
+    """Ψ^ρ_λ is Ψ_λ[ρ], whose bracket goes to `rest`. Beside a trace, γ is a density operator."""
+
+    def is_density(entry: Related) -> bool:
+        x = only_item(entry)
+        return bool(x and x.text == "n" and x.is_bare and re.search("rho|ρ", written([x.token])))
+
+    def without_it(listings: tuple[Listing, ...]) -> tuple[Listing, ...]:
+        return tuple(filter(None, (tuple(x for x in y if not is_density(x)) for y in listings)))
+
+    found = [x for listing in (*item.below, *item.above) for x in listing if is_density(x)]
+    has_argument = len(found) == 1 and item.text in _OF_A_DENSITY
+    if has_argument:
+        rest.appendleft(Item(item.token.becomes("OPEN", "["), (tuple(found),)))
+        item = replace(item, below=without_it(item.below), above=without_it(item.above))
+    is_mixture = item.text in (r"\gamma", r"\hat{\gamma}") and (has_argument or item.is_bare)
+    is_named = shape_of(item).name in situation.own or situation.usage.meaning(shape_of(item).name)
+    if is_mixture and (has_argument or not is_named) and re.search("[Tt]r", situation.text):
+        return replace(item, token=item.token.becomes("LETTER", r"\hat{\Gamma}"))
+    return item
+
+
+def with_frontier(item: Item, rest: deque[Item], situation: Situation) -> Item:
+    """For an author whose HOMO is h, l is the LUMO, unless it is summed or stands beside a k."""
+    text = situation.text
+    if not situation.habits.has_frontier_letters:
+        return item
+    is_free = re.search(
+        r"Σ_\{[^{}]*(?<![a-z]{2})l(?![a-z]{2})|(?<![a-z])(?:k,?l|l,?k)|_\{k[,}]", text
+    )
+    names = {"h": "HOMO"} if is_free else {"h": "HOMO", "l": "LUMO"}
+
+    def named(x: Item) -> Item | None:
+        is_frontier = x.is_bare and x.text in names
+        return letter(rf"\mathrm{{{names[x.text]}}}", x.token) if is_frontier else None
+
+    def labels(listing: Listing) -> Listing:
+        found = list[Related]()
+        for entry in listing:
+            items = () if entry.relations else items_of(entry.members[0])
+            if items and all(x.text in names or index_name(x) for x in items):
+                found += [entry_of(x) for x in mapped(items, named)]
+            elif len(entry.members[0]) == 2 and not entry.relations:  # h-1
+                first, offset = entry.members[0]
+                terms = first._replace(items=mapped(first.items, named)), offset
+                found.append(entry._replace(members=(terms,)))
+            else:
+                found.append(entry)
+        return tuple(found)
+
+    if is_integral(item, list(item.parts)):
+        return replace(item, parts=tuple(map(labels, item.parts)))
+    is_occupation = item.text == "f" and spelling(*item.below) in names
+    if is_occupation and not (rest and positions(rest[0])):
+        item = replace(item, token=item.token.becomes("LETTER", r"\theta"))
+    if item.text in (*OF_ORBITALS, r"\psi"):
+        return replace(item, below=tuple(map(labels, item.below)))
+    return item
+
+
+def with_bar_last(items: tuple[Item, ...]) -> tuple[Item, ...]:
+    """d/dw|_{w=0} (...) as d/dw (...)|_{w=0}."""
+    for i, item in enumerate(items[:-1]):
+        inner = only_item(item.parts[0][0]) if item.opens(".") else item
+        if not inner or not re.match(r"frac\{[d∂δ](?:\^\{.\})?\}", spelling(inner)):
+            continue
+        bar, body = (item, items[i + 1 :]) if item.opens(".") else (items[i + 1], items[i + 2 :])
+        if body and (bar.opens(".") or bar.kind == "AT"):
+            parts = (as_listing(inner, *body),)
+            return (*items[:i], replace(bar, token=bar.token.becomes("OPEN", "."), parts=parts))
+    return items
 
 
 def is_a_constant(term: Term, situation: Situation) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections import deque
 from dataclasses import dataclass, replace
 
-from derivations.latex.author import shorthands, sites, usual_symbols
+from derivations.latex.author import particles, shorthands, sites, usual_symbols
 from derivations.latex.author.situation import Situation, w
 from derivations.latex.author.trees import bracket, equated, letter, standing_for, whole_number
 from derivations.latex.context.declarations import Family
@@ -67,6 +67,8 @@ class Translator:
         return tuple(map(self.entry, listing))
 
     def terms(self, terms: Terms) -> Terms:
+        if (operators := tuple(map(particles.written_out, terms))) != terms:
+            terms = shorthands.with_hats((Related((operators,), ()),), self.situation)[0].members[0]
         kept = [
             x for x in terms if self.is_inside or not shorthands.is_a_constant(x, self.situation)
         ]
@@ -78,17 +80,19 @@ class Translator:
         return replace(item, below=below, above=above)
 
     def _items(self, items: tuple[Item, ...]) -> tuple[Item, ...]:
-        rest, done = deque(items), list[Item]()
+        rest, done = deque(shorthands.with_bar_last(items)), list[Item]()
         while rest:
-            item = rest.popleft()
-            is_function = item.text.removeprefix(r"\mathrm{").rstrip("}") in FUNCTIONS
-            if average := shorthands.ensemble_average(item):
+            item = shorthands.with_frontier(rest.popleft(), rest, self.situation)
+            function = FUNCTIONS.get(item.text.removeprefix(r"\mathrm{").rstrip("}"))
+            if average := shorthands.ensemble_average(item, self.situation):
                 rest.extendleft(reversed(average))
             elif item.kind == "BIG" and item.text == "sum":
                 done += self._sum(item, rest)
             elif item.kind != "LETTER" or item.text == r"\partial":
                 done.append(self._bracket(item))
-            elif item.text in _NO_SYMBOLS or is_function:
+            elif function == "trace" and rest:
+                done += [item, self._bracket(shorthands.traced(rest, self.situation))]
+            elif item.text in _NO_SYMBOLS or function:
                 done.append(item)
             else:
                 is_varied = done and done[-1].text in (r"\delta", r"\partial", "d")
@@ -114,7 +118,7 @@ class Translator:
             if not any(x.text in _ONE_ELECTRON for x in middle) or r"\hat" in self.situation.text:
                 parts = shorthands.with_kets(parts, self.situation)
         if item.opens("⟨") and len(parts) == 3:
-            parts[1] = shorthands.with_hats(parts[1])
+            parts[1] = shorthands.with_hats(parts[1], self.situation)
         if shorthands.is_integral(item, parts):
             self.situation.noticed.weights = True
             if not item.above and usual_symbols.follows_the_ensemble(self.situation):
@@ -145,6 +149,7 @@ class Translator:
 
     def _symbol(self, item: Item, rest: deque[Item]) -> list[Item]:
         situation = self.situation
+        item = shorthands.with_density_as_argument(item, rest, situation)
         if item.text in WEIGHTS and item.primes == 1 and item.text.endswith(("xi", "xi}")):
             item = replace(item, token=letter(item.text.replace("xi", "zeta"), item.token).token)
             item = replace(item, primes=0)

@@ -54,7 +54,8 @@ def follows_the_ensemble(situation: Situation, *, is_of_orbitals: bool = True) -
     if usage.assumes("implicit-weights") or usage.assumes("no-implicit-weights"):
         return usage.assumes("implicit-weights")
     serves_any = situation.is_definition and is_of_orbitals and "[n]" not in situation.text
-    return situation.has_weights or (serves_any and situation.habits.has_weights)
+    is_evaluated = is_of_orbitals and "|_{ξ=" in situation.text
+    return situation.has_weights or is_evaluated or (serves_any and situation.habits.has_weights)
 
 
 def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
@@ -78,6 +79,10 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return MEANINGS["occupation"]
     if name == Name("T", (), 1) and "ξ" not in situation.text:
         return None  # T_0 is as often the Kohn-Sham kinetic energy as the ground state's
+    if name.head == r"\Psi'" and re.search(
+        r"(?:[vEH]\}?|_\{[^{}]*\})'", situation.text.replace("Ψ_", "")
+    ):
+        return None  # an eigenstate in the potential v'
     usual = conventional_meaning(shape)
     is_far_afield = usual and usual.name == "excitation-energy" and not situation.habits.has_weights
     return None if is_far_afield else usual
@@ -187,7 +192,8 @@ def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
     scripts = [tag(x, token) for x in ours.tags]
     if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):
         scripts.append(label(first, token))
-    return plain.with_head(ours.item.text, ours.item.primes).with_scripts(*scripts)
+    primes = ours.item.primes or (0 if meaning.name.startswith("trial") else shape.item.primes)
+    return plain.with_head(ours.item.text, primes).with_scripts(*scripts)
 
 
 def _plain(shape: Shape, situation: Situation) -> Shape:

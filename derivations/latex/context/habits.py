@@ -24,6 +24,7 @@ OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
 """The letters on which a number, with no tag beside it, is usually a state's."""
 
 _WEIGHTED_SUM = re.compile(r"Σ_\{[^{}]*\}\^\{([A-MP-Za-z](?:-1)?)\}\(?(?:δ_\{[^{}]*\}-)?ξ")
+_HOMO_AS_H = re.compile(r"[φψεJK](?:\^\{[^{}]*\})?_\{l?h[hl]?[,}]|[(⟨]h[hl]\|")
 _OF_IMBALANCE = re.compile(r"[}A-SV-Z][(\[]Δn[)\],;_^]|∂Δn")
 _OF_SITES = re.compile(
     r"n(?:=|≡|:=)\(?n_\{.\}|n_\{.\}\+n_\{.\}=[2N]|n_\{.\}=(?:2-)?n\b|n_\{[LRAB]\}"
@@ -56,6 +57,10 @@ class Habits:
             self.functionals.update(re.findall(r"([A-Z])\(n\)", text))
         self.has_weights = not letters.isdisjoint(WEIGHTS)
         self.has_bold_weights = not letters.isdisjoint(WEIGHTS[2:])
+        self.has_frontier_letters = bool(_HOMO_AS_H.search(text))
+        """Whether the HOMO is labelled h."""
+        self.has_other_potential = bool(re.search(r"v(?:_\{(?:ext|ne|en)\})?'", text))
+        """Whether there is a second external potential, v'."""
         self.has_imbalance = bool(_OF_IMBALANCE.search(text))
         """Whether the dimer's functionals are written as functions of Δn."""
         self.labels_sites = bool(_OF_SITES.search(text)) and not _OF_STATES.search(text)
@@ -103,6 +108,12 @@ class Habits:
         present = {x.role for x in shape.scripts}
         own, alike, anywhere = (self._roles[x] - present for x in self._keys(shape, script.side))
         is_of_a_state = shape.item.text in OF_A_STATE and shape.tags in ((), ("s",))
+        is_second_label = script.side is not Side.BELOW and Role.LABEL in present
+        if is_second_label and shape.head not in OF_A_STATE[2:]:  # the 0 of f_p^{(0)}
+            beside = {x.side for x in shape.having(Role.LABEL)}
+            is_seen = Role.LABEL in self._roles[script.side, shape.head, shape.tags]
+            if is_seen and script.side not in beside and number in ("0", "1"):
+                return script._replace(role=Role.LABEL)
         if script.side is Side.BRACKETED:
             is_plain = Role.WEIGHTS not in present or shape.item.text not in ("E", "n")
             if Role.LABEL in own and is_plain:

@@ -10,7 +10,20 @@ from derivations.latex.meaning.occupations import functional_and_occupation
 from derivations.latex.meaning.protocol import Items, Left, Meaning
 from derivations.latex.syntax.tree import Item, as_listing, items_of, terms_of
 from derivations.latex.tex.tokens import Unreadable
-from derivations.notation import Expression, NotationError, Parameter, derivative, n, occupation
+from derivations.notation import (
+    Expression,
+    NotationError,
+    Parameter,
+    Psi,
+    density,
+    derivative,
+    ground,
+    n,
+    n_ens,
+    occupation,
+    v_s,
+    xi,
+)
 from derivations.notation.algebra import Power, Product, Value
 from derivations.notation.calculus import At
 from derivations.notation.expression import Number
@@ -110,7 +123,7 @@ def _differentiated(meaning: Meaning, body: Expression, variables: list[Expressi
         if isinstance(variable, Value) and meaning.context.occupations:
             raise NotationError("differentiate in n, and evaluate with |_{n=...}")
         if isinstance(variable, Value):
-            body = derivative(body, variable.body)(*variable.positions)
+            body = _in_a_function(body, variable)
             continue
         if isinstance(variable, Parameter) and variable not in body.free:
             raise NotationError(f"what is differentiated does not show {variable}")
@@ -118,6 +131,20 @@ def _differentiated(meaning: Meaning, body: Expression, variables: list[Expressi
             meaning.needs_excited(variable.index)
         body = derivative(body, variable)
     return body
+
+
+def _in_a_function(body: Expression, variable: Value) -> Expression:
+    """δn/δv_s at particular weights is that of any ensemble, taken at those weights."""
+    coordinate = variable.body
+    if isinstance(coordinate, Quantity) and coordinate.letter is v_s and isinstance(body, Value):
+        weights = coordinate.weights
+        own = [n_ens(weights), *([density(Psi(0))] if weights == ground else [])]
+        is_physical = coordinate.argument is None or coordinate.argument in own
+        if is_physical and body.body in own and coordinate != v_s(xi):
+            kernel = derivative(n_ens(xi), v_s(xi))
+            kernel = kernel if weights == xi else At(kernel, xi, weights)
+            return kernel(*body.positions, *variable.positions)
+    return derivative(body, coordinate)(*variable.positions)
 
 
 def _variables(meaning: Meaning, below: Items, left: Left) -> list[Expression]:

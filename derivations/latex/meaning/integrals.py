@@ -34,12 +34,17 @@ def _is_differential(items: list[Item], i: int) -> bool:
 
 def _lift_differentials(items: Items) -> None:
     """∫ (dx a)/b as ∫ dx a/b, and ∫ (a dx)/b as ∫ a/b dx."""
-    i = next((i for i, x in enumerate(items) if x.text != "int"), 0)
+    for i in reversed([i for i, x in enumerate(items) if x.kind == "FRACTION"]):
+        _lift_from(items, i)
+
+
+def _lift_from(items: Items, i: int) -> None:
     fraction = items[i]
-    if fraction.kind != "FRACTION" or terms_of(fraction.parts[1])[0].items[0].text == "d":
+    if terms_of(fraction.parts[1])[0].items[0].text == "d":
         return
     above, marks = [*items_of(terms_of(fraction.parts[0]))], list[Item]()
     leads = _is_differential(above, 0)
+    is_first = i == 0 or items[i - 1].text == "int"
     while len(above) > 1 and _is_differential(above, start := 0 if leads else len(above) - 2):
         marks = [*marks, *above[:2]] if leads else [*above[-2:], *marks]
         del above[start : start + 2]
@@ -47,7 +52,7 @@ def _lift_differentials(items: Items) -> None:
         above = above or [Item(fraction.token.becomes("NUMBER", "1"))]
         fraction = replace(fraction, parts=(as_listing(*above), fraction.parts[1]))
         del items[i]
-        for item in reversed([*marks, fraction] if leads else [fraction, *marks]):
+        for item in reversed([*marks, fraction] if leads and is_first else [fraction, *marks]):
             items.insert(i, item)
 
 
@@ -121,11 +126,16 @@ def _over_positions(meaning: Meaning, item: Item, items: Items, left: Left) -> E
     points = _differentials(rest, start)
     end = start + 2 * len(points)
     body, after = (rest[:start], rest[end:]) if start else (rest[end:], [])
+    if any(position(x) in points for x in items_in(as_terms(*after), scripts=False)):
+        body, after = [*body, *after], []  # ∫ n(r) dr ∫ n(r')/|r-r'| dr'
+    shown = {position(x) for x in items_in(as_terms(*body), scripts=False)} - {None}
+    if not points and len(shown) == len(signs) and all(x.text != "d" for x in body):
+        points = sorted(filter(None, shown), key=str)
     if len(points) < len(signs) or not body:
         raise Unreadable("an integral needs its dr and a body, in one term", item.token)
     value = meaning.product(deque(body), left)
     for point in points if start else reversed(points):
-        if point not in value.free or any(_mentions(x, point) for x in after):
+        if point not in value.free:
             raise Unreadable(
                 f"exactly what depends on {point} must stand in its integral", item.token
             )
@@ -135,8 +145,3 @@ def _over_positions(meaning: Meaning, item: Item, items: Items, left: Left) -> E
     items.clear()
     items.extend(after)
     return value
-
-
-def _mentions(item: Item, point: Position) -> bool:
-    """Whether `item` is a bracket of positions with `point` among them."""
-    return item.opens("(") and point in (position(lone((x,))) for x in item.parts[0])

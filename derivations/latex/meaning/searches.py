@@ -1,14 +1,23 @@
 """min, max, inf, sup and arg stat: what they run over, and under which constraint."""
 
+import re
 from typing import NamedTuple
 
 from derivations.latex.meaning import parameters
 from derivations.latex.meaning.letters import ENSEMBLE_HEADS, TRIAL_SET
-from derivations.latex.meaning.literals import index_name, letter_name, lone
+from derivations.latex.meaning.literals import index_name, integer, letter_name, lone
 from derivations.latex.meaning.occupations import IMPLICIT, as_density
 from derivations.latex.meaning.protocol import Items, Left, Meaning
 from derivations.latex.meaning.symbols import read_symbol
-from derivations.latex.syntax.tree import Item, Listing, Terms, as_terms, lone_item
+from derivations.latex.syntax.tree import (
+    Item,
+    Listing,
+    Related,
+    Terms,
+    as_terms,
+    items_in,
+    lone_item,
+)
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import (
     Expression,
@@ -28,6 +37,8 @@ from derivations.notation.variables import Variable
 
 _STATES = (r"\Psi", r"\Phi", r"\tilde{\Psi}")
 _OF_N_ELECTRONS = (Kind.DENSITY, Kind.STATE, Kind.OPERATOR)
+_OF_STATES = re.compile(r"(?:\\math\w+\{)?[HWDK]\}?")
+"""The usual names of the spaces of all wave functions and of all density operators."""
 _RUNS_OVER = "this runs over n, v, a number, a state, an orthonormal set or a density operator"
 
 
@@ -40,7 +51,7 @@ class _Trial(NamedTuple):
 
 
 def read(meaning: Meaning, sign: Item, items: Items, left: Left) -> Expression:
-    *front, last = entries = sign.below[0]
+    *front, last = entries = _without_the_obvious(sign.below[0])
     signs = [x.text for x in last.relations]
     stated = None if front else parameters.read_interval(last)
     if stated and meaning.context.occupations and stated.parameter == Parameter("n", 0, 2):
@@ -77,6 +88,39 @@ def read(meaning: Meaning, sign: Item, items: Items, left: Left) -> Expression:
             "with which weights do these states give the density? Write γ^ξ→n", sign.token
         )
     return ConstrainedSearch(sign.text, body, variable, density(trial.source), target)
+
+
+def _without_the_obvious(entries: Listing) -> Listing:
+    """Without what every search assumes: v ∈ X and ⟨Ψ|Ψ⟩ = 1. Ψ, Ψ → n is Ψ → n."""
+    kept = list[Related]()
+    for entry in entries:
+        signs, first = [x.text for x in entry.relations], lone_item(entry.members[0])
+        if first and signs == ["∈"] and _is_whole_space(first, entry.members[1]):
+            entry = Related(entry.members[:1], ())
+        elif first and signs == ["="] and first.opens("⟨") and integer(entry.members[1]) == 1:
+            states = [letter_name(lone(x)) for x in first.parts]
+            if kept and states == [letter_name(lone((kept[-1],)))] * 2:
+                continue
+        elif first and first.opens("{") and first.is_bare and len(first.parts[0]) > 1:
+            *front, last = first.parts[0]
+            kept += front
+            entry = entry._replace(members=(*last.members, *entry.members[1:]))
+        name = letter_name(first)
+        if signs == ["→"] and name and kept and name == letter_name(lone((kept[-1],))):
+            kept.pop()
+        kept.append(entry)
+    return tuple(kept)
+
+
+def _is_whole_space(variable: Item, space: Terms) -> bool:
+    """A set with a density or an argument is a constraint, and S may hold only determinants."""
+    items = [*items_in(space)]
+    if any(x.kind == "OPEN" or x.text in ("n", "v", r"\Phi") for x in items):
+        return False
+    if variable.text in ("n", "v"):
+        return items[0].kind == "LETTER"
+    is_plain = all(x.text == "N" or x.text.isdigit() for x in items[1:])
+    return is_plain and variable.text != r"\Phi" and bool(_OF_STATES.fullmatch(items[0].text))
 
 
 def _function(terms: Terms, meaning: Meaning) -> Expression:
