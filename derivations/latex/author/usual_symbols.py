@@ -262,7 +262,7 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
     is_beside_others = shape.head == r"\Phi" and "Φ_{" in text and not situation.binds("Φ")
     if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
         return shape.with_scripts(label(first, token))
-    is_searched = situation.binds(r"\hat{Γ}") or situation.binds("Γ")
+    is_searched = any(map(situation.binds, (r"\hat{Γ}", "Γ", r"\hat{γ}", "γ")))
     if shape.head in (r"\hat{\Gamma}", r"\Gamma") and situation.habits.has_weights:
         is_any = situation.is_arbitrary or not situation.has_prose or re.search("[<>≤≥]", text)
         is_implied = "ξ" in text or "mathcal" in text or usage.assumes("implicit-weights")

@@ -17,7 +17,7 @@ from derivations.latex.context.shapes import (
     symbols_in,
     tag,
 )
-from derivations.latex.syntax.tree import Item, Related, Term
+from derivations.latex.syntax.tree import Item, Related, Term, items_of
 from derivations.latex.tex.tokens import Token
 
 OF_A_STATE = ("E", "n", r"\Psi", r"\Phi", r"\mathcal{E}")
@@ -47,6 +47,7 @@ class Habits:
             texts.append(compact(tokens))
             letters.update(x.text for x in tokens)
             for shape, span in symbols_in(tokens):
+                shape = _without_dummies(shape, texts[-1])
                 self._learn(shape, compact(tokens[max(0, span.start - 2) : span.start]))
                 if compact(tokens[span.stop : span.stop + 2]) in ("[n", "(n", "(Δn", "[Δn"):
                     self.with_argument.add((shape.head, shape.tags))
@@ -61,6 +62,8 @@ class Habits:
         """Whether the HOMO is labelled h."""
         self.has_other_potential = bool(re.search(r"v(?:_\{(?:ext|ne|en)\})?'", text))
         """Whether there is a second external potential, v'."""
+        self.numbers_potentials = "v_{2}" in text
+        """Whether v_1 is one of several potentials, and not that at full coupling."""
         self.has_imbalance = bool(_OF_IMBALANCE.search(text))
         """Whether the dimer's functionals are written as functions of Δn."""
         self.labels_sites = bool(_OF_SITES.search(text)) and not _OF_STATES.search(text)
@@ -108,6 +111,11 @@ class Habits:
         present = {x.role for x in shape.scripts}
         own, alike, anywhere = (self._roles[x] - present for x in self._keys(shape, script.side))
         is_of_a_state = shape.item.text in OF_A_STATE and shape.tags in ((), ("s",))
+        if shape.head == "v" and number == "1" and self.numbers_potentials and not shape.tags:
+            return script._replace(role=Role.LABEL) if script.side is Side.BELOW else script
+        is_fraction = any(x.kind in ("SLASH", "FRACTION") for x in items_of(script.entry.members[0]))
+        if is_fraction and Role.WEIGHTS in own and shape.head in ("E", "F", "T"):
+            return _assigned(script, Role.WEIGHTS)  # F^{1/2} beside F^w
         is_second_label = script.side is not Side.BELOW and Role.LABEL in present
         if is_second_label and shape.head not in OF_A_STATE[2:]:  # the 0 of f_p^{(0)}
             beside = {x.side for x in shape.having(Role.LABEL)}
@@ -138,6 +146,12 @@ class Habits:
         if len(roles) == 1:
             return _assigned(script, *roles)
         return script._replace(role=Role.LABEL) if script.side is Side.BELOW else script
+
+
+def _without_dummies(shape: Shape, formula: str) -> Shape:
+    """The μ of ∫dμ W_μ is no label."""
+    labels = shape.having(Role.LABEL) if "∫_{" in formula else ()
+    return shape.without(*(x for x in labels if f"d{compact([x.entry.token])}" in formula))
 
 
 def _assigned(script: Script, role: Role) -> Script:

@@ -247,7 +247,8 @@ def _superscript(symbol: Symbol, entry: Related, listed: bool, meaning: Meaning)
             raise Unreadable("a symbol has one number of electrons", entry.token)
         symbol.added = added
         symbol.above = ",".join(filter(None, (symbol.above, count_text(added))))
-    elif tag and not rest:
+    elif tag and all(x.text.isdigit() and x.is_bare for x in rest):  # PT2
+        tag += "".join(x.text for x in rest)
         symbol.above = ",".join(filter(None, (symbol.above, tag)))
     elif first and len(terms) == 1 and first.opens("(") and (order := lone(first.parts[0])):
         symbol.above += f"({order.text})"
