@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import replace
+from fractions import Fraction
 
-from derivations.latex.author.trees import bracket, letter, mapped, spelling, whole_number
+from derivations.latex.author.trees import bracket, letter, mapped, multiple, spelling, whole_number
+from derivations.latex.meaning.literals import lone, number
 from derivations.latex.syntax.tree import Item, Term, Terms, as_listing, as_terms, items_in
 
 _RANGE = re.compile(r"(?:1≤)?([a-z])(?:=1|(?:(,|[<>≠]|)([a-z])(?:=1)?(?:≤N)?))?")
@@ -14,18 +16,71 @@ _PAIR = (
     r"|(?:w|u|[wvu]_\{{ee\}})\((?:{d}|r_\{{{i}\}}[,-]r_\{{{j}\}})\))"
 )
 _DISTANCE = r"(?:\|r_\{{{i}\}}-r_\{{{j}\}}\||r_\{{{i},?{j}\}})"
+_POTENTIAL = re.compile(r"\(∫drv(_\{(?:ext|ne|en)\})?\(r\)\\hat\{n\}\(r\)\)")
 _NUCLEAR = re.compile(r"frac\{Z(?:_\{.\})?\}\{(?:\|[rR]_\{.\}-[rR]_\{.\}\||r_\{.,?.\})\}")
 
 
-def written_out(term: Term) -> Term:
-    """The term with its sum over electrons as an operator; as it is if it has no such sum."""
+def written_out(term: Term, is_external: bool) -> Term:
+    """The term with any sum over electrons as an operator. `is_external` is said of a bare v."""
     start = next((i for i, x in enumerate(term.items) if x.text == "sum"), len(term.items))
     end = next((i for i, x in enumerate(term.items) if i > start and x.text != "sum"), start)
     signs, body = term.items[start:end], term.items[end:]
     if not signs or not any(map(_label, items_in(as_terms(*body), scripts=False))):
         return term
     operator = _nuclear(signs, body) or _over_electrons(signs, body)
-    return term._replace(items=(*term.items[:start], operator)) if operator else term
+    if not operator:
+        return term
+
+    def external(item: Item) -> Item | None:
+        potential = _POTENTIAL.fullmatch(spelling(item))
+        return _external(item) if potential and (is_external or potential[1]) else None
+
+    def bare(item: Item) -> Item | None:
+        is_bare = is_external and item.text == "v" and item.is_bare
+        return external(item) or (replace(_external(item), token=item.token) if is_bare else None)
+
+    return _folded(term._replace(items=(*term.items[:start], *mapped((operator,), bare))))
+
+
+def _external(item: Item) -> Item:
+    tag = (as_listing(letter(r"\mathrm{ext}", item.token)),)
+    return replace(letter(r"\hat{V}", item.token), below=tag)
+
+
+def _folded(term: Term) -> Term:
+    """-(1/2)(-2T) as T, so that the usual operators are known by their form."""
+    factor, rest, divides = Fraction(-1 if term.negative else 1), list[Item](), False
+    for item in term.items:
+        value = number(item) if item.is_bare else None
+        inner = _inside(item)
+        if value:
+            factor = factor / value if divides else factor * value
+        elif divides:
+            return term
+        elif inner and len(inner) == 1:
+            return _folded(_spliced(term, item, inner[0]))
+        elif inner:
+            rest.append(bracket(tuple(map(_folded, inner)), item.token))
+        elif item.kind != "SLASH":
+            rest.append(item)
+        divides = item.kind == "SLASH"
+    return multiple(factor, term.items[0].token, *rest)
+
+
+def _inside(item: Item) -> Terms:
+    """What a bracket around one of our operators holds, or such a fraction with its divisor."""
+    if not item.is_bare or not re.search(r"hat\{[TWV]", spelling(item)):
+        return ()
+    terms = item.parts[0][0].members[0] if item.parts else ()
+    if item.kind == "FRACTION" and len(terms) == 1 and number(divisor := lone(item.parts[1])):
+        slash = Item(item.token.becomes("SLASH", "/"))
+        return (terms[0]._replace(items=(*terms[0].items, slash, *filter(None, [divisor]))),)
+    return terms if item.opens("(") else ()
+
+
+def _spliced(term: Term, item: Item, inner: Term) -> Term:
+    items = (y for x in term.items for y in (inner.items if x is item else (x,)))
+    return Term(term.negative != inner.negative, tuple(items))
 
 
 def _label(item: Item) -> str:
@@ -42,9 +97,7 @@ def _times(factor: int, head: str, item: Item) -> Item:
 def _nuclear(signs: tuple[Item, ...], body: tuple[Item, ...]) -> Item | None:
     if not _NUCLEAR.fullmatch(spelling(*body)):
         return None
-    tag = (as_listing(letter(r"\mathrm{ext}", body[0].token)),)
-    operator = replace(letter(r"\hat{V}", body[0].token), below=tag)
-    return bracket((Term(True, (operator,)),), signs[0].token)
+    return bracket((Term(True, (_external(body[0]),)),), signs[0].token)
 
 
 def _over_electrons(signs: tuple[Item, ...], body: tuple[Item, ...]) -> Item | None:
@@ -108,5 +161,6 @@ def _of_one_electron(items: tuple[Item, ...], name: str) -> tuple[Item, ...]:
         point = letter("r", token)
         body = mapped(items, lambda x: point if x in own else None)
         integral = Item(token.becomes("BIG", "int"))
-        written = (integral, letter("d", token), point, *body, *density(point))
+        whole = as_terms(integral, letter("d", token), point, *body, *density(point))
+        written = (bracket(whole, token),)
     return () if _mentions(written, name) else written

@@ -7,8 +7,7 @@ from collections import deque
 from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
-from derivations.latex.author.trees import bracket, equated, letter, mapped, spelling
-from derivations.latex.author.usual_symbols import OF_ORBITALS
+from derivations.latex.author.trees import bracket, equated, letter, spelling
 from derivations.latex.context.compact import compact
 from derivations.latex.context.habits import OF_A_STATE
 from derivations.latex.context.shapes import (
@@ -17,14 +16,14 @@ from derivations.latex.context.shapes import (
     Script,
     Shape,
     Side,
-    entry_of,
     label,
     only_item,
     shape_of,
+    tag,
 )
 from derivations.latex.meaning.electrons import added_electrons
 from derivations.latex.meaning.letters import ENSEMBLE_HEADS
-from derivations.latex.meaning.literals import constant, index_name, positions
+from derivations.latex.meaning.literals import constant, index_name
 from derivations.latex.syntax.tree import (
     Item,
     Listing,
@@ -33,25 +32,13 @@ from derivations.latex.syntax.tree import (
     Terms,
     as_listing,
     as_terms,
-    items_in,
-    items_of,
     lone_item,
-    members_of,
 )
 from derivations.latex.tex.tokens import Unreadable, written
 
 _CONSTANTS = (r"\mathrm{const}", r"\mathrm{constant}", r"\mathrm{cst}", "C", "c", r"\mu")
 _OF_A_DENSITY = (r"\Psi", r"\Phi", "v", *ENSEMBLE_HEADS)
-_LABEL = re.compile(r"[^nv]|..|\\mathrm\{(?:HOMO|LUMO)\}")
 _OF_POTENTIALS = re.compile(r"δn\(r\)|v(?:\^\{[^{}]*\})?_\{(?:[sS]|KS)[,}]")
-
-
-def is_integral(item: Item, parts: list[Listing]) -> bool:
-    """Whether it is (pq|rs) or ⟨pq|rs⟩."""
-    sides = [[*items_in(*members_of(x))] for x in parts]
-    labels = [x for side in sides for x in side]
-    has_labels = all(x.is_bare and _LABEL.fullmatch(x.text) for x in labels)
-    return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
 
 
 def with_hats(operator: Listing, situation: Situation) -> Listing:
@@ -120,42 +107,30 @@ def with_density_as_argument(item: Item, rest: deque[Item], situation: Situation
     return item
 
 
-def with_frontier(item: Item, rest: deque[Item], situation: Situation) -> Item:
-    """For an author whose HOMO is h, l is the LUMO, unless it is summed or stands beside a k."""
-    text = situation.text
-    if not situation.habits.has_frontier_letters:
+def as_pairing(item: Item) -> Item:
+    """⟨v, n⟩ is (v|n)."""
+    entries = item.parts[0] if item.opens("⟨") and len(item.parts) == 1 else ()
+    if len(entries) != 2 or not any(x.token.text in ("n", "v") for x in entries):
         return item
-    is_free = re.search(
-        r"Σ_\{[^{}]*(?<![a-z]{2})l(?![a-z]{2})|(?<![a-z])(?:k,?l|l,?k)|_\{k[,}]", text
-    )
-    names = {"h": "HOMO"} if is_free else {"h": "HOMO", "l": "LUMO"}
+    return replace(item, token=item.token.becomes("OPEN", "("), parts=tuple((x,) for x in entries))
 
-    def named(x: Item) -> Item | None:
-        is_frontier = x.is_bare and x.text in names
-        return letter(rf"\mathrm{{{names[x.text]}}}", x.token) if is_frontier else None
 
-    def labels(listing: Listing) -> Listing:
-        found = list[Related]()
-        for entry in listing:
-            items = () if entry.relations else items_of(entry.members[0])
-            if items and all(x.text in names or index_name(x) for x in items):
-                found += [entry_of(x) for x in mapped(items, named)]
-            elif len(entry.members[0]) == 2 and not entry.relations:  # h-1
-                first, offset = entry.members[0]
-                terms = first._replace(items=mapped(first.items, named)), offset
-                found.append(entry._replace(members=(terms,)))
-            else:
-                found.append(entry)
-        return tuple(found)
-
-    if is_integral(item, list(item.parts)):
-        return replace(item, parts=tuple(map(labels, item.parts)))
-    is_occupation = item.text == "f" and spelling(*item.below) in names
-    if is_occupation and not (rest and positions(rest[0])):
-        item = replace(item, token=item.token.becomes("LETTER", r"\theta"))
-    if item.text in (*OF_ORBITALS, r"\psi"):
-        return replace(item, below=tuple(map(labels, item.below)))
-    return item
+def with_own_potentials(shape: Shape, situation: Situation) -> Shape:
+    """Beside v' and with no functional in sight, n, n', Ψ and Ψ' belong to v and v'."""
+    text, token = situation.text, shape.item.token
+    is_compared = re.search(r"(?:v(?:_\{[a-z]+\})?|H\}?)'", text) and re.search("[nΨ]'", text)
+    if not is_compared or not situation.has_prose or re.search(r"[\[(][nv]'?[\])]|min|inf", text):
+        return shape
+    if shape.scripts or shape.name in situation.own:
+        return shape
+    if shape.head == "v":
+        return shape.with_scripts(tag("ext", token))
+    named = situation.usage.meaning(Name("n", (), 0))
+    if "ξ" in text or (named and named.name == "ensemble-density"):
+        return shape.with_scripts(tag("ens", token)) if shape.item.text == "n" else shape
+    if shape.item.text in ("n", r"\Psi", "E"):
+        return shape.with_scripts(label(situation.usage.number("first-state", 0), token))
+    return shape
 
 
 def with_bar_last(items: tuple[Item, ...]) -> tuple[Item, ...]:

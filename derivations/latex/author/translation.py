@@ -6,9 +6,23 @@ import re
 from collections import deque
 from dataclasses import dataclass, replace
 
-from derivations.latex.author import particles, shorthands, sites, usual_symbols
+from derivations.latex.author import (
+    ellipses,
+    orbital_spellings,
+    particles,
+    shorthands,
+    sites,
+    usual_symbols,
+)
 from derivations.latex.author.situation import Situation, w
-from derivations.latex.author.trees import bracket, equated, letter, standing_for, whole_number
+from derivations.latex.author.trees import (
+    bracket,
+    equated,
+    letter,
+    mapped,
+    standing_for,
+    whole_number,
+)
 from derivations.latex.context.declarations import Family
 from derivations.latex.context.shapes import (
     WEIGHTS,
@@ -60,6 +74,7 @@ class Translator:
         return replace(self, is_inside=True)
 
     def entry(self, entry: Related) -> Related:
+        entry = ellipses.without_last_dots(entry)
         members = tuple(map(self.terms, entry.members))
         return Related(members, tuple(map(self._scripts, entry.relations)))
 
@@ -67,7 +82,12 @@ class Translator:
         return tuple(map(self.entry, listing))
 
     def terms(self, terms: Terms) -> Terms:
-        if (operators := tuple(map(particles.written_out, terms))) != terms:
+        terms = ellipses.as_sum(terms) if "…" in self.situation.text else terms
+        if re.search(r"\\hbar|e\^\{2\}", self.situation.text):
+            units = orbital_spellings.in_atomic_units
+            terms = tuple(x._replace(items=mapped(x.items, units)) for x in terms)
+        is_external = not self.situation.varies_the_potential
+        if (operators := tuple(particles.written_out(x, is_external) for x in terms)) != terms:
             terms = shorthands.with_hats((Related((operators,), ()),), self.situation)[0].members[0]
         kept = [
             x for x in terms if self.is_inside or not shorthands.is_a_constant(x, self.situation)
@@ -82,7 +102,9 @@ class Translator:
     def _items(self, items: tuple[Item, ...]) -> tuple[Item, ...]:
         rest, done = deque(shorthands.with_bar_last(items)), list[Item]()
         while rest:
-            item = shorthands.with_frontier(rest.popleft(), rest, self.situation)
+            item = orbital_spellings.with_labels_only(shorthands.as_pairing(rest.popleft()))
+            item = orbital_spellings.with_frontier(item, rest, self.situation)
+            item = orbital_spellings.with_laplacian(item, self.situation)
             function = FUNCTIONS.get(item.text.removeprefix(r"\mathrm{").rstrip("}"))
             if average := shorthands.ensemble_average(item, self.situation):
                 rest.extendleft(reversed(average))
@@ -119,7 +141,7 @@ class Translator:
                 parts = shorthands.with_kets(parts, self.situation)
         if item.opens("⟨") and len(parts) == 3:
             parts[1] = shorthands.with_hats(parts[1], self.situation)
-        if shorthands.is_integral(item, parts):
+        if orbital_spellings.is_integral(item, parts):
             self.situation.noticed.weights = True
             if not item.above and usual_symbols.follows_the_ensemble(self.situation):
                 self.situation.noticed.hidden_weights = True
@@ -166,6 +188,7 @@ class Translator:
         shape = self._with_weights(
             shorthands.with_electrons(shorthands.with_dummies(shape, situation), situation)
         )
+        shape = shorthands.with_own_potentials(shape, situation)
         shape = usual_symbols.translated(shape, situation)
         scripts = [
             x._replace(entry=self.inside.entry(x.entry)) if x.role is Role.OTHER else x

@@ -113,7 +113,9 @@ class Habits:
         is_of_a_state = shape.item.text in OF_A_STATE and shape.tags in ((), ("s",))
         if shape.head == "v" and number == "1" and self.numbers_potentials and not shape.tags:
             return script._replace(role=Role.LABEL) if script.side is Side.BELOW else script
-        is_fraction = any(x.kind in ("SLASH", "FRACTION") for x in items_of(script.entry.members[0]))
+        is_fraction = any(
+            x.kind in ("SLASH", "FRACTION") for x in items_of(script.entry.members[0])
+        )
         if is_fraction and Role.WEIGHTS in own and shape.head in ("E", "F", "T"):
             return _assigned(script, Role.WEIGHTS)  # F^{1/2} beside F^w
         is_second_label = script.side is not Side.BELOW and Role.LABEL in present

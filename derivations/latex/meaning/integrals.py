@@ -21,6 +21,8 @@ from derivations.notation import Expression, Parameter, integral_from
 from derivations.notation.algebra import Integral
 from derivations.notation.variables import Position
 
+_ALL_SPACE = (r"\mathbb{R}", r"\mathbf{R}", r"\Omega", "V")
+
 
 def read(meaning: Meaning, sign: Item, items: Items, left: Left) -> Expression:
     _lift_differentials(items)
@@ -110,7 +112,7 @@ def _differentials(items: list[Item], start: int) -> list[Position]:
 
 def _over_all_space(sign: Item) -> bool:
     domains = [lone(listing) for listing in sign.below]
-    return not sign.above and all(x and x.text == r"\mathbb{R}" for x in domains)
+    return not sign.above and all(x and x.text in _ALL_SPACE for x in domains)
 
 
 def _over_positions(meaning: Meaning, item: Item, items: Items, left: Left) -> Expression:

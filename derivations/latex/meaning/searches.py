@@ -16,6 +16,7 @@ from derivations.latex.syntax.tree import (
     Terms,
     as_terms,
     items_in,
+    items_of,
     lone_item,
 )
 from derivations.latex.tex.tokens import Unreadable
@@ -101,6 +102,8 @@ def _without_the_obvious(entries: Listing) -> Listing:
             states = [letter_name(lone(x)) for x in first.parts]
             if kept and states == [letter_name(lone((kept[-1],)))] * 2:
                 continue
+        elif kept and signs == ["="] and _is_normalisation(entry):
+            continue
         elif first and first.opens("{") and first.is_bare and len(first.parts[0]) > 1:
             *front, last = first.parts[0]
             kept += front
@@ -110,6 +113,12 @@ def _without_the_obvious(entries: Listing) -> Listing:
             kept.pop()
         kept.append(entry)
     return tuple(kept)
+
+
+def _is_normalisation(entry: Related) -> bool:
+    """∫n = N, with or without its r."""
+    left, right = ("".join(x.text for x in items_of(terms)) for terms in entry.members)
+    return right == "N" and bool(re.fullmatch(r"int(?:d\S*r\}?)?n\(?(?:d\S*r\}?)?", left))
 
 
 def _is_whole_space(variable: Item, space: Terms) -> bool:

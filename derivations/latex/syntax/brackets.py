@@ -113,7 +113,7 @@ def _settle(out: list[Token], opener: Token | None, bars: list[int]) -> None:
     if inside == "⟨" and not divided:
         middles = bars
     else:
-        middles = plain if inside == "⟨" or (inside == "(" and len(plain) == 1) else []
+        middles = plain if inside == "⟨" or (inside in ("(", "[") and len(plain) == 1) else []
     absolute = [i for i in plain if i not in middles]
     if len(absolute) % 2:
         raise Unreadable(r"cannot tell what this bar pairs with; use \left, \right", out[plain[-1]])
