@@ -13,6 +13,7 @@ from derivations.latex.syntax.tree import (
     Item,
     Listing,
     Related,
+    Term,
     as_listing,
     items_in,
     items_of,
@@ -28,7 +29,7 @@ _TWO_ORBITALS = re.compile(r"(?:[φψ](?:[_^]\{[^{}]*\})+){2}")
 _TWO_LABELS = re.compile("[1-9a-lp-s],?[1-9a-lp-s]")
 _UNITS = re.compile(r"\\hbar\^\{2\}|e\^\{2\}|m(?:_\{e\})?")
 _WITH_UNITS = re.compile(
-    r"frac\{\\hbar\^\{2\}(?:∇.*)?\}\{2m(?:_\{e\})?\}|frac\{.*e\^\{2\}.*\}\{(?:\|[rR].*\||r_\{..\})\}"
+    r"frac\{-?\\hbar\^\{2\}(?:∇.*)?\}\{2m(?:_\{e\})?\}|frac\{.*e\^\{2\}.*\}\{(?:\|[rR].*\||r_\{..\})\}"
 )
 
 
@@ -36,10 +37,15 @@ def in_atomic_units(item: Item) -> Item | None:
     """ħ²/2m as 1/2 and e²/|r - r'| as 1/|r - r'|; None for any other item."""
     if item.kind != "FRACTION" or not _WITH_UNITS.fullmatch(spelling(item)):
         return None
-    sides = [items_of(x[0].members[0]) for x in item.parts]
-    kept = [[x for x in side if not _UNITS.fullmatch(spelling(x))] for side in sides]
-    parts = tuple(as_listing(*x or [whole_number(1, item.token)]) for x in kept)
-    return replace(item, parts=parts) if all(sides) else None
+    sides = [x[0].members[0] for x in item.parts]
+    if any(len(terms) > 1 for terms in sides):
+        return None
+
+    def without_units(term: Term) -> Listing:
+        kept = tuple(x for x in term.items if not _UNITS.fullmatch(spelling(x)))
+        return (Related(((term._replace(items=kept or (whole_number(1, item.token),)),),), ()),)
+
+    return replace(item, parts=tuple(without_units(terms[0]) for terms in sides))
 
 
 def with_laplacian(item: Item, situation: Situation) -> Item:

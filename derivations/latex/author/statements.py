@@ -43,6 +43,10 @@ def read_statement(
     conditions = [
         x for x in conditions if compact(x) != start.habits.last_state
     ]  # of k = 1, ..., M
+    for condition in [*conditions]:
+        if count := re.fullmatch(r"N=([0-9])", compact(condition)):
+            conditions.remove(condition)
+            start = replace(start, usage=start.usage.with_entries(assuming("electrons", count[1])))
     family = settings.family_of(everything, start.usage, start.habits)
     problems = []
     for setting in settings.settings_of(everything, start.usage, family):

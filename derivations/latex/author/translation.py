@@ -125,6 +125,9 @@ class Translator:
                     item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
         is_integral = any(x.text == "int" and x.is_bare for x in done)
+        for i in range(1, len(done)) if is_integral else ():
+            if done[i - 1].text == "d" and done[i].text == r"\tau":  # the volume element
+                done[i] = replace(done[i], token=done[i].token.becomes("LETTER", "r"))
         if self._is_pointwise and is_integral and all(x.text != "d" for x in done):
             done += [letter(x, done[-1].token) for x in "dr"]
         return tuple(done)
