@@ -21,7 +21,7 @@ from derivations.latex.tex.tokens import Token, Unreadable
 from derivations.notation import Expression, Kind, Parameter, Setting, alpha, n, occupation, xi
 from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
-from derivations.notation.variables import Index
+from derivations.notation.variables import Index, Ion
 
 _LACKS_POSITIONS = re.compile("a (?:field|density|potential)|its dr|must stand in its integral")
 _NAMES = {letter: name for name, letter in GREEK.items()}
@@ -142,6 +142,9 @@ def _in_setting(
     situation, noticed = first.situation, first.situation.noticed
     statements = [x.statement for x in first.claims]
     has_density = any(map(assumed.has_free_density, statements)) or _takes_a_density(start)
+    if _holds_the_density(first) and "implicit-density" not in start.usage.entries:
+        start = replace(start, usage=start.usage.with_entries(assuming("implicit-density")))
+        return _in_setting(tokens, conditions, replace(start, is_functional=True), defined)
     has_density &= noticed.density and not start.usage.assumes("physical-density")
     has_weights = any(assumed.shows_weights(x, start) for x in statements) or (
         start.is_definition and "ξ" in start.text.partition("=")[0]
@@ -155,7 +158,8 @@ def _in_setting(
     result = attempt(settled, more) if more or is_changed else first
     settled = replace(settled, noticed=result.situation.noticed)
     settled.noticed.neutral |= neutral
-    if "" in settled.noticed.neutral and not settled.names_an_ion and settled.setting.n_centred:
+    has_ions = settled.names_an_ion or any(isinstance(x, Ion) for y in statements for x in y.walk())
+    if "" in settled.noticed.neutral and not has_ions and settled.setting.n_centred:
         settled = replace(settled, setting=replace(settled.setting, n_centred=False, states=None))
     is_open = start.has_prose and "implicit-weights" not in start.usage.entries
     if is_open and noticed.weights and any(x.kind is Kind.WEIGHTS for x in _idle(result)):
@@ -180,6 +184,16 @@ def _idle(understood: Understood) -> set[Expression]:
     """The variables in which something is differentiated that does not show them."""
     slopes = (x for y in understood.claims for x in y.statement.walk() if isinstance(x, Partial))
     return {x.varied for x in slopes if x.varied not in x.body.free}
+
+
+def _holds_the_density(understood: Understood) -> bool:
+    """Whether functionals of the dimer, and nothing else, stand bare under ∂/∂t, ∂/∂U or ∂/∂w."""
+    situation, noticed = understood.situation, understood.situation.noticed
+    if not (situation.setting.dimer and situation.has_prose and noticed.density):
+        return False
+    is_physical = noticed.physical or situation.usage.assumes("physical-density")
+    is_varied = re.search(r"(?:\}\{|/)∂[tUξ]|∂_\{[tUξ]", situation.text)
+    return bool(is_varied) and not is_physical and not re.search(r"Δv(?![_^])", situation.text)
 
 
 def _takes_a_density(situation: Situation) -> bool:

@@ -206,7 +206,9 @@ def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
     if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):
         scripts.append(label(first, token))
     primes = ours.item.primes or (0 if meaning.name.startswith("trial") else shape.item.primes)
-    return plain.with_head(ours.item.text, primes).with_scripts(*scripts)
+    is_difference = shape.head == r"\Delta v" and ours.head == "v"  # between the dimer's sites
+    named = plain if is_difference else plain.with_head(ours.item.text, primes)
+    return named.with_scripts(*scripts)
 
 
 def _plain(shape: Shape, situation: Situation) -> Shape:
