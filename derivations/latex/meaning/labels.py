@@ -28,6 +28,7 @@ from derivations.notation.node import Node
 from derivations.notation.orbitals import OrbitalNumber
 from derivations.notation.printing.orbitals import OCCUPIED_LETTERS, VIRTUAL_LETTERS
 from derivations.notation.quantities.orbitals import N_occ
+from derivations.notation.statements import Chain, Relation
 from derivations.notation.variables import Level
 
 COUNTING = UNDERLINE
@@ -177,6 +178,11 @@ def note_free_orbitals(statement: Node, context: Context, token: Token) -> None:
             "are i occupied and a virtual here? A free label runs over all orbitals; write p and q",
             token,
         )
+    for chain in (x for x in statement.walk() if isinstance(x, Chain)):
+        is_equation = all(x.sign == "=" for x in chain.walk() if isinstance(x, Relation))
+        for label in (x for x in free if x.name == "l" and is_equation):
+            if any(label not in x.free and x != Number(0) for x in chain.members):
+                raise Unreadable("is l any orbital, or the LUMO? Write p, or LUMO", token)
     context.notes += [f"{x} is taken to run over all orbitals" for x in free]
 
 

@@ -78,6 +78,8 @@ SIGNS: dict[str, tuple[str, str]] = each(
         **{rf"\{name}": ("BIG", name) for name in ("min", "max", "inf", "sup", "lim")},
         **{rf"\{name}": ("LETTER", rf"\mathrm{{{name}}}") for name in FUNCTIONS},
         r"\trace \Trace": ("LETTER", r"\mathrm{Tr}"),
+        r"\hbar \hslash": ("LETTER", r"\hbar"),
+        r"\cap": ("LETTER", r"\cap"),
         r"\nabla": ("LETTER", r"\nabla"),
         r"\forall": ("WORD", "all"),
         r"\arg": ("LETTER", r"\mathrm{arg}"),
