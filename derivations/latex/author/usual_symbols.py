@@ -34,6 +34,7 @@ _FRONTIER = {"h": "HOMO", "homo": "HOMO", "l": "LUMO", "lumo": "LUMO"}
 _TRIPLET_TAGS = ("t", "t_1", "triplet", "trip", "st", "ts")
 _FIRST_AND_SECOND = {"1": 0, "2": 1, "a": 0, "b": 1}
 _LOWER_CASE_OPERATORS = (Name(r"\gamma", (), 0), Name(r"\hat{\gamma}", (), 0))
+_OCCUPATIONS = (("f", ()), (r"\lambda", ()))
 _BARE_STATES = {r"\Psi": "Ψ", r"\Phi": "Φ"}
 
 
@@ -56,7 +57,8 @@ def follows_the_ensemble(situation: Situation, *, is_of_orbitals: bool = True) -
     if usage.assumes("implicit-weights") or usage.assumes("no-implicit-weights"):
         return usage.assumes("implicit-weights")
     serves_any = situation.is_definition and is_of_orbitals and "[n]" not in situation.text
-    return situation.has_weights or (serves_any and situation.habits.has_weights)
+    is_evaluated = is_of_orbitals and "|_{ξ=" in situation.text
+    return situation.has_weights or is_evaluated or (serves_any and situation.habits.has_weights)
 
 
 def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
@@ -79,10 +81,15 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
     is_of_a_density = shape.having(Role.COUPLING) or any(x.opens("[") for x in shape.after)
     if name in _LOWER_CASE_OPERATORS and is_of_a_density and not shape.points:
         return MEANINGS["density-operator"]
-    if name[:2] == ("n", ()) and _is_an_occupation(shape, situation):
+    is_occupation = name[:2] == ("n", ()) or (name.labels == 2 and name[:2] in _OCCUPATIONS)
+    if is_occupation and _is_an_occupation(shape, situation):
         return MEANINGS["occupation"]
     if name == Name("T", (), 1) and "ξ" not in situation.text:
         return None  # T_0 is as often the Kohn-Sham kinetic energy as the ground state's
+    if name.head == r"\Psi'" and re.search(
+        r"(?:[vEH]\}?|_\{[^{}]*\})'", situation.text.replace("Ψ_", "")
+    ):
+        return None  # an eigenstate in the potential v'
     usual = conventional_meaning(shape)
     is_far_afield = usual and usual.name == "excitation-energy" and not situation.habits.has_weights
     return None if is_far_afield else usual
@@ -94,7 +101,11 @@ def _is_an_occupation(shape: Shape, situation: Situation) -> bool:
     if shape.points or situation.setting.dimer or not labels:
         return False
     if len(labels) > 1:
-        return len({x.side for x in labels}) > 1
+        letters = "".join(compact([x.entry.token]) for x in labels)
+        is_mixed = len(re.findall("[ip]", letters)) == 1 and not re.search("[jqa]", letters)
+        return (len({x.side for x in labels}) > 1 and shape.head == "n") or (
+            is_mixed and situation.habits.has_weights
+        )
     label = re.escape(compact([labels[0].entry.token]))
     return (
         bool(re.search(rf"[φεψu](?:\^\{{[^{{}}]*\}})?_\{{{label}[,}}]", situation.text))
@@ -129,6 +140,7 @@ def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
 
 def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
+    shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
     if name not in situation.own and (plain := partners.unprimed(shape, situation)):
         return partners.at_the_other_potential(translated(plain, situation), shape)
@@ -159,6 +171,8 @@ def translated(shape: Shape, situation: Situation) -> Shape:
         raise Unknown(
             f"unknown symbol; line {line} gives it a meaning that is not in the notation", shape
         )
+    if meaning and meaning.or_else:
+        situation.noticed.meanings[name] = _written(shape), meaning
     shape = _as(meaning, shape, situation) if meaning else shape
     shape = _variable(shape, situation) if not meaning or "Gamma" in shape.head else shape
     if shape.head == r"\theta":
@@ -171,6 +185,12 @@ def translated(shape: Shape, situation: Situation) -> Shape:
                     Script(Role.LABEL, Side.BELOW, entry_of(word))
                 )
     return shape
+
+
+def _written(shape: Shape) -> str:
+    """LaTeX for a symbol of this name."""
+    below = [*(rf"\mathrm{{{x}}}" for x in shape.tags), *"kl"[: shape.name.labels]]
+    return shape.head + (f"_{{{','.join(below)}}}" if below else "")
 
 
 def _is_no_state(shape: Shape, situation: Situation) -> bool:
@@ -194,8 +214,9 @@ def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
     scripts = [tag(x, token) for x in ours.tags]
     if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):
         scripts.append(label(first, token))
+    primes = ours.item.primes or (0 if meaning.name.startswith("trial") else shape.item.primes)
     is_difference = shape.head == r"\Delta v" and ours.head == "v"  # between the dimer's sites
-    named = plain if is_difference else plain.with_head(ours.item.text, ours.item.primes)
+    named = plain if is_difference else plain.with_head(ours.item.text, primes)
     return named.with_scripts(*scripts)
 
 
@@ -267,7 +288,7 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
     is_beside_others = shape.head == r"\Phi" and "Φ_{" in text and not situation.binds("Φ")
     if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
         return shape.with_scripts(label(first, token))
-    is_searched = situation.binds(r"\hat{Γ}") or situation.binds("Γ")
+    is_searched = any(map(situation.binds, (r"\hat{Γ}", "Γ", r"\hat{γ}", "γ")))
     if shape.head in (r"\hat{\Gamma}", r"\Gamma") and situation.habits.has_weights:
         is_any = situation.is_arbitrary or not situation.has_prose or re.search("[<>≤≥]", text)
         is_implied = "ξ" in text or "mathcal" in text or usage.assumes("implicit-weights")
