@@ -116,3 +116,13 @@ def test_a_number_of_electrons_beside_a_formula_is_its_setting(read):
 )
 def test_what_may_mean_something_else_is_unread(read, formula):
     assert read(formula, TWO).equation is None
+
+
+def test_a_strict_inequality_is_not_tried_where_two_potentials_coincide(read):
+    reading = read(r"\int(v'(r)-v(r))(n'(r)-n(r))dr<0", "Take two potentials $v$ and $v'$. ")
+    assert str(reading.equation).endswith("≤ 0") and "strictness" in " ".join(reading.notes)
+
+
+def test_the_occupation_of_the_lumo_leaves_the_others_their_meaning(read):
+    before = r"For $\phi_h$ and $\phi_l$ the occupation numbers are $f_h=2-w$ and $f_l=w$. "
+    assert "θ" in str(read(r"n_w(r) = \sum_i f_i\phi_i(r)^2", TWO + before).equation)

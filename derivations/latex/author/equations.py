@@ -169,7 +169,9 @@ class Equation:
             if is_value or _CONDITIONAL.search(place.lead):
                 return None
         if standing is not Standing.NEW:
-            is_one_case = any(compact([x.entry.token]).isdigit() for x in shape.having(Role.LABEL))
+            labels = [compact([x.entry.token]) for x in shape.having(Role.LABEL)]
+            is_lumo = labels == ["l"] and self.situation.habits.has_frontier_letters
+            is_one_case = is_lumo or any(x.isdigit() for x in labels)
             is_own = place.introduces(shape) or place.defines
             if is_one_case or not is_own or (not candidate.is_left and candidate.relation == "="):
                 return None

@@ -3,10 +3,12 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 from derivations.latex.author import assumed, settings, sites, sizes
 from derivations.latex.author.omitted import AuthorsDialect
 from derivations.latex.author.situation import Noticed, Situation, w
+from derivations.latex.author.trees import rewritten
 from derivations.latex.context.assumptions import FRACTION, RANGE, VALUE
 from derivations.latex.context.compact import compact
 from derivations.latex.context.declarations import Family, Naming, Origin
@@ -27,10 +29,12 @@ from derivations.notation import (
     alpha,
     n,
     occupation,
+    other_v,
     xi,
 )
 from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
+from derivations.notation.statements import Chain, Relation
 from derivations.notation.variables import Index, Ion
 
 _LACKS_POSITIONS = re.compile("a (?:field|density|potential)|its dr|must stand in its integral")
@@ -227,7 +231,23 @@ def _in_setting(
             )
             for x in result.claims
         ]
+    claims = [_with_equal_potentials(x) if start.has_prose else x for x in claims]
     return Understood(claims, settled, result.defined)
+
+
+def _with_equal_potentials(claim: Claim) -> Claim:
+    """A strict inequality is meant for potentials that differ, and ours may coincide."""
+    weak = {Relation("<"): Relation("≤"), Relation(">"): Relation("≥")}
+
+    def weakened(node: Any, _: Any) -> Chain | None:
+        return Chain(*(weak.get(x, x) for x in node.args)) if isinstance(node, Chain) else None
+
+    if other_v not in claim.statement.free:
+        return claim
+    statement = rewritten(claim.statement, weakened)
+    if statement != claim.statement:
+        claim.notes.append("v' may equal v, so strictness is not checked")
+    return replace(claim, statement=statement)
 
 
 def _idle(understood: Understood) -> set[Expression]:

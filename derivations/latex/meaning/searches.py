@@ -36,7 +36,8 @@ from derivations.notation.algebra import Value
 from derivations.notation.calculus import ConstrainedSearch, Extremum, StationaryState
 from derivations.notation.variables import Variable
 
-_STATES = (r"\Psi", r"\Phi", r"\tilde{\Psi}")
+_TILDE = r"\tilde{\Psi}"
+_STATES = (r"\Psi", r"\Phi", _TILDE)
 _OF_N_ELECTRONS = (Kind.DENSITY, Kind.STATE, Kind.OPERATOR)
 _OF_STATES = re.compile(r"(?:\\math\w+\{)?[HWDK]\}?")
 """The usual names of the spaces of all wave functions and of all density operators."""
@@ -168,7 +169,9 @@ def _trial(entries: Listing, sign: Item, meaning: Meaning) -> _Trial:
 def _listed_states(items: list[Item], meaning: Meaning) -> _Trial:
     """Ψ, Ψ' are the first two states of an orthonormal set."""
     names = [letter_name(x) for x in items if x.text in _STATES and not x.above]
-    if len({*filter(None, names)}) < len(items):
+    labels = {x.text for y in items if y.text == _TILDE for z in y.below if (x := lone(z))}
+    is_numbered = len(labels) == len(items) and all(x.isdigit() for x in labels)
+    if len({*filter(None, names)}) < len(items) and not is_numbered:
         raise Unreadable("a list here holds orthonormal states, such as Ψ,Ψ'", items[0].token)
     if meaning.context.setting.states != len(items):
         raise Unreadable(
