@@ -162,7 +162,9 @@ def at_fixed_density(statement: Statement, situation: Situation) -> Statement:
 
 def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
     """∂X[n^ξ]/∂ξ as the derivative at the fixed density n^ξ."""
-    if not isinstance(x, Partial) or not (isinstance(x.variable, Weight) or x.variable in (w, t, U)):
+    if not isinstance(x, Partial) or not (
+        isinstance(x.variable, Weight) or x.variable in (w, t, U)
+    ):
         return None
     has_weights = x.variable not in (t, U) or shows_weights(x, situation)
     weights = situation.weights if has_weights else ground

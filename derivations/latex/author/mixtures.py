@@ -17,7 +17,16 @@ from derivations.latex.syntax.spelling import spell
 from derivations.latex.tex.tokens import Token, Unreadable, tokenize
 from derivations.notation import Setting, WeightTuple
 
-_OF_AN_ENSEMBLE = (r"\Delta n", "E", r"\mathcal{E}", "n", r"\hat{\Gamma}", r"\hat{D}", r"\Gamma", r"\hat{n}")
+_OF_AN_ENSEMBLE = (
+    r"\Delta n",
+    "E",
+    r"\mathcal{E}",
+    "n",
+    r"\hat{\Gamma}",
+    r"\hat{D}",
+    r"\Gamma",
+    r"\hat{n}",
+)
 
 
 @dataclass(frozen=True)

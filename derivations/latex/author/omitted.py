@@ -20,7 +20,7 @@ from derivations.latex.author.translation import MEMBER, Translator
 from derivations.latex.author.trees import letter
 from derivations.latex.meaning.defined import Pattern
 from derivations.latex.meaning.expressions import ExpressionReader
-from derivations.latex.meaning.occupations import TRIAL
+from derivations.latex.meaning.occupations import TRIAL, as_occupation
 from derivations.latex.meaning.protocol import Items
 from derivations.latex.meaning.scope import Dialect
 from derivations.latex.meaning.symbols import Symbol
@@ -37,7 +37,7 @@ from derivations.notation import (
     v_ext,
     xi,
 )
-from derivations.notation.calculus import At
+from derivations.notation.calculus import At, Partial
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.operators import Outer
 from derivations.notation.quantities.interacting import ONE
@@ -104,6 +104,8 @@ class _Reader(ExpressionReader):
         stock = stock_forms(head)
         if stock.count:
             return replace(self, defined=stock)._defined(symbol, argument, items, (None, ONE))
+        if slope := self._slope(symbol, argument):
+            return slope
         if symbol.added is not None and not self.theirs(symbol, argument, deque(items)):
             symbol = symbol.without_electrons()
         # A plain H stays ours, and does not become the author's H[n] with its argument left out.
@@ -117,6 +119,20 @@ class _Reader(ExpressionReader):
             or self._defined(symbol, argument, items, (ONE,))
             or self._along_the_connection(symbol, argument, items)
         )
+
+    def _slope(self, symbol: Symbol, argument: Expression | None) -> Expression | None:
+        """On the dimer F'(n) is a derivative, unless the author has defined it."""
+        primes, head = symbol.item.primes, symbol.key[0]
+        if not (primes and self.context.occupations and symbol.item.text in ("E", "F", "T")):
+            return None
+        if not argument or argument.kind is not Kind.DENSITY or self.defined.forms(head):
+            return None
+        plain = replace(symbol, item=replace(symbol.item, primes=0))
+        value = self.lookup(plain, TRIAL, deque())
+        for _ in range(primes):
+            value = value and Partial(value, occupation)
+        is_taken_elsewhere = value and argument != TRIAL
+        return At(value, occupation, as_occupation(argument)) if is_taken_elsewhere else value
 
     def _along_the_connection(
         self, symbol: Symbol, argument: Expression | None, items: Items

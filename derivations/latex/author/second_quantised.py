@@ -32,7 +32,7 @@ _PAIR = "(?:n↑n↓|n↓n↑)"
 _REPULSION = rf"\+(?:UΣ{_PAIR}|ΣU{_PAIR}|U\({_PAIR}\+{_PAIR}\))"
 _POTENTIAL = r"\+(?:Σ+vn|vn\+vn)|[-+]Δv\(n-n\)"
 _FORMS: tuple[tuple[str, Expression, tuple[str, ...]], ...] = (
-    ("H", H(), (_HOPPING, _REPULSION, _POTENTIAL)),
+    ("H", H(), (rf"{_HOPPING}|\+T", rf"{_REPULSION}|\+(?:[VW]_\(ee\)|[UW])(?=[-+]|$)", _POTENTIAL)),
     ("T", T, (_HOPPING,)),
     (r"U|W|[VW]_\{ee\}", W, (_REPULSION,)),
     (r"V|V_\{ext\}", V_ext, (_POTENTIAL,)),
@@ -54,7 +54,7 @@ def _has_just(side: str, terms: tuple[str, ...]) -> bool:
 def recognised(tokens: list[Token], start: Situation, knowledge: Knowledge) -> Understood | None:
     """The definition of one of our operators, if the statement spells it out on the two sites."""
     text = compact(tokens).rstrip(".,")
-    if not start.setting.dimer or not re.search(r"\\dag|†|\\uparrow|↑", text):
+    if not start.setting.dimer or not re.search(r"\\dag|†|\\uparrow|↑|\\hat\{n\}_", text):
         return None
     left, *sides = re.split(":=|=|≡", re.sub(r"Σ_\{(?:[^{}]|\{[^{}]*\})*\}", "Σ", text))
     *parts, last = sides or [""]

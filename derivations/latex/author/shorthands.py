@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
-from derivations.latex.author.trees import equated, letter
+from derivations.latex.author.trees import equated, letter, standing_for, whole_number
 from derivations.latex.context.compact import compact
 from derivations.latex.context.habits import OF_A_STATE
 from derivations.latex.context.shapes import (
@@ -15,6 +15,7 @@ from derivations.latex.context.shapes import (
     Script,
     Shape,
     Side,
+    entry_of,
     label,
     only_item,
     shape_of,
@@ -24,6 +25,7 @@ from derivations.latex.meaning.literals import constant, index_name
 from derivations.latex.syntax.tree import (
     Item,
     Listing,
+    Related,
     Term,
     Terms,
     as_listing,
@@ -33,6 +35,7 @@ from derivations.latex.syntax.tree import (
     members_of,
 )
 from derivations.latex.tex.tokens import Unreadable
+from derivations.notation import ground
 
 _CONSTANTS = (r"\mathrm{const}", r"\mathrm{constant}", r"\mathrm{cst}", "C", "c", r"\mu")
 _OF_ORBITALS = (r"\varphi", r"\varepsilon")
@@ -116,9 +119,34 @@ def with_kets(parts: list[Listing], situation: Situation) -> list[Listing]:
     return parts
 
 
+def _with_counted_electrons(shape: Shape, situation: Situation) -> Shape:
+    """For two electrons E^{N=1} and E(N=3) are the ions' energies, and so is E(1) beside E(3)."""
+    electrons = 2 if situation.setting.dimer else situation.setting.electrons
+    token = shape.item.token
+    if not electrons or shape.head not in OF_A_STATE or shape.tags:
+        return shape
+    entries = [x.entry for x in shape.having(Role.ELECTRONS)]
+    is_after = not entries and shape.after and shape.after[0].is_bare
+    entries = list(shape.after[0].parts[0]) if is_after else entries
+    if len(entries) != 1:
+        return shape
+    (entry,) = entries
+    is_named = [x.text for x in entry.relations] == ["="] and added_electrons(entry.members[0]) == 0
+    is_plain = not entry.relations and situation.setting.dimer and "E(3)" in situation.text
+    count = constant(entry.members[-1]) if is_named or is_plain else None
+    if count is None or abs(count - electrons) not in (0, 1):
+        return shape
+    added = (Term(count < electrons, (whole_number(1, token),)),) if count != electrons else ()
+    written = Related(((*as_terms(letter("N", token)), *added),), ())
+    plain = shape.without(*shape.having(Role.ELECTRONS))
+    plain = replace(plain, after=plain.after[1:]) if is_after else plain
+    return plain.with_scripts(Script(Role.ELECTRONS, Side.ABOVE, written))
+
+
 def with_electrons(shape: Shape, situation: Situation) -> Shape:
     """E_{N-1}, E^{N-1} and E(N-1) are E_0^{N-1}. In E^N_ν, the N only limits ν."""
     token, first = shape.item.token, situation.usage.number("first-state", 0)
+    shape = _with_counted_electrons(shape, situation)
     if (
         shape.head == "E"
         and not shape.tags
@@ -145,6 +173,9 @@ def with_electrons(shape: Shape, situation: Situation) -> Shape:
     is_neutral = added_electrons(counts[0].entry.members[0]) == 0
     if is_neutral and shape.having(Role.WEIGHTS) and (not labels or shape.head in _OF_ORBITALS):
         return shape.without(*counts)  # every ensemble holds N electrons
+    if is_neutral and shape.head in _OF_ORBITALS:  # ε_i^N belongs to the ground state
+        alone = entry_of(standing_for(ground, token))
+        return shape.without(*counts).with_scripts(Script(Role.WEIGHTS, Side.ABOVE, alone))
     if "Gamma" in shape.head and not labels and not shape.having(Role.WEIGHTS, Role.TAG):
         return shape.with_scripts(label(first, token))
     if shape.name in situation.own and not situation.own[shape.name].is_rival:

@@ -23,6 +23,7 @@ from derivations.notation import (
     Kind,
     NotationError,
     Site,
+    infinity,
     occupation,
 )
 from derivations.notation.algebra import Value
@@ -119,6 +120,8 @@ def in_our_variables(node: Any, situation: Situation) -> Any:
 
     def back(x: Expression, variable: Expression, visit: Callable[[Any], Any]) -> Expression:
         """Our variable's value, where the author's has the value x."""
+        if x in (infinity, -infinity) and variable == Delta_v:
+            return x
         if x == variable or (variable == occupation and _is_occupation(x)):
             return x if x == variable else Value(visit(x.body), Site(0))
         return _on(_inverse(lines.get(variable, _SAME)), visit(x))
@@ -144,10 +147,11 @@ def in_our_variables(node: Any, situation: Situation) -> Any:
         if isinstance(x, Limit) and x.variable in lines:
             side = x.side if lines[x.variable][1] > 0 else -x.side
             return Limit(visit(x.body), x.variable, back(x.point, x.variable, visit), side)
-        if isinstance(x, DefiniteIntegral | Expansion) and x.variable in lines:
-            raise NotationError(
-                "an integral or expansion in this variable of the dimer is not read"
-            )
+        if isinstance(x, Expansion) and x.variable in lines:
+            point = back(x.point, x.variable, visit)
+            return Expansion(visit(x.body), visit(x.scale), x.variable, point)
+        if isinstance(x, DefiniteIntegral) and x.variable in lines:
+            raise NotationError("an integral over this variable of the dimer is not read")
         return None
 
     return rewritten(node, rule)
