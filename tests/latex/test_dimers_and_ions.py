@@ -38,7 +38,7 @@ def read(tmp_path):
             IMBALANCE + r"The ensemble density is <<\Delta n_w = (1-w)\Delta n_0 + w\Delta n_1>>",
             "2 - 2 n^ξ = (1 - ξ_1) (2 - 2 n_{Ψ_0}) + ξ_1 (2 - 2 n_{Ψ_1})",
         ),
-        (IMBALANCE + r"Then <<T_s(\Delta n) = -2t + O(\Delta n^2)>>", "O((2 - 2 n)^2)"),
+        (IMBALANCE + r"Then <<T_s(\Delta n) = -2t + O(\Delta n^2)>>", "O_{n→1}((2 - 2 n)^2)"),
         (DIMER + r"Then <<F'(n) = \Delta v>>", "∂F(n)/∂n"),
         (DIMER + r"Then <<E(N=3) = U + E_0^{N=1}>>", "E^{N+1}_0 = U + E^{N-1}_0"),
         (IONS, "ξ_{-} |Ψ^{N-1}_0⟩⟨Ψ^{N-1}_0|"),
