@@ -182,8 +182,8 @@ def _of_omissions(understood: Understood, usage: Usage) -> Iterator[tuple[Entry,
     if any(x in own and own[x].is_rival for x in noticed.names):
         words.append("own-definitions")
     if (
-        usage.assumes("fixed-density")
-        and "∂ξ" in situation.text
+        situation.usage.assumes("fixed-density")
+        and re.search("∂[ξtU]", situation.text)
         and not usage.is_declared("fixed-density")
     ):
         yield (assuming("fixed-density", "any"),)

@@ -196,9 +196,10 @@ def _in_setting(
     situation, noticed = first.situation, first.situation.noticed
     statements = [x.statement for x in first.claims]
     has_density = any(map(assumed.has_free_density, statements)) or _takes_a_density(start)
-    if _holds_the_density(first) and "implicit-density" not in start.usage.entries:
-        start = replace(start, usage=start.usage.with_entries(assuming("implicit-density")))
-        return _in_setting(tokens, conditions, replace(start, is_functional=True), defined)
+    if (held := _held_density(first)) and held.subject not in start.usage.entries:
+        is_any = start.is_functional or held.subject != "fixed-density"
+        again = replace(start, usage=start.usage.with_entries(held), is_functional=is_any)
+        return _in_setting(tokens, conditions, again, defined)
     has_density &= noticed.density and not start.usage.assumes("physical-density")
     has_weights = any(assumed.shows_weights(x, start) for x in statements) or (
         start.is_definition and "ξ" in start.text.partition("=")[0]
@@ -256,14 +257,15 @@ def _idle(understood: Understood) -> set[Expression]:
     return {x.varied for x in slopes if x.varied not in x.body.free}
 
 
-def _holds_the_density(understood: Understood) -> bool:
-    """Whether functionals of the dimer, and nothing else, stand bare under ∂/∂t, ∂/∂U or ∂/∂w."""
+def _held_density(understood: Understood) -> Entry | None:
+    """The dimer's ∂/∂t, ∂/∂U and ∂/∂w hold a density that is left out: any, or the physical one."""
     situation, noticed = understood.situation, understood.situation.noticed
-    if not (situation.setting.dimer and situation.has_prose and noticed.density):
-        return False
-    is_physical = noticed.physical or situation.usage.assumes("physical-density")
     is_varied = re.search(r"(?:\}\{|/)∂[tUξ]|∂_\{[tUξ]", situation.text)
-    return bool(is_varied) and not is_physical and not re.search(r"Δv(?![_^])", situation.text)
+    if not (is_varied and situation.setting.dimer and situation.has_prose and noticed.density):
+        return None
+    is_physical = noticed.physical or situation.usage.assumes("physical-density")
+    has_potential = re.search(r"Δv(?![_^])", situation.text)
+    return assuming("fixed-density" if is_physical or has_potential else "implicit-density")
 
 
 def _takes_a_density(situation: Situation) -> bool:
