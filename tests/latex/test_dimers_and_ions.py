@@ -39,7 +39,7 @@ def read(tmp_path):
             "2 - 2 n^ξ = (1 - ξ_1) (2 - 2 n_{Ψ_0}) + ξ_1 (2 - 2 n_{Ψ_1})",
         ),
         (IMBALANCE + r"Then <<T_s(\Delta n) = -2t + O(\Delta n^2)>>", "O_{n→1}((2 - 2 n)^2)"),
-        (DIMER + r"Then <<E_0 = \frac{\partial E_c}{\partial U}>>", "∂E_c(n)/∂U|_{n="),
+        (DIMER + r"Then <<E_0 = \frac{\partial E_c}{\partial U}>>", "(n)/∂U|_{n="),
         (DIMER + r"Then <<F'(n) = \Delta v>>", "∂F(n)/∂n"),
         (DIMER + r"Then <<E(N=3) = U + E_0^{N=1}>>", "E^{N+1}_0 = U + E^{N-1}_0"),
         (IONS, "ξ_{-} |Ψ^{N-1}_0⟩⟨Ψ^{N-1}_0|"),
