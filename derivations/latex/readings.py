@@ -1,7 +1,7 @@
 """What the reader makes of a display."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from derivations.latex.meaning.claims import Claim
@@ -50,6 +50,10 @@ class Reading:
     column: int = 1
     spellings: tuple[tuple[str, str], ...] = ()
     """Pairs of our symbol and the author's, as text, where they differ."""
+    symbols: frozenset[Hashable] = frozenset()
+    """What tells apart the author's symbols that stand in it."""
+    defines: Hashable = None
+    """The one of them that the words say it defines."""
 
 
 @dataclass

@@ -44,11 +44,40 @@ def check_readings(
             reached(display.result)
 
     decisions = decide([question for _, question in asked], options, means, decided)
+    for display in _in_doubt([x for x, _ in asked]):
+        if reached:
+            reached(display.result)
     results = [
         _group(item, [x.result for x in own]) if is_group else own[0].result
         for item, own, is_group in zip(items, displays, parts, strict=True)
     ]
     return report_of(results, decisions, options)
+
+
+def _in_doubt(displays: list[_Display]) -> Iterator[_Display]:
+    """Withdraw each refutation that rests on a symbol whose definition fails as we read it."""
+    misread: dict[object, str] = {}
+    for display in displays:
+        item, result = display.item, display.result
+        if isinstance(item, Equation):
+            continue
+        if item.defines and result.assumption:
+            if result.assumption.declaration.endswith("definition"):
+                misread[item.defines] = item.number
+        elif result.verdict is Verdict.REFUTED and not result.judges_disagree:
+            for number in [x for symbol, x in misread.items() if symbol in item.symbols][:1]:
+                reason = (
+                    f"it fails as we read it, but so does the definition ({number}) of a symbol "
+                    "in it; we have probably misread that notation"
+                )
+                display.result = replace(
+                    result,
+                    verdict=Verdict.INCONCLUSIVE,
+                    reason=reason,
+                    counterexample=None,
+                    suggestions=(),
+                )
+                yield display
 
 
 def _parts(item: Reading | Equation, logged: set[str]) -> Sequence[Reading | Equation]:

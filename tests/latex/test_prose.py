@@ -5,6 +5,7 @@ import re
 import pytest
 
 from derivations.latex import read_manuscript
+from paper_checks import check_manuscript
 
 TWO = r"The ensemble energy is <<E^w = (1-w)E_0 + wE_1.>> "
 PROSE = r"We work with pure states, at the coupling constant $\lambda$. "
@@ -85,6 +86,8 @@ def test_a_symbol_gets_its_standard_meaning(read, text, part):
     ("text", "declaration"),
     [
         (r"The ground-state energy is defined as <<E_0 = E_1.>>", "definition"),
+        (r"One might naively expect that <<E_0 = E_1.>>", "definition"),
+        (r"The relation <<E_0 = E_1>> does not hold.", "definition"),
         (r"We define the correlation energy by <<F[n] - T_s[n] = E_c[n] + 1.>>", "definition"),
         (PROSE + r"So <<E_c^\lambda[n] \le E_c[n]>>", "assume per-coupling"),
         (PROSE + r"So <<E_c^\lambda[n] \le E_c[n]>>", "assume integrands"),
@@ -104,6 +107,7 @@ def test_a_guess_leaves_the_other_reading_open(read, text, declaration):
     "text",
     [
         r"With the gap defined as before, we find <<E_0 = E_1.>>",
+        r"The energy is defined by Eq. 1 and satisfies <<E_0 = E_1.>>",
         r"Using the definition of the energy gives <<E_0 = E_1.>>",
         r"The energy is defined as <<E_0 = \langle\Psi_0|\hat H|\Psi_0\rangle = E_1.>>",
     ],
@@ -129,3 +133,14 @@ def test_a_result_is_not_excused_as_a_definition(read, text):
 )
 def test_the_scope_of_an_assumption(read, text, electrons):
     assert read(text).equation.setting.electrons == electrons
+
+
+def test_a_failing_definition_casts_doubt_on_its_symbol_alone(tmp_path):
+    text = (
+        r"The ground-state energy is defined as <<E_0 = \langle\Psi_1|\hat H|\Psi_1\rangle + 1.>> "
+        r"So <<E_0 = E_1.>> We also find <<F[n] = T_s[n].>>"
+    )
+    latex = re.sub("<<(.*?)>>", r"\\begin{equation}\1\\end{equation}", text)
+    (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
+    report = check_manuscript(tmp_path / "draft.tex", samples=2, digits=20)
+    assert [str(x.verdict) for x in report] == ["conditional", "inconclusive", "refuted"]

@@ -279,9 +279,9 @@ def _of_the_words(read: Read, place: Place) -> Iterator[Option]:
                     f"line {line}, which we could not check, does not give {own.written} rightly"
                 )
                 yield Option((assuming("definition"),), words)
-    is_posited = place.redefines or place.stipulates or says("cues", "hypothesis", place.lead)
-    if read.may_define or is_posited:
-        yield Option((assuming("definition"),))
+    if read.may_define or place.redefines or place.stipulates or place.supposes:
+        words = "it is a definition, whose notation we have probably misread"
+        yield Option((assuming("definition"),), words if place.stipulates else "")
     is_exact = any(re.search(r"lim|O\}?[(\[]", x.situation.text) for x in statements)
     if says("cues", "approximation", place.lead) and not is_exact:
         yield Option((assuming("approximation"),))

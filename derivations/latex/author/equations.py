@@ -166,6 +166,7 @@ class Equation:
         place, shape = self.place, candidate.shape
         if candidate.relation == "=":
             is_value = _NUMBER.fullmatch(compact(candidate.other)) or definitions.is_a_label(shape)
+            is_value = is_value or _is_one_occupation(candidate)
             if is_value or _CONDITIONAL.search(place.lead):
                 return None
         if standing is not Standing.NEW:
@@ -318,6 +319,13 @@ class Equation:
         if not rival or self._is_usual(candidate, rival):
             return outcome
         return replace(outcome, knowledge=rival.knowledge, has_a_rival=True)
+
+
+def _is_one_occupation(candidate: Candidate) -> bool:
+    """Whether it is like f_l = w, which gives one orbital's value and no rule for all."""
+    shape = candidate.shape
+    is_plain = not shape.points and "_" not in compact(candidate.other)
+    return shape.head in ("f", r"\theta") and bool(shape.scripts) and is_plain
 
 
 def posited(claim: Claim) -> Claim:

@@ -73,10 +73,19 @@ class Place:
         return signs == 1 and says("cues", "stipulation", self._last_clause(self.lead))
 
     @property
+    def supposes(self) -> bool:
+        """Whether the words present the formula as a hypothesis, or as what does not hold."""
+        is_supposed = says("cues", "hypothesis", self.lead) or says("cues", "supposed", self.lead)
+        return is_supposed or says("cues", "withdrawn", self._sequel)
+
+    @property
     def redefines(self) -> bool:
         """Whether the words after the formula say that it defines something."""
-        after = self.sentence.text[self.formula.end :].partition(DISPLAY)[0]
-        return says("cues", "redefinition", after)
+        return says("cues", "redefinition", self._sequel)
+
+    @property
+    def _sequel(self) -> str:
+        return self.sentence.text[self.formula.end :].partition(DISPLAY)[0]
 
     @property
     def derives(self) -> bool:

@@ -99,8 +99,14 @@ def _reading(read: Read, place: Place, usage: Usage) -> Reading:
     equation = _equation(read, reading)
     if isinstance(equation, Unreadable):
         return _unread(reading, equation, read, place)
+    subject = place.survey.symbol(place.survey.ours[place.formula]) if place.stipulates else None
     return replace(
-        reading, equation=equation, notes=notes_of(read.claims), spellings=_spellings(read, usage)
+        reading,
+        equation=equation,
+        notes=notes_of(read.claims),
+        spellings=_spellings(read, usage),
+        symbols=frozenset(x for y in read.statements.values() for x in y.situation.noticed.names),
+        defines=subject and subject.name,
     )
 
 
