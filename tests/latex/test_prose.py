@@ -61,6 +61,21 @@ def opened(reading):
             r"Take two potentials $v$ and $v'$. Then <<E' \le \langle\Psi|\hat H'|\Psi\rangle>>",
             "E_0[v'] ≤ ⟨Ψ_0|",
         ),
+        (
+            PROSE + r"So <<F[n] \ge \langle\Psi_n^{\min}|\hat T|\Psi_n^{\min}\rangle>>",
+            "Ψ^{ξ=0}_0[n]",
+        ),
+        (
+            TWO + r"Let $\hat\gamma^w[n]$ be the noninteracting minimizer. Then "
+            r"<<{\rm Tr}[\hat\gamma^w[n]\hat T] \ge 0>>",
+            "Γ̂^ξ_s[n]",
+        ),
+        (
+            PROSE + r"The adiabatic-connection integrand is <<W_\lambda[n] = "
+            r"\langle\Psi_\lambda[n]|\hat W|\Psi_\lambda[n]\rangle - U[n].>> "
+            r"So <<W_\lambda[n] \le 0>>",
+            "- E_H[n] ≤ 0",
+        ),
         (TWO + r"We have <<\Delta\epsilon^w \ge 0>>", "ε^ξ_LUMO"),
         (r"If $G$ is the gap between the HOMO and the LUMO, then <<G \ge 0>>", "ε^{ξ=0}_LUMO"),
         (TWO + r"Let $S^w$ be the ensemble-averaged repulsion. Then <<S^w \ge 0>>", "|Ŵ_ee|"),

@@ -158,6 +158,8 @@ def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) ->
         return Standing.NEW
     if usage.is_declared(shape.name):
         return Standing.OWN
+    if not own and (named := usage.meaning(shape.name)) and named.name.endswith("integrand"):
+        return Standing.NEW  # authors differ in what it includes, so theirs is the definition
     try:
         value = usual_value(candidate, start, defined)
     except usual_symbols.Unknown:

@@ -80,7 +80,7 @@ def meaning_of(shape: Shape, situation: Situation) -> Meaning | None:
         return None
     is_of_a_density = shape.having(Role.COUPLING) or any(x.opens("[") for x in shape.after)
     if name in _LOWER_CASE_OPERATORS and is_of_a_density and not shape.points:
-        return MEANINGS["density-operator"]
+        return MEANINGS["minimising-ensemble"]
     is_occupation = name[:2] == ("n", ()) or (name.labels == 2 and name[:2] in _OCCUPATIONS)
     if is_occupation and _is_an_occupation(shape, situation):
         return MEANINGS["occupation"]

@@ -228,6 +228,8 @@ def _scripts(entry: Related, side: Side) -> list[Script]:
         is_tuple = len(inner) > 1 and {x.role for x in inner} <= {Role.WEIGHTS, Role.NUMBER}
         if side is Side.ABOVE and not is_tuple and all(x.role is not Role.OTHER for x in inner):
             return inner
+    if item and item.is_bare and item.text in ("min", r"\mathrm{min}"):
+        return [tag("min", item.token, side)]
     number = only_item(item.below[0][0]) if item and item.below and not item.above else None
     if item and number and number.text.isdigit() and _word(Item(item.token)) in ("S", "T"):
         return [tag(f"{_word(Item(item.token)).lower()}_{number.text}", item.token, side)]

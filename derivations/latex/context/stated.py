@@ -67,7 +67,9 @@ class _Text:
         if shape.head == r"\Delta n":  # its scripts say which density it is
             return
         if meaning.name == "minimiser":
-            meaning = _minimiser(shape)
+            meaning = _minimiser(
+                shape, sentence.lead(formula) + sentence.text[formula.end :].partition(",")[0]
+            )
         is_calligraphic = "mathcal" in shape.head
         if not _may_mean(shape, meaning) or (is_calligraphic and _is_settled(shape.name)):
             return
@@ -231,11 +233,14 @@ def _is_settled(name: Name) -> bool:
     return bool(name.tags) and is_ours(name)
 
 
-def _minimiser(shape: Shape) -> Meaning:
+def _minimiser(shape: Shape, words: str) -> Meaning:
     """What attains a minimum is a state or a density operator, as its letter shows."""
+    is_free = shape.tags == ("s",) or bool(pattern(r"\b<ks>\b|⟦T[_^]\{[sS]").search(words))
+    is_free &= not shape.having(Role.COUPLING)
     if re.search("[Gg]amma|D", shape.head):
-        return MEANINGS["ks-density-operator" if shape.tags == ("s",) else "density-operator"]
-    return MEANINGS["ks-state" if "Phi" in shape.head else "ground-state"]
+        return MEANINGS["ks-density-operator" if is_free else "minimising-ensemble"]
+    is_free |= "Phi" in shape.head and not shape.having(Role.COUPLING)
+    return MEANINGS["ks-state" if is_free else "ground-state"]
 
 
 def _may_mean(shape: Shape, meaning: Meaning) -> bool:
