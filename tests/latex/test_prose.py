@@ -76,6 +76,11 @@ def opened(reading):
             r"So <<W_\lambda[n] \le 0>>",
             "- E_H[n] ≤ 0",
         ),
+        (
+            TWO + r"The ensemble density $n$ obeys "
+            r"<<{\rm Tr}[\hat\Gamma^w\hat T] \ge T_s^w[n]>>",
+            "n^ξ",
+        ),
         (TWO + r"We have <<\Delta\epsilon^w \ge 0>>", "ε^ξ_LUMO"),
         (r"If $G$ is the gap between the HOMO and the LUMO, then <<G \ge 0>>", "ε^{ξ=0}_LUMO"),
         (TWO + r"Let $S^w$ be the ensemble-averaged repulsion. Then <<S^w \ge 0>>", "|Ŵ_ee|"),

@@ -92,12 +92,21 @@ def shows_weights(statement: Node, situation: Situation) -> bool:
     return xi in rewritten(statement, without).free
 
 
+def _may_be_variational(statement: Statement) -> bool:
+    """Whether it holds anything but functionals and the physical density operator."""
+    names = {x.name for x in statement.walk() if isinstance(x, Quantity)}
+    has_energy = not names.isdisjoint(("E", "E_KS", "n_ens", *_WITH_THE_POTENTIAL))
+    has_trial = not statement.free.isdisjoint((v, Delta_v, any_Psi, any_Phi))
+    return has_energy or has_trial or v_ext in statement.walk() or "Gamma" not in names
+
+
 def _density_meant(statement: Statement, situation: Situation) -> str:
     """The name of the meaning that a bare n has here, if it has one."""
     usage = situation.usage
     relations = (x for x in statement.walk() if isinstance(x, Relation))
     is_declared = usage.is_declared(BARE_DENSITY) or usage.is_declared("at-solution")
-    if not is_declared and any(x.sign not in EQUALITIES for x in relations):
+    is_a_bound = any(x.sign not in EQUALITIES for x in relations)
+    if not is_declared and is_a_bound and _may_be_variational(statement):
         return ""  # a variational bound holds either way round at the physical density
     if named := usage.meaning(BARE_DENSITY):
         return named.name
