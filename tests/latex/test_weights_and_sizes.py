@@ -74,7 +74,15 @@ def read(tmp_path):
             OF_M + r"Hence <<\sum_k w_kE_k^\lambda\ge\sum_k w_kE^\lambda_1>>",
             "Σ_{k≥0} ξ_k Ě^{ξ,α}_k ≥",
         ),
+        # Particular weights
+        (OF_M + r"We find that <<E_{(1/3,1/3,1/3)}\ge E^{(1/2,0)}>>", "(1/3,1/3)} ≥ E^{ξ=(1/2,0)}"),
+        (OF_M + r"We find that <<E^{w=(1/2,1/2)}\ge E_1>>", "E^{ξ=(1/2)} ≥ E_0"),
         # Sizes
+        (OF_M + r"We find that <<E^{M,w}\ge E_1>>", "E^ξ ≥ E_0"),
+        (
+            r"The ensemble energy is <<E^{M,w}=\frac{1-w}{M}\sum_{k=0}^{M-1}E_k+wE_M>>",
+            "E^{ξ=((1 - w)/2,w)} = ((1 - w)/2) (E_0 + E_1) + w E_2",
+        ),
         (OF_M + r"We find that <<E_M\ge E^w>>", "E_3 ≥ E^ξ"),
         (GOK + r"For $M=3$ we find that <<E_M\ge E^w>>", "E_2 ≥ E^{ξ=((1 - w)/2,w)}"),
         (GOK + r"We find that <<E_M\ge E^M_{1/M}>>", "E_3 ≥ E^{ξ=(1/4,1/4,1/4)}"),

@@ -41,6 +41,9 @@ class Mixture:
     def after(self, candidate: Candidate) -> tuple[Usage, Knowledge] | None:
         """What is assumed and known once it has defined an ensemble; None if it defines none."""
         shape, place = candidate.shape, self.place
+        habits = place.survey.habits
+        if habits.top_extra is not None and habits.size_letter in compact(candidate.other):
+            return None  # this family is known from the start, and is read size by size
         named = self.usage.meaning(shape.name)
         has_weights = shape.having(Role.WEIGHTS) or shape.tags == ("ens",)
         is_whole = has_weights or (named and named.name.startswith("ensemble"))

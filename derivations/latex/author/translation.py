@@ -23,6 +23,7 @@ from derivations.latex.author.trees import (
     standing_for,
     whole_number,
 )
+from derivations.latex.author.tuples import without_the_ground_state
 from derivations.latex.context.declarations import Family
 from derivations.latex.context.shapes import (
     WEIGHTS,
@@ -235,6 +236,7 @@ class Translator:
         return shape.without(*given).with_scripts(*scripts)
 
     def _weights(self, entry: Related, family: Family | None) -> list[Related]:
+        entry = without_the_ground_state(entry, self.situation)
         first, token = lone_item(entry.members[0]), entry.token
         if family and first and first.text == r"\xi" and first.is_bare:
             value = constant(entry.members[-1]) if entry.relations else None

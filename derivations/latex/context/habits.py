@@ -8,6 +8,7 @@ from dataclasses import replace
 from derivations.latex.context.compact import compact
 from derivations.latex.context.shapes import (
     COUPLING,
+    TAGS,
     WEIGHTS,
     Role,
     Script,
@@ -104,6 +105,10 @@ class Habits:
 
     def settled(self, shape: Shape) -> Shape:
         """The same symbol, with each number given the role that it has for this author."""
+        if self.size_letter and shape.having(Role.WEIGHTS):  # the M of E^{M,w} says nothing new
+            above = (x for x in shape.having(Role.TAG, Role.LABEL) if x.side is Side.ABOVE)
+            sizes = [x for x in above if self._is_the_size(x)]
+            shape = shape.without(*sizes)
         for script in shape.having(Role.NUMBER, Role.ELECTRONS):
             if script.role is Role.NUMBER:
                 new = self._settled(shape, script)
@@ -113,6 +118,12 @@ class Habits:
                 continue
             shape = replace(shape, scripts=tuple(new if x is script else x for x in shape.scripts))
         return shape
+
+    def _is_the_size(self, script: Script) -> bool:
+        if script.tag:
+            return script.tag == self.size_letter.lower() and script.tag not in TAGS
+        item = only_item(script.entry)
+        return bool(item and item.text == self.size_letter)
 
     def _settled(self, shape: Shape, script: Script) -> Script:
         item = only_item(script.entry)

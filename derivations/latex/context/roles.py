@@ -97,7 +97,7 @@ def _weights(formulas: list[Formula], sections: list[list[Formula]]) -> Iterator
             continue
         # An ω is a frequency or an excitation energy too, so it is judged section by section.
         averages = [bool(_uses(_AVERAGES, x, "ω")) for x in sections]
-        is_doubted = not any(averages) and _uses(_FREQUENCY + r"|,i?ω\)", formulas)
+        is_doubted = not any(averages) and _uses(_FREQUENCY + r"|,i?ω\)|dω|erf|[ls]r,ω", formulas)
         is_usual = "w" not in found and not is_doubted
         holds = [
             does or (is_usual and not _uses(_FREQUENCY, section))

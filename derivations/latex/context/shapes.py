@@ -217,9 +217,18 @@ def _items(listing: Listing) -> Iterator[Item]:
             yield from _items(part)
 
 
+def _are_particular_weights(item: Item) -> bool:
+    """Whether it is a tuple such as (1/2,0), or stands for weights that are known already."""
+    if item.value is not None:
+        return item.value.kind is Kind.WEIGHTS
+    is_tuple = item.opens("(") and item.is_bare and len(item.parts) == 1 and len(item.parts[0]) > 1
+    kinds = {x.kind for x in _items(item.parts[0])} if is_tuple else set()
+    return "LETTER" not in kinds and not kinds.isdisjoint(("SLASH", "FRACTION"))
+
+
 def _scripts(entry: Related, side: Side) -> list[Script]:
     item = only_item(entry)
-    if item and item.value is not None and item.value.kind is Kind.WEIGHTS:
+    if item and _are_particular_weights(item):
         return [Script(Role.WEIGHTS, side, entry)]
     if item and (weights := _beside_the_electrons(item)):
         return [x for y in weights for x in _scripts(y, side)]
