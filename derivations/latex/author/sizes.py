@@ -203,7 +203,8 @@ class _Writer:
         level = label - self.situation.usage.number("first-state", 0)
         if not states or not 0 <= level < states:
             raise Unreadable("this state is not in the ensemble", token)
-        return standing_for(w if level == states - 1 else (1 - w) / (states - 1), token)
+        share = (as_expression(1) - w) / (states - 1)
+        return standing_for(w if level == states - 1 else share, token)
 
 
 def is_last_level(tokens: list[Token], situation: Situation) -> bool:

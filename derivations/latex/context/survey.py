@@ -158,11 +158,8 @@ class Survey:
         renamed = {x[0] for x in self._rename.replacements}
         for use in usual_roles(self.sentences):
             if use.letter not in renamed:
-                naming, place = (
-                    Naming(use.letter, MEANINGS[use.role]),
-                    use.shown.block.opening.place,
-                )
-                entry = Entry(None, naming, Origin.CONVENTION, place, use.start, use.stop)
+                role, place = Naming(use.letter, MEANINGS[use.role]), use.shown.block.opening.place
+                entry = Entry(None, role, Origin.CONVENTION, place, use.start, use.stop)
                 self._add(entry, letter_subject(use.letter))
         known = {x.subject for x in self.glossary.entries}
         for sentence, formula, meaning in self.named:
