@@ -142,8 +142,8 @@ def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
     shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
-    if name not in situation.own and (plain := partners.unprimed(shape, situation)):
-        return partners.at_the_other_potential(translated(plain, situation), shape)
+    if name not in situation.own and (unprimed := partners.unprimed(shape, situation)):
+        return partners.at_the_other_potential(translated(unprimed, situation), shape)
     situation.noticed.names.add(name)
     if own := situation.own.get(name):
         if own.is_rival and situation.usage.assumes("own-definitions"):
