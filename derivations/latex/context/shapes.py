@@ -217,9 +217,18 @@ def _items(listing: Listing) -> Iterator[Item]:
             yield from _items(part)
 
 
+def _are_particular_weights(item: Item) -> bool:
+    """Whether it is a tuple such as (1/2,0), or stands for weights that are known already."""
+    if item.value is not None:
+        return item.value.kind is Kind.WEIGHTS
+    is_tuple = item.opens("(") and item.is_bare and len(item.parts) == 1 and len(item.parts[0]) > 1
+    kinds = {x.kind for x in _items(item.parts[0])} if is_tuple else set()
+    return "LETTER" not in kinds and not kinds.isdisjoint(("SLASH", "FRACTION"))
+
+
 def _scripts(entry: Related, side: Side) -> list[Script]:
     item = only_item(entry)
-    if item and item.value is not None and item.value.kind is Kind.WEIGHTS:
+    if item and _are_particular_weights(item):
         return [Script(Role.WEIGHTS, side, entry)]
     if item and (weights := _beside_the_electrons(item)):
         return [x for y in weights for x in _scripts(y, side)]
@@ -228,6 +237,8 @@ def _scripts(entry: Related, side: Side) -> list[Script]:
         is_tuple = len(inner) > 1 and {x.role for x in inner} <= {Role.WEIGHTS, Role.NUMBER}
         if side is Side.ABOVE and not is_tuple and all(x.role is not Role.OTHER for x in inner):
             return inner
+    if item and item.is_bare and item.text in ("min", r"\mathrm{min}"):
+        return [tag("min", item.token, side)]
     number = only_item(item.below[0][0]) if item and item.below and not item.above else None
     if item and number and number.text.isdigit() and _word(Item(item.token)) in ("S", "T"):
         return [tag(f"{_word(Item(item.token)).lower()}_{number.text}", item.token, side)]
