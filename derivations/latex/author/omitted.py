@@ -132,11 +132,11 @@ class _Reader(ExpressionReader):
         if not argument or argument.kind is not Kind.DENSITY or self.defined.forms(head):
             return None
         plain = replace(symbol, item=replace(symbol.item, primes=0))
-        value = self.lookup(plain, TRIAL, deque())
+        if (value := self.lookup(plain, TRIAL, deque())) is None:
+            return None
         for _ in range(primes):
-            value = value and Partial(value, occupation)
-        is_taken_elsewhere = value and argument != TRIAL
-        return At(value, occupation, as_occupation(argument)) if is_taken_elsewhere else value
+            value = Partial(value, occupation)
+        return value if argument == TRIAL else At(value, occupation, as_occupation(argument))
 
     def _in_the_other_potential(
         self, symbol: Symbol, argument: Expression | None, items: Items
