@@ -84,6 +84,12 @@ def read(tmp_path):
             r"E_1-E_0 = \left.\frac{d}{dw}\right|_{w=0}(E_w)",
             r"E_1-E_0 = \left.\frac{dE_w}{dw}\right|_{w=0}",
         ),
+        (
+            TWO,
+            r"E_w = \min_{\braket{\Psi_0}{\Psi_1}=0}[(1-w)\ev{H}{\Psi_0} + w\ev{H}{\Psi_1}]",
+            r"E_w = \min_{\Psi,\Psi'}[(1-w)\ev{H}{\Psi} + w\ev{H}{\Psi'}]",
+        ),
+        ("", r"E_0 = \Re\ev{H}{\Psi_0} + \text{c.c.}", r"E_0 = \ev{H}{\Psi_0} + \ev{H}{\Psi_0}"),
         (MANY, r"f_i = \sum_K w_K f_i^K", r"\theta_i = \sum_K w_K\theta_{K,i}"),
         (MANY, r"f_i = \sum_K w_K\lambda_{Ki}", r"\theta_i = \sum_K w_K\theta_{K,i}"),
     ],
@@ -109,6 +115,7 @@ def test_a_number_of_electrons_beside_a_formula_is_its_setting(read):
     [
         r"E_0 = \min_{\Psi\in\mathcal S}\ev{H}{\Psi}",
         r"F[n] = \min_{\Psi\in\mathcal W_n}\ev{T+W}{\Psi}",
+        r"E_1 = \min_{\braket{\Psi}{\Psi_0}=0}\ev{H}{\Psi}",
         r"\hat W = \sum_{i,j}\frac1{r_{ij}}",
         r"E^w = w_0E_0 + w_2E_2 + \dots",
         r"n_w(r) = (2-w)\phi_1(r)^2 + w\phi_l(r)^2",

@@ -152,7 +152,7 @@ class _Reader(ExpressionReader):
         if not is_physical or is_any or not self.situation.habits.has_other_potential:
             return None
         value = self.lookup(replace(symbol, item=replace(symbol.item, primes=0)), None, items)
-        return value and At(value, v_ext, other_v)
+        return At(value, v_ext, other_v) if value else None
 
     def _along_the_connection(
         self, symbol: Symbol, argument: Expression | None, items: Items

@@ -95,6 +95,8 @@ def is_integral(item: Item, parts: list[Listing]) -> bool:
 def with_frontier(item: Item, rest: deque[Item], situation: Situation) -> Item:
     """For an author whose HOMO is h, l is the LUMO, unless it is summed or stands beside a k."""
     text = situation.text
+    if item.text in "JK" and spelling(*item.below) == "LH":
+        return replace(item, below=(tuple(map(entry_of, items_of(item.below[0][0].members[0]))),))
     if not situation.habits.has_frontier_letters:
         return item
     is_free = re.search(

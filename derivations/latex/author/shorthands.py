@@ -42,6 +42,7 @@ from derivations.latex.syntax.tree import (
     as_terms,
     lone_item,
 )
+from derivations.latex.syntax.vocabulary import CONJUGATE
 from derivations.latex.tex.tokens import Unreadable, written
 from derivations.notation import ground
 
@@ -115,6 +116,16 @@ def with_density_as_argument(item: Item, rest: deque[Item], situation: Situation
     if is_mixture and (has_argument or not is_named) and re.search("[Tt]r", situation.text):
         return replace(item, token=item.token.becomes("LETTER", r"\hat{\Gamma}"))
     return item
+
+
+def as_real(terms: Terms) -> Terms:
+    """States and orbitals are real, so a + c.c. is a + a, and Re a is a."""
+    if len(terms) == 2 and [x.text for x in terms[1].items] == [CONJUGATE]:
+        terms = terms[0], terms[0]
+    return tuple(
+        x._replace(items=(*(y for y in x.items[:-1] if y.text != r"\mathrm{Re}"), x.items[-1]))
+        for x in terms
+    )
 
 
 def as_pairing(item: Item) -> Item:

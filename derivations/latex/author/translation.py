@@ -82,6 +82,7 @@ class Translator:
         return tuple(map(self.entry, listing))
 
     def terms(self, terms: Terms) -> Terms:
+        terms = shorthands.as_real(terms)
         terms = ellipses.as_sum(terms) if "…" in self.situation.text else terms
         if re.search(r"\\hbar|e\^\{2\}", self.situation.text):
             units = orbital_spellings.in_atomic_units

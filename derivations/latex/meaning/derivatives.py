@@ -137,7 +137,7 @@ def _in_a_function(body: Expression, variable: Value) -> Expression:
     """δn/δv_s at particular weights is that of any ensemble, taken at those weights."""
     coordinate = variable.body
     if isinstance(coordinate, Quantity) and coordinate.letter is v_s and isinstance(body, Value):
-        weights = coordinate.weights
+        weights = coordinate.weights or ground
         own = [n_ens(weights), *([density(Psi(0))] if weights == ground else [])]
         is_physical = coordinate.argument is None or coordinate.argument in own
         if is_physical and body.body in own and coordinate != v_s(xi):

@@ -100,9 +100,12 @@ def _without_the_obvious(entries: Listing) -> Listing:
         if first and signs == ["∈"] and _is_whole_space(first, entry.members[1]):
             entry = Related(entry.members[:1], ())
         elif first and signs == ["="] and first.opens("⟨") and integer(entry.members[1]) == 1:
-            states = [letter_name(lone(x)) for x in first.parts]
-            if kept and states == [letter_name(lone((kept[-1],)))] * 2:
+            names = [letter_name(lone(x)) for x in first.parts]
+            if kept and names == [letter_name(lone((kept[-1],)))] * 2:
                 continue
+        elif states := _orthogonal(entry):
+            kept += () if kept else states
+            continue
         elif kept and signs == ["="] and _is_normalisation(entry):
             continue
         elif first and first.opens("{") and first.is_bare and len(first.parts[0]) > 1:
@@ -114,6 +117,18 @@ def _without_the_obvious(entries: Listing) -> Listing:
             kept.pop()
         kept.append(entry)
     return tuple(kept)
+
+
+def _orthogonal(entry: Related) -> Listing:
+    """The two states of ⟨Ψ_0|Ψ_1⟩ = 0 or ⟨Ψ_k|Ψ_l⟩ = δ_kl, which belong to one set."""
+    overlap, value = lone_item(entry.members[0]), lone_item(entry.members[-1])
+    if not (overlap and value and overlap.opens("⟨") and value.text in ("0", r"\delta")):
+        return ()
+    states = [x for part in overlap.parts if (x := lone(part)) and x.text in _STATES]
+    are_alike = len({(x.text, len(x.below)) for x in states}) == 1
+    is_equation = [x.text for x in entry.relations] == ["="]
+    is_pair = len(states) == len(overlap.parts) == 2
+    return tuple(x[0] for x in overlap.parts) if is_pair and are_alike and is_equation else ()
 
 
 def _is_normalisation(entry: Related) -> bool:

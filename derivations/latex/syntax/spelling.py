@@ -36,6 +36,7 @@ _FINISHED = (
 """The kinds of the tokens that macros and `packages` hand over already spelled."""
 _OPERATOR_WORDS = {rf"\mathrm{{{name}}}": name for name in ("inf", "sup", "lim")}
 _AS = r"\mathrm{as}"
+_C = r"\mathrm{c}"
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
 
 
@@ -57,6 +58,10 @@ def fuse(tokens: list[Token]) -> list[Token]:
             fused[-1] = fused[-1].becomes("LETTER", rf"\Delta {token.text}")
         elif (last, token.text) == (r"\mathrm{arg}", "stat"):
             fused[-1] = token
+        elif token.text == _C and [x.text for x in fused[-3:]] == ["+", _C, "."]:
+            fused[-2:] = [token.becomes("LETTER", vocabulary.CONJUGATE)]
+        elif (last, token.text) == (vocabulary.CONJUGATE, "."):
+            continue
         elif last in _OPERATOR_WORDS and token.kind in ("SUB", "STACKED"):
             fused[-1:] = fused[-1].becomes("BIG", _OPERATOR_WORDS[last]), token
         else:

@@ -27,6 +27,8 @@ def each(table: dict) -> dict:
 FUNCTIONS = {name: name for name in ELEMENTARY} | {"ln": "log", "Tr": "trace", "tr": "trace"}
 """The upright words that act on what follows, each with the function that it names."""
 
+CONJUGATE = r"\mathrm{c.c.}"
+
 UNDERLINE = "‗"
 """The bracket that stands for the line under a spin orbital's label."""
 
@@ -79,6 +81,7 @@ SIGNS: dict[str, tuple[str, str]] = each(
         **{rf"\{name}": ("LETTER", rf"\mathrm{{{name}}}") for name in FUNCTIONS},
         r"\trace \Trace": ("LETTER", r"\mathrm{Tr}"),
         r"\hbar \hslash": ("LETTER", r"\hbar"),
+        r"\Re": ("LETTER", r"\mathrm{Re}"),
         r"\cap": ("LETTER", r"\cap"),
         r"\nabla": ("LETTER", r"\nabla"),
         r"\forall": ("WORD", "all"),
