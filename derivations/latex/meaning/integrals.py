@@ -129,6 +129,10 @@ def _over_positions(meaning: Meaning, item: Item, items: Items, left: Left) -> E
     end = start + 2 * len(points)
     body, after = (rest[:start], rest[end:]) if start else (rest[end:], [])
     if any(position(x) in points for x in items_in(as_terms(*after), scripts=False)):
+        if after[0].text not in ("int", "/"):
+            raise Unreadable(
+                f"exactly what depends on {points[0]} must stand in its integral", item.token
+            )
         body, after = [*body, *after], []  # ∫ n(r) dr ∫ n(r')/|r-r'| dr'
     shown = {position(x) for x in items_in(as_terms(*body), scripts=False)} - {None}
     if not points and len(shown) == len(signs) and all(x.text != "d" for x in body):
