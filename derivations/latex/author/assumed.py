@@ -10,12 +10,15 @@ from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL
 from derivations.latex.meaning.conditions import at_value
 from derivations.latex.meaning.occupations import TRIAL, as_occupation
 from derivations.notation import (
+    HOMO,
+    LUMO,
     Delta_v,
     Expression,
     Function,
     Kind,
     N,
     Psi,
+    U,
     WeightTuple,
     any_Phi,
     any_Psi,
@@ -24,6 +27,7 @@ from derivations.notation import (
     n,
     n_ens,
     occupation,
+    t,
     v,
     v_ext,
     xi,
@@ -33,7 +37,9 @@ from derivations.notation.calculus import At, Partial
 from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity, Slot
 from derivations.notation.node import Node
+from derivations.notation.orbitals import OrbitalIndex
 from derivations.notation.statements import EQUALITIES, Chain, Relation, Statement
+from derivations.notation.substitution import instantiated
 from derivations.notation.variables import Index, Weight, WithWeight
 
 _TOTAL = r"d(?:[FTUv]|E(?:\^\{ξ\})?_\{[A-Za-z]|E[_^]\{ξ\}\[)|\{d\}\{dξ|d/dξ"
@@ -86,12 +92,21 @@ def shows_weights(statement: Node, situation: Situation) -> bool:
     return xi in rewritten(statement, without).free
 
 
+def _may_be_variational(statement: Statement) -> bool:
+    """Whether it holds anything but functionals and the physical density operator."""
+    names = {x.name for x in statement.walk() if isinstance(x, Quantity)}
+    has_energy = not names.isdisjoint(("E", "E_KS", "n_ens", *_WITH_THE_POTENTIAL))
+    has_trial = not statement.free.isdisjoint((v, Delta_v, any_Psi, any_Phi))
+    return has_energy or has_trial or v_ext in statement.walk() or "Gamma" not in names
+
+
 def _density_meant(statement: Statement, situation: Situation) -> str:
     """The name of the meaning that a bare n has here, if it has one."""
     usage = situation.usage
     relations = (x for x in statement.walk() if isinstance(x, Relation))
     is_declared = usage.is_declared(BARE_DENSITY) or usage.is_declared("at-solution")
-    if not is_declared and any(x.sign not in EQUALITIES for x in relations):
+    is_a_bound = any(x.sign not in EQUALITIES for x in relations)
+    if not is_declared and is_a_bound and _may_be_variational(statement):
         return ""  # a variational bound holds either way round at the physical density
     if named := usage.meaning(BARE_DENSITY):
         return named.name
@@ -123,6 +138,8 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     is_written = BARE_POTENTIAL in situation.noticed.names and v in statement.free
     if is_external and is_written and (situation.noticed.physical or named):
         statement = _at(statement, v, v_ext)
+    if usage.assumes("frontier-labels"):
+        statement = _at_the_frontier(statement)
     if usage.assumes("ground-state"):
         statement = _at(_at(statement, xi, ground), w, Number(0))
     if usage.assumes("equal-weights") and setting.states and setting.is_one_sector:
@@ -133,6 +150,15 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     elif usage.assumes("symmetric") and setting.dimer:
         statement = _at(statement, occupation, Number(1))
     return of_neutral_states(statement, situation.noticed.neutral)
+
+
+def _at_the_frontier(statement: Statement) -> Statement:
+    labels = {
+        x: LUMO if x.name in ("l", "L", "a") else HOMO
+        for x in statement.free
+        if isinstance(x, OrbitalIndex)
+    }
+    return _on_each_side(statement, lambda x: instantiated(x, labels))
 
 
 def of_neutral_states(statement: Statement, names: set[str]) -> Statement:
@@ -160,9 +186,13 @@ def at_fixed_density(statement: Statement, situation: Situation) -> Statement:
 
 def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
     """∂X[n^ξ]/∂ξ as the derivative at the fixed density n^ξ."""
-    if not isinstance(x, Partial) or not (isinstance(x.variable, Weight) or x.variable == w):
+    if not isinstance(x, Partial) or not (
+        isinstance(x.variable, Weight) or x.variable in (w, t, U)
+    ):
         return None
-    physical, trial = n_ens(situation.weights), TRIAL if situation.setting.dimer else n
+    has_weights = x.variable not in (t, U) or shows_weights(x, situation)
+    weights = situation.weights if has_weights else ground
+    physical, trial = n_ens(weights), TRIAL if situation.setting.dimer else n
 
     def freed(y: Node, _: Any) -> Node | None:
         if isinstance(y, At) and (y.variable, y.value) in (
@@ -174,7 +204,7 @@ def _at_fixed_density(x: Node, situation: Situation) -> Node | None:
             return None
         if y.argument == physical:
             return Quantity(y.name, *y.parameters[:-1], trial)
-        takes_one = y.weights == situation.weights and (*y.form, Slot.DENSITY) in y.letter.forms
+        takes_one = y.weights == weights and (*y.form, Slot.DENSITY) in y.letter.forms
         return y[trial] if takes_one and (y.letter.tag or y.name == "F") else None
 
     body = rewritten(x.body, freed)

@@ -10,6 +10,7 @@ from itertools import product
 from derivations.latex.author import usual_symbols
 from derivations.latex.author.recognition import recognised
 from derivations.latex.author.situation import Situation
+from derivations.latex.author.sizes import written_out
 from derivations.latex.author.stock_forms import (
     WITH_A_FACTOR,
     carried_out,
@@ -20,7 +21,7 @@ from derivations.latex.author.translation import MEMBER, Translator
 from derivations.latex.author.trees import letter
 from derivations.latex.meaning.defined import Pattern
 from derivations.latex.meaning.expressions import ExpressionReader
-from derivations.latex.meaning.occupations import TRIAL
+from derivations.latex.meaning.occupations import TRIAL, as_occupation
 from derivations.latex.meaning.protocol import Items
 from derivations.latex.meaning.scope import Dialect
 from derivations.latex.meaning.symbols import Symbol
@@ -34,11 +35,13 @@ from derivations.notation import (
     n,
     n_ens,
     occupation,
+    other_v,
     v_ext,
     xi,
 )
-from derivations.notation.calculus import At
+from derivations.notation.calculus import At, Partial
 from derivations.notation.letters import Quantity, Slot
+from derivations.notation.operators import Outer
 from derivations.notation.quantities.interacting import ONE
 from derivations.notation.variables import Level, Member, Variable
 
@@ -65,7 +68,7 @@ class AuthorsDialect(Dialect):
     situation: Situation
 
     def translated(self, entry: Related) -> Related:
-        return Translator(self.situation).entry(entry)
+        return Translator(self.situation).entry(written_out(entry, self.situation))
 
     def reader(self, usual: ExpressionReader) -> ExpressionReader:
         return _Reader(usual.context, usual.defined, situation=self.situation)
@@ -100,9 +103,13 @@ class _Reader(ExpressionReader):
             return Member(*symbol.parameters) if _having(symbol, Kind.INDEX) else None
         if head.removeprefix(r"\mathbf{").rstrip("}") in _NEVER_COMPLETED:
             return super().lookup(symbol, argument, items)
+        if head.endswith("'") and (value := self._in_the_other_potential(symbol, argument, items)):
+            return value
         stock = stock_forms(head)
         if stock.count:
             return replace(self, defined=stock)._defined(symbol, argument, items, (None, ONE))
+        if slope := self._slope(symbol, argument):
+            return slope
         if symbol.added is not None and not self.theirs(symbol, argument, deque(items)):
             symbol = symbol.without_electrons()
         # A plain H stays ours, and does not become the author's H[n] with its argument left out.
@@ -116,6 +123,36 @@ class _Reader(ExpressionReader):
             or self._defined(symbol, argument, items, (ONE,))
             or self._along_the_connection(symbol, argument, items)
         )
+
+    def _slope(self, symbol: Symbol, argument: Expression | None) -> Expression | None:
+        """On the dimer F'(n) is a derivative, unless the author has defined it."""
+        primes, head = symbol.item.primes, symbol.key[0]
+        if not (primes and self.context.occupations and symbol.item.text in ("E", "F", "T")):
+            return None
+        if not argument or argument.kind is not Kind.DENSITY or self.defined.forms(head):
+            return None
+        plain = replace(symbol, item=replace(symbol.item, primes=0))
+        if (value := self.lookup(plain, TRIAL, deque())) is None:
+            return None
+        for _ in range(primes):
+            value = Partial(value, occupation)
+        return value if argument == TRIAL else At(value, occupation, as_occupation(argument))
+
+    def _in_the_other_potential(
+        self, symbol: Symbol, argument: Expression | None, items: Items
+    ) -> Expression | None:
+        """Beside a second potential v', E_0' and n_0' are what E_0 and n_0 are in that."""
+        head, below, above = symbol.key
+        if argument or above or symbol.item.primes > 1 or self.defined.forms(head):
+            return None
+        if (head, below, symbol.parameters) == ("v'", "ext", []):
+            return other_v
+        is_physical = symbol.item.text in _PHYSICAL and below in ("", "ens")
+        is_any = symbol.item.text in ("n", r"\Psi") and not (symbol.parameters or below)
+        if not is_physical or is_any or not self.situation.habits.has_other_potential:
+            return None
+        value = self.lookup(replace(symbol, item=replace(symbol.item, primes=0)), None, items)
+        return At(value, v_ext, other_v) if value else None
 
     def _along_the_connection(
         self, symbol: Symbol, argument: Expression | None, items: Items
@@ -183,6 +220,8 @@ class _Reader(ExpressionReader):
     def _is_at_the_trial_density(self, symbol: Symbol) -> bool:
         """One who elsewhere writes X^ξ[n] means the physical density by X^ξ, as our paper does."""
         situation, (head, below, _) = self.situation, symbol.key
+        if situation.is_functional and self.context.occupations and situation.varies_the_occupation:
+            return True
         if not situation.is_functional:
             return False
         if situation.usage.assumes("implicit-density") or situation.is_definition:
@@ -255,6 +294,9 @@ class _Reader(ExpressionReader):
             return self._usual(_with(replace(symbol, below=""), weights), argument)
         if head == r"\Delta v" or (head == "v" and labels and self.context.occupations):
             return self.ours(symbol, argument)
+        if head in (r"\hat{\Gamma}", r"\Gamma") and labels and labels == symbol.parameters:
+            state = None if below or above else self._usual(_with_head(symbol, r"\Psi"), argument)
+            return state and Outer(state, state)
         if head == "n" and not above and below in ("", "s") and len(labels) == 1:
             return self._density_of_a_state(symbol, argument)
         if head == r"\chi" and labels == [Level(0)] and not below and self._means_chi_s():

@@ -6,9 +6,24 @@ import re
 from collections import deque
 from dataclasses import dataclass, replace
 
-from derivations.latex.author import shorthands, sites, usual_symbols
+from derivations.latex.author import (
+    ellipses,
+    orbital_spellings,
+    particles,
+    shorthands,
+    sites,
+    usual_symbols,
+)
 from derivations.latex.author.situation import Situation, w
-from derivations.latex.author.trees import bracket, equated, letter, standing_for, whole_number
+from derivations.latex.author.trees import (
+    bracket,
+    equated,
+    letter,
+    mapped,
+    standing_for,
+    whole_number,
+)
+from derivations.latex.author.tuples import without_the_ground_state
 from derivations.latex.context.declarations import Family
 from derivations.latex.context.shapes import (
     WEIGHTS,
@@ -60,6 +75,7 @@ class Translator:
         return replace(self, is_inside=True)
 
     def entry(self, entry: Related) -> Related:
+        entry = ellipses.without_last_dots(entry)
         members = tuple(map(self.terms, entry.members))
         return Related(members, tuple(map(self._scripts, entry.relations)))
 
@@ -67,6 +83,14 @@ class Translator:
         return tuple(map(self.entry, listing))
 
     def terms(self, terms: Terms) -> Terms:
+        terms = shorthands.as_real(terms)
+        terms = ellipses.as_sum(terms) if "…" in self.situation.text else terms
+        if re.search(r"\\hbar|e\^\{2\}", self.situation.text):
+            units = orbital_spellings.in_atomic_units
+            terms = tuple(x._replace(items=mapped(x.items, units)) for x in terms)
+        is_external = not self.situation.varies_the_potential
+        if (operators := tuple(particles.written_out(x, is_external) for x in terms)) != terms:
+            terms = shorthands.with_hats((Related((operators,), ()),), self.situation)[0].members[0]
         kept = [
             x for x in terms if self.is_inside or not shorthands.is_a_constant(x, self.situation)
         ]
@@ -78,17 +102,21 @@ class Translator:
         return replace(item, below=below, above=above)
 
     def _items(self, items: tuple[Item, ...]) -> tuple[Item, ...]:
-        rest, done = deque(items), list[Item]()
+        rest, done = deque(shorthands.with_bar_last(items)), list[Item]()
         while rest:
-            item = rest.popleft()
-            is_function = item.text.removeprefix(r"\mathrm{").rstrip("}") in FUNCTIONS
-            if average := shorthands.ensemble_average(item):
+            item = orbital_spellings.with_labels_only(shorthands.as_pairing(rest.popleft()))
+            item = orbital_spellings.with_frontier(item, rest, self.situation)
+            item = orbital_spellings.with_laplacian(item, self.situation)
+            function = FUNCTIONS.get(item.text.removeprefix(r"\mathrm{").rstrip("}"))
+            if average := shorthands.ensemble_average(item, self.situation):
                 rest.extendleft(reversed(average))
             elif item.kind == "BIG" and item.text == "sum":
                 done += self._sum(item, rest)
             elif item.kind != "LETTER" or item.text == r"\partial":
                 done.append(self._bracket(item))
-            elif item.text in _NO_SYMBOLS or is_function:
+            elif function == "trace" and rest:
+                done += [item, self._bracket(shorthands.traced(rest, self.situation))]
+            elif item.text in _NO_SYMBOLS or function:
                 done.append(item)
             else:
                 is_varied = done and done[-1].text in (r"\delta", r"\partial", "d")
@@ -99,6 +127,9 @@ class Translator:
                     item = replace(item, below=((tag("ens", item.token).entry,),))
                 done += self._symbol(item, rest)
         is_integral = any(x.text == "int" and x.is_bare for x in done)
+        for i in range(1, len(done)) if is_integral else ():
+            if done[i - 1].text == "d" and done[i].text == r"\tau":  # the volume element
+                done[i] = replace(done[i], token=done[i].token.becomes("LETTER", "r"))
         if self._is_pointwise and is_integral and all(x.text != "d" for x in done):
             done += [letter(x, done[-1].token) for x in "dr"]
         return tuple(done)
@@ -114,8 +145,8 @@ class Translator:
             if not any(x.text in _ONE_ELECTRON for x in middle) or r"\hat" in self.situation.text:
                 parts = shorthands.with_kets(parts, self.situation)
         if item.opens("⟨") and len(parts) == 3:
-            parts[1] = shorthands.with_hats(parts[1])
-        if shorthands.is_integral(item, parts):
+            parts[1] = shorthands.with_hats(parts[1], self.situation)
+        if orbital_spellings.is_integral(item, parts):
             self.situation.noticed.weights = True
             if not item.above and usual_symbols.follows_the_ensemble(self.situation):
                 self.situation.noticed.hidden_weights = True
@@ -145,6 +176,7 @@ class Translator:
 
     def _symbol(self, item: Item, rest: deque[Item]) -> list[Item]:
         situation = self.situation
+        item = shorthands.with_density_as_argument(item, rest, situation)
         if item.text in WEIGHTS and item.primes == 1 and item.text.endswith(("xi", "xi}")):
             item = replace(item, token=letter(item.text.replace("xi", "zeta"), item.token).token)
             item = replace(item, primes=0)
@@ -161,6 +193,7 @@ class Translator:
         shape = self._with_weights(
             shorthands.with_electrons(shorthands.with_dummies(shape, situation), situation)
         )
+        shape = shorthands.with_own_potentials(shape, situation)
         shape = usual_symbols.translated(shape, situation)
         scripts = [
             x._replace(entry=self.inside.entry(x.entry)) if x.role is Role.OTHER else x
@@ -191,7 +224,8 @@ class Translator:
                 given = given or [Script(Role.WEIGHTS, Side.ABOVE, entry_of(letter(r"\xi", token)))]
                 break
         else:
-            if family and family is not (usual := situation.usage.family()) and given:
+            usual = family if situation.size else situation.usage.family()
+            if family and family is not usual and given:
                 family = usual or Family("", _TWO_STATES)
         if not given:
             return shape
@@ -203,6 +237,7 @@ class Translator:
         return shape.without(*given).with_scripts(*scripts)
 
     def _weights(self, entry: Related, family: Family | None) -> list[Related]:
+        entry = without_the_ground_state(entry, self.situation)
         first, token = lone_item(entry.members[0]), entry.token
         if family and first and first.text == r"\xi" and first.is_bare:
             value = constant(entry.members[-1]) if entry.relations else None
@@ -213,6 +248,9 @@ class Translator:
                 weights = weights.subs(w, as_expression(value))
             return [entry_of(standing_for(weights, token))]
         if first and not entry.relations and first.opens("{"):  # {w_k}
+            inner = first.parts[0]
+            if len(inner) == 1 and (inner[0].relations or _is_of_one_ion(inner[0])):
+                return self._weights(inner[0], family)
             return [entry_of(letter(r"\mathbf{\xi}", token))]
         if first and first.text == r"\xi" and first.is_bare and self.situation.setting.neutral == 2:
             first, entry = self._symbol(first, deque())[0], self.entry(entry)
@@ -229,6 +267,11 @@ class Translator:
 
 def _texts(listings: tuple[Listing, ...]) -> list[str]:
     return [x.text for listing in listings for x in items_in(*members_of(listing))]
+
+
+def _is_of_one_ion(entry: Related) -> bool:
+    item = only_item(entry)
+    return bool(item and _texts(item.below) in (["+"], ["-"]))
 
 
 def _is_a_power(item: Item) -> bool:

@@ -23,6 +23,7 @@ from derivations.latex.syntax.tree import (
 )
 from derivations.latex.syntax.vocabulary import INDEX_LETTERS, POSITION_LETTERS
 from derivations.latex.tex.tokens import Token, Unreadable
+from derivations.notation import Kind
 
 WEIGHTS = (r"\xi", r"\zeta", r"\mathbf{\xi}", r"\mathbf{\zeta}")
 COUPLING = r"\alpha"
@@ -216,13 +217,28 @@ def _items(listing: Listing) -> Iterator[Item]:
             yield from _items(part)
 
 
+def _are_particular_weights(item: Item) -> bool:
+    """Whether it is a tuple such as (1/2,0), or stands for weights that are known already."""
+    if item.value is not None:
+        return item.value.kind is Kind.WEIGHTS
+    is_tuple = item.opens("(") and item.is_bare and len(item.parts) == 1 and len(item.parts[0]) > 1
+    kinds = {x.kind for x in _items(item.parts[0])} if is_tuple else set()
+    return "LETTER" not in kinds and not kinds.isdisjoint(("SLASH", "FRACTION"))
+
+
 def _scripts(entry: Related, side: Side) -> list[Script]:
     item = only_item(entry)
+    if item and _are_particular_weights(item):
+        return [Script(Role.WEIGHTS, side, entry)]
+    if item and (weights := _beside_the_electrons(item)):
+        return [x for y in weights for x in _scripts(y, side)]
     if item and item.opens("(") and item.is_bare and len(item.parts) == 1:
         inner = [x for y in item.parts[0] for x in _scripts(y, Side.BRACKETED)]
         is_tuple = len(inner) > 1 and {x.role for x in inner} <= {Role.WEIGHTS, Role.NUMBER}
         if side is Side.ABOVE and not is_tuple and all(x.role is not Role.OTHER for x in inner):
             return inner
+    if item and item.is_bare and item.text in ("min", r"\mathrm{min}"):
+        return [tag("min", item.token, side)]
     number = only_item(item.below[0][0]) if item and item.below and not item.above else None
     if item and number and number.text.isdigit() and _word(Item(item.token)) in ("S", "T"):
         return [tag(f"{_word(Item(item.token)).lower()}_{number.text}", item.token, side)]
@@ -245,6 +261,16 @@ def _scripts(entry: Related, side: Side) -> list[Script]:
     else:
         role = Role.LABEL if letters <= _LABELS and len(letters) == 1 else Role.OTHER
     return [Script(role, side, entry)]
+
+
+def _beside_the_electrons(item: Item) -> Listing:
+    """The weights in {N, ξ} or (N, ξ), which name an N-centred ensemble."""
+    if not item.opens("({[") or not item.is_bare or len(item.parts) != 1:
+        return ()
+    first, *rest = item.parts[0] or (None,)
+    count = first and only_item(first)
+    has_weights = any(x.text in WEIGHTS for x in _items(tuple(rest)))
+    return tuple(rest) if count and count.text == "N" and has_weights else ()
 
 
 def _word(item: Item) -> str:
