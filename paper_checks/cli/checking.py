@@ -27,7 +27,9 @@ def verify(
     context: typer.Context,
     equations: Annotated[
         list[str] | None,
-        typer.Argument(help="46, 53-57, A13, A (an appendix) or a LaTeX label; none means all."),
+        typer.Argument(
+            help="46, 53-57, A13, A (an appendix), N46, T19 or a label; none means all."
+        ),
     ] = None,
     catalogue: Annotated[
         str, typer.Option(metavar="NAME", help="paper, textbook or n-centred.")
@@ -74,7 +76,7 @@ def check(
         typer.Option(metavar="LATEX", help="Check this equation in place of a file; repeatable."),
     ] = None,
     notation: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Maps the author's symbols to ours.")
+        Path | None, typer.Option(metavar="FILE", help="The author's symbols and assumptions.")
     ] = None,
     only: Annotated[
         list[str] | None,

@@ -21,15 +21,17 @@ Weights = Annotated[
 At = Annotated[
     list[str] | None,
     Option(
-        metavar="NAME=VALUES", help="Fix a trial value for --system, as in n=0.4,1.6; repeatable."
+        metavar="NAME=VALUES",
+        help="Fix a trial value for --system, as in n=0.4,1.6: n, n', v, v', alpha, zeta, dn, f, "
+        "Psi, Phi, frame, Gamma, or number:c for your own number c; repeatable.",
     ),
 ]
 Assume = Annotated[
     list[str] | None,
     Option(
         metavar="A",
-        help="electrons=2, multiplicity=1, states=2, repulsive, dimer, mixed-spin or n-centred; "
-        "repeatable.",
+        help="electrons=2, multiplicity=1, states=2, repulsive, dimer, mixed-spin, n-centred, "
+        "or neutral=2 with n-centred; repeatable.",
     ),
 ]
 Sites = Annotated[

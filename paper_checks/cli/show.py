@@ -10,7 +10,7 @@ from paper_checks.cli import options
 
 
 def show(
-    equation: Annotated[str, typer.Argument(help="46, A13, 53-57 or a LaTeX label.")],
+    equation: Annotated[str, typer.Argument(help="46, A13, 53-57, N46, T19 or a label.")],
     system: options.System = None,
     weights: options.Weights = None,
 ) -> None:

@@ -44,7 +44,7 @@ def tabulate(
         Path | None, typer.Option(metavar="FILE", help="Draw the curves: .pdf, .png or .svg.")
     ] = None,
 ) -> None:
-    """Evaluate any expressions on one system, while one or two parameters are scanned."""
+    """Evaluate scalar expressions on one system, while one or two parameters are scanned."""
     if unknown := [x for x in expressions if x.startswith("--")]:
         raise InputError(f"no option {unknown[0]}; see edftcheck tabulate --help")
     plot_format = plot.suffix.lower().removeprefix(".") if plot else ""
