@@ -22,7 +22,7 @@ READERS = {
     "prover": "derivations.proof.reduction",
     "steps": "derivations.steps.reading",
     "dimer": "derivations.dimer.functionals",
-    "mutants": "paper_checks.judging.mutants",
+    "mutants": "paper_checks.judging.slips",
 }
 
 
@@ -100,7 +100,7 @@ def test_a_derived_quantity_takes_one_declaration():
 
 
 def test_a_shared_part_is_visited_once(monkeypatch):
-    monkeypatch.setattr("paper_checks.judging.mutants.MOST_CHANGES", 20)
+    monkeypatch.setattr("paper_checks.judging.changes.MOST_CHANGES", 20)
     nested = over(mu, xi[mu] * E(mu))
     for _ in range(60):
         nested = (nested + 1) / (nested + 2)
