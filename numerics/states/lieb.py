@@ -221,6 +221,8 @@ class LiebProblem:
         """Newton's method with a line search: the last point, and whether it is the maximum."""
         origin = radius = point.scale
         temperature, setbacks = point.temperature, 0
+        # Two sites leave one direction, in which a ridge is no trap: halving closes in on it.
+        may_stick = not temperature and len(self.density) > 2
         for _ in range(MAX_STEPS):
             scale = point.scale
             if point.error < NOISE:
@@ -236,7 +238,7 @@ class LiebProblem:
                 return point, True
             if length > radius:
                 step *= radius / length
-            for halvings in range(40 if temperature else 12):
+            for halvings in range(12 if may_stick else 40):
                 trial = self._point(point.potential + step, temperature)
                 gain, noise = step @ point.gradient, NOISE * scale
                 # Once G cannot resolve the gain, the error in the density decides.
@@ -255,7 +257,7 @@ class LiebProblem:
                 return trial, True
             point, radius = trial, max(4 * _largest(step), radius / 4)
             setbacks += halvings
-            if not temperature and setbacks > MAX_SETBACKS:
+            if may_stick and setbacks > MAX_SETBACKS:
                 break
         return point, False
 

@@ -14,12 +14,14 @@ from derivations.notation.calculus import Extremum, StationaryState
 from numerics.arithmetic.precision import Reals, reals, solve_linear, zeros
 from numerics.errors import Unsolved
 from paper_checks.evaluate.differences import slope
-from paper_checks.evaluate.environment import Environment, is_over_states, key
+from paper_checks.evaluate.environment import Environment, dependencies, is_over_states, key
 from paper_checks.evaluate.errors import NoValue, Undecided
 from paper_checks.evaluate.evaluator import RULES, Evaluator
 from paper_checks.evaluate.over_states.search import over_states
+from paper_checks.evaluate.points import Points
 from paper_checks.evaluate.precision import norm
 from paper_checks.evaluate.scalar_extrema import scalar_extremum
+from paper_checks.evaluate.weights import named_weights
 
 _STEPS = 20
 _SETBACKS = 3  # steps that are not Newton's, or are cut short, before the search gives up
@@ -47,19 +49,28 @@ class _Search:
 
     def starts(self) -> Iterator[Callable[[], Reals]]:
         """Points far apart. The best is the first guess, and the others must not beat the end."""
-        points, weights = self.value.points, self.env["xi"].value
+        points = self.value.points
         free = {key(x) for x in self.node.body.free}
         density, external = self.env["n'" if "n'" in free else "n"].value, self.env["v_ext"].value
         couplings = [self.env["alpha"].value] if "alpha" in free else [mpfr(1), mpfr(0)]
         yield lambda: self.env[key(self.node.variable)].value
         if self.node.variable.kind is Kind.DENSITY:
-            yield partial(points.ensemble_density, external, weights, mpfr(1))
-            for name, coupling in product(sorted(free & {"v", "v'"}), couplings):
-                yield partial(points.ensemble_density, self.env[name].value, weights, coupling)
+            potentials = [self.env[name].value for name in sorted(free & {"v", "v'"})]
+            for weights in self.ensembles():
+                yield partial(points.ensemble_density, external, weights, mpfr(1))
+                for potential, coupling in product(potentials, couplings):
+                    yield partial(points.ensemble_density, potential, weights, coupling)
             return
         yield lambda: external
-        for coupling in couplings:
-            yield lambda c=coupling: points.invert(density, weights, c).potential  # type: ignore[misc]
+        for weights, coupling in product(self.ensembles(), couplings):
+            yield partial(_potential_of, points, density, weights, coupling)
+
+    def ensembles(self) -> list[Reals]:
+        """The weights that the body speaks of; without any, it speaks of the ground state."""
+        needed = dependencies(self.node.body)
+        found = [self.env[name].value for name in ("xi", "zeta") if name in needed]
+        found += named_weights(self.value, self.node.body, self.env)
+        return found or [reals([1])]
 
     def lowest_start(self) -> tuple[mpfr, Reals]:
         found, name = [], self.node.variable.name
@@ -124,6 +135,10 @@ class _Search:
         if rival is None or height >= self.sign * rival:
             raise Undecided("the expression under min or max depends on the potential's constant")
         return self.sign * height
+
+
+def _potential_of(points: Points, density: Reals, weights: Reals, coupling: mpfr) -> Reals:
+    return points.invert(density, weights, coupling).potential
 
 
 def _newton_step(gradient: Reals, hessian: Reals) -> tuple[Reals, bool]:

@@ -3,6 +3,9 @@
 The values at m nodes give the first m Legendre coefficients c_k of the integrand. The rule is
 exact below degree 2m, so its error is about c_2m, which the decay of the others foretells. That
 decay also says how many nodes are needed; where it is too slow, the interval is halved.
+
+A small gap puts a pole beside zero coupling, which would take many halvings. So the nodes are
+first crowded towards 0, with x = (e^{su} - 1)/(e^s - 1).
 """
 
 from collections.abc import Callable
@@ -13,7 +16,7 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy as np
-from gmpy2 import get_context, log, mpfr, mul_2exp, sqrt
+from gmpy2 import exp, expm1, get_context, log, mpfr, mul_2exp, sqrt
 
 from numerics.arithmetic.precision import Reals
 from numerics.errors import NotConverged
@@ -24,7 +27,8 @@ Integrand = Callable[[mpfr], Any]
 
 _WINDOW = 3  # neighbouring coefficients are read together, since any one may vanish
 _GEOMETRIC = 100  # coefficients that fall by less than this are not extrapolated
-_MOST_NODES = 5  # times those of the first rule
+_STRETCHES = (2, 5)  # the values of s that are tried before any halving
+_MOST_NODES = 7  # times those of the first rule
 _RUNG = 8  # numbers of nodes are multiples of this, so that similar integrands share them
 _SPARE = 1.1  # the nodes that are taken, over those that the decay asks for
 _EDGE_DIGITS = 7  # how close to its ends a piece is checked for a jump that no node sees
@@ -84,7 +88,9 @@ class Quadrature:
         return power_of_ten(-self.digits) * max(self.size or 0, SMALLEST_SCALE)
 
     def __call__(self, f: Integrand) -> Any:
-        total = self._piece(f, 0, (True, True))
+        attempts = (self._by_one_rule(_stretched(f, s)) for s in _STRETCHES)
+        if (total := next((x for x in attempts if x is not None), None)) is None:
+            total = self._piece(f, 0, (True, True))
         is_noise = norm(total) < power_of_ten(-self.digits) * (self.size or 0)
         return total * 0 if is_noise else total
 
@@ -111,8 +117,8 @@ class Quadrature:
             return mpfr(0)
         return norm(found - np.tensordot(rule.at_edges, series, 1))
 
-    def _piece(self, f: Integrand, depth: int, is_outer: tuple[bool, bool]) -> Any:
-        """∫_0^1 f. `is_outer` says which of its ends are ends of the whole integral."""
+    def _by_one_rule(self, f: Integrand) -> Any:
+        """∫_0^1 f, or None if that takes too many nodes."""
         count = self.first_nodes
         while count <= _MOST_NODES * self.first_nodes:
             found = self._estimate(f, count)
@@ -122,6 +128,12 @@ class Quadrature:
             if more == inf:
                 break
             count = _RUNG * ceil(_SPARE * (count + more) / _RUNG)
+        return None
+
+    def _piece(self, f: Integrand, depth: int, is_outer: tuple[bool, bool]) -> Any:
+        """∫_0^1 f. `is_outer` says which of its ends are ends of the whole integral."""
+        if (whole := self._by_one_rule(f)) is not None:
+            return whole
         if depth >= self.halvings:
             if any(is_outer):
                 raise Undecided("an integral does not converge at one of its ends")
@@ -130,6 +142,11 @@ class Quadrature:
             return self._piece(_squared(f, at_zero=is_outer[0]), depth + 1, (True, False))
         lower = self._piece(lambda u: f(u / 2) / 2, depth + 1, (is_outer[0], False))
         return lower + self._piece(lambda u: f((1 + u) / 2) / 2, depth + 1, (False, is_outer[1]))
+
+
+def _stretched(f: Integrand, s: int) -> Integrand:
+    length = expm1(mpfr(s))
+    return lambda u: f(expm1(s * u) / length) * (s * exp(s * u) / length)
 
 
 def _squared(f: Integrand, *, at_zero: bool) -> Integrand:
