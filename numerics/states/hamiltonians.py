@@ -21,6 +21,7 @@ class Sectors:
 
     def __init__(self, system: System, layout: Layout, refine: Refine) -> None:
         self.system, self.layout, self.refine = system, layout, refine
+        self.diagonalisations = 0
         self.layouts = [layout] if layout.is_plain else [Layout(part) for part in layout.systems]
         """Of each sector on its own."""
         self.orbitals = OneBodyProblem(system) if isinstance(system, ElectronSystem) else None
@@ -93,6 +94,7 @@ class EnsembleHamiltonian:
         self, potential: Reals, counts: list[int], digits: int, near: Spectrum | None
     ) -> Spectrum:
         """With so many eigenpairs of each block; `near` solves all but the same eigenproblems."""
+        self.sectors.diagonalisations += 1
         solved = []
         for block, group, count in zip(self.blocks, self.groups, counts, strict=True):
             neighbour = near.parts[group[0]].eigenpairs(count) if near else None

@@ -90,6 +90,11 @@ class Solver:
         with working_digits(self.digits):
             self._sectors = Sectors(system, self.layout, method)
 
+    @property
+    def work(self) -> int:
+        """Its diagonalisations so far, so that a search can keep to a budget."""
+        return self._sectors.diagonalisations
+
     def with_digits(self, digits: int) -> "Solver":
         """The same system, members and path at another working precision."""
         return Solver(self.system, digits=digits, path=self.path, members=self.members)

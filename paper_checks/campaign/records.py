@@ -18,7 +18,7 @@ from paper_checks.evaluate.orbitals import needs_electrons
 from paper_checks.judging.approximations import errors
 from paper_checks.judging.judge import Outcome, Status, judge, judge_within_assumptions, largest
 from paper_checks.samples import Sample
-from paper_checks.search.sampling import STRATA, stand_in
+from paper_checks.search.sampling import STRATA, is_generic, stand_in
 
 Record = dict[str, Any]
 
@@ -108,6 +108,8 @@ class Tally:
     failing: Sample | None = None
     """The random sample of the lowest slot that fails."""
     general: int = 0
+    generic: int = 0
+    """The systems of electrons, with no symmetry or special weights, on which it holds."""
     abstract: int = 0
     """The abstract systems on which it holds."""
     beyond_electrons: tuple[int, Sample] | None = None
@@ -136,6 +138,7 @@ class Tally:
                 self.failing = sample
         if outcome.status is Status.HOLDS:
             self.general += found["general"] and not is_abstract
+            self.generic += is_generic(slot) and not is_abstract
             self.abstract += is_abstract
             self.vacuous += outcome.vacuous
             self.residual = largest([self.residual, outcome.residual])

@@ -20,6 +20,7 @@ from paper_checks.campaign.records import Tally, Totals
 from paper_checks.evaluate.environment import is_over_states
 from paper_checks.evaluate.errors import Inadmissible, NoOrbital, NotReal, NotWhole
 from paper_checks.judging.approximations import approximate_links
+from paper_checks.judging.conventions import AS_IN_THE_PAPER, IN_PLAIN_WORDS
 from paper_checks.judging.judge import Outcome, Status
 from paper_checks.judging.measures import exact_parts
 from paper_checks.results import Approximation, Counterexample, MutantResult, Result, Verdict
@@ -134,6 +135,9 @@ def _conditions(
     if evidence.proof and evidence.proved:
         found |= {ONE_INVERSE, ONE_ZERO, ZERO_MEAN}.intersection(evidence.proof.conditions)
     found |= {_WHERE[cause] for cause in _WHERE.keys() & tally.set_aside.keys()}
+    entry = EQUATIONS.get(equation.number)
+    if AS_IN_THE_PAPER in found and not (entry and entry.statements == equation.statements):
+        found = found - {AS_IN_THE_PAPER} | {IN_PLAIN_WORDS}
     conditions = sorted(found)
     if options.given and tally.vacuous and tally.vacuous == tally.counts[Status.HOLDS]:
         conditions.append("neither side of the equivalence holds on this system")
@@ -179,6 +183,8 @@ def _doubt(tally: Tally, totals: Totals, options: RunOptions) -> str | None:
         why = tally.first[Status.SET_ASIDE][1].reason
         if not tally.counts[Status.HOLDS]:
             return f"it has a value on no sample: {why}"
+        if NotReal.status in tally.set_aside and not (tally.generic or options.given):
+            return "a root is not real, except on samples with a symmetry or special weights"
         if not (tally.general or options.given or options.setting.dimer):
             return f"it has no value on any sample with three sites and three states: {why}"
     if tally.counts[Status.HOLDS] == tally.abstract:

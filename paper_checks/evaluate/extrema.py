@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpfr, sqrt
 
 from derivations.notation import Kind
-from derivations.notation.calculus import Extremum, StationaryState
+from derivations.notation.calculus import Extremum, Search, StationaryState
 from numerics.arithmetic.precision import Reals, reals, solve_linear, zeros
 from numerics.errors import Unsolved
 from paper_checks.evaluate.differences import slope
@@ -152,10 +152,10 @@ def _newton_step(gradient: Reals, hessian: Reals) -> tuple[Reals, bool]:
 
 
 @RULES.on(Extremum)
-def extremum(value: Evaluator, node: Extremum, env: Environment, rival: mpfr | None = None) -> mpfr:
+def extremum(value: Evaluator, node: Search, env: Environment, rival: mpfr | None = None) -> mpfr:
     """The extremum, or a value that already lies beyond `rival`, the other side of the link."""
-    if is_over_states(node):
-        return over_states(value, node, env)
+    if not isinstance(node, Extremum) or is_over_states(node):
+        return over_states(value, node, env, rival)
     if node.variable.kind is Kind.SCALAR:
         return scalar_extremum(value, node, env, rival)
     return _Search(value, node, env).run(rival)

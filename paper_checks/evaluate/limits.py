@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import flint
+from flint import acb, arb
 from gmpy2 import const_pi, mpfr
 
 from derivations.notation import Expression
 from derivations.notation.analysis import Expansion, Limit
 from paper_checks.evaluate.analysis import depth, infinite_sign, limit_depth
+from paper_checks.evaluate.balls import Formula, formula, is_elementary, to_ball
 from paper_checks.evaluate.environment import Environment, key
 from paper_checks.evaluate.errors import Inadmissible, NoLimit, NotReal, Undecided
 from paper_checks.evaluate.evaluator import RULES, Evaluator
@@ -20,6 +23,7 @@ from paper_checks.evaluate.weights import admits
 
 _FIRST_STEP = 30  # the first distance is 1/(π(this + digits)), which differs between precisions
 _NARROWEST = 6  # the decades by which that may shrink, to fit between admissible weights
+_CLOSE_DECADES, _CLOSE_BITS = 20, 4000  # for each digit; and the precision there
 
 RULES.refuse(Expansion, hint="O( ) can be checked only at the end of one side of an equality")
 
@@ -84,6 +88,16 @@ class Approach:
                 raise NoLimit("a limit differs between the two sides", [first, other], 0)
         return first
 
+    def confirm(self, found: mpfr, f: Formula, side: int) -> None:
+        """Raise if a formula leaves its seeming limit much closer to the point."""
+        with flint.ctx.workprec(_CLOSE_BITS):
+            h = acb(10) ** -(_CLOSE_DECADES * self.digits)
+            point, tolerance = to_ball(self.point), arb(10) ** -(self.digits // 2)
+            for each in [side] if side else [1, -1]:
+                close = f(self.infinite / h if self.infinite else point + each * h, False)
+                if abs(close - to_ball(found)) > tolerance * (1 + abs(to_ball(found))):
+                    raise Undecided("a limit seems to settle, but moves again closer to its point")
+
 
 def place(value: Evaluator, point: Expression, env: Environment) -> tuple[mpfr, int]:
     """The `point` and `infinite` of an `Approach`."""
@@ -103,4 +117,7 @@ def _limit(value: Evaluator, node: Limit, env: Environment) -> Any:
         domain_of(node.variable),
         lambda x: admits(value, node.body, there(x)),
     )
-    return approach.limit(lambda x: value.dense(node.body, there(x)), node.side)
+    found = approach.limit(lambda x: value.dense(node.body, there(x)), node.side)
+    if is_elementary(node.body, node.variable, name := key(node.variable)):
+        approach.confirm(found, formula(value, node.body, name, env, rounded=True), node.side)
+    return found

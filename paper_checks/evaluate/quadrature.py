@@ -16,10 +16,11 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy as np
-from gmpy2 import exp, expm1, get_context, log, mpfr, mul_2exp, sqrt
+from gmpy2 import exp, expm1, get_context, log, mpfr, sqrt
 
 from numerics.arithmetic.precision import Reals
 from numerics.errors import NotConverged
+from paper_checks.evaluate.balls import middle
 from paper_checks.evaluate.errors import Kink, Undecided
 from paper_checks.evaluate.precision import SMALLEST_SCALE, norm, power_of_ten
 
@@ -28,9 +29,9 @@ Integrand = Callable[[mpfr], Any]
 _WINDOW = 3  # neighbouring coefficients are read together, since any one may vanish
 _GEOMETRIC = 100  # coefficients that fall by less than this are not extrapolated
 _STRETCHES = (2, 5)  # the values of s that are tried before any halving
-_MOST_NODES = 7  # times those of the first rule
+_MOST_NODES = 8  # times those of the first rule
 _RUNG = 8  # numbers of nodes are multiples of this, so that similar integrands share them
-_SPARE = 1.1  # the nodes that are taken, over those that the decay asks for
+_FIRST_SPARE, _SPARE = 1.3, 1.1  # the nodes that are taken, over those that the decay asks for
 _EDGE_DIGITS = 7  # how close to its ends a piece is checked for a jump that no node sees
 _MISFIT = 1000  # the most by which the series may miss the integrand there, over its last terms
 _SINGULAR = 4  # the halvings after which an end is suspected of a root singularity
@@ -55,13 +56,9 @@ def _legendre(count: int, x: Reals) -> Reals:
 
 @cache
 def _rule(count: int, bits: int) -> _Rule:
-    def rounded(ball: Any) -> mpfr:
-        mantissa, exponent = map(int, ball.mid().man_exp())
-        return mul_2exp(mpfr(mantissa), exponent)
-
     with flint.ctx.workprec(bits + _GUARD_BITS):
         roots = [flint.arb.legendre_p_root(count, k, weight=True) for k in range(count)]
-        x, weights = (np.array([rounded(y) for y in row]) for row in zip(*roots, strict=True))
+        x, weights = (np.array([middle(y) for y in row]) for row in zip(*roots, strict=True))
     to_series = _legendre(count, x) * weights * np.arange(1, 2 * count, 2, dtype=object)[:, None]
     edges = np.array([edge := power_of_ten(-_EDGE_DIGITS), 1 - edge])
     return _Rule((1 - x) / 2, to_series / 2, edges, _legendre(count, 1 - 2 * edges).T)
@@ -100,10 +97,10 @@ class Quadrature:
         series = np.tensordot(rule.to_series, values, 1)
         size = rule.to_series[0] @ np.array([norm(x) for x in values])
         self.size = size if self.size is None else self.size
-        middle, last = (norm(series[k - _WINDOW : k]) for k in (count // 2, count))
+        halfway, last = (norm(series[k - _WINDOW : k]) for k in (count // 2, count))
         error, decay = last, 0.0
-        if last and middle > _GEOMETRIC * last:
-            error, decay = last * (last / middle) ** 2, 4 * float(log(middle / last)) / count
+        if last and halfway > _GEOMETRIC * last:
+            error, decay = last * (last / halfway) ** 2, 4 * float(log(halfway / last)) / count
         if error <= self.tolerance:
             misfit = self._misfit(f, rule, series)
             if misfit > max(_MISFIT * last, sqrt(self.tolerance * size), self.tolerance):
@@ -127,7 +124,8 @@ class Quadrature:
             more = float(log(found.error / self.tolerance)) / found.decay if found.decay else inf
             if more == inf:
                 break
-            count = _RUNG * ceil(_SPARE * (count + more) / _RUNG)
+            spare = _FIRST_SPARE if count == self.first_nodes else _SPARE
+            count = _RUNG * ceil(spare * (count + more) / _RUNG)
         return None
 
     def _piece(self, f: Integrand, depth: int, is_outer: tuple[bool, bool]) -> Any:

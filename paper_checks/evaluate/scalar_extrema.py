@@ -11,6 +11,7 @@ from derivations.notation.calculus import Extremum
 from numerics.arithmetic.precision import real, reals
 from numerics.errors import NotRepresentable
 from paper_checks.evaluate.analysis import is_explicit
+from paper_checks.evaluate.balls import formula, is_elementary, low_places
 from paper_checks.evaluate.environment import Environment, key
 from paper_checks.evaluate.errors import Inadmissible, NotReal, NoValue, Undecided
 from paper_checks.evaluate.evaluator import Evaluator
@@ -79,6 +80,10 @@ class _Scan:
             points = sorted({*below, *above})
         if has_particular_weights(self.node.body):
             return self._among_admissible_weights(points, ends, shares)
+        body, name = self.node.body, key(self.node.variable)
+        if is_elementary(body, self.node.variable, name):  # a valley may lie between two points
+            f = formula(self.value, body, name, self.env)
+            points = sorted({*points, *low_places(f, self.sign, points)})
         return points, ends
 
     def _among_admissible_weights(

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 from gmpy2 import log10, mpfr
 
@@ -37,6 +38,8 @@ class Workspace:
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         self._evaluators: dict[Hashable, Evaluator] = {}
+        self._searches: dict[Hashable, dict[Hashable, Any]] = {}
+        """What searches over states found in float64, which serves every precision."""
 
     @cached_property
     def _tails(self) -> int:
@@ -89,6 +92,8 @@ class Workspace:
             key = precision, sample.states, sample.members, gauge, kind.__name__
             if key not in self._evaluators:
                 self._evaluators[key] = kind(sample, precision, gauge=gauge)
+                shared = self._searches.setdefault((sample.states, sample.members), {})
+                self._evaluators[key].points.searches = shared
             self._evaluators[key].allowance = ALLOWANCE
             yield self._evaluators[key]
 

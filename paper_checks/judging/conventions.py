@@ -9,9 +9,13 @@ from paper_checks.evaluate.environment import GAUGE, INVERSE, Environment, depen
 from paper_checks.evaluate.gauge import Gauge
 from paper_checks.judging.measures import Measure, is_negligible
 
+AS_IN_THE_PAPER = "with the potentials' constants fixed as in Eqs. 19 and 32"
+IN_PLAIN_WORDS = "with the potentials' constants fixed by v[n] = -δF/δn and v[n^ξ] = v_ext"
+"""The same condition, for an equation that is not the paper's."""
+
 _NEEDS = {
     Gauge.MOVING: "with the potentials' constants independent of density and weights",
-    Gauge.SHIFTED: "with the potentials' constants fixed as in Eqs. 19 and 32",
+    Gauge.SHIFTED: AS_IN_THE_PAPER,
     Gauge.OTHER_ZERO: ONE_ZERO,
     Gauge.OTHER_INVERSE: ONE_INVERSE,
 }

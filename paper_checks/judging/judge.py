@@ -20,6 +20,7 @@ from paper_checks.evaluate.analysis import depth, literal_digits, uses_kohn_sham
 from paper_checks.evaluate.environment import Environment, has_a_convention
 from paper_checks.evaluate.precision import MIN_DIGITS, PLAIN_DIGITS, power_of_ten
 from paper_checks.judging import conventions, orbital_choices
+from paper_checks.judging.local_searches import is_certain
 from paper_checks.judging.measures import Measure, exact_parts, is_negligible, measure
 from paper_checks.judging.residuals import Residual
 from paper_checks.judging.witness import witness
@@ -29,6 +30,9 @@ MAX_DIGITS = 1000
 
 _INCOMPLETE = "without the terms that read 0/0"
 _LOCAL = "with a min or max over states that is a local one, on which several starts agree"
+_BEYOND_A_LOCAL_ONE = (
+    "it fails with the best states that a search found, but could hold with better ones"
+)
 
 
 class Status(StrEnum):
@@ -151,7 +155,8 @@ def _settle(
                 found = {*now.conditions, *left_out}
                 if value.incomplete_sums and value.incomplete_sums & set(measure.claimed.walk()):
                     found.add(_INCOMPLETE)
-                found.update(_local(measure, value))
+                if _local_searches(measure, value):
+                    found.add(_LOCAL)
                 if conditions:
                     found |= conventions.conditions(measure, value, envs)
                 size = now.difference if all_noise or not now.scale else now.difference / now.scale
@@ -165,16 +170,18 @@ def _settle(
                     now = _whatever_the_states(measure, value, envs, digits)
                 if excused := _with_another_zero(measure, value, workspace.sample, digits):
                     return excused
+                searches = _local_searches(measure, value)
+                if searches and not is_certain(measure.claimed, searches, now):
+                    raise Undecided(_BEYOND_A_LOCAL_ONE)
                 written = witness(measure.claimed, now) if describe else {}
                 size = now.difference / (now.scale or 1)
-                return Outcome(Status.FAILS, _short(size), _local(measure, value), witness=written)
+                return Outcome(Status.FAILS, _short(size), witness=written)
             previous = now
     raise Undecided("the residual neither vanishes nor settles as the precision rises")
 
 
-def _local(measure: Measure, value: Evaluator) -> tuple[str, ...]:
-    is_local = value.local_searches and value.local_searches & set(measure.claimed.walk())
-    return (_LOCAL,) if is_local else ()
+def _local_searches(measure: Measure, value: Evaluator) -> set[Any]:
+    return value.local_searches and value.local_searches & set(measure.claimed.walk())
 
 
 def _whatever_the_states(

@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import mpfr
 
 from derivations.notation import Expression, Kind
-from derivations.notation.calculus import Extremum, StationaryState
+from derivations.notation.calculus import Extremum, Search, StationaryState
 from derivations.notation.conditions import ON_ZERO_SUM, UP_TO_A_CONSTANT
 from derivations.notation.kinds import common
 from derivations.notation.statements import INEQUALITIES, QUADRATIC_FORMS, Link
@@ -87,8 +87,8 @@ def _slots(link: Link, any_potential: bool) -> str:
 def _sides(value: Evaluator, link: Link, env: Environment) -> tuple[Any, Any]:
     left, _, right = link
     positions = free_positions(left, right)
-    if not positions and isinstance(left, Extremum) != isinstance(right, Extremum):
-        if isinstance(left, Extremum):
+    if not positions and isinstance(left, Search) != isinstance(right, Search):
+        if isinstance(left, Search):
             return extremum(value, left, env, rival := value(right, env)), rival
         return (rival := value(left, env)), extremum(value, right, env, rival)
     first, second = (

@@ -10,9 +10,12 @@ from derivations.dimer import prove
 from derivations.latex import to_text
 from derivations.notation import Equation, Expression, NotationError, Setting, at, chain, equation
 from derivations.notation.statements import Link
+from derivations.notation.variables import WeightTuple, WithWeight
 from paper_checks.evaluate import Workspace
-from paper_checks.evaluate.errors import NotReal, NoValue
+from paper_checks.evaluate.environment import dependencies, is_over_states, key
+from paper_checks.evaluate.errors import Inadmissible, NotReal, NoValue
 from paper_checks.evaluate.precision import MIN_DIGITS
+from paper_checks.evaluate.ranges import free_parameters
 from paper_checks.judging.judge import Outcome, Status, judge
 from paper_checks.judging.measures import exact_parts
 from paper_checks.judging.mutants import Mutant, mutants
@@ -42,26 +45,41 @@ class SmallSamples:
     def outcomes(
         self, claim: Equation, digits: int, known: Equation | None, slots: Iterable[int] = _SLOTS
     ) -> Iterator[Outcome]:
+        hopeless = set()  # the ensembles whose order its weights cannot have
         for slot in slots:
             if slot not in self._drawn:
                 self._drawn[slot] = usable_sample(self.seed, slot, digits, self.setting)[0]
             workspace = self._drawn[slot]
-            if workspace and workspace.sample.has_electrons:
-                yield judge(claim, workspace, digits, conditions=False, known=known)
+            if not (workspace and workspace.sample.has_electrons):
+                continue
+            if (ensemble := (workspace.sample.states, workspace.sample.members)) not in hopeless:
+                outcome = judge(claim, workspace, digits, conditions=False, known=known)
+                if outcome.cause == Inadmissible.status and not _names_sampled_weights(claim):
+                    hopeless.add(ensemble)
+                yield outcome
 
     def test(
         self, claim: Equation, digits: int, *, passes: int, known: Equation | None = None
     ) -> Outcome:
         """The first failure; else a pass once it holds that often, or on all where it can."""
         seen = [Outcome(Status.SET_ASIDE, reason="no usable sample")]
+        is_dear = any(map(is_over_states, claim.walk()))  # an undecided search used all its work
         for outcome in self.outcomes(claim, digits, known):
             seen.append(outcome)
             if outcome.status is Status.FAILS:
                 return outcome
             if sum(x.status is Status.HOLDS for x in seen) == passes:
                 break
+            if is_dear and sum(x.status is Status.UNDECIDED for x in seen) == _GENERIC:
+                break
         preference = [Status.UNDECIDED, Status.HOLDS, Status.SET_ASIDE]
         return min(reversed(seen), key=lambda x: preference.index(x.status))
+
+
+def _names_sampled_weights(claim: Equation) -> bool:
+    """Whether its particular weights depend on more than numbers of its own."""
+    named = (x for x in claim.walk() if isinstance(x, WeightTuple | WithWeight))
+    return any(not dependencies(x) <= set(map(key, free_parameters([x]))) for x in named)
 
 
 def _is_identity(claim: Equation) -> bool:
@@ -84,7 +102,7 @@ def _try(mutant: Mutant, original: Equation, small: SmallSamples, digits: int) -
         return MutantResult(mutant.description, caught=True)
     if outcome.status is Status.HOLDS:
         return MutantResult(mutant.description, False, _why_true(mutant, small, digits))
-    if outcome.cause in (NoValue.status, NotReal.status):
+    if outcome.cause in (NoValue.status, NotReal.status, Inadmissible.status):
         return MutantResult(mutant.description, False, f"it has no value: {outcome.reason}")
     return MutantResult(mutant.description, False, f"not decided: {outcome.reason}")
 

@@ -17,7 +17,7 @@ from derivations.notation.expression import Number
 from derivations.notation.letters import Quantity
 from derivations.notation.node import Node
 from derivations.notation.statements import Chain
-from derivations.notation.variables import Index, Level, Shifted, Weight, WeightTuple
+from derivations.notation.variables import Index, Level, Shifted, Weight, WeightTuple, WithWeight
 from numerics.systems import System
 from paper_checks.evaluate.environment import dependencies
 from paper_checks.samples import Sample
@@ -149,6 +149,8 @@ def _size(node: Node) -> int:
     """The largest count that the written numbers can stand for, alone or together."""
     if isinstance(node, Number):
         return min(max(node.value.numerator, node.value.denominator), _HUGE)
+    if isinstance(node, WeightTuple | WithWeight):  # these name an ensemble, and bound nothing
+        return 1
     sizes = [_size(child) for child in node.children]
     if isinstance(node, Power):  # Σ ξ^(9/10) outgrows 2 only with a thousand states
         above, below = abs(node.exponent.numerator), node.exponent.denominator

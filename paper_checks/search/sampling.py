@@ -65,6 +65,11 @@ STRATA: tuple[Stratum, ...] = (
 )
 
 
+def is_generic(slot: int) -> bool:
+    """Whether the slot's samples are sure to have no symmetry, and no equal or zero weights."""
+    return slot < len(STRATA) and STRATA[slot].pattern == "distinct" and not STRATA[slot].mirror
+
+
 def draw(seed: int, slot: int, attempt: int = 0, setting: Setting = ANY) -> Sample:
     """A slot's candidate, which depends on these arguments alone."""
     stratum = STRATA[slot] if slot < len(STRATA) else Stratum()

@@ -32,6 +32,8 @@ from paper_checks import Sample
 from paper_checks.evaluate import Workspace
 from paper_checks.explanation import EXAMPLE
 from paper_checks.judging.judge import Status, judge
+from paper_checks.search.reach import Reach
+from paper_checks.search.sampling import usable_sample
 from paper_checks.search.scrutiny import scrutinise
 from paper_checks.trial_values import with_trial_values
 
@@ -199,3 +201,38 @@ def test_the_trial_density_suits_the_weights_that_are_named():
 def test_a_tuple_follows_the_order_of_the_members():
     mixed = Workspace(Sample.of(EXAMPLE.system, "T1=0.1,S1=0.2"))
     assert outcome(x.E(WeightTuple(Q(1, 10), Q(1, 5))), x.E(xi), on=mixed).status is Status.HOLDS
+
+
+PEAK = exp(-(10**8) * (c - Q(3, 10)) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("smooth", "upper", "area"), [(1, 1, 1), (c**-HALF, 1, 2), (exp(-c), infinity, 1)]
+)
+def test_a_peak_between_the_nodes_is_seen(smooth, upper, area):
+    whole = integral_from(0, upper, c, smooth + PEAK)
+    assert outcome(whole, area).status is Status.FAILS
+    assert outcome(whole, area + pi**HALF / 10**4).status is Status.HOLDS
+
+
+def test_a_valley_between_the_points_of_a_scan_is_seen():
+    least = x.minimum(c, c**2 - 5 * PEAK)
+    assert outcome(least, 0).status is Status.FAILS
+    assert outcome(least, "≤", -4).status is Status.HOLDS
+
+
+def test_a_plateau_is_not_taken_for_a_limit():
+    step = 1 / (1 + exp(c - exp(30)))
+    assert outcome(limit(c, infinity, step), 1).status is Status.UNDECIDED
+
+
+def test_a_minimum_over_densities_starts_from_the_ensemble_that_it_names():
+    least = x.minimum(n, x.F[n] + x.integral(x.r, x.v(x.r) * n(x.r)))
+    on = usable_sample(0, 2, 20, x.Setting(multiplicity=1))[0]
+    assert outcome(x.E(0)[x.v], least, on=on).status is Status.HOLDS
+
+
+def test_weights_are_no_constants_of_a_bound():
+    first, second = (x.F(WeightTuple(Q(1, 4), k))[n] for k in (0, Q(1, 4)))
+    assert not Reach.of(claim(first, "≤", second)).is_loose
+    assert Reach.of(claim(first, "≤", second + 7)).is_loose

@@ -186,7 +186,21 @@ def test_only_a_search_without_a_dual_bound_is_called_local():
     found = outcome("dimer", kohn_sham_principle(E_Hxc(xi)), E(xi))
     assert found.status is HOLDS
     assert any("local" in x for x in found.conditions)
-    assert outcome("dimer", kohn_sham_principle(E_H), E(xi)).status is FAILS
+
+
+def test_a_local_minimum_refutes_only_from_below():
+    least, less, more = kohn_sham_principle(E_Hxc(xi)), E(xi) - 1, E(xi) + 1
+    for members in [(least, more), (least - more, 0), (-2 * least, "≤", -2 * more)]:
+        assert outcome("dimer", *members).status is FAILS
+    for members in [(least, less), (least, "≤", less), (less - least, 0), (least**2, more**2)]:
+        assert outcome("dimer", *members).status is Status.UNDECIDED
+    assert outcome("dimer", over_frames(T + W), F(xi)[n] - 1).status is FAILS  # a dual bound
+
+
+def test_a_search_ends_when_its_work_is_spent(monkeypatch):
+    monkeypatch.setattr(problem, "_MOST_MODELS", 2)
+    found = judge(claim(kohn_sham_principle(E_Hxc(xi)), E(xi)), Workspace(SAMPLES["dimer"]), 20)
+    assert found.status is Status.UNDECIDED
 
 
 def test_a_search_is_not_caught_in_a_pattern_of_signs():

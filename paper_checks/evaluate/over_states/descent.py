@@ -156,7 +156,12 @@ def meets_the_dual_bound(
     With the multipliers of the first `densities` constraints as a potential, the Lagrangian is
     x·B x. No feasible point lies below its minimum over all states, which eigenvalues give.
     `frame` has the sector of each row if the rows are orthonormal; otherwise |x| = 1.
+    It is global too if the Lagrangian with all the multipliers is convex.
     """
+    hessian = descent.moments.curvature(descent.slope) / descent.scale
+    hessian += descent.constraints.curvature(point.multipliers)
+    if np.linalg.eigvalsh(hessian)[0] > -_EXACT * max(1, np.abs(hessian).max()):
+        return True
     if descent.moments.linear.any() or descent.constraints.linear.any():
         return False
     potential = np.where(np.arange(len(point.multipliers)) < densities, point.multipliers, 0)

@@ -25,14 +25,15 @@ from derivations.notation.algebra import (
     Value,
 )
 from derivations.notation.calculus import At, Search
+from derivations.notation.letters import Quantity
 from derivations.notation.node import FACTOR, Node
 from derivations.notation.operators import Pointwise, Trace, TrialState
 from derivations.notation.orbitals import OrbitalSum
 from derivations.notation.two_sites import U, t
 from derivations.notation.variables import Variable
 from numerics.arithmetic.precision import Reals, identity
-from paper_checks.evaluate.analysis import stands_for
-from paper_checks.evaluate.environment import Environment, dependencies, key
+from paper_checks.evaluate.analysis import stands_for, unfolded
+from paper_checks.evaluate.environment import Environment, dependencies, is_inverted, key
 from paper_checks.evaluate.errors import Undecided
 from paper_checks.evaluate.evaluator import OPERATOR_PARTS, RULES, Evaluator
 from paper_checks.evaluate.operators import act, after_gamma, as_brackets, is_linear
@@ -203,6 +204,13 @@ class Body:
     def __call__(self, moments: Reals) -> mpfr:
         self._given = moments
         return self._evaluator.of(self.node, self.env)
+
+    @property
+    def densities(self) -> list[slice]:
+        """The moments of each density, if the body needs the potential of some density."""
+        if not any(isinstance(x, Quantity) and is_inverted(x) for x in unfolded(self.node)):
+            return []
+        return [x.moments for x in self._pieces.values() if x.total is not None]
 
     def _piece(self, node: Expression, env: Environment) -> Any:
         searched = self.searched

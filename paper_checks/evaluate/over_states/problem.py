@@ -21,6 +21,8 @@ from paper_checks.evaluate.over_states.moments import Body, Searched, conserved_
 from paper_checks.evaluate.precision import norm, unit
 
 MOST_UNKNOWNS, MOST_MOMENTS = 600, 30
+_EDGE = 1e-4  # the least change of a density, over that of the states
+_MOST_MODELS, _MOST_SETBACKS, _MOST_WORK = 60, 12, 2000  # from all the starts together
 
 
 class Problem:
@@ -40,6 +42,10 @@ class Problem:
         self._generic = [Rows(value, self.start(k)) for k in range(2)]
         self.densities = self._density_constraints()
         self.constraints = self.densities + self._normalisation()
+        self.bar = -np.inf
+        """A height below which any point settles the link."""
+        self._models = self._setbacks = 0
+        self._last_work = value.solver.work + _MOST_WORK
         self._body = None
         if is_quadratic(node.body, node.variable):
             self.moments = searched.forms(node.body, env)
@@ -128,6 +134,8 @@ class Problem:
         return np.concatenate([*(x.values(forms) for x in self._generic), body]).astype(float)
 
     def height(self, moments: Reals) -> mpfr:
+        if self.value.solver.work > self._last_work:
+            raise Undecided(f"a search over states takes over {_MOST_WORK:,} diagonalisations")
         return self.sign * (self._body(moments) if self._body else moments[0])
 
     def slope(self, moments: Reals) -> Reals:
@@ -160,8 +168,27 @@ class Problem:
         )
         return moments, constraints
 
+    def set_back(self) -> None:
+        """Count a step to where the body has no value."""
+        self._setbacks += 1
+        if self._setbacks > _MOST_SETBACKS:
+            raise Undecided(
+                "a search over states keeps leaving the densities that have a potential"
+            )
+
+    def is_at_an_edge(self, x: Floats) -> bool:
+        """Whether a density can hardly move in some direction, so that its potential is huge."""
+        (_, moments), (_, constraints) = (forms.at(x) for forms in self.in_floats)
+        if self.densities or not self._body:  # a constraint may be what holds it
+            return False
+        along = moments - moments @ np.linalg.pinv(constraints) @ constraints
+        return any(np.linalg.svdvals(along[own])[-1] < _EDGE for own in self._body.densities)
+
     def model(self, x: Floats) -> Descent:
         """The problem with its height expanded to second order in the moments, around a point."""
+        self._models += 1
+        if self._models > _MOST_MODELS:
+            raise Undecided(f"a search over states did not settle in {_MOST_MODELS} steps")
         centre, _ = self.in_floats[0].at(x)
         slope = self.slope(reals(centre)).astype(float)
         bend = np.zeros((1, 1)) if self.is_linear else self._bend(reals(centre))

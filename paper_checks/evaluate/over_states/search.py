@@ -24,6 +24,7 @@ _MODELS, _LAST_GAIN, _DAMPING = 40, 1e-11, 4
 _NEAR = 1e-11  # a problem this close to a solved one has the same minimum, barely moved
 _KEPT = 8  # solved problems for each search
 _CHORD_GAIN = 100  # the least factor by which a step must shrink the residual
+_CLEAR = 1e-6  # a lead over the other side of the link that float64 cannot have made up
 _COST = 10_000  # a descent, in evaluations of a node
 
 
@@ -32,6 +33,8 @@ class _Minimum(NamedTuple):
     height: float
     model: Descent
     is_global: bool = False
+    is_enough: bool = False
+    """It lies below the problem's bar, and need be no minimum."""
 
 
 class _Solved(NamedTuple):
@@ -43,6 +46,7 @@ class _Solved(NamedTuple):
     restoring: Floats
     """The inverse of the Jacobian of the constraints alone."""
     is_global: bool
+    is_enough: bool
 
 
 def _height(problem: Problem, x: Floats) -> mpfr:
@@ -54,7 +58,8 @@ def _of_linear(problem: Problem, model: Descent, point: Stationary | None) -> _M
         return None
     frame = problem.sectors if problem.is_frame else None
     is_global = meets_the_dual_bound(model, point, len(problem.densities), frame)
-    return _Minimum(point, float(_height(problem, point.x)), model, is_global)
+    height = float(_height(problem, point.x))
+    return _Minimum(point, height, model, is_global, not is_global and height < problem.bar)
 
 
 def _of_nonlinear(problem: Problem, x: Floats, known: list[_Minimum]) -> _Minimum | None:
@@ -74,11 +79,17 @@ def _of_nonlinear(problem: Problem, x: Floats, known: list[_Minimum]) -> _Minimu
         for other in known:
             if np.abs(moments - other.model.centre).max() < _SAME_MOMENTS:
                 return other
-        with suppress(Unsolved):
-            if (lower := _height(problem, point.x)) < height:
+        try:
+            if problem.is_at_an_edge(point.x):
+                problem.set_back()
+            elif (lower := _height(problem, point.x)) < problem.bar:
+                return _Minimum(point, float(lower), model, is_enough=True)
+            elif lower < height:
                 model, x, height = problem.model(point.x), point.x, lower
                 damping /= _DAMPING**2
                 continue
+        except Unsolved:
+            problem.set_back()
         damping = max(_DAMPING * damping, model.scale / _DAMPING)
     return None
 
@@ -105,7 +116,7 @@ def _from_generic_starts(problem: Problem) -> _Minimum:
                 minimum = _of_nonlinear(problem, x, found)
         if minimum is None:
             continue
-        if minimum.is_global:
+        if minimum.is_global or minimum.is_enough:
             return minimum
         found.append(minimum)
         best = min(found, key=lambda x: x.height)
@@ -137,10 +148,12 @@ def _in_floats(problem: Problem) -> _Solved:
             minimum = _of_linear(problem, model, moved)
     if not (minimum and minimum.is_global):
         minimum = _from_generic_starts(problem)
-    point, _, model, is_global = minimum
+    point, _, model, is_global, is_enough = minimum
     inverses = model.inverse_jacobians(point)
-    kept.append(_Solved(problem.fingerprint, point, model.scale, *inverses, is_global))
-    return kept[-1]
+    solved = _Solved(problem.fingerprint, point, model.scale, *inverses, is_global, is_enough)
+    if not is_enough:
+        kept.append(solved)
+    return solved
 
 
 def _chord_step(inverse: Floats, residual: Reals, before: mpfr) -> tuple[Reals, mpfr]:
@@ -164,6 +177,12 @@ def _polished(problem: Problem, solved: _Solved) -> Reals:
             break
         step, error = _chord_step(solved.inverse, residual, error)
         x, multipliers = x + step[: len(x)], multipliers + step[len(x) :]
+    return _restored(problem, solved, x)
+
+
+def _restored(problem: Problem, solved: _Solved, x: Reals) -> Reals:
+    """The rows beside x that meet the constraints."""
+    misses = Rows(problem.value, problem.rows(x)).values(problem.constraints)
     error = mpfr("inf")
     while norm(misses) > negligible():
         step, error = _chord_step(solved.restoring, misses, error)
@@ -173,16 +192,25 @@ def _polished(problem: Problem, solved: _Solved) -> Reals:
 
 
 @RULES.on(ConstrainedSearch)
-def over_states(value: Evaluator, node: Search, env: Environment) -> mpfr:
-    """The body, evaluated as it is written at the states that the search finds."""
+def over_states(
+    value: Evaluator, node: Search, env: Environment, rival: mpfr | None = None
+) -> mpfr:
+    """The body, evaluated as it is written at the states that the search finds.
+
+    The search may end as soon as it has passed `rival`, the other side of the link.
+    """
     problem = Problem.of(value, node, env)
+    if rival is not None:
+        problem.bar = float(problem.sign * rival - _CLEAR * max(1, abs(rival)))
     solved = _in_floats(problem)
     if isinstance(value.precision, RoughPrecision):
         rows = problem.normalised(problem.rows(solved.point.x))
+    elif solved.is_enough:
+        rows = _restored(problem, solved, reals(solved.point.x))
     else:
         rows = _polished(problem, solved)
     if not problem.is_met(rows):
         raise NotConverged("the states that the search found do not have the density")
-    if not solved.is_global:
+    if not (solved.is_global or solved.is_enough):
         value.local_searches.add(node)
     return value(node.body, problem.bound(rows))
