@@ -10,6 +10,7 @@ from derivations.latex.author.knowledge import Knowledge, Place
 from derivations.latex.author.mixtures import Mixture
 from derivations.latex.author.recognition import are_alike
 from derivations.latex.author.situation import Own, Situation
+from derivations.latex.author.sizes import is_last_level
 from derivations.latex.author.statements import Understood, read_side, read_statement
 from derivations.latex.context.compact import compact
 from derivations.latex.context.glossary import Usage, assuming
@@ -73,6 +74,7 @@ class Equation:
 
     def read(self) -> Outcome:
         found = definitions.candidates(self.tokens, self.situation)
+        found = [x for x in found if not is_last_level(x.tokens, self.situation)]
         mixture = Mixture(self.place, self.usage, self.knowledge, self.declared_at)
         if found and (after := mixture.after(found[0])):
             usage, knowledge = after
@@ -156,16 +158,21 @@ class Equation:
             return None
         if is_first and not place.derives and not is_closed:
             return self._defined(candidate)
+        if definitions.is_guessed(candidate, self.situation, self.knowledge.defined):
+            return None
         raise self._doubtful(candidate)
 
     def _defined_in_the_text(self, candidate: Candidate, standing: Standing) -> Outcome | None:
         place, shape = self.place, candidate.shape
         if candidate.relation == "=":
             is_value = _NUMBER.fullmatch(compact(candidate.other)) or definitions.is_a_label(shape)
+            is_value = is_value or _is_one_occupation(candidate)
             if is_value or _CONDITIONAL.search(place.lead):
                 return None
         if standing is not Standing.NEW:
-            is_one_case = any(compact([x.entry.token]).isdigit() for x in shape.having(Role.LABEL))
+            labels = [compact([x.entry.token]) for x in shape.having(Role.LABEL)]
+            is_lumo = labels == ["l"] and self.situation.habits.has_frontier_letters
+            is_one_case = is_lumo or any(x.isdigit() for x in labels)
             is_own = place.introduces(shape) or place.defines
             if is_one_case or not is_own or (not candidate.is_left and candidate.relation == "="):
                 return None
@@ -314,6 +321,13 @@ class Equation:
         if not rival or self._is_usual(candidate, rival):
             return outcome
         return replace(outcome, knowledge=rival.knowledge, has_a_rival=True)
+
+
+def _is_one_occupation(candidate: Candidate) -> bool:
+    """Whether it is like f_l = w, which gives one orbital's value and no rule for all."""
+    shape = candidate.shape
+    is_plain = not shape.points and "_" not in compact(candidate.other)
+    return shape.head in ("f", r"\theta") and bool(shape.scripts) and is_plain
 
 
 def posited(claim: Claim) -> Claim:

@@ -62,8 +62,14 @@ class _Text:
         is_a_label = shape.head in _LABELS and meaning.name not in ("number", "unknown")
         if not shape.scripts and (shape.head in _NEVER_NAMED or is_a_label):
             return
+        if meaning.name == "trial-density" and shape.item.text == "n":
+            return
+        if shape.head == r"\Delta n":  # its scripts say which density it is
+            return
         if meaning.name == "minimiser":
-            meaning = _minimiser(shape)
+            meaning = _minimiser(
+                shape, sentence.lead(formula) + sentence.text[formula.end :].partition(",")[0]
+            )
         is_calligraphic = "mathcal" in shape.head
         if not _may_mean(shape, meaning) or (is_calligraphic and _is_settled(shape.name)):
             return
@@ -118,6 +124,7 @@ class _Text:
                 self._from_the_text(sentence, x, x.symbol, Scope(Reach.PAPER, None), formula.start)
             if not formula.is_display and formula.start < formula.end:
                 self._condition(sentence, formula, text)
+                self._size(sentence, formula, text)
         site = pattern(PHRASES["naming"]["site"]).search(sentence.text)
         if site and re.search("⟦[nρ][⟧=]", sentence.text) and not self._states("n"):
             first, second = sorted(self.survey.glossary.at(sentence.stop).sites.labels)
@@ -149,6 +156,25 @@ class _Text:
 
     def _states(self, subject: Hashable) -> bool:
         return any(x.subject == subject for x in self.survey.glossary.entries)
+
+    def _size(self, sentence: Sentence, formula: Formula, text: str) -> None:
+        """M = 2, or w = (w_1, w_2), says how many states the display of its sentence has."""
+        habits = self.survey.habits
+        first = self.survey.glossary.at(formula.place).number("first-state", 0)
+        if habits.size_letter and re.fullmatch(f"{habits.size_letter}=[1-9]", text):
+            states = int(text[-1]) + 1 - first - habits.last_state.endswith("-1")
+        elif re.fullmatch(r"ξ=\(ξ_\{[0-9]\}(?:,ξ_\{[0-9]\})+\)", text):
+            states = int(text[-3]) + 1 - first
+        else:
+            return
+        scope = assumptions.scope_of(sentence, formula.start, formula.end)
+        before = sentence.text[: formula.start]
+        if sentence.has_display and before.count("(") == before.count(")"):
+            scope = Scope(scope.firm or Reach.SENTENCE, scope.possible)
+        if states > 1 and scope.firm:
+            size = Assumption("states", str(states))
+            tokens = self.survey.ours[formula]
+            self._from_the_text(sentence, size, "states", scope, formula.start, tokens)
 
     def _condition(self, sentence: Sentence, formula: Formula, text: str) -> None:
         scope = assumptions.scope_of(sentence, formula.start, formula.end)
@@ -207,11 +233,14 @@ def _is_settled(name: Name) -> bool:
     return bool(name.tags) and is_ours(name)
 
 
-def _minimiser(shape: Shape) -> Meaning:
+def _minimiser(shape: Shape, words: str) -> Meaning:
     """What attains a minimum is a state or a density operator, as its letter shows."""
+    is_free = shape.tags == ("s",) or bool(pattern(r"\b<ks>\b|⟦T[_^]\{[sS]").search(words))
+    is_free &= not shape.having(Role.COUPLING)
     if re.search("[Gg]amma|D", shape.head):
-        return MEANINGS["ks-density-operator" if shape.tags == ("s",) else "density-operator"]
-    return MEANINGS["ks-state" if "Phi" in shape.head else "ground-state"]
+        return MEANINGS["ks-density-operator" if is_free else "minimising-ensemble"]
+    is_free |= "Phi" in shape.head and not shape.having(Role.COUPLING)
+    return MEANINGS["ks-state" if is_free else "ground-state"]
 
 
 def _may_mean(shape: Shape, meaning: Meaning) -> bool:
@@ -221,6 +250,8 @@ def _may_mean(shape: Shape, meaning: Meaning) -> bool:
         return True
     if shape.item.primes and shape.tags:  # a variant of what is named
         return False
+    if meaning.name == "one-body-operator":  # a small h acts on one electron
+        return shape.head == r"\hat{H}" and bool(shape.tags)
     if ours == "F" and shape.head == "E":  # the energy functional, by a loose name
         return False
     if ours.startswith(r"\hat") != shape.head.startswith(r"\hat"):
