@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from hashlib import sha256
 from math import prod
@@ -87,6 +87,7 @@ class Premise:
     def __init__(self, polynomial: Polynomial) -> None:
         self.polynomial, self.atoms = polynomial, atoms(polynomial)
         self.order = max((atom.order for atom in self.atoms), default=0)
+        self.names = {atom.name for atom in self.atoms}
         self._instances: dict[tuple[Atom, int], list[Frozen]] = {}
 
     def instances(self, wanted: Atom, order: int) -> list[Frozen]:
@@ -143,20 +144,34 @@ class Rule:
         self.polynomial = polynomial
         # A constant, or a bare contraction of two probes, would match everywhere.
         needs = ((key, {x for x in atoms([key]) if not x.is_probe}) for key in polynomial)
-        self._patterns = [(key, frozenset(needed)) for key, needed in needs if needed]
-        self._rows: dict[Term, list[Frozen]] = {}
+        self.patterns = [(key, frozenset(needed)) for key, needed in needs if needed]
 
-    def rows(self, target: Term) -> list[Frozen]:
-        """The rule in each context in which one of its terms becomes `target`."""
-        if target not in self._rows:
-            present = _atoms_of(target)
-            self._rows[target] = [
-                _in_context(self, binding, rest)
-                for pattern, needed in self._patterns
-                if needed <= present
-                for binding, rest in _match_term(pattern, target)
-            ]
-        return self._rows[target]
+
+class Targets:
+    """Terms, found by the atoms in them."""
+
+    def __init__(self, terms: Iterable[Term]) -> None:
+        self._with: dict[Atom, set[Term]] = {}
+        for key in terms:
+            for atom in _atoms_of(key):
+                self._with.setdefault(atom, set()).add(key)
+        self._atoms = frozenset(self._with)
+
+    def rows(self, rules: Iterable[Rule]) -> set[Frozen]:
+        """The rules in each context in which one of their terms becomes one of these."""
+        return {
+            row
+            for applied in rules
+            for pattern, needed in applied.patterns
+            if needed <= self._atoms
+            for target in set.intersection(*map(self._with.__getitem__, needed))
+            for row in _rows(applied, pattern, target)
+        }
+
+
+@cache
+def _rows(applied: Rule, pattern: Term, target: Term) -> list[Frozen]:
+    return [_in_context(applied, *x) for x in _match_term(pattern, target)]
 
 
 @cache

@@ -5,12 +5,13 @@ term met so far, and Gaussian elimination decides. Whole rounds are budgeted, so
 not depend on the order of the work.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache
 
 from derivations.steps.calculus import INVERSE
 from derivations.steps.reading import IDENTITY
-from derivations.steps.rules import Ensemble, Premise, Rule, at_generic_weights, rule
+from derivations.steps.rules import Ensemble, Premise, Rule, Targets, at_generic_weights, rule
 from derivations.steps.terms import (
     PRIME,
     Atom,
@@ -79,6 +80,10 @@ def rounds(
         span.remainder(at_generic_weights(seed, ensemble).items())
     yield span
     order = max([x.order for x in premises] + [x.order for x in atoms(span.columns)], default=0)
+    naming: defaultdict[Hashable, list[Premise]] = defaultdict(list)
+    for premise in premises:
+        for name in premise.names:
+            naming[name].append(premise)
     rules: dict[Rule, None] = {}
     met: set[Atom] = set()
     rows: set[Frozen] = set()
@@ -91,11 +96,13 @@ def rounds(
         for atom in atoms(new) - met:
             met.add(atom)
             instances += inverse_laws(atom)
-            instances += [x for premise in premises for x in premise.instances(atom, order)]
+            instances += [
+                x for premise in naming[atom.name] for x in premise.instances(atom, order)
+            ]
         fresh = {rule(rename(x), ensemble) for x in set(instances)} - set(rules)
         rules |= dict.fromkeys(fresh)
-        found = {row for x in rules for key in new for row in x.rows(key)}
-        found |= {row for x in fresh for key in old for row in x.rows(key)}
+        latest, earlier = Targets(new), Targets(old)
+        found = latest.rows(rules) | earlier.rows(fresh)
         for row in sorted(found - rows, key=len):
             span.add(row)
         rows |= found

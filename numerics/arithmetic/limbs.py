@@ -106,11 +106,11 @@ def _packing(length: int) -> tuple[Floats, Floats, Any]:
     joiner = np.zeros((length, pairs))
     joiner[places, places // 2 + 1] = np.where(places % 2, 1, BASE)
     offset = (2 ** (2 * BITS * pairs) - 1) // (2 ** (2 * BITS) - 1) << (2 * BITS - 1)
-    return joiner, np.array(BASE**2 / 2), gmpy2.mpz(offset)
+    return joiner, np.array(BASE**2 / 2), np.array(gmpy2.mpz(offset), dtype=object)
 
 
-def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
-    """From carried limbs."""
+def to_integers(limbs: Limbs) -> tuple[Reals, int]:
+    """The values of carried limbs as integers over 2^places; and `places`."""
     joiner, half, offset = _packing(len(limbs))
     pairs = (limbs.reshape(len(limbs), -1).T.dot(joiner) + half).astype(np.int64)
     while np.count_nonzero(excess := pairs[:, 1:] >> 2 * BITS):
@@ -118,9 +118,17 @@ def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
         pairs[:, :-1] += excess
     size = PAIR_BYTES * pairs.shape[1]
     data = pairs.astype(">i8", order="C").view(_PAIR)["bytes"].tobytes()
-    scale, read = _scale(-BITS * (2 * pairs.shape[1] - 3), unit), gmpy2.mpz.from_bytes
-    values = [(read(data[k : k + size]) - offset) * scale for k in range(0, len(data), size)]
-    return np.fromiter(values, object, len(values)).reshape(limbs.shape[1:])
+    # A leading 1 keeps a first value that is all zeros.
+    values = gmpy2.unpack(gmpy2.mpz.from_bytes(b"\1" + data), 8 * size)[-2::-1]
+    integers = np.fromiter(values, object, len(values)) - offset
+    return integers.reshape(limbs.shape[1:]), BITS * (2 * pairs.shape[1] - 3)
+
+
+def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
+    """From carried limbs."""
+    integers, places = to_integers(limbs)
+    integers *= _scale(-places, unit)
+    return integers
 
 
 @lru_cache(maxsize=256)
@@ -189,6 +197,17 @@ def multiply(left: Limbs, right: Limbs) -> Limbs:
     return product.reshape(shape)
 
 
+def padded_matmul(left: Limbs, padded: Limbs, length: int) -> Limbs:
+    """`matmul` by contiguous limbs with len(left) - 1 zero ones in front, if its sums are exact.
+
+    Limb j is the reversed limbs of `left`, side by side, times a window on the others.
+    """
+    count, rows, inner = left.shape
+    shape = length, count * inner, padded.shape[2]
+    windows = np.ndarray(shape, float, padded, 0, padded.strides)
+    return left[::-1].transpose(1, 0, 2).reshape(rows, -1) @ windows
+
+
 def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
     """The matrix product; not carried."""
     left, right = left[:length], right[:length]
@@ -198,11 +217,9 @@ def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
         first, second = (carry(matmul(left[..., k], right[:, k], length), 1) for k in halves)
         return first + second
     if count * inner <= EXACT_TERMS and inner * columns * count < SMALL_PRODUCT:
-        # Limb j is the reversed limbs of `left`, side by side, times a window on those of `right`.
         padded = np.zeros((length + count - 1, inner, columns))
         padded[count - 1 : count - 1 + len(right)] = right
-        windows = np.ndarray((length, count * inner, columns), float, padded, 0, padded.strides)
-        return left[::-1].transpose(1, 0, 2).reshape(rows, -1) @ windows
+        return padded_matmul(left, padded, length)
     if inner <= 8 and length * inner <= EXACT_TERMS:
         # One thick product in place of many thin ones.
         blocks = shifted(left, length)[:, : len(right)].transpose(0, 2, 1, 3)

@@ -5,8 +5,9 @@ from itertools import combinations_with_replacement, product
 from math import comb
 
 import numpy as np
+from gmpy2 import mpz
 
-from numerics.arithmetic.precision import Floats, Indices, Real, Reals, real
+from numerics.arithmetic.precision import Floats, Indices, Reals
 
 
 def count(variables: int, order: int) -> int:
@@ -48,13 +49,16 @@ def _among(
     return np.array(rows), factors
 
 
-def powers(values: dict[int, Real], variables: int, order: int) -> tuple[Indices, Reals]:
+def powers(
+    values: dict[int, mpz], variables: int, order: int, places: int
+) -> tuple[Indices, Reals]:
     """The monomials that do not vanish when only these variables have a value.
 
     Gives their rows among all monomials, which rise in order from the constant, and their values.
+    All values are integers over 2^places.
     """
     rows, factors = _among(variables, order, tuple(values))
-    found = [real(1)]
+    found = [mpz(1) << places]
     for earlier, variable in factors:
-        found.append(found[earlier] * values[variable])
+        found.append(found[earlier] * values[variable] >> places)
     return rows, np.fromiter(found, object, len(found))

@@ -16,10 +16,11 @@ from math import frexp, inf, log2
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import exp2
 
 from numerics.arithmetic import limbs, monomials
 from numerics.arithmetic.limbs import BITS, Limbs
-from numerics.arithmetic.precision import GUARD_BITS, TINY, Real, Reals
+from numerics.arithmetic.precision import GUARD_BITS, TINY, Real, Reals, slices
 from numerics.eigensolver.eigenpairs import Block, energy_unit
 from numerics.errors import NotConverged
 from numerics.hamiltonian.operators import Operator
@@ -151,6 +152,8 @@ class Series:
         self.orders: list[Limbs] = []
         """The coefficients of each order as [limb, monomial, unknown]; v(r) comes last."""
         self._sizes: list[float] = []
+        self._next_size = inf
+        """In bits: the largest coefficient of each order, and what the next is expected to be."""
         self._terms: list[list[_Terms]] = []
         self._start(potential, coupling)
 
@@ -170,7 +173,8 @@ class Series:
         self.orders.append(centre)
         self._terms.append(self._terms_of(centre, given[..., :2]))
 
-        self._linear = linear = np.zeros((length, self._size, self._size))
+        self._padded = np.zeros((SHORTEST + length, self._size, self._size))
+        linear = self._padded[SHORTEST:]
         for part, terms in zip(self.parts, self._terms[0], strict=True):
             part.fill(linear, terms)
             sums = limbs.stacked_matmul(terms.vectors, terms.images[:, :, 0].mT)[:, :, 0, :-1]
@@ -191,6 +195,9 @@ class Series:
             raise NotConverged("the series would magnify the rounding errors of its centre")
         self.scale = 2.0 ** -max(0, frexp(largest / FIRST_ORDER)[1])
         """A variable of the series is that of the `Directions` over this."""
+        self.fraction_bits = BITS * length
+        self.to_fixed_point = exp2(self.fraction_bits) / self.scale
+        """From a variable of the `Directions` to one of the series, times 2^`fraction_bits`."""
 
     def _terms_of(self, unknowns: Limbs, couplings: Limbs) -> list[_Terms]:
         """`couplings` are the factors of T and W."""
@@ -252,6 +259,8 @@ class Series:
                     part.add_products(residuals, left, right, collector, repeats)
             residuals = self._with_weights(residuals, order)
         self.orders.append(self._solved(residuals))
+        growth = max((b - a for a, b in pairwise(self._sizes)), default=inf)
+        self._next_size = self._sizes[-1] + growth
 
     def _solved(self, residuals: Limbs) -> Limbs:
         """The coefficients that make these residuals vanish."""
@@ -264,7 +273,7 @@ class Series:
             largest = np.abs(change).max() + limbs.FLOOR
             size = BITS * position - log2(largest)
             if previous == -inf:
-                self._sizes.append(2.0**-size + TINY)
+                self._sizes.append(log2(2.0**-size + TINY))
             if size > goal:
                 return limbs.carry(coefficients, 1)
             if not size > max(previous + LEAST_GAIN, -log2(LARGEST_COEFFICIENT)):
@@ -272,18 +281,20 @@ class Series:
             first, digits = limbs.from_floats(change.ravel(), largest, largest, position)
             digits = digits.reshape(-1, *shape)
             limbs.add(coefficients, first, digits)
-            residuals[first:] += limbs.matmul(digits, self._linear, length - first)
+            linear = self._padded[SHORTEST + 1 - len(digits) :]
+            residuals[first:] += limbs.padded_matmul(digits, linear, length - first)
             limbs.carry(residuals[min(first, position) :])
             previous = size
 
     def remainder_bits(self, distance: float) -> float:
         """An estimate of log2 of the first order left out, where sum |variable| = distance."""
-        sizes = [log2(x) for x in self._sizes]
-        if len(sizes) < 2:
-            return inf
-        growth, order = max(b - a for a, b in pairwise(sizes)), len(self.orders)
-        return sizes[-1] + growth + order * log2(distance / self.scale)
+        return self._next_size + len(self.orders) * log2(distance / self.scale)
 
-    def coefficients(self, places: slice | np.ndarray, unit: float, order: int) -> Reals:
-        """Of some unknowns, as [monomial, unknown], for the variables of the `Directions`."""
-        return limbs.to_reals(self.orders[order][:, :, places], unit / self.scale**order)
+    def coefficients(self, places: np.ndarray, orders: slice) -> tuple[Reals, int]:
+        """Of some unknowns, as [monomial, unknown] of integers over 2^bits; and those bits."""
+        own = [x[:, :, places] for x in self.orders[orders]]
+        rows = slices(x.shape[1] for x in own)
+        joined = np.zeros((len(self.orders[0]), rows[-1].stop, len(places)))
+        for part, where in zip(own, rows, strict=True):
+            joined[: len(part), where] = part
+        return limbs.to_integers(joined)

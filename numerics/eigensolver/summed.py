@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from gmpy2 import exp2, mpz
 
 from numerics.arithmetic import monomials
 from numerics.arithmetic.precision import Indices, Real, Reals
@@ -18,15 +19,17 @@ class SeriesPoint(NamedTuple):
     order: int
     rows: Indices
     powers: Reals
+    """Integers over 2^`series.fraction_bits`, whose products are quicker than those of mpfr."""
 
     @classmethod
     def at(cls, series: Series, values: dict[int, Real]) -> Self:
-        order = len(series.orders) - 1
-        return cls(order, *monomials.powers(values, series.variables, order))
+        order, bits, factor = len(series.orders) - 1, series.fraction_bits, series.to_fixed_point
+        fixed = {variable: mpz(x * factor) for variable, x in values.items()}
+        return cls(order, *monomials.powers(fixed, series.variables, order, bits))
 
 
 class Polynomial:
-    """Some unknowns of a series, with coefficients in mpfr."""
+    """Some unknowns of a series, summed in fixed point."""
 
     def __init__(self, series: Series, places: np.ndarray, unit: float = 1.0) -> None:
         self._series, self._places, self._unit = series, places, unit
@@ -34,11 +37,13 @@ class Polynomial:
         self._orders = 0
 
     def __call__(self, point: SeriesPoint) -> Reals:
-        while self._orders <= point.order:
-            more = self._series.coefficients(self._places.ravel(), self._unit, self._orders)
+        if self._orders <= point.order:
+            series, orders = self._series, slice(self._orders, point.order + 1)
+            more, bits = series.coefficients(self._places.ravel(), orders)
             self._coefficients = np.concatenate([self._coefficients, more])
-            self._orders += 1
-        values = point.powers.dot(self._coefficients.take(point.rows, axis=0))
+            self._orders = orders.stop
+            self._factor = np.array(exp2(-bits - series.fraction_bits) * self._unit, dtype=object)
+        values = point.powers.dot(self._coefficients.take(point.rows, axis=0)) * self._factor
         return values.reshape(self._places.shape)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, wraps
 from typing import Any, NamedTuple, TypeVar
 
+import gmpy2
 import numpy as np
 
 from numerics.arithmetic import limbs
@@ -14,6 +15,7 @@ from numerics.arithmetic.precision import (
     Indices,
     Real,
     Reals,
+    bits,
     negligible,
     padded,
     runs,
@@ -38,8 +40,12 @@ def per_state(method: Callable[[Any, int], T]) -> Callable[[Any, int], T]:
         if (value := self._cache.get(key)) is None:
             if not 0 <= k < self.dimension:
                 raise IndexError(f"there is no state {k}: the system has {self.dimension}")
-            with working_digits(self.digits):
-                value = self._cache[key] = method(self, k)
+            if gmpy2.get_context().precision == bits(self.digits):  # as it mostly is
+                value = method(self, k)
+            else:
+                with working_digits(self.digits):
+                    value = method(self, k)
+            self._cache[key] = value
         return value
 
     return cached

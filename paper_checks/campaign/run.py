@@ -14,7 +14,7 @@ from derivations.steps import Step, check_step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record
 from paper_checks.campaign.verdicts import Evidence, conclude, needs_scrutiny
-from paper_checks.campaign.workers import Task
+from paper_checks.campaign.workers import Shared, Task
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.approximations import approximate_links, slopes
 from paper_checks.judging.judge import Status, judge
@@ -153,9 +153,10 @@ class Plan:
             append(found)
             self.totals.add(found)
 
+        equations = Shared(self.open)
         for slot in slots:
             if slot not in self.totals and self.open:
-                yield self.count.task(partial(record, self.open, self.options, slot), store)
+                yield self.count.task(partial(record, equations, self.options, slot), store)
             elif slot not in self.totals:
                 self.count.expect(-1)
 

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -27,6 +28,22 @@ class Task(NamedTuple):
 
     work: Callable[[], Any]
     done: Callable[[Any], None]
+
+
+class Shared(dict[Any, Any]):
+    """A dict that many tasks take unchanged. It is pickled once, and each worker loads it once."""
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(dict(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _loaded, (self._pickled,)
+
+
+@lru_cache(maxsize=1)
+def _loaded(pickled: bytes) -> dict[Any, Any]:
+    return pickle.loads(pickled)
 
 
 Run = Callable[[Iterable[Task]], None]

@@ -8,6 +8,7 @@ rules are in the modules above this one.
 from collections.abc import Callable, Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cache
 from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
@@ -60,6 +61,11 @@ class _Memo:
     values: dict[Any, Any] = field(default_factory=dict)
 
 
+@cache
+def _reader(names: frozenset[str]) -> Callable[[Environment], Any]:
+    return itemgetter(*sorted(names)) if names else lambda _: None
+
+
 class Evaluator(Walker[Any]):
     """Values on one sample at one precision. Use it inside `working_digits(precision.working)`."""
 
@@ -107,8 +113,7 @@ class Evaluator(Walker[Any]):
         if (meaning := stands_for(node)) is not None:
             memo = self._memos.get(meaning) or self._memo(meaning)
         else:
-            names = sorted(dependencies(node))
-            memo = _Memo(node, RULES[type(node)], itemgetter(*names) if names else lambda _: None)
+            memo = _Memo(node, RULES[type(node)], _reader(dependencies(node)))
         self._memos[node] = memo
         return memo
 
@@ -119,8 +124,8 @@ class Evaluator(Walker[Any]):
 
     def dense(self, expression: Node, environment: Environment) -> Any:
         """The value as a number or an array, for arithmetic."""
-        value = self(expression, environment)
-        return value.spectrum.vector(value.number) if isinstance(value, Eigenstate) else value
+        value = self.__call__(expression, environment)  # which Python calls quicker by name
+        return value.spectrum.vector(value.number) if type(value) is Eigenstate else value
 
     def environment(self, nodes: Iterable[Node]) -> Environment:
         """The trial values of the variables that these nodes depend on."""

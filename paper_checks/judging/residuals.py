@@ -198,7 +198,10 @@ def residual(
             gaps.append(error.with_traceback(None))  # which would hold this frame in a cycle
     gap = min(gaps, key=lambda error: isinstance(error, Unsolved), default=None)
     if not found:
-        raise gap or Undecided("no state of the ensemble lies in the range of its indices")
+        try:
+            raise gap or Undecided("no state of the ensemble lies in the range of its indices")
+        finally:
+            del gap, gaps  # the same cycle
     strict = max(_violation(sign, x.strict, x.scale, digits) for x in found)
     relaxed = [_violation(sign, x.relaxed, x.scale, digits) for x in found]
     difference, scale = max(relaxed), max(x.scale for x in found)
