@@ -1,5 +1,6 @@
 """Whether an equation defines a symbol, or claims something of one that has a meaning already."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import pairwise
@@ -25,7 +26,7 @@ EXPLICIT = (":=", "=:")
 _FIRM = {
     *(("E", ()), ("n", ()), ("T", ("s",)), ("E", ("hxc",)), ("v", ("hxc",))),
     *((r"\hat{H}", ()), (r"\hat{\Gamma}", ()), (r"\Psi", ()), ("v", ("s",)), ("N", ())),
-    *((x, ()) for x in WEIGHTS),
+    *((x, ()) for x in (*WEIGHTS, r"\Delta n")),
 }
 """The symbols on whose meaning all authors agree."""
 _STANDARD = ("hamiltonian", "density-operator", "interaction-operator", "external-operator")
@@ -142,6 +143,14 @@ def usual_value(
     raise problems[0]
 
 
+def is_guessed(candidate: Candidate, start: Situation, defined: DefinedSymbols) -> bool:
+    """Whether a symbol that nothing defines has a common meaning at its coupling."""
+    if candidate.shape.having(Role.COUPLING):
+        with suppress(Unreadable):
+            return bool(read_side(candidate.tokens, start, defined))
+    return False
+
+
 def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) -> Standing:
     shape, usage = candidate.shape, start.usage
     own = start.own.get(shape.name)
@@ -149,6 +158,8 @@ def standing(candidate: Candidate, start: Situation, defined: DefinedSymbols) ->
         return Standing.NEW
     if usage.is_declared(shape.name):
         return Standing.OWN
+    if not own and (named := usage.meaning(shape.name)) and named.name.endswith("integrand"):
+        return Standing.NEW  # authors differ in what it includes, so theirs is the definition
     try:
         value = usual_value(candidate, start, defined)
     except usual_symbols.Unknown:

@@ -11,6 +11,7 @@ from derivations.latex.context.declarations import Family
 from derivations.latex.context.glossary import Usage
 from derivations.latex.context.habits import Habits
 from derivations.latex.context.shapes import Name
+from derivations.latex.context.stock import Meaning
 from derivations.notation import Expression, Parameter, Setting, xi
 
 w = Parameter("w")
@@ -51,6 +52,8 @@ class Noticed:
     """Whether a quantity of the physical system was read."""
     guessed: set[str] = field(default_factory=set)
     """The meanings that were given to symbols with a coupling, for want of a definition."""
+    meanings: dict[Name, tuple[str, Meaning]] = field(default_factory=dict)
+    """The symbols that have a stock meaning, each as it is written."""
     names: set[Name] = field(default_factory=set)
     neutral: set[str] = field(default_factory=set)
     """The labels that a superscript N confines to states of N electrons."""
@@ -79,6 +82,8 @@ class Situation:
     """Whether a symbol with a coupling that nobody has defined gets its commonest meaning."""
     is_pointwise: bool = False
     """Whether densities, potentials and orbitals without their (r) are taken at r."""
+    size: tuple[str, int, int] | None = None
+    """The letter that gives the ensemble's size, its value, and how many states it has more."""
     noticed: Noticed = field(default_factory=Noticed, compare=False)
 
     @property
@@ -96,6 +101,10 @@ class Situation:
         return self.binds("v") or bool(
             re.search(r"(?<=[}A-Za-zα-ωΑ-Ω])(?:\[v[\]+-]|\(v\))", self.text)
         )
+
+    @cached_property
+    def varies_the_occupation(self) -> bool:
+        return bool(re.search(r"(?:\}\{|/)[∂d]Δ?n(?![_(])", self.text))
 
     @cached_property
     def names_an_ion(self) -> bool:

@@ -3,13 +3,15 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
-from derivations.latex.author import assumed, settings, sites
+from derivations.latex.author import assumed, settings, sites, sizes
 from derivations.latex.author.omitted import AuthorsDialect
 from derivations.latex.author.situation import Noticed, Situation, w
+from derivations.latex.author.trees import rewritten
 from derivations.latex.context.assumptions import FRACTION, RANGE, VALUE
 from derivations.latex.context.compact import compact
-from derivations.latex.context.declarations import Naming, Origin
+from derivations.latex.context.declarations import Family, Naming, Origin
 from derivations.latex.context.glossary import Entry, assuming
 from derivations.latex.context.shapes import Name
 from derivations.latex.meaning.claims import Claim, read_claims, read_expression
@@ -18,10 +20,22 @@ from derivations.latex.meaning.parameters import read_interval
 from derivations.latex.meaning.scope import Conventions, blamed
 from derivations.latex.syntax.tree import parse_listing
 from derivations.latex.tex.tokens import Token, Unreadable
-from derivations.notation import Expression, Kind, Parameter, Setting, alpha, n, occupation, xi
+from derivations.notation import (
+    Expression,
+    Kind,
+    Parameter,
+    Setting,
+    WeightTuple,
+    alpha,
+    n,
+    occupation,
+    other_v,
+    xi,
+)
 from derivations.notation.calculus import Partial
 from derivations.notation.greek import GREEK
-from derivations.notation.variables import Index
+from derivations.notation.statements import Chain, Relation
+from derivations.notation.variables import Index, Ion
 
 _LACKS_POSITIONS = re.compile("a (?:field|density|potential)|its dr|must stand in its integral")
 _NAMES = {letter: name for name, letter in GREEK.items()}
@@ -39,10 +53,54 @@ def read_statement(
     tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
 ) -> Understood:
     """`start` has all but the statement's own text and setting. `defined` is left as it is."""
+    text = compact(tokens)
+    is_of_the_family = sizes.is_of_the_family(text, settings.uses_one_weight(tokens), start)
+    if is_of_the_family and not start.is_definition:
+        family = Family("", WeightTuple(w))
+        sized = replace(start, text=text, family=family, setting=start.usage.setting)
+        if found := _size_by_size(tokens, conditions, sized, defined):
+            return found
+    try:
+        return _as_it_stands(tokens, conditions, start, defined)
+    except Unreadable:
+        sized = replace(start, text=text, setting=start.usage.setting)
+        has_a_size = start.habits.equi_extra is not None or start.habits.size_letter in text
+        if has_a_size and not start.is_definition and not settings.uses_one_weight(tokens):
+            with suppress(Unreadable):
+                if found := _size_by_size(tokens, conditions, sized, defined):
+                    return found
+        raise
+
+
+def _size_by_size(
+    tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
+) -> Understood | None:
+    """The statement's claims for each size of its ensemble; None if it has no size."""
+    found = [
+        _in_setting(tokens, conditions, x, defined) for x in sizes.instances(start.text, start)
+    ]
+    claims = [x for understood in found for x in understood.claims]
+    if not found:
+        return None
+    if start.family and any(xi in x.statement.free for x in claims):
+        raise Unreadable("which of the weights of this ensemble are meant?", tokens[0])
+    if len(found) > 1 or found[0].situation.setting != start.setting:
+        values = (f"{x.situation.size[0]}={x.situation.size[1]}" for x in found if x.situation.size)
+        claims[0].notes.append(f"it is checked for {' and '.join(values)} only")
+    return replace(found[-1], claims=claims)
+
+
+def _as_it_stands(
+    tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
+) -> Understood:
     everything = [*tokens, *(x for condition in conditions for x in condition)]
     conditions = [
         x for x in conditions if compact(x) != start.habits.last_state
     ]  # of k = 1, ..., M
+    for condition in [*conditions]:
+        if count := re.fullmatch(r"N=([0-9])", compact(condition)):
+            conditions.remove(condition)
+            start = replace(start, usage=start.usage.with_entries(assuming("electrons", count[1])))
     family = settings.family_of(everything, start.usage, start.habits)
     problems = []
     for setting in settings.settings_of(everything, start.usage, family):
@@ -138,6 +196,10 @@ def _in_setting(
     situation, noticed = first.situation, first.situation.noticed
     statements = [x.statement for x in first.claims]
     has_density = any(map(assumed.has_free_density, statements)) or _takes_a_density(start)
+    if (held := _held_density(first)) and held.subject not in start.usage.entries:
+        is_any = start.is_functional or held.subject != "fixed-density"
+        again = replace(start, usage=start.usage.with_entries(held), is_functional=is_any)
+        return _in_setting(tokens, conditions, again, defined)
     has_density &= noticed.density and not start.usage.assumes("physical-density")
     has_weights = any(assumed.shows_weights(x, start) for x in statements) or (
         start.is_definition and "ξ" in start.text.partition("=")[0]
@@ -151,7 +213,8 @@ def _in_setting(
     result = attempt(settled, more) if more or is_changed else first
     settled = replace(settled, noticed=result.situation.noticed)
     settled.noticed.neutral |= neutral
-    if "" in settled.noticed.neutral and not settled.names_an_ion and settled.setting.n_centred:
+    has_ions = settled.names_an_ion or any(isinstance(x, Ion) for y in statements for x in y.walk())
+    if "" in settled.noticed.neutral and not has_ions and settled.setting.n_centred:
         settled = replace(settled, setting=replace(settled.setting, n_centred=False, states=None))
     is_open = start.has_prose and "implicit-weights" not in start.usage.entries
     if is_open and noticed.weights and any(x.kind is Kind.WEIGHTS for x in _idle(result)):
@@ -169,13 +232,40 @@ def _in_setting(
             )
             for x in result.claims
         ]
+    claims = [_with_equal_potentials(x) if start.has_prose else x for x in claims]
     return Understood(claims, settled, result.defined)
+
+
+def _with_equal_potentials(claim: Claim) -> Claim:
+    """A strict inequality is meant for potentials that differ, and ours may coincide."""
+    weak = {Relation("<"): Relation("≤"), Relation(">"): Relation("≥")}
+
+    def weakened(node: Any, _: Any) -> Chain | None:
+        return Chain(*(weak.get(x, x) for x in node.args)) if isinstance(node, Chain) else None
+
+    if other_v not in claim.statement.free:
+        return claim
+    statement = rewritten(claim.statement, weakened)
+    if statement != claim.statement:
+        claim.notes.append("v' may equal v, so strictness is not checked")
+    return replace(claim, statement=statement)
 
 
 def _idle(understood: Understood) -> set[Expression]:
     """The variables in which something is differentiated that does not show them."""
     slopes = (x for y in understood.claims for x in y.statement.walk() if isinstance(x, Partial))
     return {x.varied for x in slopes if x.varied not in x.body.free}
+
+
+def _held_density(understood: Understood) -> Entry | None:
+    """The dimer's ∂/∂t, ∂/∂U and ∂/∂w hold a density that is left out: any, or the physical one."""
+    situation, noticed = understood.situation, understood.situation.noticed
+    is_varied = re.search(r"(?:\}\{|/)∂[tUξ]|∂_\{[tUξ]", situation.text)
+    if not (is_varied and situation.setting.dimer and situation.has_prose and noticed.density):
+        return None
+    is_physical = noticed.physical or situation.usage.assumes("physical-density")
+    has_potential = re.search(r"Δv(?![_^])", situation.text)
+    return assuming("fixed-density" if is_physical or has_potential else "implicit-density")
 
 
 def _takes_a_density(situation: Situation) -> bool:
@@ -205,6 +295,7 @@ def _conditions(situation: Situation, first: Understood) -> tuple[list[list[Toke
                 found.append(tokens)
         elif not _is_a_range_of_numbers(entry) and bears_on(text, free, situation.setting):
             is_mixed = any(assumed.has_more(x.statement) for x in first.claims)
+            tokens = settings.without_the_ground_weight(tokens, situation.setting.states)
             found += [_solved(tokens)] if is_mixed or not text.startswith("n=n") else []
     return found, neutral
 
