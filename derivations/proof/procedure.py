@@ -1,9 +1,8 @@
 """The one procedure by which every equation is proved."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from derivations.notation import Equation, Equivalence, NotationError, Setting
 from derivations.notation.conditions import UP_TO_A_CONSTANT
@@ -27,20 +26,6 @@ _ON_THE_WAY = "that must hold all along each integral and at each limit's point,
 _OWN_SECTOR = "for orbital-optimised states of the ground state's sector"
 
 
-class _Steps:
-    """A field that may be given a function, which is called when the field is first read."""
-
-    def __get__(self, proof: "Proof | None", owner: type) -> tuple[ProofStep, ...]:
-        if proof is None:
-            return ()
-        if callable(steps := vars(proof)["steps"]):
-            steps = vars(proof)["steps"] = steps()
-        return steps
-
-    def __set__(self, proof: "Proof", steps: Any) -> None:
-        vars(proof)["steps"] = steps
-
-
 @dataclass(frozen=True)
 class Proof:
     """The result of an attempt. One that fails says nothing about whether the equation is true."""
@@ -50,15 +35,11 @@ class Proof:
     axioms: tuple[str, ...] = ()
     """The names of the entries of `AXIOMS` that the reduction used."""
     conditions: tuple[str, ...] = ()
-    steps: Any = field(default=(), compare=False)
-    """A tuple of `ProofStep`, put into words when it is first read."""
+    steps: tuple[ProofStep, ...] = ()
     remainder: str | None = None
     """What is left of the first link that does not reduce to zero."""
     reason: str | None = None
     """Why the equation is not proved."""
-
-
-Proof.steps = _Steps()
 
 
 def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
@@ -83,16 +64,6 @@ def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
     return Proof(False, _scope(equation.setting), reason=reason)
 
 
-def _narration(equation: Equation, budget: int) -> tuple[ProofStep, ...]:
-    """The same attempt again, in words, which have as large a budget as the reduction."""
-    attempt = _Attempt(equation, 2 * budget, narrates=True)
-    try:
-        attempt.run()
-    except (OverBudget, RecursionError, Unsupported, NotationError):
-        attempt.narrator.say("The remaining steps cannot be written out.", "")
-    return tuple(attempt.narrator.steps)
-
-
 def _scope(setting: Setting, used: Collection[str] = (), *, has_orbitals: bool = False) -> str:
     sizes = "sites" if setting.states else "sites and of ensemble states"
     spaces = "lattice, grid or molecule" if has_orbitals else "finite Hilbert space"
@@ -108,9 +79,8 @@ def _scope(setting: Setting, used: Collection[str] = (), *, has_orbitals: bool =
 
 
 class _Attempt:
-    def __init__(self, equation: Equation, budget: int, *, narrates: bool = False):
-        self.statements, self.narrates = equation.statements, narrates
-        self.steps = partial(_narration, equation, budget)
+    def __init__(self, equation: Equation, budget: int):
+        self.statements = equation.statements
         self.judge = Judge(Reducer(budget, equation.setting), equation)
         self.algebra, self.narrator = self.judge.algebra, Narrator(self.judge)
         self.conditions: list[str] = []
@@ -141,16 +111,15 @@ class _Attempt:
         scope = _scope(self.algebra.setting, used, has_orbitals=self.algebra.has_made(*OF_ORBITALS))
         if self.algebra.has_made("orbital") and not self.algebra.setting.is_one_sector:
             self.conditions.append(_OWN_SECTOR)
-        conditions = tuple(dict.fromkeys(self.conditions))
-        return Proof(reason is None, scope, used, conditions, self.steps, remainder, reason)
+        conditions, steps = tuple(dict.fromkeys(self.conditions)), tuple(self.narrator.steps)
+        return Proof(reason is None, scope, used, conditions, steps, remainder, reason)
 
     def _link(self, link: Link, name: str) -> str | None:
         outcome, narrator = self.judge.decide(link), self.narrator
         with self.algebra.aside():
-            if self.narrates:
-                narrator.say(f"To show {name}.", narrator.link(link))
-                narrator.reduction(link)
-                narrator.conclusion(link, outcome)
+            narrator.say(f"To show {name}.", narrator.link(link))
+            narrator.reduction(link)
+            narrator.conclusion(link, outcome)
             if not outcome.holds:
                 return formula(self.algebra, outcome.remainder)
         self.conditions += [*outcome.relaxed, *self.judge.reducer.mode.conventions.conditions]

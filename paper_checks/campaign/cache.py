@@ -10,9 +10,9 @@ import re
 import sys
 import tempfile
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from fractions import Fraction
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
@@ -24,7 +24,6 @@ from sympy import srepr
 from derivations.notation import Equation
 from derivations.proof import Proof
 from derivations.proof.narration import ProofStep
-from derivations.proving import prove
 from derivations.steps import Step
 from numerics.members import Member
 from numerics.readers import system_from_toml, system_to_toml
@@ -176,7 +175,7 @@ def _to_json(decision: Decision, question: Question, options: RunOptions) -> dic
         **{name: getattr(result, name) for name in (*_PLAIN, *_TEXTS)},
         "mutants": list(map(asdict, result.mutants)),
         "approximations": list(map(asdict, result.approximations)),
-        "proof": result.proof and _proof_to_json(result.proof),
+        "proof": result.proof and asdict(result.proof),
         "step": result.step and asdict(result.step),
         "counterexample": found
         and {
@@ -187,21 +186,13 @@ def _to_json(decision: Decision, question: Question, options: RunOptions) -> dic
     }
 
 
-def _proof_to_json(proof: Proof) -> dict[str, Any]:
-    """Without its steps, which few readers ask for."""
-    return {x.name: getattr(proof, x.name) for x in fields(proof) if x.name != "steps"}
-
-
-def _steps(equation: Equation) -> tuple[ProofStep, ...]:
-    return prove(equation).steps
-
-
 def _from_json(stored: dict[str, Any], question: Question, options: RunOptions) -> Decision:
     place = stored["equation"]
     equation = question.equation if place is None else question.alternatives[place]
     proof, step, found = (stored[name] for name in ("proof", "step", "counterexample"))
     if proof:
-        proof = Proof(**_with_tuples(proof), steps=partial(_steps, equation))
+        steps = tuple(ProofStep(**x) for x in proof["steps"])
+        proof = replace(Proof(**_with_tuples(proof)), steps=steps)
     result = Result(
         equation.number,
         Verdict(stored["verdict"]),

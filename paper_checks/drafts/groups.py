@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from typing import TypeVar
 
-from derivations.proof import Proof, ProofStep
+from derivations.proof import Proof
 from paper_checks.judging.judge import largest
 from paper_checks.results import Result, Verdict
 
@@ -60,9 +59,5 @@ def _joined(proofs: list[Proof], worst: Proof | None) -> Proof | None:
         scope="; ".join(dict.fromkeys(x.scope for x in proofs)),
         axioms=_union(x.axioms for x in proofs),
         conditions=_union(x.conditions for x in proofs),
-        steps=partial(_steps, proofs),
+        steps=_union(x.steps for x in proofs),
     )
-
-
-def _steps(proofs: list[Proof]) -> tuple[ProofStep, ...]:
-    return _union(x.steps for x in proofs)
