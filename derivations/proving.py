@@ -6,8 +6,8 @@ from derivations import proof
 from derivations.notation import Equation, Role
 
 
-def prove(equation: Equation) -> proof.Proof:
-    general = proof.prove(equation)
+def prove(equation: Equation, *, narrated: bool = True) -> proof.Proof:
+    general = proof.prove(equation, narrated=narrated)
     if general.proved or not equation.setting.dimer or equation.role is not Role.CLAIM:
         return general
     from derivations import dimer  # which solves the dimer as it is imported

@@ -56,14 +56,17 @@ def verify(
     equations: Iterable[str | int] | str | int = (),
     *,
     catalogue: str = "paper",
+    narrated: bool = True,
     **options: Unpack[Options],
 ) -> Report:
     """Check a catalogue's entries, named as on the command line; all of them for none.
 
+    Unless `narrated`, the proofs come without their steps in words, which saves time.
+
     >>> verify(["16"], samples=2)["16"].holds
     True
     """
-    return _run(select(equations, catalogue=catalogue), options)
+    return _run(select(equations, catalogue=catalogue), options, narrated)
 
 
 def check(
@@ -184,14 +187,14 @@ def _assumed(options: Options) -> Setting:
         return Setting.parse(options.get("assume") or ())
 
 
-def _run(equations: list[Equation], options: Options) -> Report:
+def _run(equations: list[Equation], options: Options, narrated: bool) -> Report:
     chosen = _run_options(options)
     with _about_the_setting():
         assumed = Setting.parse(options.get("assume") or ())
         equations = [x.assuming(assumed) for x in equations]
         settings = {x: within_reach(x, chosen) for x in dict.fromkeys(y.setting for y in equations)}
     questions = [Question(replace(x, setting=settings[x.setting])) for x in equations]
-    decisions = decide(questions, chosen, _means(options))
+    decisions = decide(questions, chosen, replace(_means(options), narrated=narrated))
     return report_of([x.result for x in decisions], decisions, chosen)
 
 

@@ -42,8 +42,10 @@ class Proof:
     """Why the equation is not proved."""
 
 
-def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
+def prove(equation: Equation, *, budget: int = DEFAULT, narrated: bool = True) -> Proof:
     """Reduce every link of an equation to zero from the axioms, within a budget of work.
+
+    To put the reduction into words is a third of the work. Unless `narrated`, there are no `steps`.
 
     >>> from derivations.equations import EQUATIONS
     >>> prove(EQUATIONS["71"]).proved
@@ -54,7 +56,7 @@ def prove(equation: Equation, *, budget: int = DEFAULT) -> Proof:
     'it restates an axiom: normalised weights'
     """
     try:
-        return _Attempt(equation, budget).run()
+        return _Attempt(equation, budget, narrated).run()
     except OverBudget:
         reason = f"the reduction needs more than its budget of {budget} units of work"
     except RecursionError:
@@ -79,8 +81,8 @@ def _scope(setting: Setting, used: Collection[str] = (), *, has_orbitals: bool =
 
 
 class _Attempt:
-    def __init__(self, equation: Equation, budget: int):
-        self.statements = equation.statements
+    def __init__(self, equation: Equation, budget: int, narrated: bool):
+        self.statements, self.narrated = equation.statements, narrated
         self.judge = Judge(Reducer(budget, equation.setting), equation)
         self.algebra, self.narrator = self.judge.algebra, Narrator(self.judge)
         self.conditions: list[str] = []
@@ -111,15 +113,17 @@ class _Attempt:
         scope = _scope(self.algebra.setting, used, has_orbitals=self.algebra.has_made(*OF_ORBITALS))
         if self.algebra.has_made("orbital") and not self.algebra.setting.is_one_sector:
             self.conditions.append(_OWN_SECTOR)
-        conditions, steps = tuple(dict.fromkeys(self.conditions)), tuple(self.narrator.steps)
+        conditions = tuple(dict.fromkeys(self.conditions))
+        steps = tuple(self.narrator.steps) if self.narrated else ()
         return Proof(reason is None, scope, used, conditions, steps, remainder, reason)
 
     def _link(self, link: Link, name: str) -> str | None:
         outcome, narrator = self.judge.decide(link), self.narrator
         with self.algebra.aside():
-            narrator.say(f"To show {name}.", narrator.link(link))
-            narrator.reduction(link)
-            narrator.conclusion(link, outcome)
+            if self.narrated:
+                narrator.say(f"To show {name}.", narrator.link(link))
+                narrator.reduction(link)
+                narrator.conclusion(link, outcome)
             if not outcome.holds:
                 return formula(self.algebra, outcome.remainder)
         self.conditions += [*outcome.relaxed, *self.judge.reducer.mode.conventions.conditions]

@@ -12,7 +12,7 @@ given number of limbs, the last two of which are then inexact.
 from functools import lru_cache
 from itertools import repeat
 from math import floor, frexp, log2
-from typing import Any
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
@@ -30,7 +30,7 @@ SMALL_PRODUCT = 8_000
 """Below so many entries, the number of NumPy calls costs more than the arithmetic."""
 FLOOR = 1e-30
 """Added to a size in units of its leading limb, so that an exact zero has a logarithm."""
-_UP, _DOWN = np.array(BASE), np.array(1 / BASE)
+_UP, _DOWN, _HALF_PAIR = np.array(BASE), np.array(1 / BASE), np.array(BASE**2 / 2)
 _PAIR = np.dtype([("unused", f"V{8 - PAIR_BYTES}"), ("bytes", f"V{PAIR_BYTES}")])
 _POWERS = BASE ** -np.arange(50)
 
@@ -96,39 +96,43 @@ def from_reals(values: Reals, length: int, unit: float = 1.0) -> Limbs:
     return (limbs - BASE / 2).reshape(2 * pairs, *values.shape)[:length]
 
 
-@lru_cache(maxsize=64)
-def _packing(length: int) -> tuple[Floats, Floats, Any]:
-    """The matrix that joins limbs in pairs, what is added to each pair, and all that as a number.
+class Packing(NamedTuple):
+    """How `packed` holds a value: as the integer `offset` + value * 2^`bits`."""
 
-    One more pair in front takes whatever the first limb holds beyond its 20 bits.
-    """
+    offset: gmpy2.mpz
+    bits: int
+    joiner: Floats
+    """The matrix that joins limbs in pairs."""
+
+
+@lru_cache(maxsize=64)
+def packing(length: int) -> Packing:
+    """One more pair in front takes whatever the first limb holds beyond its 20 bits."""
     pairs, places = (length + 1) // 2 + 1, np.arange(length)
     joiner = np.zeros((length, pairs))
     joiner[places, places // 2 + 1] = np.where(places % 2, 1, BASE)
     offset = (2 ** (2 * BITS * pairs) - 1) // (2 ** (2 * BITS) - 1) << (2 * BITS - 1)
-    return joiner, np.array(BASE**2 / 2), np.array(gmpy2.mpz(offset), dtype=object)
+    return Packing(gmpy2.mpz(offset), BITS * (2 * pairs - 3), joiner)
 
 
-def to_integers(limbs: Limbs) -> tuple[Reals, int]:
-    """The values of carried limbs as integers over 2^places; and `places`."""
-    joiner, half, offset = _packing(len(limbs))
-    pairs = (limbs.reshape(len(limbs), -1).T.dot(joiner) + half).astype(np.int64)
+def packed(limbs: Limbs) -> list[gmpy2.mpz]:
+    """The values of carried limbs, one after another, as their `packing` says."""
+    joiner = packing(len(limbs)).joiner
+    pairs = (limbs.reshape(len(limbs), -1).T.dot(joiner) + _HALF_PAIR).astype(np.int64)
     while np.count_nonzero(excess := pairs[:, 1:] >> 2 * BITS):
         pairs[:, 1:] -= excess << 2 * BITS
         pairs[:, :-1] += excess
-    size = PAIR_BYTES * pairs.shape[1]
     data = pairs.astype(">i8", order="C").view(_PAIR)["bytes"].tobytes()
-    # A leading 1 keeps a first value that is all zeros.
-    values = gmpy2.unpack(gmpy2.mpz.from_bytes(b"\1" + data), 8 * size)[-2::-1]
-    integers = np.fromiter(values, object, len(values)) - offset
-    return integers.reshape(limbs.shape[1:]), BITS * (2 * pairs.shape[1] - 3)
+    # The leading 1 keeps a first value that is all zeros.
+    return gmpy2.unpack(gmpy2.mpz.from_bytes(b"\1" + data), 2 * BITS * pairs.shape[1])[-2::-1]
 
 
 def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
     """From carried limbs."""
-    integers, places = to_integers(limbs)
-    integers *= _scale(-places, unit)
-    return integers
+    offset, bits, _ = packing(len(limbs))
+    scale = _scale(-bits, unit)
+    values = [(x - offset) * scale for x in packed(limbs)]
+    return np.fromiter(values, object, len(values)).reshape(limbs.shape[1:])
 
 
 @lru_cache(maxsize=256)

@@ -56,6 +56,19 @@ def first_order(
     return images, solved.reshape(images.shape)
 
 
+def sum_over_states(rough: RoughSpectrum, densities: Densities, occupations: Floats) -> Floats:
+    """sum_km (f_k - f_m) <k|n(r)|m><m|n(r')|k> / (E_k - E_m), for any occupations f.
+
+    The spectrum must be complete, and the occupied states clear of each other and of the rest.
+    """
+    count = len(occupations)
+    gaps = rough.values[:count, None] - rough.values
+    np.fill_diagonal(gaps, np.inf)
+    couplings = densities.rough_images(rough.vectors[:count]) @ rough.vectors.T
+    couplings = couplings.swapaxes(0, 1).reshape(densities.sites, -1)
+    return (couplings * (2 * occupations[:, None] / gaps).ravel()).dot(couplings.T)
+
+
 def inverse_response(response: Floats, *, strict: bool) -> Floats:
     """Invert a negative response matrix on the densities that sum to zero.
 

@@ -16,11 +16,10 @@ from math import frexp, inf, log2
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import exp2
 
 from numerics.arithmetic import limbs, monomials
 from numerics.arithmetic.limbs import BITS, Limbs
-from numerics.arithmetic.precision import GUARD_BITS, TINY, Real, Reals, slices
+from numerics.arithmetic.precision import GUARD_BITS, TINY, Real, Reals
 from numerics.eigensolver.eigenpairs import Block, energy_unit
 from numerics.errors import NotConverged
 from numerics.hamiltonian.operators import Operator
@@ -195,9 +194,6 @@ class Series:
             raise NotConverged("the series would magnify the rounding errors of its centre")
         self.scale = 2.0 ** -max(0, frexp(largest / FIRST_ORDER)[1])
         """A variable of the series is that of the `Directions` over this."""
-        self.fraction_bits = BITS * length
-        self.to_fixed_point = exp2(self.fraction_bits) / self.scale
-        """From a variable of the `Directions` to one of the series, times 2^`fraction_bits`."""
 
     def _terms_of(self, unknowns: Limbs, couplings: Limbs) -> list[_Terms]:
         """`couplings` are the factors of T and W."""
@@ -289,12 +285,3 @@ class Series:
     def remainder_bits(self, distance: float) -> float:
         """An estimate of log2 of the first order left out, where sum |variable| = distance."""
         return self._next_size + len(self.orders) * log2(distance / self.scale)
-
-    def coefficients(self, places: np.ndarray, orders: slice) -> tuple[Reals, int]:
-        """Of some unknowns, as [monomial, unknown] of integers over 2^bits; and those bits."""
-        own = [x[:, :, places] for x in self.orders[orders]]
-        rows = slices(x.shape[1] for x in own)
-        joined = np.zeros((len(self.orders[0]), rows[-1].stop, len(places)))
-        for part, where in zip(own, rows, strict=True):
-            joined[: len(part), where] = part
-        return limbs.to_integers(joined)

@@ -1,50 +1,76 @@
 """Eigenpairs as the sum of a power series. Each quantity is summed when it is first read."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from gmpy2 import exp2, mpz
+from gmpy2 import exp2, mpz, mul_2exp
 
-from numerics.arithmetic import monomials
+from numerics.arithmetic import limbs, monomials
 from numerics.arithmetic.precision import Indices, Real, Reals
 from numerics.eigensolver.eigenpairs import RealEigenpairs
 from numerics.eigensolver.series import Series
 from numerics.hamiltonian.many_body import Hamiltonian
 
 
+def _fraction_bits(series: Series) -> int:
+    return limbs.BITS * len(series.orders[0])
+
+
+@lru_cache(maxsize=256)
+def _packings(variables: int, lengths: tuple[int, ...]) -> tuple[Reals, Reals]:
+    """For each monomial: the bits that its packed coefficients lack, and their offset."""
+    packings = [limbs.packing(length) for length in lengths]
+    counts = [monomials.count(variables - 1, order) for order in range(len(lengths))]
+    rows = [(limbs.BITS * lengths[0] - x.bits, x.offset) for x in packings]
+    shifts, offsets = np.array(rows, dtype=object).repeat(counts, axis=0).T
+    return shifts, offsets
+
+
 class SeriesPoint(NamedTuple):
-    """The monomials up to some order that do not vanish at a point, and their values."""
+    """The monomials up to some order that do not vanish at a point, and their values.
+
+    The sums are of integers, which are quicker than mpfr. With the packed coefficients c,
+    powers . c - offset is a value times 2^(2 fraction bits).
+    """
 
     order: int
     rows: Indices
     powers: Reals
-    """Integers over 2^`series.fraction_bits`, whose products are quicker than those of mpfr."""
+    offset: mpz
 
     @classmethod
     def at(cls, series: Series, values: dict[int, Real]) -> Self:
-        order, bits, factor = len(series.orders) - 1, series.fraction_bits, series.to_fixed_point
-        fixed = {variable: mpz(x * factor) for variable, x in values.items()}
-        return cls(order, *monomials.powers(fixed, series.variables, order, bits))
+        order, bits = len(series.orders) - 1, _fraction_bits(series)
+        fixed = {k: mpz(mul_2exp(x, bits) / series.scale) for k, x in values.items()}
+        rows, powers = monomials.powers(fixed, series.variables, order, bits)
+        shifts, offsets = _packings(series.variables, tuple(map(len, series.orders)))
+        powers <<= shifts[rows]
+        return cls(order, rows, powers, powers.dot(offsets[rows]))
 
 
 class Polynomial:
-    """Some unknowns of a series, summed in fixed point."""
+    """Some unknowns of a series."""
 
     def __init__(self, series: Series, places: np.ndarray, unit: float = 1.0) -> None:
         self._series, self._places, self._unit = series, places, unit
         self._coefficients = np.empty((0, places.size), dtype=object)
         self._orders = 0
 
+    def _reach(self, order: int) -> None:
+        places, orders = self._places.ravel(), self._series.orders[self._orders : order + 1]
+        more = [x for own in orders for x in limbs.packed(own[:, :, places])]
+        rows = np.fromiter(more, object, len(more)).reshape(-1, len(places))
+        self._coefficients, self._orders = np.concatenate([self._coefficients, rows]), order + 1
+        self._factor = exp2(-2 * _fraction_bits(self._series)) * self._unit
+
     def __call__(self, point: SeriesPoint) -> Reals:
         if self._orders <= point.order:
-            series, orders = self._series, slice(self._orders, point.order + 1)
-            more, bits = series.coefficients(self._places.ravel(), orders)
-            self._coefficients = np.concatenate([self._coefficients, more])
-            self._orders = orders.stop
-            self._factor = np.array(exp2(-bits - series.fraction_bits) * self._unit, dtype=object)
-        values = point.powers.dot(self._coefficients.take(point.rows, axis=0)) * self._factor
-        return values.reshape(self._places.shape)
+            self._reach(point.order)
+        sums = point.powers.dot(self._coefficients.take(point.rows, axis=0)).tolist()
+        offset, factor = point.offset, self._factor
+        values = [(x - offset) * factor for x in sums]
+        return np.fromiter(values, object, len(values)).reshape(self._places.shape)
 
 
 class BlockPolynomials:

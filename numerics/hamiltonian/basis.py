@@ -17,6 +17,9 @@ from numerics.arithmetic.precision import Indices, Reals
 _ELECTRONS = np.array([0, 1, 1, 2])
 _SPIN = np.array([0, 1, -1, 0])
 
+FEW_STATES, KNOWN_GENERATORS = 100, 256
+"""So small a basis keeps so many results of `generators`, which each solver would ask for anew."""
+
 
 @dataclass(frozen=True)
 class Elements:
@@ -100,10 +103,20 @@ class Basis:
             count, spin = count - _ELECTRONS[step], spin - _SPIN[step]
         self.occupations: Indices = _ELECTRONS[self._steps.T]
         """[state, site]"""
+        self._known: dict[tuple[bytes, bytes], Elements] = {}
 
     def generators(self, wanted: np.ndarray, kets: Indices | None = None) -> Elements:
         """E_pq on `kets` (default: all states), for the p < q where `wanted[p, q]` is true."""
         kets = np.arange(self.dimension) if kets is None else kets
+        if self.dimension > FEW_STATES:
+            return self._generators(wanted, kets)
+        if (key := (wanted.tobytes(), kets.tobytes())) not in self._known:
+            if len(self._known) == KNOWN_GENERATORS:
+                self._known.clear()
+            self._known[key] = self._generators(wanted, kets)
+        return self._known[key]
+
+    def _generators(self, wanted: np.ndarray, kets: Indices) -> Elements:
         wanted = np.triu(wanted, 1)
         last = np.where(wanted, np.arange(self.sites), -1).max(axis=1)
         segments = _segments(self._arcs.shape[2])

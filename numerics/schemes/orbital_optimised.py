@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 
 from numerics.arithmetic.precision import (
+    Floats,
     Real,
     Reals,
     identity,
@@ -34,6 +35,7 @@ from numerics.arithmetic.precision import (
 from numerics.errors import InputError, NotConverged, Unsolved
 from numerics.schemes.conditioning import gaps, spread
 from numerics.schemes.gauge import centred, inverse_response
+from numerics.schemes.rough_jacobian import rough_jacobian
 from numerics.schemes.tracking import SAME_CHARACTER, alone, most_alike
 from numerics.states.solver import MIN_DIGITS, Solver
 from numerics.states.spectrum import Spectrum
@@ -104,6 +106,22 @@ class Stationary:
         )
         own = self.solver.response(self.spectrum, alone(self.index))
         return identity(len(own)) - (free - exact) @ own
+
+    @cached_property
+    def _rough_jacobian(self) -> Floats | None:
+        return rough_jacobian(self.spectrum, self.index, self.kohn_sham, self.interacting)
+
+    @property
+    def sign(self) -> float:
+        """Of the Jacobian's determinant."""
+        rough = self._rough_jacobian
+        return np.linalg.slogdet(self.jacobian.astype(float) if rough is None else rough)[0]
+
+    def search_step(self) -> Reals:
+        """Newton's step, to the few digits that the search needs."""
+        if self._rough_jacobian is None:
+            return self.newton_step(self.residual)
+        return centred(reals(np.linalg.solve(self._rough_jacobian, self.residual.astype(float))))
 
     def newton_step(self, residual: Reals) -> Reals:
         try:
@@ -231,7 +249,7 @@ class OrbitalOptimised:
             guess = point.spectrum.potential + slope * (coupling - reached)
             try:
                 new = self._correct(guess, external, coupling, point)
-                new_sign = np.linalg.slogdet(new.jacobian.astype(float))[0]
+                new_sign = new.sign
                 # A change of sign is a jump to another branch, unless it survives small steps:
                 # then branches of lower symmetry leave this one.
                 if new_sign != sign and step > 4 * SMALLEST_STEP:
@@ -262,7 +280,7 @@ class OrbitalOptimised:
             if distance > SAME_CHARACTER:
                 raise NoSolution("it loses its character")
             near = _point(self._search, external, coupling, spectrum, index, near)
-            step = near.newton_step(near.residual)
+            step = near.search_step()
             size = largest(step) / scale
             if size < (FOUND if coupling == 1 else ON_THE_PATH):
                 return near
@@ -296,7 +314,7 @@ class OrbitalOptimised:
         """Newton's method at the solver's precision, with a Jacobian from the search's."""
         with working_digits(self._search.digits):
             # One more step at low precision makes the Jacobian as good as it can be.
-            rough = self._moved(self._search, found, found.newton_step(found.residual))
+            rough = self._moved(self._search, found, found.search_step())
             step = rough.newton_step(rough.residual)
         with working_digits(self.solver.digits):
             point, scale, previous = rough, rough.spectrum.scale, np.inf

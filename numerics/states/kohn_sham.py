@@ -16,6 +16,7 @@ import gmpy2
 import numpy as np
 
 from numerics.arithmetic.precision import (
+    ZERO,
     Floats,
     Indices,
     Real,
@@ -272,7 +273,7 @@ class KohnShamSpectrum(Spectrum):
         level, filled = self.level(first), self._filled[first]
         coulomb, exchange = self._coulomb_and_exchange(len(self._states) - 1)
         spin = self._electrons.exchanges(self._states[level.start : level.stop])
-        common, matrix = 0, zeros(len(level), len(level))
+        common, matrix = ZERO, zeros(len(level), len(level))
         for p, q in combinations(filled, 2):
             common += coulomb[p, q]
             if (p, q) in spin:

@@ -15,6 +15,7 @@ from numerics.arithmetic import monomials
 from numerics.arithmetic.precision import (
     GUARD_BITS,
     TINY,
+    ZERO,
     Real,
     Reals,
     identity,
@@ -57,7 +58,8 @@ class Neighbourhood(ABC):
         self._sites = solver.system.sites
         self._precision = working_digits(solver.digits)
         with self._precision:
-            self._noise = negligible() * NOISE
+            self._negligible = negligible()
+            self._noise, self._farthest = self._negligible * NOISE, step * REACH
         self._moved: set[int] = set()
         self._pivot: int | None = None
         self._spent = 0
@@ -109,7 +111,7 @@ class Neighbourhood(ABC):
     def _coordinates(self, data: Reals) -> Change | None:
         noise = self._noise
         change = {k: x for k, x in enumerate((data - self._data).tolist()) if abs(x) > noise}
-        if max(map(abs, change.values()), default=0) > self._reach:
+        if max(map(abs, change.values()), default=ZERO) > self._farthest:
             return None
         return self._free(change)
 
@@ -221,7 +223,7 @@ class Diagonalisations(Neighbourhood):
     def _free(self, change: Change) -> Change | None:
         """v(r) - v(0), if the mean stays."""
         sites = [change.get(r, 0) for r in range(self._sites)]
-        if abs(sum(sites)) > negligible() or self._leaves_the_orbitals(change):
+        if abs(sum(sites)) > self._negligible or self._leaves_the_orbitals(change):
             return None
         moved = change | {r: x - sites[0] for r, x in enumerate(sites)}
         return {k: moved[k] for k in sorted(moved) if abs(moved[k]) > self._noise}
@@ -250,6 +252,10 @@ class Inversions(Neighbourhood):
         return self.solver.invert(density, weights, data[-1], near=self.centre)
 
     @cached_property
+    def _weight_entries(self) -> range:
+        return range(self._sites, len(self._data) - 1)
+
+    @cached_property
     def _electrons(self) -> list[int]:
         return [self.centre.electrons(k) for k in range(len(self._weights))]
 
@@ -257,10 +263,9 @@ class Inversions(Neighbourhood):
         """All but the pivot's density and the first weight, if the number of electrons stays."""
         sites, electrons = self._sites, self._electrons
         density = {r: x for r, x in change.items() if r < sites}
-        held = sum(change.get(k, 0) * x for k, x in enumerate(electrons, start=sites))
-        if max(abs(sum(density.values())), abs(held)) > negligible() or self._leaves_the_orbitals(
-            change
-        ):
+        held = sum(x * electrons[k - sites] for k, x in change.items() if k in self._weight_entries)
+        excess = max(abs(sum(density.values())), abs(held))
+        if excess > self._negligible or self._leaves_the_orbitals(change):
             return None
         if (density and self._moved.isdisjoint(range(sites))) or self._pivot is None:
             # Differences move density from one site to each of the others.
@@ -270,7 +275,7 @@ class Inversions(Neighbourhood):
 
     def _entries(self) -> list[int]:
         sites, coupling = self._sites_and_coupling()
-        weights = range(self._sites + 1, len(self._data) - 1)
+        weights = self._weight_entries[1:]
         every = [*sites, *weights, *coupling]
         # Most who move the density will move the weights too, and one series is cheaper than two.
         if not self._moved.isdisjoint(weights) or (

@@ -33,6 +33,8 @@ class Means:
     log: Path | None = None
     progress: Progress | None = None
     cache: Path | None = None
+    narrated: bool = True
+    """Whether proofs come with their steps in words."""
 
 
 def decide(
@@ -65,7 +67,7 @@ def decide(
         course = _Course(named, options, perform, count, keep_new)
         totals = {",".join(x.options.setting.words): x.totals for x in course.plans}
         with open_log(means.log, header, totals) as append:
-            course.carry_out(append, promptly=decided is not None)
+            course.carry_out(append, promptly=decided is not None, narrated=means.narrated)
     cache.trim()
     return [decisions[place] for place in range(len(questions))]
 
@@ -100,8 +102,10 @@ class _Course:
         self.drawn: dict[str, Drawn] = {}  # of the equations that need no more samples
         self.glances: dict[str, list[Glance]] = {}
 
-    def carry_out(self, append: Callable[[Record], None], *, promptly: bool = False) -> None:
-        self.perform(chain(*(plan.screen_tasks(append) for plan in self.plans)))
+    def carry_out(
+        self, append: Callable[[Record], None], *, promptly: bool = False, narrated: bool = True
+    ) -> None:
+        self.perform(chain(*(plan.screen_tasks(append, narrated=narrated) for plan in self.plans)))
         for plan in self.plans:
             plan.spare_refuted()
         waiting = self.settle([name for name, plan in self.plan.items() if name not in plan.open])

@@ -14,14 +14,14 @@ from derivations.steps import Step, check_step
 from paper_checks.campaign.options import RunOptions
 from paper_checks.campaign.records import Record, Totals, record
 from paper_checks.campaign.verdicts import Evidence, conclude, needs_scrutiny
-from paper_checks.campaign.workers import Shared, Task
+from paper_checks.campaign.workers import Shared, Task, keep_everything
 from paper_checks.evaluate import Workspace
 from paper_checks.judging.approximations import approximate_links, slopes
 from paper_checks.judging.judge import Status, judge
 from paper_checks.results import Result
 from paper_checks.samples import Sample
 from paper_checks.search.falsification import Finding
-from paper_checks.search.mutation import hunt, repairs
+from paper_checks.search.mutation import Logged, hunt, repairs
 from paper_checks.search.scrutiny import at_the_best_extrema, scrutinise
 from paper_checks.search.shrinking import shrink
 
@@ -69,8 +69,17 @@ def _batches(names: list[str], size: int) -> Iterator[list[str]]:
     return (names[k * len(names) // count : (k + 1) * len(names) // count] for k in range(count))
 
 
-def _symbolic(equations: list[Equation]) -> list[tuple[Proof | None, Step | None]]:
-    return [(prove(x) if x.role is Role.CLAIM else None, check_step(x)) for x in equations]
+def _symbolic(equations: list[Equation], narrated: bool) -> list[tuple[Proof | None, Step | None]]:
+    attempt = prove if narrated else partial(prove, narrated=False)
+    found = [(attempt(x) if x.role is Role.CLAIM else None, check_step(x)) for x in equations]
+    keep_everything()
+    return found
+
+
+def _mutants(equations: list[Equation], seed: int, logged: Logged) -> list[Any]:
+    found = hunt(equations, seed, logged=logged)
+    keep_everything()
+    return found
 
 
 def _scrutiny(equations: list[Equation], options: RunOptions) -> list[Finding]:
@@ -104,10 +113,10 @@ class Plan:
         self._screen = range(min(_SCREEN, options.samples))
         self._awaited: Counter[str] = Counter()  # tasks other than samples, by equation
 
-    def screen_tasks(self, append: Callable[[Record], None]) -> Iterator[Task]:
+    def screen_tasks(self, append: Callable[[Record], None], *, narrated: bool) -> Iterator[Task]:
         self.count.expect(self.options.samples - len(self.totals))
         samples = self.sample_tasks(self._screen, append)
-        return chain(samples, self.proof_tasks(), self.order_tasks())
+        return chain(samples, self.proof_tasks(narrated), self.order_tasks())
 
     def later_tasks(self, append: Callable[[Record], None], *, promptly: bool) -> Iterator[Task]:
         """The searches are long, so to start with them keeps the workers busy to the end.
@@ -167,13 +176,12 @@ class Plan:
             if self.totals.equations[name].first.get(Status.FAILS, (_SCREEN,))[0] >= _SCREEN
         }
 
-    def proof_tasks(self) -> list[Task]:
+    def proof_tasks(self, narrated: bool) -> list[Task]:
         def store(evidence: Evidence, item: tuple[Proof | None, Step | None]) -> None:
             evidence.proof, evidence.step = item
 
-        return [
-            self._for_each(x, _symbolic, store) for x in _batches(list(self.equations), _PROVED)
-        ]
+        work = partial(_symbolic, narrated=narrated)
+        return [self._for_each(x, work, store) for x in _batches(list(self.equations), _PROVED)]
 
     def order_tasks(self) -> list[Task]:
         def store(slot: int, evidence: Evidence, item: list[float | None]) -> None:
@@ -195,7 +203,7 @@ class Plan:
             evidence.mutants = item
 
         names = [name for name, x in self.open.items() if x.role is Role.CLAIM]
-        work = partial(hunt, seed=self.options.seed, logged=self.totals.logged)
+        work = partial(_mutants, seed=self.options.seed, logged=self.totals.logged)
         return [self._for_each(x, work, store) for x in _batches(names, _MUTATED)]
 
     def scrutiny_tasks(self) -> list[Task]:

@@ -62,7 +62,7 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-_ONE_AT_A_TIME = threading.Lock()
+_ONE_AT_A_TIME, _IN_A_POOL = threading.Lock(), threading.Event()
 
 
 def _perform(work: Callable[[], Any]) -> Any:
@@ -121,7 +121,17 @@ def limit_later_blas() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 
+def keep_everything() -> None:
+    """Spare a worker the search for garbage among what a task has left, which is mostly caches.
+
+    It ends with its run. This is for tasks whose number does not grow with the samples.
+    """
+    if _IN_A_POOL.is_set():
+        gc.freeze()
+
+
 def _start_worker() -> None:
+    _IN_A_POOL.set()
     gc.freeze()  # the modules are not garbage, and their pages stay shared with the parent
     limit_later_blas()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle

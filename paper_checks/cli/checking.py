@@ -54,8 +54,10 @@ def verify(
     from paper_checks.cli.invocation import Invocation
 
     names = equations or []
-    code = Invocation.of(context.params).run(
-        partial(api.verify, names, catalogue=catalogue),
+    invocation = Invocation.of(context.params)
+    is_written = invocation.json is not None or invocation.html is not None  # with the proofs
+    code = invocation.run(
+        partial(api.verify, names, catalogue=catalogue, narrated=is_written),
         print_sections,
         command=["verify", *names, *([] if catalogue == "paper" else ["--catalogue", catalogue])],
         replay=lambda result: ["verify", result.number],

@@ -171,7 +171,7 @@ def _product(value: Evaluator, node: Product, env: Environment) -> Any:
     result = value.dense(objects[-1], env)
     for operator in reversed(objects[:-1]):
         result = act(value, operator, result, env)
-    return result * coefficient
+    return result if coefficient is ONE else result * coefficient
 
 
 @RULES.on(Quotient)

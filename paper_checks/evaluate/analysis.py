@@ -90,7 +90,8 @@ def uses_kohn_sham_states(top: Node) -> bool:
 
 @cache
 def ions_named(top: Node) -> frozenset[int]:
-    return frozenset(x.added for x in top.walk() if isinstance(x, Ion))
+    own = [top.added] if isinstance(top, Ion) else []
+    return frozenset(own).union(*map(ions_named, top.children))
 
 
 @cache
@@ -112,7 +113,7 @@ def limit_depth(node: Node) -> int:
 
 @cache
 def has_an_integral(top: Node) -> bool:
-    return any(isinstance(x, DefiniteIntegral) for x in top.walk())
+    return isinstance(top, DefiniteIntegral) or any(map(has_an_integral, top.children))
 
 
 @cache

@@ -46,12 +46,12 @@ def slope(
         first, middle, last = here, ahead, value.dense(body, path(2 * h))
     else:
         first, middle, last = value.dense(body, path(-h)), here, ahead
-    change, bend = last - first, first + last - middle * 2
+    change, bend = last - first, first + last - middle - middle
     # A smooth function bends by h², a kink by h and a jump by 1.
-    allowed = power_of_ten(-5 * value.precision.step_digits // 4) * max(1, norm(here))
-    if (size := norm(bend)) > allowed and size > norm(change) / _KINK:
+    size, allowed = norm(bend), power_of_ten(-5 * value.precision.step_digits // 4)
+    if size > allowed and size > allowed * norm(here) and size > norm(change) / _KINK:
         raise NotSmooth("a derivative does not exist, as for one state of a degenerate level")
-    return (change - bend * 2 if from_above else change) / (2 * h)
+    return (change - bend * 2 if from_above else change) / (h + h)
 
 
 def line(value: Evaluator, env: Environment, name: str, direction: Any) -> Path:
@@ -154,12 +154,12 @@ def _functional_derivative(value: Evaluator, node: FunctionalDerivative, env: En
     def along(site: int) -> Any:
         def path(t: mpfr) -> Environment:
             # Every functional takes the same steps, so they are worked out once.
-            if (point, site, t) not in value.moves:
+            if (move := value.moves.get(step := (point, site, t))) is None:
                 is_potential = coordinate.kind is Kind.POTENTIAL
                 direction = unit(len(sites), site) if is_potential else gauges.tangent(site)
                 there = _displaced(value, node, direction, env, t)
-                value.moves[point, site, t] = {k: there[k] for k in _MOVABLE if k in there}
-            return env | value.moves[point, site, t]
+                move = value.moves[step] = {k: there[k] for k in _MOVABLE if k in there}
+            return env | move
 
         return slope(value, body, env, path)
 

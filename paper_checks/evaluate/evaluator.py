@@ -45,6 +45,8 @@ OPERATOR_PARTS = 3
 ALLOWANCE = 2_000_000
 """The sub-expressions that one link may evaluate, which caps its time and memory."""
 
+_VARIABLES, _ALWAYS = frozenset({*VARIABLES, FIXED_N}), frozenset({"xi", "v_ext"})
+
 
 class Eigenstate(NamedTuple):
     """A state whose many-body vector is built only if it is needed."""
@@ -95,6 +97,7 @@ class Evaluator(Walker[Any]):
         self.local_searches: set[Node] = set()
         """The searches over states whose result no dual bound shows to be global."""
         self._memos: dict[Node, _Memo] = {}
+        self._environments: dict[frozenset[str], Environment] = {}
         self.moves: dict[Hashable, Environment] = {}
         """The variables that each step of a functional derivative changes."""
 
@@ -129,12 +132,14 @@ class Evaluator(Walker[Any]):
 
     def environment(self, nodes: Iterable[Node]) -> Environment:
         """The trial values of the variables that these nodes depend on."""
-        wanted = {"xi", "v_ext"}.union(*map(dependencies, nodes))
-        env = self.in_gauge({ORBITALS: OrbitalChoice()}, self.gauge)
-        for name in VARIABLES:
-            if name in wanted or (name == "n" and FIXED_N in wanted):
-                env = self.bind(env, name, self.trial[name])
-        return env
+        wanted = _VARIABLES.intersection(_ALWAYS.union(*map(dependencies, nodes)))
+        if (env := self._environments.get(wanted)) is None:
+            env = self.in_gauge({ORBITALS: OrbitalChoice()}, self.gauge)
+            for name in VARIABLES:
+                if name in wanted or (name == "n" and FIXED_N in wanted):
+                    env = self.bind(env, name, self.trial[name])
+            self._environments[wanted] = env
+        return dict(env)
 
     def in_gauge(self, env: Environment, gauge: Gauge) -> Environment:
         # What a gauge leaves as in FIXED is not evaluated again.
