@@ -13,6 +13,7 @@ MIN_DIGITS = 20
 PLAIN_DIGITS = 4
 """Written numbers as short as this hide nothing."""
 _GUARD = 12  # for the large derivatives near a small gap
+_SHORTER = 2  # decades by which a step is shorter still, which mostly spares a series one order
 _MARGIN = 5
 _CONVERGED = 3  # the digits by which an integral or a limit is better than is asked for
 _CANCELLED = 30  # what a limit's quotient may lose, beyond as many digits as are asked for
@@ -57,7 +58,7 @@ class Precision:
 
     @cached_property
     def step_digits(self) -> int:
-        return (self._held + _GUARD + 1) // 2 + self.tails
+        return (self._held + _GUARD + 1) // 2 + _SHORTER + self.tails
 
     @cached_property
     def working(self) -> int:

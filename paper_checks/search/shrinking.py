@@ -1,5 +1,7 @@
 """The smallest counterexample that Hypothesis can shrink to."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from random import Random
 
 from derivations.notation import Equation
@@ -32,13 +34,35 @@ def shrink(claim: Equation, found: Sample, seed: int, digits: int) -> Sample:
             break
         strategy = of_size(sites, states, claim.setting)
         try:
-            smallest = find(strategy, _Failure(claim, digits), settings=search, random=Random(seed))
+            with _without_our_constants():
+                failure = _Failure(claim, digits)
+                smallest = find(strategy, failure, settings=search, random=Random(seed))
         except NoSuchExample:
             continue
         is_smaller = (smallest.system.sites, smallest.states) <= (found.system.sites, found.states)
         if is_smaller and fails(claim, smallest, digits):
             return smallest
     return found
+
+
+@contextmanager
+def _without_our_constants() -> Iterator[None]:
+    """Run from a checkout, Hypothesis would parse every module of ours for numbers to draw.
+
+    That takes longer than the search, and no setting turns it off. So it is told that no module is
+    local, as when we are installed. A release that lacks this function only costs that time.
+    """
+    from hypothesis.internal.conjecture import providers
+
+    names = vars(providers)
+    if (is_local := names.get("is_local_module_file")) is None:
+        yield
+        return
+    names["is_local_module_file"] = lambda path: False
+    try:
+        yield
+    finally:
+        names["is_local_module_file"] = is_local
 
 
 class _Failure:
