@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from derivations.latex.author import definitions, ensembles, second_quantised
-from derivations.latex.author.equations import Equation, Unsettled
+from derivations.latex.author.equations import Equation
 from derivations.latex.author.knowledge import Knowledge, Place
+from derivations.latex.author.relations import Unsettled
 from derivations.latex.author.settings import uses_one_weight
 from derivations.latex.author.situation import Own
 from derivations.latex.author.statements import Understood
