@@ -72,7 +72,7 @@ class Translator:
 
     @property
     def inside(self) -> Translator:
-        return replace(self, is_inside=True)
+        return self if self.is_inside else replace(self, is_inside=True)
 
     def entry(self, entry: Related) -> Related:
         entry = ellipses.without_last_dots(entry)
@@ -98,6 +98,8 @@ class Translator:
         return found or as_terms(whole_number(0, terms[0].items[0].token))
 
     def _scripts(self, item: Item) -> Item:
+        if not (item.below or item.above):
+            return item
         below, above = (tuple(map(self.inside.listing, x)) for x in (item.below, item.above))
         return replace(item, below=below, above=above)
 

@@ -74,9 +74,9 @@ def mapped(
         )
 
     def entered(item: Item) -> Item:
-        if scripts:
+        if scripts and (item.below or item.above):
             item = replace(item, below=inside(item.below), above=inside(item.above))
-        return replace(item, parts=inside(item.parts))
+        return replace(item, parts=inside(item.parts)) if item.parts else item
 
     return tuple(rule(x) or entered(x) for x in items)
 

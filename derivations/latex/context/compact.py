@@ -1,6 +1,7 @@
 """A formula as a short line of text, in which a regular expression can look for a form."""
 
 import re
+from functools import lru_cache
 
 from derivations.latex.syntax.spelling import fuse, spell
 from derivations.latex.tex.displays import Block
@@ -23,6 +24,7 @@ _OPEN_FONT = re.compile(
 _COMMAND = re.compile(r"\\[A-Za-z]+ ?")
 
 
+@lru_cache(maxsize=1024)
 def _letters(text: str) -> str:
     text = _FONT.sub(lambda x: x[1] or x[2] or "", text)
     return _SIGNS.get(text) or _COMMAND.sub(lambda x: _SIGNS.get(x[0].strip(), x[0]), text)

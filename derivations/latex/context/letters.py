@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from derivations.latex.context.prose import Formula
 from derivations.latex.context.stock import CONVENTIONS
@@ -79,6 +80,7 @@ class Renaming:
         return token if is_upright else token.becomes("LETTER", dress + ours + closing)
 
 
+@lru_cache(maxsize=1024)
 def stem(text: str) -> str:
     """A letter without its font or accent."""
     return match[2] if (match := _DRESSED.fullmatch(text)) else text

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from derivations.latex.context.prose import Formula, Sentence
 from derivations.latex.context.stock import MEANINGS, PHRASES, Meaning, pattern, says
@@ -46,6 +47,7 @@ def _minimisers(sentence: Sentence) -> Iterator[Formula]:
             yield x
 
 
+@lru_cache(maxsize=1024)
 def _longest(form: str, text: str) -> tuple[Meaning, re.Match[str]] | None:
     """The meaning whose name, in the place of %s, fills most of the form."""
     # Compiling every name in every form would take longer than reading the manuscript.

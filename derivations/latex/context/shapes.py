@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from derivations.latex.context.stock import CONVENTIONS
@@ -328,8 +329,13 @@ def lone_symbol(tokens: list[Token]) -> Shape | None:
     """The symbol that the tokens are, with any arguments; None if they are anything else."""
     if not tokens or tokens[0].kind != "LETTER":
         return None
+    return _lone_symbol(tuple(tokens))
+
+
+@lru_cache(maxsize=4096)  # several passes ask about each symbol of a manuscript
+def _lone_symbol(tokens: tuple[Token, ...]) -> Shape | None:
     try:
-        listing = parse_listing(tokens)
+        listing = parse_listing(list(tokens))
     except Unreadable:
         return None
     items = () if len(listing) > 1 or listing[0].relations else items_of(listing[0].members[0])
