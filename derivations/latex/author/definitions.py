@@ -30,7 +30,16 @@ _FIRM = {
 }
 """The symbols on whose meaning all authors agree."""
 _STANDARD = ("hamiltonian", "density-operator", "interaction-operator", "external-operator")
-_NEVER_DEFINED = (r"\alpha", r"\delta", r"\partial", "r", r"\mathbf{r}", "d")
+_NEVER_DEFINED = (
+    r"\alpha",
+    r"\delta",
+    r"\partial",
+    "r",
+    r"\mathbf{r}",
+    "d",
+    r"\mathrm{Tr}",
+    r"\mathrm{tr}",
+)
 
 
 class Standing(Enum):

@@ -19,6 +19,8 @@ _LIKE_A_RESULT = re.compile(
     r"^(?:[-+0-9./()\[\]|{}^,ξαNn]|frac)*$|(?<![a-z\\{])t(?![a-z])|U(?![_^\[(])|Δ[vn]|\^\{(?:1/2|frac)|[JK]_|Σ.*frac"
 )
 """Closed forms and sums over states, which are seldom what defines a symbol."""
+_OBSERVABLES = ("excitation-energy", "ionisation-energy", "electron-affinity", "fundamental-gap")
+"""Once the text has named one of these, a formula for it is a result."""
 _CONDITIONAL = re.compile(r"\b(?:if|when|whenever|for|at|unless|case|limit) $")
 
 
@@ -99,7 +101,8 @@ class Equation(Relations):
         is_closed = place.has_words and (is_closed or not place.names_something)
         if own and own.problem:
             return None
-        if is_first and not place.derives and not is_closed:
+        is_set_up = place.constructs or place.completes(shape)
+        if is_first and (is_set_up or not (place.derives or is_closed)):
             return self._defined(candidate)
         if definitions.is_guessed(candidate, self.situation, self.knowledge.defined):
             return None
@@ -161,7 +164,12 @@ class Equation(Relations):
             compact(candidate.other)
         ):
             return False
-        return place.defines or (place.introduces(candidate.shape) and not place.derives)
+        if place.defines:
+            return True
+        named = self.usage.meaning(candidate.shape.name)
+        if place.has_equated(candidate.shape) or (named and named.name in _OBSERVABLES):
+            return False
+        return place.introduces(candidate.shape) and not place.derives
 
 
 def _is_one_occupation(candidate: Candidate) -> bool:

@@ -112,8 +112,36 @@ class Place:
         cue = pattern(PHRASES["cues"]["spent"]).split(clauses)
         return cue[-1].replace(DISPLAY, "")
 
+    def has_equated(self, shape: Shape) -> bool:
+        """Whether an earlier formula in the text of this sentence says what the symbol equals."""
+        survey = self.survey
+        earlier = (x for x in self.sentence.formulas if x.place < self.formula.place)
+        sides = (survey.symbol(survey.ours[x]) for x in earlier if re.search("[=≡]", x.text))
+        return any(x and x.name == shape.name and not _is_one_case(x, shape) for x in sides)
+
+    def completes(self, shape: Shape) -> bool:
+        """Whether this is the c of "X = Y + c, with c = ...", of which the words say nothing."""
+        first = self.survey.first_mention.get(shape.name)
+        if first is None or first is self.formula or first not in self.sentence.formulas:
+            return False
+        subject = self.survey.symbol(self.survey.ours[first])
+        is_a_part = re.search("[=≡]", first.text) and not (subject and subject.name == shape.name)
+        return bool(is_a_part) and says("cues", "auxiliary", self.lead)
+
+    @property
+    def constructs(self) -> bool:
+        """Whether the words set something up, as "we measure it by" does."""
+        return says("cues", "construction", self._last_clause(self.lead))
+
     def introduces(self, shape: Shape) -> bool:
         """Whether the symbol stands in no earlier sentence."""
         survey = self.survey
         mentions = survey.first_coupled if shape.having(Role.COUPLING) else survey.first_mention
         return shape.name not in mentions or mentions[shape.name].place >= self.start
+
+
+def _is_one_case(first: Shape, second: Shape) -> bool:
+    """Whether only one of two symbols of the same name has weights or a coupling."""
+    return any(
+        bool(first.having(x)) != bool(second.having(x)) for x in (Role.WEIGHTS, Role.COUPLING)
+    )

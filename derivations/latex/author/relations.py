@@ -85,7 +85,9 @@ class Relations:
 
     def _own(self, candidate: Candidate) -> Own:
         place = self.declared_at or candidate.tokens[0].place
-        return Own(candidate.shape.written, place, is_declared=bool(self.declared_at))
+        shape = candidate.shape
+        is_of_a_density = bool(shape.having(Role.COUPLING) or shape.after)
+        return Own(shape.written, place, bool(self.declared_at), is_of_a_density=is_of_a_density)
 
     def _defined(self, candidate: Candidate, *, is_rival: bool = False) -> Outcome:
         name, own = candidate.shape.name, replace(self._own(candidate), is_rival=is_rival)

@@ -29,6 +29,8 @@ class Own:
     """Why its definition could not be read."""
     is_outside: bool = False
     has_weights: bool = False
+    is_of_a_density: bool = False
+    """Whether it was defined with a coupling or an argument."""
     is_averaged: bool = False
     """Whether its definition writes out the weights that the symbol does not show."""
     states: int | None = None

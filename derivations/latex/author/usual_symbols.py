@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from derivations.latex.author import partners
+from derivations.latex.author import density_operators, partners
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.trees import letter, standing_for
 from derivations.latex.context.compact import compact
@@ -140,6 +140,9 @@ def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
 
 def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
+    if mixture := density_operators.as_ours(shape, situation):
+        situation.noticed.names.add(shape.name)
+        return _variable(mixture, situation, is_searched=True)
     shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
     if name not in situation.own and (unprimed := partners.unprimed(shape, situation)):
@@ -265,7 +268,7 @@ def _weights(item: Item) -> Script:
     return Script(Role.WEIGHTS, Side.ABOVE, entry_of(item))
 
 
-def _variable(shape: Shape, situation: Situation) -> Shape:
+def _variable(shape: Shape, situation: Situation, *, is_searched: bool = False) -> Shape:
     """v_1 and v_2 as two potentials, Ψ and Ψ' as two orthonormal states, and the like."""
     usage, token, text = situation.usage, shape.item.token, situation.text
     first = usage.number("first-state", 0)
@@ -288,7 +291,7 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
     is_beside_others = shape.head == r"\Phi" and "Φ_{" in text and not situation.binds("Φ")
     if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
         return shape.with_scripts(label(first, token))
-    is_searched = any(map(situation.binds, (r"\hat{Γ}", "Γ", r"\hat{γ}", "γ")))
+    is_searched |= any(map(situation.binds, (r"\hat{Γ}", "Γ", r"\hat{γ}", "γ")))
     if shape.head in (r"\hat{\Gamma}", r"\Gamma") and situation.habits.has_weights:
         is_any = situation.is_arbitrary or not situation.has_prose or re.search("[<>≤≥]", text)
         is_implied = "ξ" in text or "mathcal" in text or usage.assumes("implicit-weights")
