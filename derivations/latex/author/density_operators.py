@@ -22,9 +22,12 @@ def as_ours(shape: Shape, situation: Situation) -> Shape | None:
     weights = shape.having(Role.WEIGHTS)
     has_argument = any(x.opens("[") for x in shape.after)
     if has_argument or shape.having(Role.COUPLING):
-        is_free = not named and not (own and own.is_of_a_density) and not shape.item.primes
-        is_lower_case = "gamma" in shape.head  # as often the Kohn-Sham one
-        if is_free and not is_lower_case and all(x in _OF_A_MINIMISER for x in shape.tags):
+        is_free = not (own and own.is_of_a_density) and not shape.item.primes
+        # Without a coupling, γ[n] and "the minimiser" are as often the Kohn-Sham one.
+        is_clear = not named and "gamma" not in shape.head
+        if shape.having(Role.COUPLING):
+            is_clear = not named or named.name in ("density-operator", "minimising-ensemble")
+        if is_free and is_clear and all(x in _OF_A_MINIMISER for x in shape.tags):
             return shape.without(*shape.having(Role.TAG)).with_head(_OURS)
         return None
     if shape.tags:

@@ -35,6 +35,7 @@ _TRIPLET_TAGS = ("t", "t_1", "triplet", "trip", "st", "ts")
 _FIRST_AND_SECOND = {"1": 0, "2": 1, "a": 0, "b": 1}
 _LOWER_CASE_OPERATORS = (Name(r"\gamma", (), 0), Name(r"\hat{\gamma}", (), 0))
 _OCCUPATIONS = (("f", ()), (r"\lambda", ()))
+_OTHER_STATES = (r"\Theta", r"\Xi", r"\Upsilon")
 _BARE_STATES = {r"\Psi": "Ψ", r"\Phi": "Φ"}
 
 
@@ -259,6 +260,9 @@ def _plain(shape: Shape, situation: Situation) -> Shape:
         if script.tag in _TRIPLET_TAGS and usage.assumes("triplet"):
             is_state = is_of_a_state and not has_weights and script.tag[:2] not in ("st", "ts")
             return plain.with_scripts(label(first + 1, token)) if is_state else plain
+    is_any_state = situation.is_arbitrary and not (shape.scripts or shape.after)
+    if shape.head in _OTHER_STATES and is_any_state and "⟨" in situation.text:
+        return shape.with_head(r"\Psi") if "Ψ" not in situation.text else shape
     if shape.head == r"\psi" and not shape.points:
         return shape.with_head(r"\Psi")
     return shape

@@ -73,7 +73,12 @@ class Survey:
         self.first_coupled: dict[Name, Formula] = {}
         """Where each symbol first stands, and where it first stands with a coupling."""
         for formula, tokens in self.ours.items():
-            for shape, _ in symbols_in(tokens):
+            tags, end = set[str](), 0
+            for shape, span in symbols_in(tokens):
+                if span.start >= end:
+                    tags, end = set(shape.tags), span.stop
+                elif any(stem(shape.head).lower() in x for x in tags):
+                    continue  # the c of E_c
                 settled = self.habits.settled(shape)
                 self.first_mention.setdefault(settled.name, formula)
                 if settled.having(Role.COUPLING):
