@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from derivations.latex.author import partners
+from derivations.latex.author import density_operators, partners
 from derivations.latex.author.situation import Situation
 from derivations.latex.author.trees import letter, standing_for
 from derivations.latex.context.compact import compact
@@ -35,6 +35,7 @@ _TRIPLET_TAGS = ("t", "t_1", "triplet", "trip", "st", "ts")
 _FIRST_AND_SECOND = {"1": 0, "2": 1, "a": 0, "b": 1}
 _LOWER_CASE_OPERATORS = (Name(r"\gamma", (), 0), Name(r"\hat{\gamma}", (), 0))
 _OCCUPATIONS = (("f", ()), (r"\lambda", ()))
+_OTHER_STATES = (r"\Theta", r"\Xi", r"\Upsilon")
 _BARE_STATES = {r"\Psi": "Ψ", r"\Phi": "Φ"}
 
 
@@ -140,6 +141,9 @@ def _applies(meaning: Meaning, shape: Shape, situation: Situation) -> bool:
 
 def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
+    if mixture := density_operators.as_ours(shape, situation):
+        situation.noticed.names.add(shape.name)
+        return _variable(mixture, situation, is_searched=True)
     shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
     if name not in situation.own and (unprimed := partners.unprimed(shape, situation)):
@@ -256,6 +260,9 @@ def _plain(shape: Shape, situation: Situation) -> Shape:
         if script.tag in _TRIPLET_TAGS and usage.assumes("triplet"):
             is_state = is_of_a_state and not has_weights and script.tag[:2] not in ("st", "ts")
             return plain.with_scripts(label(first + 1, token)) if is_state else plain
+    is_any_state = situation.is_arbitrary and not (shape.scripts or shape.after)
+    if shape.head in _OTHER_STATES and is_any_state and "⟨" in situation.text:
+        return shape.with_head(r"\Psi") if "Ψ" not in situation.text else shape
     if shape.head == r"\psi" and not shape.points:
         return shape.with_head(r"\Psi")
     return shape
@@ -265,7 +272,7 @@ def _weights(item: Item) -> Script:
     return Script(Role.WEIGHTS, Side.ABOVE, entry_of(item))
 
 
-def _variable(shape: Shape, situation: Situation) -> Shape:
+def _variable(shape: Shape, situation: Situation, *, is_searched: bool = False) -> Shape:
     """v_1 and v_2 as two potentials, Ψ and Ψ' as two orthonormal states, and the like."""
     usage, token, text = situation.usage, shape.item.token, situation.text
     first = usage.number("first-state", 0)
@@ -288,7 +295,7 @@ def _variable(shape: Shape, situation: Situation) -> Shape:
     is_beside_others = shape.head == r"\Phi" and "Φ_{" in text and not situation.binds("Φ")
     if is_beside_others and not usage.assumes("orbital-optimised") and situation.has_prose:
         return shape.with_scripts(label(first, token))
-    is_searched = any(map(situation.binds, (r"\hat{Γ}", "Γ", r"\hat{γ}", "γ")))
+    is_searched |= any(map(situation.binds, (r"\hat{Γ}", "Γ", r"\hat{γ}", "γ")))
     if shape.head in (r"\hat{\Gamma}", r"\Gamma") and situation.habits.has_weights:
         is_any = situation.is_arbitrary or not situation.has_prose or re.search("[<>≤≥]", text)
         is_implied = "ξ" in text or "mathcal" in text or usage.assumes("implicit-weights")
