@@ -116,3 +116,11 @@ def test_limb_sums_stay_exact_when_every_limb_is_largest():
     expected = limbs.to_reals(worst[:, 0, 0]).item() ** 2 * 120_001
     assert abs(limbs.to_reals(limbs.dots(worst, worst))[0] - expected) < 1e-60
     assert abs(limbs.to_reals(limbs.gram(worst, worst))[0, 0] - expected) < 1e-60
+
+
+def test_packed_values_keep_their_order_and_their_zeros():
+    with working_digits(30):
+        values = reals([0, "-1.5", 0, "0.25", 0])
+        held = limbs.from_reals(values, limbs.working_length())
+        offset, bits, _ = limbs.packing(len(held))
+        assert [x - offset for x in limbs.packed(held)] == [int(4 * x) << bits - 2 for x in values]

@@ -225,3 +225,10 @@ def test_the_manual_lists_every_axiom_and_its_examples_run():
     assert all(f"| {axiom.name} | {axiom.statement} |" in text for axiom in AXIOMS)
     result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert result.attempted and not result.failed
+
+
+@pytest.mark.parametrize("number", ["14", "46", "57", "71", "72"])
+def test_a_proof_without_words_is_the_same_proof(number):
+    whole = prove(EQUATIONS[number])
+    assert whole.steps
+    assert prove(EQUATIONS[number], narrated=False) == dataclasses.replace(whole, steps=())
