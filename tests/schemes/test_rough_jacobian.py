@@ -8,7 +8,9 @@ from numerics.schemes.rough_jacobian import rough_jacobian
 
 @pytest.mark.parametrize("state", [1, 2])
 def test_it_is_the_exact_jacobian_to_some_digits(state):
-    system = lattice(sites=3, electrons=2, hopping=1, U=1, potential=["-0.4", "0.1", "0.5"])
+    system = lattice(
+        shape="chain", sites=3, electrons=2, hopping=1, U=1, potential=["-0.4", "0.1", "0.5"]
+    )
     found = OrbitalOptimised(Solver(system, digits=20), system.potential).solution(state)
     rough = rough_jacobian(found.spectrum, found.index, found.kohn_sham, found.interacting)
     with working_digits(20):
