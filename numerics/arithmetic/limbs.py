@@ -12,7 +12,7 @@ given number of limbs, the last two of which are then inexact.
 from functools import lru_cache
 from itertools import repeat
 from math import floor, frexp, log2
-from typing import Any
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
@@ -30,7 +30,7 @@ SMALL_PRODUCT = 8_000
 """Below so many entries, the number of NumPy calls costs more than the arithmetic."""
 FLOOR = 1e-30
 """Added to a size in units of its leading limb, so that an exact zero has a logarithm."""
-_UP, _DOWN = np.array(BASE), np.array(1 / BASE)
+_UP, _DOWN, _HALF_PAIR = np.array(BASE), np.array(1 / BASE), np.array(BASE**2 / 2)
 _PAIR = np.dtype([("unused", f"V{8 - PAIR_BYTES}"), ("bytes", f"V{PAIR_BYTES}")])
 _POWERS = BASE ** -np.arange(50)
 
@@ -96,30 +96,42 @@ def from_reals(values: Reals, length: int, unit: float = 1.0) -> Limbs:
     return (limbs - BASE / 2).reshape(2 * pairs, *values.shape)[:length]
 
 
-@lru_cache(maxsize=64)
-def _packing(length: int) -> tuple[Floats, Floats, Any]:
-    """The matrix that joins limbs in pairs, what is added to each pair, and all that as a number.
+class Packing(NamedTuple):
+    """How `packed` holds a value: as the integer `offset` + value * 2^`bits`."""
 
-    One more pair in front takes whatever the first limb holds beyond its 20 bits.
-    """
+    offset: gmpy2.mpz
+    bits: int
+    joiner: Floats
+    """The matrix that joins limbs in pairs."""
+
+
+@lru_cache(maxsize=64)
+def packing(length: int) -> Packing:
+    """One more pair in front takes whatever the first limb holds beyond its 20 bits."""
     pairs, places = (length + 1) // 2 + 1, np.arange(length)
     joiner = np.zeros((length, pairs))
     joiner[places, places // 2 + 1] = np.where(places % 2, 1, BASE)
     offset = (2 ** (2 * BITS * pairs) - 1) // (2 ** (2 * BITS) - 1) << (2 * BITS - 1)
-    return joiner, np.array(BASE**2 / 2), gmpy2.mpz(offset)
+    return Packing(gmpy2.mpz(offset), BITS * (2 * pairs - 3), joiner)
+
+
+def packed(limbs: Limbs) -> list[gmpy2.mpz]:
+    """The values of carried limbs, one after another, as their `packing` says."""
+    joiner = packing(len(limbs)).joiner
+    pairs = (limbs.reshape(len(limbs), -1).T.dot(joiner) + _HALF_PAIR).astype(np.int64)
+    while np.count_nonzero(excess := pairs[:, 1:] >> 2 * BITS):
+        pairs[:, 1:] -= excess << 2 * BITS
+        pairs[:, :-1] += excess
+    data = pairs.astype(">i8", order="C").view(_PAIR)["bytes"].tobytes()
+    # The leading 1 keeps a first value that is all zeros.
+    return gmpy2.unpack(gmpy2.mpz.from_bytes(b"\1" + data), 2 * BITS * pairs.shape[1])[-2::-1]
 
 
 def to_reals(limbs: Limbs, unit: float = 1.0) -> Reals:
     """From carried limbs."""
-    joiner, half, offset = _packing(len(limbs))
-    pairs = (limbs.reshape(len(limbs), -1).T.dot(joiner) + half).astype(np.int64)
-    while np.count_nonzero(excess := pairs[:, 1:] >> 2 * BITS):
-        pairs[:, 1:] -= excess << 2 * BITS
-        pairs[:, :-1] += excess
-    size = PAIR_BYTES * pairs.shape[1]
-    data = pairs.astype(">i8", order="C").view(_PAIR)["bytes"].tobytes()
-    scale, read = _scale(-BITS * (2 * pairs.shape[1] - 3), unit), gmpy2.mpz.from_bytes
-    values = [(read(data[k : k + size]) - offset) * scale for k in range(0, len(data), size)]
+    offset, bits, _ = packing(len(limbs))
+    scale = _scale(-bits, unit)
+    values = [(x - offset) * scale for x in packed(limbs)]
     return np.fromiter(values, object, len(values)).reshape(limbs.shape[1:])
 
 
@@ -189,6 +201,17 @@ def multiply(left: Limbs, right: Limbs) -> Limbs:
     return product.reshape(shape)
 
 
+def padded_matmul(left: Limbs, padded: Limbs, length: int) -> Limbs:
+    """`matmul` by contiguous limbs with len(left) - 1 zero ones in front, if its sums are exact.
+
+    Limb j is the reversed limbs of `left`, side by side, times a window on the others.
+    """
+    count, rows, inner = left.shape
+    shape = length, count * inner, padded.shape[2]
+    windows = np.ndarray(shape, float, padded, 0, padded.strides)
+    return left[::-1].transpose(1, 0, 2).reshape(rows, -1) @ windows
+
+
 def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
     """The matrix product; not carried."""
     left, right = left[:length], right[:length]
@@ -198,11 +221,9 @@ def matmul(left: Limbs, right: Limbs, length: int) -> Limbs:
         first, second = (carry(matmul(left[..., k], right[:, k], length), 1) for k in halves)
         return first + second
     if count * inner <= EXACT_TERMS and inner * columns * count < SMALL_PRODUCT:
-        # Limb j is the reversed limbs of `left`, side by side, times a window on those of `right`.
         padded = np.zeros((length + count - 1, inner, columns))
         padded[count - 1 : count - 1 + len(right)] = right
-        windows = np.ndarray((length, count * inner, columns), float, padded, 0, padded.strides)
-        return left[::-1].transpose(1, 0, 2).reshape(rows, -1) @ windows
+        return padded_matmul(left, padded, length)
     if inner <= 8 and length * inner <= EXACT_TERMS:
         # One thick product in place of many thin ones.
         blocks = shifted(left, length)[:, : len(right)].transpose(0, 2, 1, 3)

@@ -151,6 +151,8 @@ class Series:
         self.orders: list[Limbs] = []
         """The coefficients of each order as [limb, monomial, unknown]; v(r) comes last."""
         self._sizes: list[float] = []
+        self._next_size = inf
+        """In bits: the largest coefficient of each order, and what the next is expected to be."""
         self._terms: list[list[_Terms]] = []
         self._start(potential, coupling)
 
@@ -170,7 +172,8 @@ class Series:
         self.orders.append(centre)
         self._terms.append(self._terms_of(centre, given[..., :2]))
 
-        self._linear = linear = np.zeros((length, self._size, self._size))
+        self._padded = np.zeros((SHORTEST + length, self._size, self._size))
+        linear = self._padded[SHORTEST:]
         for part, terms in zip(self.parts, self._terms[0], strict=True):
             part.fill(linear, terms)
             sums = limbs.stacked_matmul(terms.vectors, terms.images[:, :, 0].mT)[:, :, 0, :-1]
@@ -252,6 +255,8 @@ class Series:
                     part.add_products(residuals, left, right, collector, repeats)
             residuals = self._with_weights(residuals, order)
         self.orders.append(self._solved(residuals))
+        growth = max((b - a for a, b in pairwise(self._sizes)), default=inf)
+        self._next_size = self._sizes[-1] + growth
 
     def _solved(self, residuals: Limbs) -> Limbs:
         """The coefficients that make these residuals vanish."""
@@ -264,7 +269,7 @@ class Series:
             largest = np.abs(change).max() + limbs.FLOOR
             size = BITS * position - log2(largest)
             if previous == -inf:
-                self._sizes.append(2.0**-size + TINY)
+                self._sizes.append(log2(2.0**-size + TINY))
             if size > goal:
                 return limbs.carry(coefficients, 1)
             if not size > max(previous + LEAST_GAIN, -log2(LARGEST_COEFFICIENT)):
@@ -272,18 +277,11 @@ class Series:
             first, digits = limbs.from_floats(change.ravel(), largest, largest, position)
             digits = digits.reshape(-1, *shape)
             limbs.add(coefficients, first, digits)
-            residuals[first:] += limbs.matmul(digits, self._linear, length - first)
+            linear = self._padded[SHORTEST + 1 - len(digits) :]
+            residuals[first:] += limbs.padded_matmul(digits, linear, length - first)
             limbs.carry(residuals[min(first, position) :])
             previous = size
 
     def remainder_bits(self, distance: float) -> float:
         """An estimate of log2 of the first order left out, where sum |variable| = distance."""
-        sizes = [log2(x) for x in self._sizes]
-        if len(sizes) < 2:
-            return inf
-        growth, order = max(b - a for a, b in pairwise(sizes)), len(self.orders)
-        return sizes[-1] + growth + order * log2(distance / self.scale)
-
-    def coefficients(self, places: slice | np.ndarray, unit: float, order: int) -> Reals:
-        """Of some unknowns, as [monomial, unknown], for the variables of the `Directions`."""
-        return limbs.to_reals(self.orders[order][:, :, places], unit / self.scale**order)
+        return self._next_size + len(self.orders) * log2(distance / self.scale)

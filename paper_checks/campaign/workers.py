@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -29,6 +30,22 @@ class Task(NamedTuple):
     done: Callable[[Any], None]
 
 
+class Shared(dict[Any, Any]):
+    """A dict that many tasks take unchanged. It is pickled once, and each worker loads it once."""
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps(dict(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _loaded, (self._pickled,)
+
+
+@lru_cache(maxsize=1)
+def _loaded(pickled: bytes) -> dict[Any, Any]:
+    return pickle.loads(pickled)
+
+
 Run = Callable[[Iterable[Task]], None]
 
 
@@ -45,7 +62,7 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-_ONE_AT_A_TIME = threading.Lock()
+_ONE_AT_A_TIME, _IN_A_POOL = threading.Lock(), threading.Event()
 
 
 def _perform(work: Callable[[], Any]) -> Any:
@@ -104,7 +121,17 @@ def limit_later_blas() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 
+def keep_everything() -> None:
+    """Spare a worker the search for garbage among what a task has left, which is mostly caches.
+
+    It ends with its run. This is for tasks whose number does not grow with the samples.
+    """
+    if _IN_A_POOL.is_set():
+        gc.freeze()
+
+
 def _start_worker() -> None:
+    _IN_A_POOL.set()
     gc.freeze()  # the modules are not garbage, and their pages stay shared with the parent
     limit_later_blas()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle

@@ -8,6 +8,7 @@ rules are in the modules above this one.
 from collections.abc import Callable, Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cache
 from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
@@ -44,6 +45,8 @@ OPERATOR_PARTS = 3
 ALLOWANCE = 2_000_000
 """The sub-expressions that one link may evaluate, which caps its time and memory."""
 
+_VARIABLES, _ALWAYS = frozenset({*VARIABLES, FIXED_N}), frozenset({"xi", "v_ext"})
+
 
 class Eigenstate(NamedTuple):
     """A state whose many-body vector is built only if it is needed."""
@@ -58,6 +61,11 @@ class _Memo:
     rule: Callable[..., Any]
     arguments: Callable[[Environment], Any]
     values: dict[Any, Any] = field(default_factory=dict)
+
+
+@cache
+def _reader(names: frozenset[str]) -> Callable[[Environment], Any]:
+    return itemgetter(*sorted(names)) if names else lambda _: None
 
 
 class Evaluator(Walker[Any]):
@@ -89,6 +97,7 @@ class Evaluator(Walker[Any]):
         self.local_searches: set[Node] = set()
         """The searches over states whose result no dual bound shows to be global."""
         self._memos: dict[Node, _Memo] = {}
+        self._environments: dict[frozenset[str], Environment] = {}
         self.moves: dict[Hashable, Environment] = {}
         """The variables that each step of a functional derivative changes."""
 
@@ -107,8 +116,7 @@ class Evaluator(Walker[Any]):
         if (meaning := stands_for(node)) is not None:
             memo = self._memos.get(meaning) or self._memo(meaning)
         else:
-            names = sorted(dependencies(node))
-            memo = _Memo(node, RULES[type(node)], itemgetter(*names) if names else lambda _: None)
+            memo = _Memo(node, RULES[type(node)], _reader(dependencies(node)))
         self._memos[node] = memo
         return memo
 
@@ -119,17 +127,19 @@ class Evaluator(Walker[Any]):
 
     def dense(self, expression: Node, environment: Environment) -> Any:
         """The value as a number or an array, for arithmetic."""
-        value = self(expression, environment)
-        return value.spectrum.vector(value.number) if isinstance(value, Eigenstate) else value
+        value = self.__call__(expression, environment)  # which Python calls quicker by name
+        return value.spectrum.vector(value.number) if type(value) is Eigenstate else value
 
     def environment(self, nodes: Iterable[Node]) -> Environment:
         """The trial values of the variables that these nodes depend on."""
-        wanted = {"xi", "v_ext"}.union(*map(dependencies, nodes))
-        env = self.in_gauge({ORBITALS: OrbitalChoice()}, self.gauge)
-        for name in VARIABLES:
-            if name in wanted or (name == "n" and FIXED_N in wanted):
-                env = self.bind(env, name, self.trial[name])
-        return env
+        wanted = _VARIABLES.intersection(_ALWAYS.union(*map(dependencies, nodes)))
+        if (env := self._environments.get(wanted)) is None:
+            env = self.in_gauge({ORBITALS: OrbitalChoice()}, self.gauge)
+            for name in VARIABLES:
+                if name in wanted or (name == "n" and FIXED_N in wanted):
+                    env = self.bind(env, name, self.trial[name])
+            self._environments[wanted] = env
+        return dict(env)
 
     def in_gauge(self, env: Environment, gauge: Gauge) -> Environment:
         # What a gauge leaves as in FIXED is not evaluated again.
