@@ -15,7 +15,7 @@ from derivations.notation.calculus import (
     Partial,
     Variation,
 )
-from derivations.notation.variables import Shifted, Variable
+from derivations.notation.variables import Shifted, Variable, other_n
 from derivations.proof import atoms, axioms, coordinates
 from derivations.proof.algebra import ONE
 from derivations.proof.calculus import Direction, along, substitute
@@ -84,7 +84,29 @@ def _extremum(reducer: Reducer, node: Extremum) -> Polynomial:
         return body
     if node.variable.kind.is_scalar:
         raise Unsupported(f"there is no rule for a {node.sense} over a number")
-    return searched(algebra, node, body, name, pinned=reducer.mode.pinned)
+    try:
+        return searched(algebra, node, body, name, pinned=reducer.mode.pinned)
+    except Unsupported:
+        if (nested := _density_last(reducer, node, body)) is None:
+            raise
+    return reducer.value(nested)
+
+
+def _density_last(reducer: Reducer, node: Extremum, body: Polynomial) -> Extremum | None:
+    """min_γ G(γ, n_γ) = min_n' min_{γ→n'} G(γ, n'), if G has a functional of n_γ."""
+    algebra, spare = reducer.algebra, name_of(other_n)
+    densities = (x for x in node.body.walk() if getattr(x, "kind", None) is Kind.DENSITY)
+    density = next((x for x in densities if node.variable in x.free), None)
+    if density is None or other_n in node.walk() or not density.free <= node.body.free:
+        return None
+    if not atoms.is_density(algebra, own := reducer.value(density)):
+        return None
+    at_fixed_density = node.body.xreplace({density: other_n})
+    # They differ if something around the density, such as ∂/∂ξ, acts on it too.
+    if substitute(algebra, reducer.value(at_fixed_density), spare, own) != body:
+        return None
+    inner = ConstrainedSearch(node.sense, at_fixed_density, node.variable, density, other_n)
+    return Extremum(node.sense, inner, other_n)
 
 
 @RULES.on(ConstrainedSearch)

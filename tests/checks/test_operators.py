@@ -197,10 +197,22 @@ def test_a_local_minimum_refutes_only_from_below():
     assert outcome("dimer", over_frames(T + W), F(xi)[n] - 1).status is FAILS  # a dual bound
 
 
-def test_a_search_ends_when_its_work_is_spent(monkeypatch):
-    monkeypatch.setattr(problem, "_MOST_MODELS", 2)
+@pytest.mark.parametrize("limit", ["_MOST_MODELS", "_MOST_ROUGH_WORK"])
+def test_a_search_ends_when_its_work_is_spent(monkeypatch, limit):
+    monkeypatch.setattr(problem, limit, 2)
     found = judge(claim(kohn_sham_principle(E_Hxc(xi)), E(xi)), Workspace(SAMPLES["dimer"]), 20)
     assert found.status is Status.UNDECIDED
+
+
+def test_float64_steers_a_search_to_the_value_that_the_exact_solver_finds(monkeypatch):
+    principle, work = claim(kohn_sham_principle(E_Hxc(xi)), E(xi)), []
+    for most_states in (problem._ROUGH_STATES, 0):
+        monkeypatch.setattr(problem, "_ROUGH_STATES", most_states)
+        own = Workspace(SAMPLES["dimer"])
+        assert judge(principle, own, 20).status is HOLDS
+        with own.evaluator(20, principle.statements) as value:
+            work.append(value.points.rough_solver.work)
+    assert work[0] > work[1] == 0
 
 
 def test_a_search_is_not_caught_in_a_pattern_of_signs():

@@ -1,5 +1,6 @@
 """The float64 part of a search: downhill on a set that quadratic constraints define."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +13,7 @@ _PENALTY, _HARDER, _ROUNDS = 0.25, 3.0, 20
 """Of the augmented Lagrangian, for an objective of size 1. A soft start lets coefficients change
 sign; under a hard constraint each pattern of signs is a local minimum."""
 _ROUGH_SLOPE, _MOST_STEPS = 1e-7, 300  # at which a round ends
+_STIFFER, _SOFTER = 4.0, 3.0  # the damping after a step that fails, and one that gains
 _NEWTON_REACH, _NEWTON_STEPS = 0.05, 10
 _STATIONARY = 1e-13
 _FLAT = 1e-10  # a curvature below this is a symmetry, or a state without weight
@@ -32,7 +34,7 @@ class Quadratics(NamedTuple):
         return (half + self.linear) @ x + self.constant, 2 * half + self.linear
 
     def curvature(self, factors: Floats) -> Floats:
-        return 2 * np.tensordot(factors, self.square, 1)
+        return (2 * factors @ self.square.reshape(len(factors), -1)).reshape(self.square.shape[1:])
 
 
 class Stationary(NamedTuple):
@@ -59,7 +61,10 @@ class Descent:
         return max(*sizes, np.abs(self.bend).max(), _FLAT * np.abs(self.slope).max()) or 1.0
 
     def height(self, x: Floats) -> float:
-        d = self.moments.at(x)[0] - self.centre
+        return self._height_at(self.moments.at(x)[0])
+
+    def _height_at(self, moments: Floats) -> float:
+        d = moments - self.centre
         return float((self.slope + self.bend @ d / 2) @ d / self.scale)
 
     def _expansion(self, x: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
@@ -93,7 +98,7 @@ class Descent:
                 hessian, rows = jacobian[:size, :size], jacobian[size:, :size]
                 along = np.eye(size) - np.linalg.pinv(rows, _FLAT) @ rows
                 return point if np.linalg.eigvalsh(along @ hessian @ along)[0] > _SADDLE else None
-            step = np.linalg.pinv(jacobian, _FLAT, hermitian=True) @ residual
+            step = _least_step(jacobian, residual)
             point = Stationary(point.x - step[:size], point.multipliers - step[size:])
         return None
 
@@ -111,7 +116,7 @@ class Descent:
         return further if further and self.height(further.x) < self.height(point.x) else point
 
     def _of_convex(self, x: Floats) -> Stationary | None:
-        """A local minimum, by trust regions on an augmented Lagrangian and then Newton's method."""
+        """A local minimum, by damped steps on an augmented Lagrangian and then Newton's method."""
         misses, rows = self.constraints.at(x)
         gradient, _ = self._expansion(x, np.zeros(len(rows)))
         point, penalty = (
@@ -129,12 +134,10 @@ class Descent:
         return None
 
     def _round(self, start: Stationary, penalty: float) -> Floats:
-        from scipy.optimize import minimize  # slow to load
-
         def lagrangian(x: Floats) -> tuple[float, Floats]:
             (values, own), (misses, rows) = self.moments.at(x), self.constraints.at(x)
             slope = (self.slope + self.bend @ (values - self.centre)) / self.scale
-            height = self.height(x) + (start.multipliers + penalty * misses / 2) @ misses
+            height = self._height_at(values) + (start.multipliers + penalty * misses / 2) @ misses
             return float(height), slope @ own + (start.multipliers + penalty * misses) @ rows
 
         def hessian(x: Floats) -> Floats:
@@ -142,10 +145,42 @@ class Descent:
             _, curvature = self._expansion(x, start.multipliers + penalty * misses)
             return curvature + penalty * rows.T @ rows
 
-        options = {"gtol": _ROUGH_SLOPE, "maxiter": _MOST_STEPS}
-        return minimize(
-            lagrangian, start.x, jac=True, hess=hessian, method="trust-ncg", options=options
-        ).x
+        return _by_damped_newton(lagrangian, hessian, start.x)
+
+
+def _least_step(jacobian: Floats, residual: Floats) -> Floats:
+    """J⁺ r, which leaves flat directions alone. Without any, elimination is much quicker."""
+    from scipy.linalg.lapack import dgecon, dgesv  # slow to load
+
+    factors, _, step, is_singular = dgesv(jacobian, residual)
+    if not is_singular and dgecon(factors, np.linalg.norm(jacobian, 1))[0] > _FLAT:
+        return step
+    return np.linalg.pinv(jacobian, _FLAT, hermitian=True) @ residual
+
+
+def _by_damped_newton(
+    function: Callable[[Floats], tuple[float, Floats]],
+    hessian: Callable[[Floats], Floats],
+    x: Floats,
+) -> Floats:
+    """Steps -(H + μ)⁻¹ g, with μ large enough for H + μ to be positive and the step to gain.
+
+    SciPy's trust regions take several times as long on problems this small and stiff.
+    """
+    from scipy.linalg.lapack import dposv  # slow to load
+
+    (height, gradient), curvature, unit = function(x), hessian(x), np.eye(len(x))
+    damping = float(np.linalg.norm(gradient))
+    for _ in range(_MOST_STEPS):
+        if np.linalg.norm(gradient) < _ROUGH_SLOPE:
+            break
+        _, step, is_indefinite = dposv(curvature + damping * unit, gradient)
+        if is_indefinite or (trial := function(x - step))[0] >= height:
+            damping *= _STIFFER
+            continue
+        x, (height, gradient) = x - step, trial
+        curvature, damping = hessian(x), max(damping / _SOFTER, _FLAT)
+    return x
 
 
 def meets_the_dual_bound(

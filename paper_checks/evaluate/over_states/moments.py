@@ -5,6 +5,7 @@ states themselves are moments where nothing larger is quadratic in them.
 """
 
 from collections.abc import Callable, Hashable
+from copy import copy
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -204,6 +205,14 @@ class Body:
     def __call__(self, moments: Reals) -> mpfr:
         self._given = moments
         return self._evaluator.of(self.node, self.env)
+
+    def on(self, value: Evaluator) -> "Body":
+        """The same function of the same moments, by another evaluator."""
+        other = copy(self)
+        other._evaluator = _Intercepted(value, self.searched.name, other._piece)
+        other._evaluator.token = self._evaluator.token  # which is in the names of the pieces
+        value.points.share_values(self.searched.value.points)
+        return other
 
     @property
     def densities(self) -> list[slice]:

@@ -1,7 +1,9 @@
 """One search at one point: its unknowns, its constraints and its objective."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -9,19 +11,31 @@ from gmpy2 import mpfr
 
 from derivations.notation import Kind
 from derivations.notation.calculus import ConstrainedSearch, Search
-from numerics.arithmetic.precision import Floats, Reals, reals, zeros
+from numerics.arithmetic.precision import Floats, Reals, identity, reals, zeros
+from numerics.errors import Unsolved
 from numerics.states.rough_solver import RoughSolver
+from paper_checks.evaluate.analysis import (
+    depth,
+    has_an_integral,
+    is_self_consistent,
+    limit_depth,
+    unfolded,
+)
 from paper_checks.evaluate.environment import FIXED_N, Environment
 from paper_checks.evaluate.errors import NoValue, TooLarge, Undecided
 from paper_checks.evaluate.evaluator import Evaluator
 from paper_checks.evaluate.frames import orthonormal, sector_of, with_unit_trace
+from paper_checks.evaluate.orbitals import needs_electrons
 from paper_checks.evaluate.over_states.descent import Descent, Quadratics
 from paper_checks.evaluate.over_states.forms import UNIT, Form, Rows, Term, in_floats
 from paper_checks.evaluate.over_states.moments import Body, Searched, conserved_sum, is_quadratic
-from paper_checks.evaluate.precision import norm, unit
+from paper_checks.evaluate.precision import RoughPrecision, norm
 
 MOST_UNKNOWNS, MOST_MOMENTS = 600, 30
 _EDGE = 1e-4  # the least change of a density, over that of the states
+_ROUGH_DIGITS, _ROUGH_STEP = 10, 1e-5  # in float64; second differences keep five digits
+_NO_ROUGH_VALUE = Unsolved, ZeroDivisionError, OverflowError, np.linalg.LinAlgError
+_MOST_ROUGH_WORK, _ROUGH_STATES = 20_000, 250  # above so many states, dense matrices are slower
 _MOST_MODELS, _MOST_SETBACKS, _MOST_WORK = 60, 12, 2000  # from all the starts together
 
 
@@ -46,6 +60,11 @@ class Problem:
         """A height below which any point settles the link."""
         self._models = self._setbacks = 0
         self._last_work = value.solver.work + _MOST_WORK
+        solver = value.solver
+        self._rough_solver = (
+            solver if isinstance(solver, RoughSolver) else value.points.rough_solver
+        )
+        self._last_rough_work = self._rough_solver.work + _MOST_ROUGH_WORK
         self._body = None
         if is_quadratic(node.body, node.variable):
             self.moments = searched.forms(node.body, env)
@@ -133,38 +152,65 @@ class Problem:
         body = [self._body.at_the_start] if self._body else []
         return np.concatenate([*(x.values(forms) for x in self._generic), body]).astype(float)
 
-    def height(self, moments: Reals) -> mpfr:
+    def height(self, moments: Reals, *, roughly: bool = False) -> mpfr:
+        """Float64 is enough to steer by, where it has a value: it has none if levels cross."""
+        if roughly and self._rough_body:
+            with suppress(*_NO_ROUGH_VALUE):
+                return self._rough_height(moments)
         if self.value.solver.work > self._last_work:
             raise Undecided(f"a search over states takes over {_MOST_WORK:,} diagonalisations")
         return self.sign * (self._body(moments) if self._body else moments[0])
 
+    def is_dear(self, x: Floats) -> bool:
+        """Whether only the exact solver can give the height here, though float64 can elsewhere."""
+        if not self._rough_body:
+            return False
+        try:
+            self._rough_height(reals(self.in_floats[0].at(x)[0]))
+        except _NO_ROUGH_VALUE:
+            return True
+        return False
+
+    def _rough_height(self, moments: Reals) -> mpfr:
+        assert self._rough_body
+        if self._rough_solver.work > self._last_rough_work:
+            raise Undecided(
+                f"a search over states takes over {_MOST_ROUGH_WORK:,} diagonalisations in float64"
+            )
+        return self.sign * self._rough_body(moments)
+
+    @cached_property
+    def _rough_body(self) -> Body | None:
+        """The body by the float64 solver, unless its own differences or limits need more digits."""
+        value, body = self.value, self.node.body
+        if not self._body or type(value) is not Evaluator or isinstance(value.solver, RoughSolver):
+            return None
+        if depth(body) or limit_depth(body) or has_an_integral(body) or needs_electrons(body):
+            return None
+        if value.sample.dimension > _ROUGH_STATES or any(map(is_self_consistent, unfolded(body))):
+            return None
+        precision, solver = RoughPrecision(_ROUGH_DIGITS, 0), self._rough_solver
+        return self._body.on(Evaluator(value.sample, precision, gauge=value.gauge, solver=solver))
+
     def slope(self, moments: Reals) -> Reals:
         if self.is_linear:
             return reals([self.sign])
-        self.height(moments)  # first, so that the displaced problems start from it
-        changes = [self.height(moments + x) - self.height(moments - x) for x in self._steps]
-        return np.array(changes) / (2 * self.value.step)
+        return _slope(self.height, moments, self.value.step)
 
-    def _bend(self, moments: Reals) -> Floats:
-        """One-sided, since it only steers."""
-        steps, bend = self._steps, np.zeros((len(moments),) * 2)
-        here, ahead = self.height(moments), [self.height(moments + x) for x in steps]
-        for i, j in combinations_with_replacement(range(len(steps)), 2):
-            corner = self.height(moments + steps[i] + steps[j])
-            bend[i, j] = bend[j, i] = (corner - ahead[i] - ahead[j] + here) / self.value.step**2
-        return bend
-
-    @cached_property
-    def _steps(self) -> list[Reals]:
-        return [unit(len(self.moments), k) * self.value.step for k in range(len(self.moments))]
+    def _expansion(self, moments: Reals, roughly: bool) -> tuple[Reals, Floats]:
+        if self.is_linear:
+            return self.slope(moments), np.zeros((1, 1))
+        if roughly and self._rough_body:
+            with suppress(*_NO_ROUGH_VALUE):
+                rough = self._rough_height, moments, mpfr(_ROUGH_STEP)
+                return _slope(*rough), _bend(*rough)
+        return self.slope(moments), _bend(self.height, moments, self.value.step)
 
     @cached_property
     def in_floats(self) -> tuple[Quadratics, Quadratics]:
         """The moments and the constraints."""
-        solver = self.value.solver
-        rough = solver if isinstance(solver, RoughSolver) else self.value.points.rough_solver
         moments, constraints = (
-            in_floats(x, rough, self.sectors) for x in (self.moments, self.constraints)
+            in_floats(x, self._rough_solver, self.sectors) for x in (self.moments, self.constraints)
         )
         return moments, constraints
 
@@ -184,12 +230,27 @@ class Problem:
         along = moments - moments @ np.linalg.pinv(constraints) @ constraints
         return any(np.linalg.svdvals(along[own])[-1] < _EDGE for own in self._body.densities)
 
-    def model(self, x: Floats) -> Descent:
+    def model(self, x: Floats, *, roughly: bool = False) -> Descent:
         """The problem with its height expanded to second order in the moments, around a point."""
         self._models += 1
         if self._models > _MOST_MODELS:
             raise Undecided(f"a search over states did not settle in {_MOST_MODELS} steps")
         centre, _ = self.in_floats[0].at(x)
-        slope = self.slope(reals(centre)).astype(float)
-        bend = np.zeros((1, 1)) if self.is_linear else self._bend(reals(centre))
-        return Descent(*self.in_floats, centre, slope, bend)
+        slope, bend = self._expansion(reals(centre), roughly)
+        return Descent(*self.in_floats, centre, slope.astype(float), bend)
+
+
+def _slope(height: Callable[[Reals], mpfr], moments: Reals, step: mpfr) -> Reals:
+    height(moments)  # first, so that the displaced problems start from it
+    steps = identity(len(moments)) * step
+    return np.array([height(moments + x) - height(moments - x) for x in steps]) / (2 * step)
+
+
+def _bend(height: Callable[[Reals], mpfr], moments: Reals, step: mpfr) -> Floats:
+    """One-sided off the diagonal, since it only steers."""
+    steps, here = identity(len(moments)) * step, height(moments)
+    ahead = [height(moments + x) - here for x in steps]
+    bend = np.diag([x + height(moments - y) - here for x, y in zip(ahead, steps, strict=True)])
+    for i, j in combinations(range(len(steps)), 2):
+        bend[i, j] = bend[j, i] = height(moments + steps[i] + steps[j]) - here - ahead[i] - ahead[j]
+    return (bend / step**2).astype(float)

@@ -1,6 +1,7 @@
 """Downhill from generic states in float64, and then to the working precision by chord steps."""
 
 from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -50,7 +51,7 @@ class _Solved(NamedTuple):
 
 
 def _height(problem: Problem, x: Floats) -> mpfr:
-    return problem.height(reals(problem.in_floats[0].at(x)[0]))
+    return problem.height(reals(problem.in_floats[0].at(x)[0]), roughly=True)
 
 
 def _of_linear(problem: Problem, model: Descent, point: Stationary | None) -> _Minimum | None:
@@ -64,7 +65,7 @@ def _of_linear(problem: Problem, model: Descent, point: Stationary | None) -> _M
 
 def _of_nonlinear(problem: Problem, x: Floats, known: list[_Minimum]) -> _Minimum | None:
     """Minimise quadratic models of the height, damped as far as it takes for them to gain."""
-    model, damping = problem.model(x), 0.0
+    model, damping = problem.model(x, roughly=True), 0.0
     height = mpfr("inf") if problem.densities else _height(problem, x)  # x meets no density yet
     for _ in range(_MODELS):
         damped = replace(model, bend=model.bend + damping * np.eye(len(model.bend)))
@@ -85,7 +86,7 @@ def _of_nonlinear(problem: Problem, x: Floats, known: list[_Minimum]) -> _Minimu
             elif (lower := _height(problem, point.x)) < problem.bar:
                 return _Minimum(point, float(lower), model, is_enough=True)
             elif lower < height:
-                model, x, height = problem.model(point.x), point.x, lower
+                model, x, height = problem.model(point.x, roughly=True), point.x, lower
                 damping /= _DAMPING**2
                 continue
         except Unsolved:
@@ -94,20 +95,25 @@ def _of_nonlinear(problem: Problem, x: Floats, known: list[_Minimum]) -> _Minimu
     return None
 
 
-def _starts(problem: Problem) -> list[Reals]:
-    """The rows that the sample names, as a search against the claim does, and generic ones."""
-    named, name = [], problem.node.variable.name
+def _starts(problem: Problem) -> Iterator[Floats]:
+    """The rows that the sample names, and generic ones, of which the dear ones come last."""
+    dear, name = [], problem.node.variable.name
     if name in dict(problem.value.sample.at):
         given = np.atleast_2d(getattr(problem.value.trial, name))
-        named = [problem.normalised(np.resize(given, problem.free.shape))]
-    return named + [problem.start(k) for k in range(_STARTS)]
+        yield problem.normalised(np.resize(given, problem.free.shape))[problem.free].astype(float)
+    for number in range(_STARTS):
+        if problem.is_dear(x := problem.start(number)[problem.free].astype(float)):
+            dear.append(x)
+        else:
+            yield x
+    yield from dear
 
 
 def _from_generic_starts(problem: Problem) -> _Minimum:
     found: list[_Minimum] = []
     lowest: list[_Minimum] = []
-    for rows in _starts(problem):
-        x, minimum = rows[problem.free].astype(float), None
+    for x in _starts(problem):
+        minimum = None
         problem.value.allowance -= _COST
         if problem.is_linear:
             minimum = _of_linear(problem, model := problem.model(x), model.downhill(x))
