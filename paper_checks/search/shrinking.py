@@ -1,5 +1,6 @@
 """The smallest counterexample that Hypothesis can shrink to."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from random import Random
@@ -52,9 +53,7 @@ def _without_our_constants() -> Iterator[None]:
     That takes longer than the search, and no setting turns it off. So it is told that no module is
     local, as when we are installed. A release that lacks this function only costs that time.
     """
-    from hypothesis.internal.conjecture import providers
-
-    names = vars(providers)
+    names = getattr(sys.modules.get("hypothesis.internal.conjecture.providers"), "__dict__", {})
     if (is_local := names.get("is_local_module_file")) is None:
         yield
         return
