@@ -120,12 +120,12 @@ class Place:
         return any(x and x.name == shape.name and not _is_one_case(x, shape) for x in sides)
 
     def completes(self, shape: Shape) -> bool:
-        """Whether this is the c of "X = Y + c, with c = ...", of which the words say nothing."""
+        """Whether this is the c of "X = Y + c, with c = ...", where X is new too."""
         first = self.survey.first_mention.get(shape.name)
         if first is None or first is self.formula or first not in self.sentence.formulas:
             return False
         subject = self.survey.symbol(self.survey.ours[first])
-        is_a_part = re.search("[=≡]", first.text) and not (subject and subject.name == shape.name)
+        is_a_part = subject and subject.name != shape.name and self.introduces(subject)
         return bool(is_a_part) and says("cues", "auxiliary", self.lead)
 
     @property

@@ -41,7 +41,10 @@ def at_the_other_potential(ours: Shape, written: Shape) -> Shape:
 
 
 def as_a_minimiser(shape: Shape, situation: Situation) -> Shape:
-    """Ψ_n as Ψ[n], where n is a density in the same statement."""
+    """Ψ_n, or a Ψ^* that the text calls the minimiser, as Ψ[n], where the statement has n."""
+    is_marked = shape.tags in (("star",), ("min",), ("opt",)) and not shape.after
+    if is_marked and situation.usage.meaning(shape.name) and "[n]" in situation.text:
+        return _taken_at(shape, letter("n", shape.item.token))
     if shape.head in (r"\Psi", r"\Phi") and not shape.after and _DENSITY.search(situation.text):
         for script in shape.having(Role.LABEL):
             item = only_item(script.entry)

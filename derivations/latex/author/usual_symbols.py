@@ -143,6 +143,11 @@ def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
     if mixture := density_operators.as_ours(shape, situation):
         situation.noticed.names.add(shape.name)
+        if mixture.after and not mixture.having(Role.COUPLING) and "Gamma" not in shape.head:
+            situation.noticed.meanings[shape.name] = (
+                _written(shape),
+                MEANINGS["minimising-ensemble"],
+            )
         return _variable(mixture, situation, is_searched=True)
     shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token

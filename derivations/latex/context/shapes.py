@@ -31,6 +31,7 @@ TAGS = {x: ours for ours, others in CONVENTIONS["tags"].items() for x in (ours, 
 
 _LABELS = {*INDEX_LETTERS, "a", "b", "+", "-"}
 _UPRIGHT = re.compile(r"\\mathrm\{(.*)\}")
+_MAY_MINIMISE = re.compile(r"Psi|Phi|Gamma|\\hat\{(?:D|\\gamma)")
 _STATE_OR_OPERATOR = re.compile(r"Psi|Phi|Gamma|\\hat")
 
 
@@ -160,6 +161,8 @@ def shape_of(item: Item, following: Iterable[Item] = ()) -> Shape:
         for entry in listing
         for script in _scripts(entry, side)
     ]
+    if _MAY_MINIMISE.search(item.text):  # the star of Ψ^* makes it another symbol than Ψ
+        scripts = [tag("star", item.token, x.side) if _is_a_star(x) else x for x in scripts]
     after, taken = list[Item](), 0
     for bracket in following:
         if (
@@ -182,6 +185,10 @@ def shape_of(item: Item, following: Iterable[Item] = ()) -> Shape:
         scripts.remove(density)
         after.insert(0, Item(item.token.becomes("OPEN", "["), ((density.entry,),)))
     return Shape(replace(item, below=(), above=()), tuple(scripts), tuple(after), taken)
+
+
+def _is_a_star(script: Script) -> bool:
+    return bool((item := only_item(script.entry)) and item.text == "*")
 
 
 def _density_among(scripts: list[Script], item: Item) -> Script | None:

@@ -205,7 +205,7 @@ def _braces(
 def _with_conjugate(script: list[Token]) -> list[Token]:
     """A * that ends a superscript multiplies nothing, and becomes an entry of its own."""
     *front, last = (x for x in script if x.kind != "SPACE")
-    if last.kind != "TIMES":
+    if last.kind not in ("TIMES", "STAR"):
         return script
     comma = [last.becomes("COMMA", ",")] if front and front[-1].kind != "COMMA" else []
     return [*front, *comma, last.becomes("LETTER", "*")]
