@@ -143,7 +143,9 @@ def _read(
     read.has_a_rival |= outcome.has_a_rival
     situation = outcome.understood and outcome.understood.situation
     has_two_states = situation and situation.setting.states == 2 and not situation.family
-    if has_two_states and "states" not in usage.entries and uses_one_weight(tokens):
+    said = usage.entries.get("states")  # words hold for a section, and a formula for good
+    is_open = said is None or (said.stop is not None and said.is_firm and not said.is_brief)
+    if has_two_states and is_open and not usage.is_declared("states") and uses_one_weight(tokens):
         two = replace(assuming("states", "2"), place=tokens[0].place, start=place.formula.place)
         return replace(outcome.knowledge, entries=(*outcome.knowledge.entries, two))
     return outcome.knowledge

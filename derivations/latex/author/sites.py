@@ -4,15 +4,24 @@ A statement is read with our `occupation` standing for the author's variable, n 
 functionals take. `in_our_variables` then makes the change of variable.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from derivations.latex.author.situation import Situation
-from derivations.latex.author.trees import bracket, multiple, rewritten
+from derivations.latex.author.stock_forms import stock_forms
+from derivations.latex.author.trees import (
+    bracket,
+    equated,
+    letter,
+    multiple,
+    rewritten,
+    whole_number,
+)
 from derivations.latex.context.shapes import Role, Script, Shape, entry_of, label, only_item
-from derivations.latex.syntax.tree import Item
+from derivations.latex.syntax.tree import Item, as_terms
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import (
     Delta_v,
@@ -24,6 +33,7 @@ from derivations.notation import (
     NotationError,
     Site,
     infinity,
+    n,
     occupation,
 )
 from derivations.notation.algebra import Value
@@ -79,6 +89,35 @@ def translated(shape: Shape, situation: Situation) -> Item | None:
     constant = line[0] - ratio * offset
     value = bracket((multiple(constant, token), *terms) if constant else terms, token)
     return replace(value, above=tuple((x.entry,) for x in powers))
+
+
+def spelled_out(
+    head: str, shape: Shape, after: list[Item], inner: Callable[[Item], Item], situation: Situation
+) -> list[Item]:
+    """n̂_1 as n̂(r = 1), and a Δv that the text names as Δ(that potential).
+
+    `head` is the letter as it was written. An argument is taken from `after`, through `inner`.
+    """
+    if not situation.setting.dimer or shape.points:
+        return []
+    token = shape.item.token
+    if head == r"\Delta v" and stock_forms(shape.head).count:
+        taken = [inner(after.pop(0))] if after else []
+        return [letter(r"\Delta", token), bracket(as_terms(shape.assembled(), *taken), token)]
+    if shape.head == r"\hat{n}" and len(shape.scripts) == 1:
+        if (site := _site(shape.scripts[0], situation)) is not None:
+            point = equated(letter("r", token), as_terms(whole_number(site, token)))
+            place = replace(bracket(point.members[0], token), parts=((point,),))
+            return [letter(shape.head, token), place]
+    return []
+
+
+def require_one_number(statement: Any, situation: Situation) -> None:
+    """A slope in Δn, or in n beside Δv, is never a derivative in a function of position."""
+    text = situation.text
+    has_slope = re.search("[∂d]Δn", text) or ("Δv" in text and re.search(r"[∂d]n(?![(_^])", text))
+    if has_slope and n in statement.free:
+        raise NotationError("this slope in the dimer's density is not of a function of one number")
 
 
 def arguments(shape: Shape, situation: Situation) -> list[Item]:

@@ -223,6 +223,8 @@ def _in_setting(
     if alpha in _idle(result) and start.has_prose:
         raise Unreadable("what is differentiated here does not show the coupling", tokens[0])
     with blamed(tokens[0]):
+        for claim in result.claims:
+            sites.require_one_number(claim.statement, settled)
         claims = [
             replace(
                 x,

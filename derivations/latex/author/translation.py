@@ -196,13 +196,16 @@ class Translator:
             shorthands.with_electrons(shorthands.with_dummies(shape, situation), situation)
         )
         shape = shorthands.with_own_potentials(shape, situation)
-        shape = usual_symbols.translated(shape, situation)
+        head, shape = shape.head, usual_symbols.translated(shape, situation)
         scripts = [
             x._replace(entry=self.inside.entry(x.entry)) if x.role is Role.OTHER else x
             for x in shape.scripts
         ]
         shape = replace(shape, scripts=tuple(scripts))
         after = sites.arguments(shape, situation)
+        if spelled := sites.spelled_out(head, shape, after, self.inside._bracket, situation):
+            rest.extendleft(reversed(after))
+            return spelled
         done = [sites.translated(shape, situation) or shape.assembled()]
         if after and item.text in situation.habits.functionals and not shape.points:
             after[0] = replace(after[0], token=after[0].token.becomes("OPEN", "["))

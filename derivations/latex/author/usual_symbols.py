@@ -219,6 +219,8 @@ def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
     if meaning.symbol is None:
         return plain.with_head(stock_head(meaning)) if meaning.forms else shape
     ours = our_symbol(meaning.symbol)
+    if shape.head == ours.head == r"\Delta v" and set(shape.tags) & {"s", "hx", "hxc", "xc", "c"}:
+        return shape  # "the potential difference" of which the tag says more
     token, first = shape.item.token, situation.usage.number("first-state", 0)
     scripts = [tag(x, token) for x in ours.tags]
     if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):

@@ -34,6 +34,8 @@ from derivations.latex.tex.tokens import Token, written
 _OPEN = ("v", "n", "E", r"\Psi", r"\Phi", r"\mathcal{E}", "J", "K", r"\hat{V}")
 """Without tags and labels, these letters of ours mean what the text says."""
 _HATLESS = ("H", "T", "V", "W", "D", r"\Gamma", r"\gamma")
+_LANDMARK = re.compile(r"\b(?:changes? (?:its |their )?sign|kinks?|cusps?|peaks?|diverges?) at $")
+"""Where a curve does something, which is no assumption for what follows."""
 _NEVER_NAMED = ("t", "N", "r", r"\mathbf{r}", r"\Delta v", r"\Delta n")
 _LABELS = {
     x for x in INDEX_LETTERS if not x.isupper() and x not in ("n", r"\eta", r"\gamma", r"\mu")
@@ -117,7 +119,8 @@ class _Text:
                 and ("n", ()) not in self.survey.habits.weighted
             ):
                 self.name(sentence, formula, MEANINGS["ensemble-density"])
-            if two_sites.is_hamiltonian(text):
+            is_set_up = "dimer" in sentence.text and any(two_sites.conventions_in(text))
+            if is_set_up or two_sites.is_hamiltonian(text):
                 scope = Scope(Reach.SECTION, Reach.PAPER)
                 self._from_the_text(sentence, Assumption("dimer"), "dimer", scope, formula.start)
             for x in two_sites.conventions_in(text):
@@ -182,7 +185,9 @@ class _Text:
             scope = Scope(Reach.SECTION, None)
         elif assumptions.RANGE.fullmatch(text):
             scope = Scope(Reach.SENTENCE, Reach.NEXT_DISPLAY)
-        elif not assumptions.VALUE.fullmatch(text):
+        elif not assumptions.VALUE.fullmatch(text) or (
+            not sentence.has_display and _LANDMARK.search(sentence.text[: formula.start])
+        ):
             return
         elif re.match("2?t=", text):  # a choice of units
             scope = Scope(scope.firm and Reach.PAPER, Reach.PAPER)

@@ -25,7 +25,7 @@ from derivations.notation import (
     occupation,
     t,
 )
-from derivations.notation.algebra import Negative, Value
+from derivations.notation.algebra import Negative, Product, Value
 from derivations.notation.calculus import At
 from derivations.notation.expression import Number
 from derivations.notation.node import Node
@@ -37,6 +37,8 @@ _VARIABLES = {
     **{(r"\Delta v", tag, ""): Delta_v for tag in ("", "ext")},
 }
 _OF_FUNCTIONS = (r"\chi", "f", r"\varphi", r"\phi", "⋆")
+_ABBREVIATIONS = ("x", "y", "z", "u")
+"""Letters for a reduced variable, such as x = Δn/2, and not for a function of the density."""
 _ARGUMENT_OR_FACTOR = "is this bracket an argument or a factor? Write (n=...), (Δv=...) or ×"
 
 
@@ -171,16 +173,22 @@ def _with_bracket(meaning: Meaning, symbol: Symbol, items: Items) -> Expression 
     elif plain is None or _tried(meaning, symbol, TRIAL):
         has_density = occupation in content.free or Site(0) in content.walk()
         is_energy = symbol.key[:2] == ("E", "")
+        is_a_number = meaning.is_defined(symbol.item.text) and symbol.item.text in _ABBREVIATIONS
         if plain is None or _is_occupation(content, has_density):
             return _required(meaning, symbol, as_density(content))
         if has_density and bracket.is_bare and not is_energy and plain.kind.is_scalar:
             if not isinstance(plain, Difference | Value):
                 return _required(meaning, symbol, as_density(content))
-        elif is_energy and not has_density and _is_factor(content, bracket):
+        elif (is_energy or is_a_number) and not has_density and _is_factor(content, bracket):
             return None
     elif _is_factor(content, bracket):
         return None
     raise Ambiguous(_ARGUMENT_OR_FACTOR, bracket.token)
+
+
+def _is_scaled_repulsion(x: Expression) -> bool:
+    """λU, which among a function's arguments can only be a value of U."""
+    return isinstance(x, Product) and U in x.args and x.free.isdisjoint((t, Delta_v, occupation))
 
 
 def _is_occupation(x: Expression, has_density: bool) -> bool:
@@ -206,6 +214,8 @@ def _with_values(meaning: Meaning, symbol: Symbol, bracket: Item) -> Expression 
         if named and not named.kind.is_scalar:
             return None  # a commutator
         point = (named, named) if named in (*IMPLICIT, occupation) else assignment(meaning, entry)
+        if point is None and named and _is_scaled_repulsion(named):
+            point = U, named
         if point is None or not isinstance(point[0], Variable) or point[0] in values:
             raise Unreadable("say which variable has this value, as in (n=1, U=0)", entry.token)
         values[point[0]] = point[1]
