@@ -79,3 +79,15 @@ def test_the_example_has_a_slip_and_an_idiom():
     example = Path(__file__).parents[2] / "examples" / "biensemble.tex"
     report = check_manuscript(example, only=("3", "5"), samples=3, digits=20, jobs=1)
     assert [x.verdict.value for x in report.results] == ["refuted", "conditional"]
+
+
+def test_any_statistical_operator_is_a_variable(read):
+    text = r"For any statistical operator $\hat\rho$, <<E_0 \le \mathrm{Tr}[\hat\rho \hat H]>>"
+    assert "E_0 ≤ Tr[Γ̂ Ĥ]" in str(read(TWO + text).equation)
+
+
+def test_a_shifted_orbital_energy_keeps_the_weights_of_its_definition(read):
+    shift = r"The Levy-Zahariev shift is $c_w$. With $\epsilon_i^{LZ} = \epsilon_i^w + c_w$, "
+    equation = read(TWO + shift + r"<<E^w = (2-w)\epsilon^{LZ}_1 + w\epsilon^{LZ}_2>>").equation
+    assert "ε^ξ_1" in str(equation)
+    assert "ξ=0" not in str(equation)

@@ -67,6 +67,10 @@ class Completer(ExpressionReader):
         """The weights of a symbol that has none: the ensemble's, or those of the ground state."""
         situation, (head, below, above) = self.situation, symbol.key
         usage, weighted = situation.usage, situation.habits.weighted
+        written = head, tuple(sorted(filter(None, f"{below},{above}".lower().split(","))))
+        own = (y for x, y in situation.own.items() if x[:2] == written and not y.is_rival)
+        if situation.has_weights and any(x.is_averaged for x in own):
+            return situation.weights  # its definition wrote them out
         is_of_orbitals = head in _OF_THE_KS_SYSTEM or head.startswith(r"\mathrm{ks-")
         is_ensemble = usual_symbols.follows_the_ensemble(situation, is_of_orbitals=is_of_orbitals)
         # The eigenproblem at a coupling is that of the ensemble whose density it keeps.

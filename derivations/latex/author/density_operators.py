@@ -35,10 +35,12 @@ def as_ours(shape: Shape, situation: Situation) -> Shape | None:
     is_marked = shape.item.primes or "tilde" in shape.head
     is_marked = is_marked and not (own or situation.usage.assumes("primed-system"))
     is_marked = is_marked and (not named or named.name in ("density-operator", "trial-ensemble"))
-    if not (is_marked or _is_searched(shape, situation)):
+    if not shape.scripts:
+        is_any = situation.is_arbitrary and "hat" in shape.head and "amma" not in shape.head
+        is_any = is_any and not own and re.search("[<>≤≥]", situation.text)
+        return shape.with_head(_OURS) if is_any or is_searched(shape, situation) else None
+    if not (weights and (is_marked or is_searched(shape, situation))):
         return None
-    if not weights:
-        return shape.with_head(_OURS) if _is_searched(shape, situation) else None
     above = (x._replace(side=Side.ABOVE) for x in weights)
     return shape.without(*weights).with_scripts(*above).with_head(_TRIAL)
 
@@ -55,6 +57,6 @@ def _may_be_one(shape: Shape, situation: Situation) -> bool:
     return bool(re.search("[Tt]r", situation.text))
 
 
-def _is_searched(shape: Shape, situation: Situation) -> bool:
+def is_searched(shape: Shape, situation: Situation) -> bool:
     head = re.escape(compact([shape.item.token]) + "'" * shape.item.primes)
     return bool(re.search(rf"(?:min|inf)_\{{{head}(?!')", situation.text))

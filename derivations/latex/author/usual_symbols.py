@@ -148,7 +148,8 @@ def translated(shape: Shape, situation: Situation) -> Shape:
                 _written(shape),
                 MEANINGS["minimising-ensemble"],
             )
-        return _variable(mixture, situation, is_searched=True)
+        is_searched = density_operators.is_searched(shape, situation)
+        return _variable(mixture, situation, is_searched=is_searched)
     shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
     if name not in situation.own and (unprimed := partners.unprimed(shape, situation)):
@@ -198,8 +199,10 @@ def translated(shape: Shape, situation: Situation) -> Shape:
 
 def _written(shape: Shape) -> str:
     """LaTeX for a symbol of this name."""
-    below = [*(rf"\mathrm{{{x}}}" for x in shape.tags), *"kl"[: shape.name.labels]]
-    return shape.head + (f"_{{{','.join(below)}}}" if below else "")
+    tags = [rf"\mathrm{{{x}}}" for x in shape.tags if x != "star"]
+    below = [*tags, *"kl"[: shape.name.labels]]
+    head = f"{shape.head}^*" if "star" in shape.tags else shape.head
+    return head + (f"_{{{','.join(below)}}}" if below else "")
 
 
 def _is_no_state(shape: Shape, situation: Situation) -> bool:
