@@ -91,3 +91,14 @@ def test_a_shifted_orbital_energy_keeps_the_weights_of_its_definition(read):
     equation = read(TWO + shift + r"<<E^w = (2-w)\epsilon^{LZ}_1 + w\epsilon^{LZ}_2>>").equation
     assert "ε^ξ_1" in str(equation)
     assert "ξ=0" not in str(equation)
+
+
+def test_a_formula_for_a_complement_is_a_claim(read):
+    text = (
+        r"With the coupling constant $\lambda$, one needs the complement functional "
+        r"$\bar{E}_{\rm Hxc}^\lambda[n] = F[n] - F^\lambda[n]$, which is "
+        r"<<\bar{E}_{\rm Hxc}^\lambda[n] = (1-\lambda) E_{\rm Hxc}[n]>>"
+    )
+    reading = read(text)
+    assert reading.equation.role is Role.CLAIM
+    assert not reading.alternatives
