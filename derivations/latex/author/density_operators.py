@@ -37,7 +37,7 @@ def as_ours(shape: Shape, situation: Situation) -> Shape | None:
     is_marked = is_marked and (not named or named.name in ("density-operator", "trial-ensemble"))
     if not shape.scripts:
         is_any = situation.is_arbitrary and "hat" in shape.head and "amma" not in shape.head
-        is_any = is_any and not own and re.search("[<>≤≥]", situation.text)
+        is_any = is_any and not own and bool(re.search("[<>≤≥]", situation.text))
         return shape.with_head(_OURS) if is_any or is_searched(shape, situation) else None
     if not (weights and (is_marked or is_searched(shape, situation))):
         return None
