@@ -3,6 +3,7 @@
 from itertools import accumulate
 
 from derivations.latex.syntax import vocabulary
+from derivations.latex.syntax.functionals import with_density_first
 from derivations.latex.syntax.lengths import merged_spaces, space, take_option, take_space
 from derivations.latex.syntax.neighbours import refused
 from derivations.latex.syntax.packages import COMMANDS, Call
@@ -38,11 +39,13 @@ _OPERATOR_WORDS = {rf"\mathrm{{{name}}}": name for name in ("inf", "sup", "lim")
 _AS = r"\mathrm{as}"
 _C = r"\mathrm{c}"
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+_WRAPPERS = {*vocabulary.FONTS, *vocabulary.ACCENTS, r"\ensuremath", r"\protect", r"\mathord"}
+"""Each makes one atom with what follows it."""
 
 
 def spell(tokens: list[Token]) -> list[Token]:
     """Unknown control sequences stay, as UNKNOWN, so that only their own formula is unread."""
-    return merged_spaces(_Speller().group(tokens, "italic", 0))
+    return with_density_first(merged_spaces(_Speller().group(tokens, "italic", 0)))
 
 
 def fuse(tokens: list[Token]) -> list[Token]:
@@ -87,7 +90,7 @@ class _Arguments(Stream):
     def _atom(self, owner: Token) -> list[Token]:
         r"""TeX lets `^\bm{\xi}`, `_\mathrm{s}` and `^\frac13` go without braces."""
         tokens = []
-        while self.peek() in vocabulary.FONTS or self.peek() in vocabulary.ACCENTS:
+        while self.peek() in _WRAPPERS:
             tokens += super().braced(owner)
         if self.peek() in _FRACTIONS and owner.text in ("_", "^"):
             fraction = self.pending.pop()
