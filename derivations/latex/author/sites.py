@@ -11,7 +11,6 @@ from fractions import Fraction
 from typing import Any
 
 from derivations.latex.author.situation import Situation
-from derivations.latex.author.stock_forms import stock_forms
 from derivations.latex.author.trees import (
     bracket,
     equated,
@@ -101,15 +100,14 @@ def spelled_out(
     if not situation.setting.dimer or shape.points:
         return []
     token = shape.item.token
-    if head == r"\Delta v" and stock_forms(shape.head).count:
+    if head == r"\Delta v" and shape.head != head:
         taken = [inner(after.pop(0))] if after else []
         return [letter(r"\Delta", token), bracket(as_terms(shape.assembled(), *taken), token)]
-    if shape.head == r"\hat{n}" and len(shape.scripts) == 1:
-        if (site := _site(shape.scripts[0], situation)) is not None:
-            point = equated(letter("r", token), as_terms(whole_number(site, token)))
-            place = replace(bracket(point.members[0], token), parts=((point,),))
-            return [letter(shape.head, token), place]
-    return []
+    is_operator = shape.head == r"\hat{n}" and len(shape.scripts) == 1
+    if not is_operator or (site := _site(shape.scripts[0], situation)) is None:
+        return []
+    point = equated(letter("r", token), as_terms(whole_number(site, token)))
+    return [letter(shape.head, token), replace(bracket(point.members[0], token), parts=((point,),))]
 
 
 def require_one_number(statement: Any, situation: Situation) -> None:
