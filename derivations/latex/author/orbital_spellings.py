@@ -27,6 +27,8 @@ _REPULSION = re.compile(
 )
 _TWO_ORBITALS = re.compile(r"(?:[φψ](?:[_^]\{[^{}]*\})+){2}")
 _TWO_LABELS = re.compile("[1-9a-lp-s],?[1-9a-lp-s]")
+_SECOND_DERIVATIVE = re.compile(r"frac\{[d∂]\^\{2\}\}\{[d∂]x\^\{2\}\}")
+_KINETIC_DELTA = re.compile(r"[(\[{]-frac\{(?:1\}\{2\}(?:Δ|\\Delta)|(?:Δ|\\Delta)\}\{2\})\+v")
 _UNITS = re.compile(r"\\hbar\^\{2\}|e\^\{2\}|m(?:_\{e\})?")
 _WITH_UNITS = re.compile(
     r"frac\{-?\\hbar\^\{2\}(?:∇.*)?\}\{2m(?:_\{e\})?\}|frac\{.*e\^\{2\}.*\}\{(?:\|[rR].*\||r_\{..\})\}"
@@ -49,12 +51,11 @@ def in_atomic_units(item: Item) -> Item | None:
 
 
 def with_laplacian(item: Item, situation: Situation) -> Item:
-    """In an equation for orbitals, d²/dx² is ∇², and a potential needs no hat."""
+    """Beside orbitals, d²/dx² and the Δ of -Δ/2 + v are ∇², and a potential needs no hat."""
     if not re.search("[φψ]", situation.text):
         return item
-    if item.kind == "FRACTION" and re.fullmatch(
-        r"frac\{[d∂]\^\{2\}\}\{[d∂]x\^\{2\}\}", spelling(item)
-    ):
+    is_delta = item.text == r"\Delta" and item.is_bare and _KINETIC_DELTA.search(situation.text)
+    if is_delta or (item.kind == "FRACTION" and _SECOND_DERIVATIVE.fullmatch(spelling(item))):
         above = (as_listing(whole_number(2, item.token)),)
         return replace(letter(r"\nabla", item.token), above=above)
     is_potential = item.text == r"\hat{v}" and not re.search("[ΨΦΓγ]", situation.text)

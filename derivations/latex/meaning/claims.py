@@ -6,7 +6,12 @@ from functools import partial
 from typing import TypeVar
 
 from derivations.latex.meaning import dimer, expansions, pairs, parameters
-from derivations.latex.meaning.conditions import Assignments, at_value, read_conditions
+from derivations.latex.meaning.conditions import (
+    Assignments,
+    at_value,
+    coupling_checked,
+    read_conditions,
+)
 from derivations.latex.meaning.defined import DefinedSymbols, Pattern, read_pattern
 from derivations.latex.meaning.expressions import ExpressionReader
 from derivations.latex.meaning.labels import note_free_orbitals, require_same_spins
@@ -214,7 +219,7 @@ def _statement(formula: Formula, conditions: Listing, meaning: ExpressionReader)
     is_strict = any(x.text in ("<", ">") for x in signs)
     conditions = parameters.declare_ranges(conditions, meaning, is_strict=is_strict)
     parameters.declare_weights([*_members(formula), as_terms(*signs)], conditions, meaning)
-    assignments = read_conditions(conditions, meaning, narrowing=True)
+    assignments = read_conditions(coupling_checked(conditions, signs), meaning, narrowing=True)
     shared = assignments if len(signs) == 1 or [x.text for x in signs[1:]] == ["=:"] else None
     relations = [
         [_relation(item, place == 0, meaning, shared) for place, item in enumerate(x.relations)]

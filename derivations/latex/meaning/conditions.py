@@ -11,7 +11,7 @@ from derivations.latex.meaning.protocol import Meaning
 from derivations.latex.meaning.ranges import read_ranges
 from derivations.latex.syntax.tree import Item, Listing, Related, lone_item
 from derivations.latex.tex.tokens import Unreadable
-from derivations.notation import Expression, NotationError
+from derivations.notation import Expression, NotationError, Parameter, alpha
 from derivations.notation.analysis import Expansion
 from derivations.notation.calculus import At
 from derivations.notation.expression import Number
@@ -32,7 +32,11 @@ def read_conditions(listing: Listing, meaning: Meaning, *, narrowing: bool) -> A
             meaning.context.approach = approach
         elif point := assignment(meaning, entry):
             assignments.append(point)
-        elif not _holds_anyway(entry, meaning):
+        elif _holds_anyway(entry, meaning) or _orders_energies(entry):
+            continue
+        elif coupling := _coupling_range(entry):
+            assignments.append((alpha, coupling))
+        else:
             ranged.append(entry)
     stated = meaning.context.stated
     for x in read_ranges(tuple(ranged), meaning.context.conventions.first_state):
@@ -89,6 +93,46 @@ def _holds_anyway(entry: Related, meaning: Meaning) -> bool:
     if name in ("xi", "zeta", "xi_1", "zeta_1"):
         return setting.states == 2 and setting.is_one_sector and ends == (0, Fraction(1, 2))
     return name == "alpha" and ends == (0, 1)
+
+
+def _orders_energies(entry: Related) -> bool:
+    """`E_0 ≤ E_1 ≤ ...` and `ε_1 < ε_2 < ...` say how the levels are numbered."""
+    items = [lone_item(x) for x in entry.members]
+    if items[-1] and items[-1].text == r"\ldots":
+        items.pop()
+    levels = [x for x in items if x and len(x.below) == 1 and len(x.below[0]) == 1]
+    if len(levels) < max(2, len(items)) or any(x.text not in "<≤" for x in entry.relations):
+        return False
+    numbers = [integer(x.below[0][0].members[0]) for x in levels]
+    first = numbers[0]
+    is_counted = first is not None and numbers == [*range(first, first + len(numbers))]
+    are_alike = {x.text for x in levels} in ({"E"}, {r"\varepsilon"})
+    above = {tuple(y.token.text for z in x.above for y in z) for x in levels}
+    return is_counted and are_alike and len(above) == 1 and not any(x.primes for x in levels)
+
+
+def _coupling_range(entry: Related) -> Parameter | None:
+    """Under `α ≥ 1`, the coupling is a number that runs over that range, with its ends."""
+    stated = read_interval(entry)
+    if not stated or letter_name(stated.letter) != "alpha" or (stated.lowest or 0) < 0:
+        return None
+    return Parameter("alpha'", stated.lowest or 0, stated.highest)
+
+
+def coupling_checked(conditions: Listing, signs: list[Item]) -> Listing:
+    """Without a range of α that only says where a definition or an identity makes sense."""
+    texts, kept = {x.text for x in signs}, []
+    for entry in conditions:
+        if coupling := _coupling_range(entry):
+            if texts & {":=", "=:"} or (
+                texts <= {"=", "≡"} and (coupling.lowest, coupling.highest) == (0, None)
+            ):
+                continue
+            if texts & {"<", ">"} and (stated := read_interval(entry)) and stated.is_open:
+                cause = "an open range cannot be honoured for a strict inequality"
+                raise Unreadable(cause, entry.token)
+        kept.append(entry)
+    return tuple(kept)
 
 
 def at_value(x: Expression, variable: Variable, value: Expression) -> Expression:

@@ -3,6 +3,7 @@
 from itertools import accumulate
 
 from derivations.latex.syntax import vocabulary
+from derivations.latex.syntax.constraints import with_plain_constraints
 from derivations.latex.syntax.functionals import with_density_first
 from derivations.latex.syntax.lengths import merged_spaces, space, take_option, take_space
 from derivations.latex.syntax.neighbours import refused
@@ -45,7 +46,8 @@ _WRAPPERS = {*vocabulary.FONTS, *vocabulary.ACCENTS, r"\ensuremath", r"\protect"
 
 def spell(tokens: list[Token]) -> list[Token]:
     """Unknown control sequences stay, as UNKNOWN, so that only their own formula is unread."""
-    return with_density_first(merged_spaces(_Speller().group(tokens, "italic", 0)))
+    spelled = merged_spaces(_Speller().group(tokens, "italic", 0))
+    return with_plain_constraints(with_density_first(spelled))
 
 
 def fuse(tokens: list[Token]) -> list[Token]:
@@ -90,6 +92,9 @@ class _Arguments(Stream):
     def _atom(self, owner: Token) -> list[Token]:
         r"""TeX lets `^\bm{\xi}`, `_\mathrm{s}` and `^\frac13` go without braces."""
         tokens = []
+        extent = self.pending[-1].extent if self.pending else 1
+        if self.peek() in vocabulary.SWITCHES and 1 < extent <= len(self.pending):
+            return _braces(owner, [self.pending.pop() for _ in range(extent)], "", "")
         while self.peek() in _WRAPPERS:
             tokens += super().braced(owner)
         if self.peek() in _FRACTIONS and owner.text in ("_", "^"):

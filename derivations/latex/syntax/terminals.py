@@ -82,6 +82,7 @@ def _word(stream: Stream, token: Token, font: str) -> Token:
             token = token._replace(end=letter.end)
     if word in vocabulary.WORDS:
         return token.becomes("WORD", word)
+    word = word.lower() if word in ("Min", "Max") else word
     if word in ("min", "max", "stat", "argstat"):
         return token.becomes("BIG", word.removeprefix("arg"))
     return token.becomes("LETTER", "d" if word == "d" else rf"\mathrm{{{word}}}")
