@@ -72,3 +72,10 @@ def test_a_range_beside_a_definition_leaves_the_coupling_free(read):
     defined = r"We define \begin{equation}G^\alpha[n] = F^\alpha[n] - T_s[n],\quad \alpha\ge1"
     reading = read(r"G^\alpha[n] \ge 0", defined + r"\end{equation}")
     assert str(reading.equation) == "F^α[n] - T_s[n] ≥ 0"
+
+
+@pytest.mark.parametrize("values", ["k=0,1", r"k\in\{0,1\}"])
+def test_each_listed_value_is_claimed(tmp_path, values):
+    path = tmp_path / "draft.tex"
+    path.write_text(rf"We have \begin{{equation}}E_k \le E_1,\quad {values}\end{{equation}}")
+    assert [str(x.equation) for x in read_manuscript(path)] == ["E_0 ≤ E_1", "E_1 ≤ E_1"]

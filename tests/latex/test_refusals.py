@@ -43,7 +43,7 @@ REFUSALS = {
         r"E^\xi = E_0, \quad \xi_1 > 0",
         r"E^\xi = E_0 \quad\text{if}\quad E_1 = E_0",
         r"E^\xi = E_0, \qquad E_1 > E_0",
-        r"F^{\xi,\alpha}[n] = 0, \quad \alpha>0",
+        r"F^{\xi,\alpha}[n] = 0, \quad \alpha>-1",
         r"E^\xi = E_0 \quad (N = 2)",
     ],
     "one range for the whole chain": [r"E_\nu = E_\nu \underset{\nu>0}{>} E_0"],

@@ -49,9 +49,6 @@ class Understood:
     """With whatever the statement defines."""
 
 
-_OCCUPIED = re.compile(r"[ijkp]=1,(?:2,)?…,?N(?:/2)?")
-
-
 def read_statement(
     tokens: list[Token], conditions: list[list[Token]], start: Situation, defined: DefinedSymbols
 ) -> Understood:
@@ -100,9 +97,6 @@ def _as_it_stands(
     conditions = [
         x for x in conditions if compact(x) != start.habits.last_state
     ]  # of k = 1, ..., M
-    if "∇" in start.text and "Σ" not in start.text:  # every orbital solves its eigenvalue equation
-        listed = ",".join(compact(x).strip(",.") for x in conditions)
-        conditions = [] if _OCCUPIED.fullmatch(listed) else conditions
     for condition in [*conditions]:
         if count := re.fullmatch(r"N=([0-9])", compact(condition)):
             conditions.remove(condition)

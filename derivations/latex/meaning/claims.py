@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from derivations.latex.meaning import dimer, expansions, pairs, parameters
+from derivations.latex.meaning.cases import listed_cases
 from derivations.latex.meaning.conditions import (
     Assignments,
     at_value,
@@ -81,7 +82,9 @@ def read_claims(
         for x in conditions
         if isinstance(x, Aside) and (defines or any(defined.forms(y.text) for y in x))
     ]
-    claims = _claims(tokens, [x for x in conditions if x not in asides], defined, conventions)
+    limits = [x for x in conditions if x not in asides]
+    cases = [limits] if defines else listed_cases(tokens, limits)
+    claims = [claim for x in cases for claim in _claims(tokens, x, defined, conventions)]
     return claims + [claim for x in asides for claim in _claims(x, [], defined, conventions)]
 
 
