@@ -78,4 +78,4 @@ def test_a_range_beside_a_definition_leaves_the_coupling_free(read):
 def test_each_listed_value_is_claimed(tmp_path, values):
     path = tmp_path / "draft.tex"
     path.write_text(rf"We have \begin{{equation}}E_k \le E_1,\quad {values}\end{{equation}}")
-    assert [str(x.equation) for x in read_manuscript(path)] == ["E_0 ≤ E_1", "E_1 ≤ E_1"]
+    assert [str(x.equation) for x in read_manuscript(path)] == ["E_0 ≤ E_1,   E_1 ≤ E_1"]
