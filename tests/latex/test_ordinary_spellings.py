@@ -79,3 +79,8 @@ def test_each_listed_value_is_claimed(tmp_path, values):
     path = tmp_path / "draft.tex"
     path.write_text(rf"We have \begin{{equation}}E_k \le E_1,\quad {values}\end{{equation}}")
     assert [str(x.equation) for x in read_manuscript(path)] == ["E_0 ≤ E_1,   E_1 ≤ E_1"]
+
+
+def test_a_jump_by_a_constant_is_not_judged(read):
+    jump = r"\lim_{w\to0} v_{xc}^w(r) - v_{xc}^0(r) = \frac{\partial E_{xc}^w[n]}{\partial w}"
+    assert "jump of the potential" in str(read(jump).reason)
