@@ -143,7 +143,13 @@ def translated(shape: Shape, situation: Situation) -> Shape:
     """The symbol with our letter and tags."""
     if mixture := density_operators.as_ours(shape, situation):
         situation.noticed.names.add(shape.name)
-        return _variable(mixture, situation, is_searched=True)
+        if mixture.after and not mixture.having(Role.COUPLING) and "Gamma" not in shape.head:
+            situation.noticed.meanings[shape.name] = (
+                _written(shape),
+                MEANINGS["minimising-ensemble"],
+            )
+        is_searched = density_operators.is_searched(shape, situation)
+        return _variable(mixture, situation, is_searched=is_searched)
     shape = partners.as_a_minimiser(shape, situation)
     name, token = shape.name, shape.item.token
     if name not in situation.own and (unprimed := partners.unprimed(shape, situation)):
@@ -193,8 +199,10 @@ def translated(shape: Shape, situation: Situation) -> Shape:
 
 def _written(shape: Shape) -> str:
     """LaTeX for a symbol of this name."""
-    below = [*(rf"\mathrm{{{x}}}" for x in shape.tags), *"kl"[: shape.name.labels]]
-    return shape.head + (f"_{{{','.join(below)}}}" if below else "")
+    tags = [rf"\mathrm{{{x}}}" for x in shape.tags if x != "star"]
+    below = [*tags, *"kl"[: shape.name.labels]]
+    head = f"{shape.head}^*" if "star" in shape.tags else shape.head
+    return head + (f"_{{{','.join(below)}}}" if below else "")
 
 
 def _is_no_state(shape: Shape, situation: Situation) -> bool:
@@ -214,6 +222,8 @@ def _as(meaning: Meaning, shape: Shape, situation: Situation) -> Shape:
     if meaning.symbol is None:
         return plain.with_head(stock_head(meaning)) if meaning.forms else shape
     ours = our_symbol(meaning.symbol)
+    if shape.head == ours.head == r"\Delta v" and set(shape.tags) & {"s", "hx", "hxc", "xc", "c"}:
+        return shape  # "the potential difference" of which the tag says more
     token, first = shape.item.token, situation.usage.number("first-state", 0)
     scripts = [tag(x, token) for x in ours.tags]
     if ours.having(Role.NUMBER) and not shape.having(Role.LABEL):
