@@ -54,6 +54,10 @@ class Reading:
     """What tells apart the author's symbols that stand in it."""
     defines: Hashable = None
     """The one of them that the words say it defines."""
+    is_for_some_sizes: bool = False
+    """Whether it is about any number of states, and `equation` about a few such numbers."""
+    needs_definite_kernel: bool = False
+    """Whether it may rest on a positive-definite interaction, which a lattice need not have."""
 
 
 @dataclass

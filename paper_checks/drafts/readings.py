@@ -161,12 +161,28 @@ class _Display:
         assert self.question
         spellings = () if isinstance(self.item, Equation) else self.item.spellings
         result = respelled(decision.result, spellings)
+        if not isinstance(self.item, Equation):
+            result = _within_reach(self.item, result)
         if decision.alternative is not None:
             result = _under(self.alternatives[decision.alternative], result)
         if result.verdict is Verdict.REFUTED and self.alternatives and not result.judges_disagree:
             others = plural(len(self.alternatives), "other reading")
             self.notes.append(f"the text leaves {others} open, and it holds under none")
         self._keep(replace(result, equation=self.question.equation))
+
+
+def _within_reach(reading: Reading, result: Result) -> Result:
+    """No stronger a verdict than the equation that was judged allows for the author's claim."""
+    if reading.is_for_some_sizes and result.verdict is Verdict.PROVED:
+        reason = "not proved: it is about any number of states, and was written out for a few only"
+        return replace(result, verdict=Verdict.VERIFIED, reason=reason, proof=None)
+    is_refuted = result.verdict is Verdict.REFUTED and not result.judges_disagree
+    if reading.needs_definite_kernel and is_refuted:
+        reason = "it fails on a lattice whose interaction need not be positive definite, as 1/r is"
+        return replace(
+            result, verdict=Verdict.INCONCLUSIVE, reason=reason, counterexample=None, suggestions=()
+        )
+    return result
 
 
 def _under(alternative: Alternative, result: Result) -> Result:

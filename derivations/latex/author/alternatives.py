@@ -36,6 +36,7 @@ from derivations.notation.statements import INEQUALITIES, Relation
 MOST_ALTERNATIVES = 16
 _MOST_COMBINED = 4  # guesses, of which each two are also tried together
 
+_USUAL = ("states", "electrons", "multiplicity", "repulsive")
 _WITH_HARTREE = ("E_x", "v_x", "f_x", "E_H", "v_H")
 
 
@@ -44,6 +45,8 @@ class Option(NamedTuple):
 
     entries: tuple[Entry, ...]
     words: str = ""
+    is_kept: bool = False
+    """Whether it joins all the usual assumptions, so that no limit may drop it."""
 
     @property
     def assumption(self) -> str:
@@ -107,14 +110,19 @@ def options(read: Read, place: Place, usage: Usage) -> list[Option]:
         *(_joined([physical, x]) for x in (*others, together)),
         *(_joined([physical, *pair]) for pair in combinations(others[:_MOST_COMBINED], 2)),
     ]
-    result = [Option(x) for x in _unique(found) if x]
+    usual = _joined([physical, together, *(x for x in others if x[0].subject in _USUAL)])
+    labels = [x for x in others if x[0].subject == assuming("homo-first").subject]
+    widest = [usual, *(_joined([x, usual]) for x in labels)]
+    result = [Option(x, is_kept=x in widest) for x in _unique([*found, *widest]) if x]
     return [*result, *_of_the_words(read, place)]
 
 
-def bounded(found: list[Alternative]) -> list[Alternative]:
-    """The likeliest, and those by which the display claims nothing, which cost nothing to judge."""
+def bounded(found: list[Alternative], kept: list[Alternative]) -> list[Alternative]:
+    """The likeliest, the `kept`, and those by which the display claims nothing."""
     free = [x for x in found if x.declaration.endswith(("definition", "approximation"))]
-    return [*[x for x in found if x not in free][: MOST_ALTERNATIVES - len(free)], *free]
+    rest = [x for x in found if x not in free and x not in kept]
+    dropped = rest[MOST_ALTERNATIVES - len(free) - len(kept) :]
+    return [*(x for x in found if x not in free and x not in dropped), *free]
 
 
 def _may_matter(doubt: Entry, understood: Understood) -> bool:
@@ -241,6 +249,8 @@ def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, .
     free = {x for claim in understood.claims for x in claim.statement.free}
     if any(isinstance(x, OrbitalIndex) for x in free) and re.search(r"_\{[hlHL]+[,}]", text):
         yield (assuming("frontier-labels"),)
+    if len([x for x in free if isinstance(x, OrbitalIndex)]) in (1, 2):
+        yield from ((assuming("homo-first"),), (assuming("lumo-first"),))
     has_hartree = any(isinstance(x, Quantity) and x.name in _WITH_HARTREE for x in nodes)
     singlet = () if setting.multiplicity else (assuming("multiplicity", "1"),)
     if (has_orbitals or has_hartree) and not setting.dimer:

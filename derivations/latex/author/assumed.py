@@ -140,6 +140,10 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
         statement = _at(statement, v, v_ext)
     if usage.assumes("frontier-labels"):
         statement = _at_the_frontier(statement)
+    if usage.assumes("homo-first"):
+        statement = _in_order(statement, HOMO, LUMO)
+    if usage.assumes("lumo-first"):
+        statement = _in_order(statement, LUMO, HOMO)
     if usage.assumes("ground-state"):
         statement = _at(_at(statement, xi, ground), w, Number(0))
     if usage.assumes("equal-weights") and setting.states and setting.is_one_sector:
@@ -150,6 +154,12 @@ def with_assumptions(statement: Statement, situation: Situation) -> Statement:
     elif usage.assumes("symmetric") and setting.dimer:
         statement = _at(statement, occupation, Number(1))
     return of_neutral_states(statement, situation.noticed.neutral)
+
+
+def _in_order(statement: Statement, *orbitals: Expression) -> Statement:
+    free = sorted((x for x in statement.free if isinstance(x, OrbitalIndex)), key=lambda x: x.name)
+    labels = dict(zip(free, orbitals, strict=False))
+    return _on_each_side(statement, lambda x: instantiated(x, labels))
 
 
 def _at_the_frontier(statement: Statement) -> Statement:

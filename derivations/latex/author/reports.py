@@ -10,6 +10,7 @@ from derivations.deferred import Deferred
 from derivations.latex.author import alternatives
 from derivations.latex.author.displays import Outside, Read, read_display
 from derivations.latex.author.knowledge import Knowledge, Place
+from derivations.latex.author.statements import Understood
 from derivations.latex.author.usual_symbols import Unknown
 from derivations.latex.context.compact import as_written, compact
 from derivations.latex.context.declarations import Naming
@@ -20,8 +21,9 @@ from derivations.latex.context.shapes import Name, Shape, symbols_in
 from derivations.latex.readings import Alternative, Reading, notes_of
 from derivations.latex.tex.tokens import Unreadable
 from derivations.notation import Equation, Role, SettingError
+from derivations.notation.orbitals import Orbital, OrbitalIndex
 from derivations.notation.printing.styles import TEXT
-from derivations.notation.statements import Chain
+from derivations.notation.statements import INEQUALITIES, Chain, Relation
 
 _NO_NUMBER_YET = "*"
 _UNKNOWN = "unknown symbol"
@@ -36,6 +38,7 @@ def readings(
 
     def others_of(k: int, read: Read, reading: Reading) -> list[Alternative]:
         assert reading.equation
+        kept = []
         others, seen = [], {_content(reading.equation)}
         for option in alternatives.options(read, place, usage):
             key = tuple(x.declaration for x in option.entries)
@@ -48,7 +51,9 @@ def readings(
             if isinstance(equation, Equation) and _content(equation) not in seen:
                 seen.add(_content(equation))
                 others.append(Alternative(option.assumption, option.declaration, equation))
-        return alternatives.bounded(others)
+                if option.is_kept:
+                    kept.append(others[-1])
+        return alternatives.bounded(others, kept)
 
     # Most displays hold as they are read, and nobody asks for their other readings.
     return [
@@ -92,6 +97,16 @@ def _equation(read: Read, place: Reading) -> Equation | Unreadable:
         return Unreadable(str(error), read.numbered.tokens[0])
 
 
+def _bounds_integrals(understood: Understood) -> bool:
+    """Whether it is an inequality with Coulomb or exchange integrals, such as K_ab ≤ J_ab."""
+    nodes = [x for claim in understood.claims for x in claim.statement.walk()]
+    return (
+        any(isinstance(x, Relation) and x.sign in INEQUALITIES for x in nodes)
+        and any(isinstance(x, Orbital | OrbitalIndex) for x in nodes)
+        and bool(re.search(r"[JK]_\{|\(\w\w\|\w\w\)", understood.situation.text))
+    )
+
+
 def _reading(read: Read, place: Place, usage: Usage) -> Reading:
     reading = read.numbered.unread(repeat(_NO_NUMBER_YET + "0"))
     if usage.assumes("skip"):
@@ -107,6 +122,8 @@ def _reading(read: Read, place: Place, usage: Usage) -> Reading:
         spellings=_spellings(read, usage),
         symbols=frozenset(x for y in read.statements.values() for x in y.situation.noticed.names),
         defines=subject and subject.name,
+        is_for_some_sizes=any(x.is_for_some_sizes for x in read.statements.values()),
+        needs_definite_kernel=any(map(_bounds_integrals, read.statements.values())),
     )
 
 

@@ -63,6 +63,11 @@ def _stated_size(situation: Situation) -> int | None:
     return None if is_earlier and is_general else situation.setting.states
 
 
+def is_general(situation: Situation) -> bool:
+    """Whether the text leaves the number of states open."""
+    return _stated_size(situation) is None
+
+
 def instances(text: str, situation: Situation) -> Iterator[Situation]:
     """The situation for each size at which the statement is read; none if it has no size."""
     habits, fixed = situation.habits, _stated_size(situation)

@@ -47,6 +47,7 @@ class Understood:
     situation: Situation
     defined: DefinedSymbols
     """With whatever the statement defines."""
+    is_for_some_sizes: bool = False
 
 
 def read_statement(
@@ -87,7 +88,8 @@ def _size_by_size(
     if len(found) > 1 or found[0].situation.setting != start.setting:
         values = (f"{x.situation.size[0]}={x.situation.size[1]}" for x in found if x.situation.size)
         claims[0].notes.append(f"it is checked for {' and '.join(values)} only")
-    return replace(found[-1], claims=claims)
+    is_general = sizes.is_general(start) or len(found) > 1
+    return replace(found[-1], claims=claims, is_for_some_sizes=is_general)
 
 
 def _as_it_stands(

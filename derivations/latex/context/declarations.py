@@ -49,6 +49,8 @@ HABITS = {
     "integrands": "an energy at a coupling α, such as E_c^α, is the integrand there",
     "xc-integrand": "the integrand W^α is without the Hartree energy",
     "frontier-labels": "a free label l or a is the LUMO's, and any other the HOMO's",
+    "homo-first": "the free orbital labels, in alphabetical order, are the HOMO's and the LUMO's",
+    "lumo-first": "the free orbital labels, in alphabetical order, are the LUMO's and the HOMO's",
     "primed-system": "a primed quantity belongs to the potential v'",
     "ks-eigenvalues": "ℰ_ν[n] is an eigenvalue of the Kohn-Sham system of n",
     "same-state": "a bare density is that of the bare state",
@@ -60,6 +62,7 @@ COUNTING = {
     "first-site": "the dimer's sites count from",
 }
 _OPPOSITES = [
+    ("homo-first", "lumo-first"),
     ("spin-orbitals", "spatial-orbitals"),
     ("implicit-weights", "no-implicit-weights"),
     ("orbital-optimised", "ensemble-orbitals"),
