@@ -1,6 +1,6 @@
 """A sequence that is worked out only when someone looks at it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -19,6 +19,10 @@ class Deferred(Sequence[T]):
 
     def __getitem__(self, place: Any) -> Any:
         return self._items[place]
+
+    def __iter__(self) -> Iterator[T]:
+        # The inherited one would take an IndexError in `find` for the end.
+        return iter(self._items)
 
     def __len__(self) -> int:
         return len(self._items)

@@ -110,8 +110,8 @@ def options(read: Read, place: Place, usage: Usage) -> list[Option]:
         *(_joined([physical, x]) for x in (*others, together)),
         *(_joined([physical, *pair]) for pair in combinations(others[:_MOST_COMBINED], 2)),
     ]
-    usual = _joined([physical, together, *(x for x in others if x[0].subject in _USUAL)])
-    labels = [x for x in others if x[0].subject == assuming("homo-first").subject]
+    usual = _joined([physical, together, *(x for x in others if x and x[0].subject in _USUAL)])
+    labels = [x for x in others if x and x[0].subject == assuming("homo-first").subject]
     widest = [usual, *(_joined([x, usual]) for x in labels)]
     result = [Option(x, is_kept=x in widest) for x in _unique([*found, *widest]) if x]
     return [*result, *_of_the_words(read, place)]
