@@ -3,6 +3,8 @@
 from itertools import accumulate
 
 from derivations.latex.syntax import vocabulary
+from derivations.latex.syntax.constraints import with_plain_constraints
+from derivations.latex.syntax.functionals import with_density_first
 from derivations.latex.syntax.lengths import merged_spaces, space, take_option, take_space
 from derivations.latex.syntax.neighbours import refused
 from derivations.latex.syntax.packages import COMMANDS, Call
@@ -38,11 +40,14 @@ _OPERATOR_WORDS = {rf"\mathrm{{{name}}}": name for name in ("inf", "sup", "lim")
 _AS = r"\mathrm{as}"
 _C = r"\mathrm{c}"
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+_WRAPPERS = {*vocabulary.FONTS, *vocabulary.ACCENTS, r"\ensuremath", r"\protect", r"\mathord"}
+"""Each makes one atom with what follows it."""
 
 
 def spell(tokens: list[Token]) -> list[Token]:
     """Unknown control sequences stay, as UNKNOWN, so that only their own formula is unread."""
-    return merged_spaces(_Speller().group(tokens, "italic", 0))
+    spelled = merged_spaces(_Speller().group(tokens, "italic", 0))
+    return with_plain_constraints(with_density_first(spelled))
 
 
 def fuse(tokens: list[Token]) -> list[Token]:
@@ -87,7 +92,10 @@ class _Arguments(Stream):
     def _atom(self, owner: Token) -> list[Token]:
         r"""TeX lets `^\bm{\xi}`, `_\mathrm{s}` and `^\frac13` go without braces."""
         tokens = []
-        while self.peek() in vocabulary.FONTS or self.peek() in vocabulary.ACCENTS:
+        extent = self.pending[-1].extent if self.pending else 1
+        if self.peek() in vocabulary.SWITCHES and 1 < extent <= len(self.pending):
+            return _braces(owner, [self.pending.pop() for _ in range(extent)], "", "")
+        while self.peek() in _WRAPPERS:
             tokens += super().braced(owner)
         if self.peek() in _FRACTIONS and owner.text in ("_", "^"):
             fraction = self.pending.pop()
@@ -205,7 +213,7 @@ def _braces(
 def _with_conjugate(script: list[Token]) -> list[Token]:
     """A * that ends a superscript multiplies nothing, and becomes an entry of its own."""
     *front, last = (x for x in script if x.kind != "SPACE")
-    if last.kind != "TIMES":
+    if last.kind not in ("TIMES", "STAR"):
         return script
     comma = [last.becomes("COMMA", ",")] if front and front[-1].kind != "COMMA" else []
     return [*front, *comma, last.becomes("LETTER", "*")]
