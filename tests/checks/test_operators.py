@@ -11,6 +11,8 @@ from derivations.notation import (
     HOMO,
     LUMO,
     E,
+    E_c,
+    E_Hx,
     E_Hxc,
     E_x,
     E_xc,
@@ -213,6 +215,14 @@ def test_float64_steers_a_search_to_the_value_that_the_exact_solver_finds(monkey
         with own.evaluator(20, principle.statements) as value:
             work.append(value.points.rough_solver.work)
     assert work[0] > work[1] == 0
+
+
+def test_a_start_without_a_potential_does_not_cost_the_sample():
+    """The first generic frame of this sample lies on a Kohn-Sham level crossing."""
+    own = density(TRIAL)
+    energy = trace(TRIAL * (T + local(v_ext))) + E_Hx(xi)[own] + E_c(xi)[own]
+    principle = claim(minimum(frame, energy), E(xi))
+    assert judge(principle, usable_sample(0, 1, 20)[0], 20).status is HOLDS
 
 
 def test_a_search_is_not_caught_in_a_pattern_of_signs():

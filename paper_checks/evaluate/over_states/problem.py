@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, combinations_with_replacement
 from typing import Any
 
@@ -32,6 +32,7 @@ from paper_checks.evaluate.over_states.moments import Body, Searched, conserved_
 from paper_checks.evaluate.precision import RoughPrecision, norm
 
 MOST_UNKNOWNS, MOST_MOMENTS = 600, 30
+_FIRST_POINTS = 4  # the starts at which the body is first tried
 _EDGE = 1e-4  # the least change of a density, over that of the states
 _ROUGH_DIGITS, _ROUGH_STEP = 10, 1e-5  # in float64; second differences keep five digits
 _NO_ROUGH_VALUE = Unsolved, ZeroDivisionError, OverflowError, np.linalg.LinAlgError
@@ -69,10 +70,19 @@ class Problem:
         if is_quadratic(node.body, node.variable):
             self.moments = searched.forms(node.body, env)
         else:
-            self._body = Body(searched, node.body, env, self._generic)
+            self._body = self._body_where_it_has_a_value()
             self.moments = self._body.moments or [Form({})]
         if len(self.moments) > MOST_MOMENTS:
             raise TooLarge(f"what is searched depends on the states in over {MOST_MOMENTS} ways")
+
+    def _body_where_it_has_a_value(self) -> Body:
+        """A generic start whose density has no potential says nothing against the sample."""
+        body_at = partial(Body, self._searched, self.node.body, self.env)
+        for number in range(_FIRST_POINTS - 1):
+            with suppress(Unsolved):
+                return body_at(self._generic)
+            self._generic = [self._generic[1], Rows(self.value, self.start(number + 2))]
+        return body_at(self._generic)
 
     @classmethod
     def of(cls, value: Evaluator, node: Search, env: Environment) -> "Problem":
