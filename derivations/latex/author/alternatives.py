@@ -24,7 +24,7 @@ from derivations.latex.context.declarations import (
 )
 from derivations.latex.context.glossary import Entry, Usage, assuming, our_symbol
 from derivations.latex.context.shapes import Name
-from derivations.latex.context.stock import MEANINGS, says
+from derivations.latex.context.stock import MEANINGS, PHRASES, pattern, says
 from derivations.latex.context.survey import BARE_DENSITY, BARE_POTENTIAL, OUR_SYMBOLS
 from derivations.latex.readings import Alternative
 from derivations.notation import Setting, any_Phi, any_Psi, n, v, xi
@@ -130,11 +130,19 @@ def _may_matter(doubt: Entry, understood: Understood) -> bool:
     free = frozenset().union(*(x.statement.free for x in understood.claims))
     if isinstance(doubt.declaration, Condition):
         return bears_on(compact(list(doubt.tokens)), free, understood.situation.setting)
+    if doubt.subject == "equal-weights" and _shows_equal_weights(understood.situation.text):
+        return False
     if doubt.subject in ("ground-state", "equal-weights", "states"):
         return not free.isdisjoint((xi, w))
     if understood.situation.setting.dimer and doubt.subject in ("electrons", "multiplicity"):
         return False
     return doubt.subject not in ("n-centred", "fixed-density")
+
+
+def _shows_equal_weights(text: str) -> bool:
+    """With F_{w=1/2} beside F_w, the equiensemble that the text names is the former."""
+    fixed = re.findall(r"([A-Za-z](?:[_^]\{\w+\})?[_^]\{)(?:ξ=)?(?:1/|frac\{1\})", text)
+    return any(x + "ξ}" in text for x in fixed)
 
 
 def _unique(
@@ -293,5 +301,18 @@ def _of_the_words(read: Read, place: Place) -> Iterator[Option]:
         words = "it is a definition, whose notation we have probably misread"
         yield Option((assuming("definition"),), words if place.stipulates else "")
     is_exact = any(re.search(r"lim|O\}?[(\[]", x.situation.text) for x in statements)
-    if says("cues", "approximation", place.lead) and not is_exact:
+    if says("cues", "approximation", _unspent(read, place.lead)) and not is_exact:
         yield Option((assuming("approximation"),))
+
+
+def _unspent(read: Read, lead: str) -> str:
+    """The lead without "both sides to first order in λ", if no λ is left to truncate in."""
+    orders = pattern(PHRASES["cues"]["order_by_order"])
+    found = orders.search(lead)
+    if not found:
+        return lead
+    for situation in (x.situation for x in read.statements.values()):
+        ours = {TEXT.spell(x): TEXT.spell(y) for x, y in situation.usage.roles.items()}
+        if ours.get(found[1], found[1]) in situation.text:
+            return lead
+    return orders.sub("", lead)

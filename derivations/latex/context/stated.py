@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import replace
+from itertools import pairwise
 
 from derivations.latex.context import assumptions, two_sites
 from derivations.latex.context.assumptions import Reach, Scope
@@ -40,6 +41,8 @@ _NEVER_NAMED = ("t", "N", "r", r"\mathbf{r}", r"\Delta v", r"\Delta n")
 _LABELS = {
     x for x in INDEX_LETTERS if not x.isupper() and x not in ("n", r"\eta", r"\gamma", r"\mu")
 }
+_CUT_OFF = re.compile(r"ξ_\{(?P<label>[^\W\d])\}=0 ∀?(?P=label)(?P<sign>[>≥])(?P<bound>.+)")
+_GROUND_STATE = Assumption("ground-state")
 _AVERAGED = re.compile(r"n(?:\(r\))?(?:=|≡|:=)(?:Σ_\{[^{}]*\}(?:\^\{[^{}]*\})?ξ_|\(1-ξ\)n)")
 
 
@@ -111,6 +114,7 @@ class _Text:
             self._from_the_text(sentence, assumption, assumption.subject, scope, offset)
         for name in ("orthonormal",) if says("cues", "orthonormal", sentence.text) else ():
             self._from_the_text(sentence, Assumption(name), name, Scope(Reach.PARAGRAPH, None), 0)
+        cut_off = self._cut_off(sentence)
         for formula in sentence.formulas:
             text = compact(self.survey.ours[formula]).rstrip(".,")
             if (
@@ -125,7 +129,7 @@ class _Text:
                 self._from_the_text(sentence, Assumption("dimer"), "dimer", scope, formula.start)
             for x in two_sites.conventions_in(text):
                 self._from_the_text(sentence, x, x.symbol, Scope(Reach.PAPER, None), formula.start)
-            if not formula.is_display and formula.start < formula.end:
+            if not formula.is_display and formula.start < formula.end and formula not in cut_off:
                 self._condition(sentence, formula, text)
                 self._size(sentence, formula, text)
         site = pattern(PHRASES["naming"]["site"]).search(sentence.text)
@@ -159,6 +163,23 @@ class _Text:
 
     def _states(self, subject: Hashable) -> bool:
         return any(x.subject == subject for x in self.survey.glossary.entries)
+
+    def _cut_off(self, sentence: Sentence) -> tuple[Formula, ...]:
+        """Take "w_k = 0 for k > 2" as a size. Its two formulas are no conditions of their own."""
+        inline = [x for x in sentence.formulas if not x.is_display]
+        for pair in (*pairwise(inline), *pairwise(reversed(inline))):
+            text = " ".join(compact(self.survey.ours[x]).rstrip(".,") for x in pair)
+            if not (found := _CUT_OFF.fullmatch(text)):
+                continue
+            start, end = min(x.start for x in pair), max(x.end for x in pair)
+            if found["bound"].isdigit():
+                first = self.survey.glossary.at(pair[0].place).number("first-state", 0)
+                states = int(found["bound"]) + (found["sign"] == ">") - first
+                size = Assumption("states", str(states)) if states > 1 else _GROUND_STATE
+                scope = assumptions.scope_of(sentence, start, end)
+                self._from_the_text(sentence, size, size.subject, scope, start)
+            return pair
+        return ()
 
     def _size(self, sentence: Sentence, formula: Formula, text: str) -> None:
         """M = 2, or w = (w_1, w_2), says how many states the display of its sentence has."""
