@@ -55,6 +55,8 @@ def read_statement(
 ) -> Understood:
     """`start` has all but the statement's own text and setting. `defined` is left as it is."""
     text = compact(tokens)
+    if start.habits.has_coupling and re.search(r"[_^]\{(?:αξ|ξα)\}", text):
+        raise Unreadable("are the weights scaled, or is this a coupling beside them?", tokens[0])
     is_of_the_family = sizes.is_of_the_family(text, settings.uses_one_weight(tokens), start)
     if is_of_the_family and not start.is_definition:
         family = Family("", WeightTuple(w))

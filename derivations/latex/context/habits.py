@@ -31,6 +31,9 @@ _OF_IMBALANCE = re.compile(r"[}A-SV-Z][(\[]Δn[)\],;_^]|∂Δn")
 _OF_SITES = re.compile(
     r"n(?:=|≡|:=)\(?n_\{.\}|n_\{.\}\+n_\{.\}=[2N]|n_\{.\}=(?:2-)?n\b|n_\{[LRAB]\}"
 )
+_SCRIPTS = r"(?:[_^]\{[^{}]*\})+"
+_EIGENVALUE = re.compile(rf"Ψ{_SCRIPTS}\[n\]⟩?=E{_SCRIPTS}\[n\]\|?Ψ")
+_COUPLES = re.compile(r"α(?:\\hat\{[WVU]\}|[WV]_\{ee)|[_^]\{(?:[^{}]*,)?α(?:=[01])?[,}]")
 _OF_STATES = re.compile(r"ξ\)?n_\{[01]\}")
 
 
@@ -70,6 +73,10 @@ class Habits:
         """Whether the dimer's functionals are written as functions of Δn."""
         self.labels_sites = bool(_OF_SITES.search(text)) and not _OF_STATES.search(text)
         """Whether the dimer's n_0 and n_1 are the occupations of its sites."""
+        self.has_eigenvalues = bool(_EIGENVALUE.search(text))
+        """Whether E_k[n] is an eigenvalue in the potential that gives n."""
+        self.has_coupling = bool(_COUPLES.search(text))
+        """Whether α scales the interaction or labels a quantity somewhere."""
         self.of_weights = set(re.findall(r"ξ(?:_\{|\^\{\(?)(.)", text))
         """The labels that weights have."""
         limits = Counter(_WEIGHTED_SUM.findall(text))

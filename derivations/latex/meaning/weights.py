@@ -84,6 +84,17 @@ def _is_mixture(terms: Terms) -> bool:
     return all(sum(letter(x) is not None for x in term.items) == 1 for term in terms)
 
 
+def _is_scaled(terms: Terms, meaning: Meaning) -> bool:
+    """αξ, (1-α)ξ or ξ/2. Any other letter or number beside ξ may be a tag or an order."""
+    others = [x for x in terms[0].items if not letter(x)]
+    if len(others) != 1:
+        return [x.kind for x in others] == ["SLASH", "NUMBER"]
+    (factor,) = others
+    if factor.opens("("):
+        return len(factor.parts[0][0].members[0]) > 1
+    return factor.is_bare and (factor.text == r"\alpha" or bool(meaning.dummy(factor)))
+
+
 def _tuple(entries: Listing, meaning: Meaning) -> Expression:
     setting, token = meaning.context.setting, entries[0].token
     if setting.n_centred:
@@ -110,10 +121,10 @@ def listed(listing: Listing, meaning: Meaning) -> Expression | None:
 
 
 def in_superscript(terms: Terms, meaning: Meaning) -> Expression | None:
-    """A tuple, a mixture, or under states=2 the one weight; None for anything else."""
+    """A tuple, a mixture, a multiple, or under states=2 the one weight; None for anything else."""
     item = lone_item(terms)
     is_list = item and item.opens("(") and len(item.parts[0]) > 1
-    if is_list or (len(terms) > 1 and _is_mixture(terms)):
+    if is_list or (_is_mixture(terms) and (len(terms) > 1 or _is_scaled(terms, meaning))):
         return read_weights(terms, meaning)
     if not item or item.text not in LETTERS or item.above or not letter_name(item):
         return None
