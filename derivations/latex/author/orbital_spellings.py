@@ -2,6 +2,7 @@
 
 import re
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 
 from derivations.latex.author.situation import Situation
@@ -21,6 +22,7 @@ from derivations.latex.syntax.tree import (
 )
 
 _LABEL = re.compile(r"[^nv]|..|\\mathrm\{(?:HOMO|LUMO)\}")
+_FRONTIER_TAG = "(?:ho|lu)(?:mo)?"
 _REPULSION = re.compile(
     r"r_\{12\}\^\{-1\}|1/r_\{12\}|frac\{1\}\{(?:r_\{12\}|\|r[^|]*\|)\}"
     r"|(?:\\hat\{[VWvw]\}|[VWvw])(?:_\{ee\})?"
@@ -93,17 +95,44 @@ def is_integral(item: Item, parts: list[Listing]) -> bool:
     return item.opens("(⟨") and len(sides) == 2 and len(labels) in (2, 4) and has_labels
 
 
+def _spelled_out(listing: Listing) -> Iterator[Related]:
+    """The labels ho, lu, homo and lumo, in any font or case, as HOMO and LUMO."""
+    for entry in listing:
+        first, *offset = entry.members[0]
+        written = spelling((entry_of(*first.items),)).lower()
+        if entry.relations or not re.fullmatch(f"(?:{_FRONTIER_TAG})+", written):
+            yield entry
+            continue
+        *others, last = (
+            letter(rf"\mathrm{{{x[:2].upper()}MO}}", entry.token)
+            for x in re.findall(_FRONTIER_TAG, written)
+        )
+        yield from map(entry_of, others)
+        yield entry._replace(members=((first._replace(items=(last,)), *offset),))
+
+
 def with_frontier(item: Item, rest: deque[Item], situation: Situation) -> Item:
-    """For an author whose HOMO is h, l is the LUMO, unless it is summed or stands beside a k."""
+    """For an author whose HOMO is h, l is the LUMO, unless it is summed or stands beside a k.
+
+    A letter that the prose calls the HOMO's or the LUMO's is that, unless it is summed.
+    """
     text = situation.text
     if item.text in "JK" and spelling(*item.below) == "LH":
         return replace(item, below=(tuple(map(entry_of, items_of(item.below[0][0].members[0]))),))
-    if not situation.habits.has_frontier_letters:
+    if item.text in (*OF_ORBITALS, r"\psi", "f", "n"):
+        item = replace(item, below=tuple(tuple(_spelled_out(x)) for x in item.below))
+    fixed = {
+        x: name
+        for x, name in situation.habits.frontier_labels.items()
+        if not re.search(rf"Σ_\{{(?:[a-z],?)?{x}(?:,?[a-z])?[^a-z]", text)
+    }
+    if not (fixed or situation.habits.has_frontier_letters):
         return item
     is_free = re.search(
         r"Σ_\{[^{}]*(?<![a-z]{2})l(?![a-z]{2})|(?<![a-z])(?:k,?l|l,?k)|_\{k[,}]", text
     )
     names = {"h": "HOMO"} if is_free else {"h": "HOMO", "l": "LUMO"}
+    names = (names if situation.habits.has_frontier_letters else {}) | fixed
 
     def named(x: Item) -> Item | None:
         is_frontier = x.is_bare and x.text in names
@@ -125,7 +154,7 @@ def with_frontier(item: Item, rest: deque[Item], situation: Situation) -> Item:
 
     if is_integral(item, list(item.parts)):
         return replace(item, parts=tuple(map(labels, item.parts)))
-    is_occupation = item.text == "f" and spelling(*item.below) in names
+    is_occupation = spelling(*item.below) in {"f": names, "n": fixed}.get(item.text, ())
     if is_occupation and not (rest and positions(rest[0])):
         item = replace(item, token=item.token.becomes("LETTER", r"\theta"))
     if item.text in (*OF_ORBITALS, r"\psi"):

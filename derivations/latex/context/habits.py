@@ -62,6 +62,8 @@ class Habits:
         self.has_bold_weights = not letters.isdisjoint(WEIGHTS[2:])
         self.has_frontier_letters = bool(_HOMO_AS_H.search(text))
         """Whether the HOMO is labelled h."""
+        self.frontier_labels: dict[str, str] = {}
+        """HOMO or LUMO for each letter that the prose calls so."""
         self.has_other_potential = bool(re.search(r"v(?:_\{(?:ext|ne|en)\})?'", text))
         """Whether there is a second external potential, v'."""
         self.numbers_potentials = "v_{2}" in text

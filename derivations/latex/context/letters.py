@@ -74,7 +74,11 @@ class Renaming:
             return token.becomes("LETTER", dress + new[0].text + closing)
         ours = letter if (self.roles or {}).get(letter) in SETS else letters.get(letter, letter)
         if ours in (r"\xi", r"\zeta"):
-            if _is_function(tokens, i) or dress not in ("", r"\mathbf{", r"\mathrm{", r"\mathcal{"):
+            if (
+                _is_function(tokens, i)
+                or _is_a_tag(tokens, i)
+                or dress not in ("", r"\mathbf{", r"\mathrm{", r"\mathcal{")
+            ):
                 return token
             return token.becomes("LETTER", rf"\mathbf{{{ours}}}" if "bf" in dress else ours)
         return token if is_upright else token.becomes("LETTER", dress + ours + closing)
@@ -92,6 +96,12 @@ def _is_function(tokens: list[Token], i: int) -> bool:
     word = "".join(after[2:]).rstrip("}") if after[:1] == ["_"] else ""
     is_tagged = word.startswith(("ee", "e-e", "int", "ex", "xc"))
     return is_tagged or (after[:1] == ["("] and after[1:2] in (["r"], ["x"], ["|"]))
+
+
+def _is_a_tag(tokens: list[Token], i: int) -> bool:
+    """Whether this is the x of E_xc or the p of φ_p, though that letter is the weight too."""
+    before = "".join(stem(x.text) for x in tokens[max(0, i - 3) : i])
+    return stem(tokens[i].text) in ("x", "p", "q") and bool(re.search(r"_\{[Hpq]?$", before))
 
 
 def usual_counting(formulas: Iterable[Formula]) -> Iterator[tuple[str, Token]]:

@@ -14,10 +14,26 @@ _AVERAGES = (
     r"|Σ_\{[^{}]*\}(?:\^\{[^{}]*\})?%s_\{.\}=1"
 )
 """What only a weight does."""
-_AVERAGES_LEVELS = re.compile(
-    r"=\(1-([a-zα-ω])\)E(?:_\{0\}|\^\{\(0\)\})\+\1E(?:_\{1\}|\^\{\(1\)\})[.,]?$"
-    r"|=Σ_\{(.)[^{}]*\}(?:\^\{[^{}]*\})?([a-zα-ω])_\{\2\}E(?:_\{\2\}|\^\{\(\2\)\})[.,]?$"
+_OF_STATE = (
+    r"(?:E(?:_\{%s\}|\^\{\(%s\)\})|[|⟨]Ψ_\{%s\}(?:⟩⟨Ψ_\{%s\}\||\|\\hat\{H\}\|Ψ_\{%s\}⟩)"
+    r"|[nρ]_\{%s\}(?:\(r\))?)"
 )
+_MIXES_STATES = [
+    re.compile(rf"=(?:{form})(?:[.,=≡]|$)")
+    for form in (
+        *(
+            form.format(_OF_STATE.replace("%s", lower), _OF_STATE.replace("%s", upper))
+            for lower, upper in ("01", "12")
+            for form in (
+                r"\(1-(?P<w>[a-zα-ω])\){0}\+(?P=w){1}",
+                r"(?P<w>[a-zα-ω]){1}\+\(1-(?P=w)\){0}",
+            )
+        ),
+        r"Σ_\{(?P<k>.)[^{}]*\}(?:\^\{[^{}]*\})?(?P<w>[a-zα-ω])_\{(?P=k)\}"
+        + _OF_STATE.replace("%s", "(?P=k)"),
+    )
+]
+"""An average of the levels, or of the states' projectors or densities."""
 _WEIGHTS = {
     letter: re.compile(rf"(?<![χfαΠ]){_IN_A_SCRIPT % x}|{beside}")
     for letter, x, beside in (
@@ -68,8 +84,11 @@ def usual_roles(sentences: list[Sentence]) -> Iterator[Use]:
     sections = [x for x in sections if x]
     formulas = [x for section in sections for x in section]
     weights = [*_weights(formulas, sections)]
-    if not weights and any("ensemble" in x.text for x in sentences):
-        weights = [*_unusual_weights(formulas)][:1]
+    is_attested = any(_uses(_AVERAGES, formulas, x) for x in "ξwω") and weights
+    if not is_attested and any("ensemble" in x.text for x in sentences):
+        unusual = [*_unusual_weights(sentences)][:1]
+        if not {x.letter for x in unusual} <= {x.letter for x in weights}:
+            weights = unusual
     yield from weights
     for letter in dict.fromkeys(x.letter for x in weights):
         yield from _sets_of(letter, formulas, sentences)
@@ -106,12 +125,17 @@ def _weights(formulas: list[Formula], sections: list[list[Formula]]) -> Iterator
         yield from _in_sections(use, sections, holds)
 
 
-def _unusual_weights(formulas: list[Formula]) -> Iterator[Use]:
-    """Any letter with which the levels are averaged."""
-    for formula in formulas:
-        if match := _AVERAGES_LEVELS.search(formula.text):
-            sign = match[1] or match[3]
-            yield Use(_COMMANDS.get(sign, sign), "weights", formula)
+def _unusual_weights(sentences: list[Sentence]) -> Iterator[Use]:
+    """Any letter with which states are averaged. Densities are mixed to show convexity too."""
+    for sentence in sentences:
+        for formula in sentence.formulas:
+            for match in filter(None, (x.search(formula.text) for x in _MIXES_STATES)):
+                if re.search("[EΨ]", match[0]) or "ensemble density" in sentence.text:
+                    yield Use(_COMMANDS.get(match["w"], match["w"]), "weights", formula)
+
+
+def scales_the_interaction(letter: str, formulas: list[Formula]) -> bool:
+    return bool(_uses(_MULTIPLIES, formulas, GREEK.get(letter.lstrip("\\"), letter)))
 
 
 def _sets_of(letter: str, formulas: list[Formula], sentences: list[Sentence]) -> Iterator[Use]:

@@ -15,6 +15,7 @@ from derivations.latex.context.declarations import (
     Origin,
     parse_line,
 )
+from derivations.latex.context.frontier import frontier_labels
 from derivations.latex.context.glossary import Entry, Glossary, letter_subject
 from derivations.latex.context.habits import Habits
 from derivations.latex.context.letters import Renaming, stem
@@ -22,7 +23,7 @@ from derivations.latex.context.names import names_in
 from derivations.latex.context.notation_file import Declared
 from derivations.latex.context.numbering import numbering
 from derivations.latex.context.prose import Formula, Sentence
-from derivations.latex.context.roles import usual_roles
+from derivations.latex.context.roles import scales_the_interaction, usual_roles
 from derivations.latex.context.shapes import Name, Role, Shape, lone_symbol, symbols_in
 from derivations.latex.context.stock import MEANINGS
 from derivations.latex.syntax.brackets import depths
@@ -39,6 +40,7 @@ _OF_ENSEMBLES = "ensemble|mixture|state averag"
 _EQUI_ENSEMBLE = re.compile(
     r"(?:^| )ξ_\{([A-Z])\}[ =].*(?:1/\(?|frac\{1\}\{)\1(?P<more>\+1)?(?![-+])"
 )
+_MIXES_PROJECTORS = re.compile(r"^[^=]*=[^=]*ξ(?:_\{.\})?\|Ψ_\{(.)\}⟩⟨Ψ_\{\1\}\|")
 _MAY_BE = {"weights": "[a-eg-mp-quwx-zα-ω]", "coupling": "[gα-ω]"}
 
 
@@ -67,6 +69,7 @@ class Survey:
         self.ours = {x: self.renaming(x.place, x.tokens)(x.tokens) for x in self.formulas}
         """Each formula in our letters."""
         self.habits = Habits(self.ours.values())
+        self.habits.frontier_labels = frontier_labels(sentences)
         if self.has_prose and not any(re.search(_OF_ENSEMBLES, x.text) for x in sentences):
             self.habits.has_weights &= bool(self.habits.weighted)
         self.first_mention: dict[Name, Formula] = {}
@@ -161,7 +164,12 @@ class Survey:
 
     def _find_letters(self, entries: list[Entry]) -> None:
         renamed = {x[0] for x in self._rename.replacements}
-        for use in usual_roles(self.sentences):
+        uses = [*usual_roles(self.sentences)]
+        if not any(x.role == "weights" for x in uses):  # "the weight λ" is no coupling
+            called = {x.tokens[0].text for _, x, y in self.named if y.name == "weights"}
+            called = {x for x in called if not scales_the_interaction(x, self.formulas)}
+            uses = [x for x in uses if x.letter not in called]
+        for use in uses:
             if use.letter not in renamed:
                 role, place = Naming(use.letter, MEANINGS[use.role]), use.shown.block.opening.place
                 entry = Entry(None, role, Origin.CONVENTION, place, use.start, use.stop)
@@ -205,9 +213,19 @@ class Survey:
             if self.habits.has_bold_weights and (found := _EQUI_ENSEMBLE.search(text)):
                 self.habits.equi_extra = int(bool(found["more"]))
 
+    def _find_density_operators(self) -> None:
+        """The letter of a mixture of the eigenstates is, with the tag s, that of Kohn and Sham."""
+        for formula, tokens in self.ours.items():
+            shape = _MIXES_PROJECTORS.search(compact(tokens)) and self.symbol(tokens)
+            if shape and not shape.tags and "Gamma" not in shape.head:
+                naming = Naming(rf"{shape.head}_{{\rm s}}", MEANINGS["ks-density-operator"])
+                entry = Entry(None, naming, Origin.CONVENTION, formula.block.opening.place)
+                self._add(entry, Name(shape.head, ("s",), 0))
+
     def _find_conventions(self) -> None:
         self._find_numbering()
         self._find_equi_ensembles()
+        self._find_density_operators()
         for text, token in letters.usual_counting(self.formulas):
             word, _, value = text.partition("=")
             self._add(Entry(None, Assumption(word, value), Origin.CONVENTION, token.place), word)
