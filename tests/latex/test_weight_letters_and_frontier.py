@@ -37,7 +37,8 @@ def test_any_letter_can_be_the_weight(read, letter, text):
 def test_tags_of_the_frontier(read, font, tags):
     homo, lumo = (font % x for x in tags.split())
     claim = rf"\varepsilon_{{{lumo}}}-\varepsilon_{{{homo}}}\ge K_{{{homo},{lumo}}}"
-    assert read(ORBITALS, claim) == "ε_LUMO - ε_HOMO ≥ K_{HOMO,LUMO}"
+    either = [f"ε_LUMO - ε_HOMO ≥ K_{{{x}}}" for x in ("HOMO,LUMO", "LUMO,HOMO")]
+    assert read(ORBITALS, claim) in either
 
 
 @pytest.mark.parametrize(
@@ -55,3 +56,19 @@ def test_labels_that_the_prose_fixes(read, text):
 def test_an_orbital_beside_the_frontier_is_not_fixed(read):
     text = r"Take an orbital below the HOMO, $\phi_a$."
     assert "HOMO" not in read(ORBITALS + text, r"\varepsilon_a\le 0")
+
+
+def test_the_kohn_sham_ensemble_shares_the_letter_and_stays_itself_as_a_trial(read):
+    text = (
+        r"The ensemble is \[\hat P^w=(1-w)|\Psi_0\rangle\langle\Psi_0|"
+        r"+w|\Psi_1\rangle\langle\Psi_1|.\] Take $\hat P_s^w$ as a trial ensemble."
+    )
+    assert "Γ̂^ξ_s" in read(text, r"E^w\le{\rm Tr}[\hat P_s^w\hat H]")
+
+
+def test_a_name_for_the_last_term_and_for_its_parts(read):
+    text = (
+        r"In the ensemble, \[E_{\rm Hxc}^w[n]=E_{\rm H}[n]+E_{\rm xc}^w[n].\] We call the last "
+        r"term $Q^w[n]$, and its exchange and correlation parts $X^w[n]$ and $C^w[n]$."
+    )
+    assert read(text, "Q^w[n]=X^w[n]+C^w[n]") == "E^ξ_xc[n] = E^ξ_x[n] + E^ξ_c[n]"

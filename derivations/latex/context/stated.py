@@ -29,6 +29,7 @@ from derivations.latex.context.survey import (
     condition_subject,
     is_ours,
 )
+from derivations.latex.context.terms import named_terms
 from derivations.latex.syntax.vocabulary import INDEX_LETTERS
 from derivations.latex.tex.tokens import Token, written
 
@@ -53,6 +54,7 @@ def take_in_the_text(survey: Survey) -> None:
     for sentence in survey.sentences:
         text.assume(sentence)
         text.define_in_words(sentence)
+        text.define_terms(sentence)
 
 
 class _Text:
@@ -69,6 +71,8 @@ class _Text:
             return
         if meaning.name == "trial-density" and shape.item.text == "n":
             return
+        if meaning.name.startswith("trial-") and shape.tags == ("s",):
+            return  # a Kohn-Sham quantity that serves as a trial is still that quantity
         if shape.head == r"\Delta n":  # its scripts say which density it is
             return
         if meaning.name == "minimiser":
@@ -158,6 +162,13 @@ class _Text:
                 ),
                 *(right, below, begin, *self.survey.ours[condition], end),
             )
+            entry = Entry(None, Definition(symbol.text), Origin.TEXT, token.place, symbol.place)
+            self.survey.definitions.append(replace(entry, tokens=tokens))
+
+    def define_terms(self, sentence: Sentence) -> None:
+        for symbol, term in named_terms(sentence, self.survey):
+            token = symbol.block.opening
+            tokens = (*self.survey.ours[symbol], token.becomes("RELATION", ":="), *term)
             entry = Entry(None, Definition(symbol.text), Origin.TEXT, token.place, symbol.place)
             self.survey.definitions.append(replace(entry, tokens=tokens))
 
