@@ -72,3 +72,13 @@ def test_a_name_for_the_last_term_and_for_its_parts(read):
         r"term $Q^w[n]$, and its exchange and correlation parts $X^w[n]$ and $C^w[n]$."
     )
     assert read(text, "Q^w[n]=X^w[n]+C^w[n]") == "E^ξ_xc[n] = E^ξ_x[n] + E^ξ_c[n]"
+
+
+def test_the_total_derivative_of_a_named_weight_derivative_follows_the_density(read):
+    text = (
+        r"In the ensemble, \[E_1-E_0=\varepsilon_L^w-\varepsilon_H^w+\left.\frac{\partial "
+        r"E_{\rm xc}^w[n]}{\partial w}\right|_{n=n^w}.\] "
+        r"We denote the last term by $\Delta_{\rm xc}(w)$."
+    )
+    claim = r"\frac{d\Delta_{\rm xc}(w)}{dw}=0"
+    assert read(text, claim) == "∂(∂E^ξ_xc[n]/∂ξ_1|_{n=n^ξ})/∂ξ_1 = 0"

@@ -42,7 +42,7 @@ from derivations.notation.statements import EQUALITIES, Chain, Relation, Stateme
 from derivations.notation.substitution import instantiated
 from derivations.notation.variables import Index, Weight, WithWeight
 
-_TOTAL = r"d(?:[FTUv]|E(?:\^\{ξ\})?_\{[A-Za-z]|E[_^]\{ξ\}\[)|\{d\}\{dξ|d/dξ"
+_TOTAL = r"d(?:[FTUv]|Δ[_^]|E(?:\^\{ξ\})?_\{[A-Za-z]|E[_^]\{ξ\}\[)|\{d\}\{dξ|d/dξ"
 """The total derivative of a functional, which follows the density whatever is assumed."""
 _WITH_THE_POTENTIAL = ("H", "V_ext")
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from derivations.latex.context.compact import compact
 from derivations.latex.context.prose import Formula, Sentence
 from derivations.latex.context.survey import Survey
 from derivations.latex.syntax.brackets import depths
-from derivations.latex.tex.tokens import Token
+from derivations.latex.syntax.portions import portions
+from derivations.latex.tex.tokens import Token, Unreadable
 
 _TERM = "the (?:last|final) term(?: on the right(?: hand side)?)?"
 _NAMES_IT = re.compile(
@@ -28,7 +28,7 @@ def named_terms(sentence: Sentence, survey: Survey) -> Iterator[tuple[Formula, l
     display = survey.formulas[sentence.first - 1]
     if not (display.is_display and _NAMES_IT.match(sentence.text[: symbol.start])):
         return
-    if not (term := _last_term(survey.ours[display])) or "=" in symbol.text:
+    if not (term := _last_term(_last_statement(display, survey))) or "=" in symbol.text:
         return
     yield symbol, term
     is_split = others[1:] and _NAMES_ITS_PARTS.fullmatch(
@@ -37,6 +37,14 @@ def named_terms(sentence: Sentence, survey: Survey) -> Iterator[tuple[Formula, l
     if is_split and [x.text for x in term].count(_XC) == 1:
         for part, tag in zip(others, (r"\mathrm{x}", r"\mathrm{c}"), strict=False):
             yield part, [x.becomes(x.kind, tag) if x.text == _XC else x for x in term]
+
+
+def _last_statement(display: Formula, survey: Survey) -> list[Token]:
+    try:
+        found = [*portions(display.block, survey.renaming(display.place, display.tokens))]
+    except Unreadable:
+        return []
+    return next((portion.tokens for _, _, portion in reversed(found)), [])
 
 
 def _last_term(tokens: list[Token]) -> list[Token]:
@@ -49,7 +57,4 @@ def _last_term(tokens: list[Token]) -> list[Token]:
     ]
     if not signs or tokens[signs[-1]].text != "+":
         return []
-    term = tokens[signs[-1] + 1 :]
-    while term and compact(term[-1:]) in (".", ",", "") and term[-1].kind != "RIGHT":
-        term = term[:-1]
-    return term
+    return tokens[signs[-1] + 1 :]
