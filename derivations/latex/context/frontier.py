@@ -41,7 +41,10 @@ def _named_in(sentence: Sentence) -> Iterator[tuple[str, str]]:
         if _BOTH_AFTER.match(after):
             if previous and before.strip() == "and" and (first := _label(previous)):
                 yield from ((first, "HOMO"), (label, "LUMO"))
-        elif match := _NAME_AFTER.match(after):
+        elif match := _NAME_AFTER.match(after) or _named_before(before):
             yield label, "HOMO" if match["HOMO"] else "LUMO"
-        elif (match := _NAME_BEFORE.match(before)) and not _ANOTHER.search(match["lead"]):
-            yield label, "HOMO" if match["HOMO"] else "LUMO"
+
+
+def _named_before(words: str) -> re.Match[str] | None:
+    match = _NAME_BEFORE.match(words)
+    return None if match and _ANOTHER.search(match["lead"]) else match

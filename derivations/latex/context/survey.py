@@ -166,7 +166,7 @@ class Survey:
         renamed = {x[0] for x in self._rename.replacements}
         uses = [*usual_roles(self.sentences)]
         if not any(x.role == "weights" for x in uses):  # "the weight λ" is no coupling
-            called = {x.tokens[0].text for _, x, y in self.named if y.name == "weights"}
+            called = {z.text for _, x, y in self.named if y.name == "weights" for z in x.tokens[:1]}
             called = {x for x in called if not scales_the_interaction(x, self.formulas)}
             uses = [x for x in uses if x.letter not in called]
         for use in uses:
