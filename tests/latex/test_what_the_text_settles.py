@@ -44,7 +44,8 @@ def test_an_assumption_for_what_remains(read, words):
 
 
 def test_equating_one_order_is_no_approximation(read):
-    words = r"Let $\lambda$ be the coupling constant. Expanding both sides to first order in $\lambda$, we get"
+    words = r"Let $\lambda$ be the coupling constant. "
+    words += r"Expanding both sides to first order in $\lambda$, we get"
     assert "approximation" not in excuses(read(words, SLOPE))
     assert "approximation" in excuses(read(words, r"F^{w,\lambda}[n] = T_s^w[n]"))
     assert "approximation" in excuses(read(r"To first order in $\lambda$, we get", SLOPE))
