@@ -9,16 +9,18 @@ from operator import add, mul
 from flint import acb, arb, fmpq
 from gmpy2 import get_context, mpfr, mul_2exp
 
-from derivations.notation import Expression
+from derivations.notation import Delta_v, Expression, U, t, v_ext
 from derivations.notation.algebra import Absolute, Negative, Power, Product, Quotient, Sum
 from derivations.notation.analysis import Function
-from paper_checks.evaluate.environment import Environment, dependencies
+from paper_checks.evaluate.analysis import is_explicit
+from paper_checks.evaluate.environment import Environment, dependencies, key
 from paper_checks.evaluate.evaluator import Evaluator
 
 Formula = Callable[[acb, bool], acb]
 """A ball around all values on a ball. With the flag, it is finite only if they are analytic."""
 
 _OPERATIONS = (Sum, Negative, Product, Quotient, Power, Absolute, Function)
+_OF_THE_SYSTEM = {key(x) for x in (t, U, Delta_v)}
 _NAN = acb("nan")
 _NOISE_BITS = 30
 _BISECTIONS, _NARROWEST = 80, 1e-12
@@ -34,12 +36,19 @@ def middle(ball: arb) -> mpfr:
     return mul_2exp(mpfr(mantissa), exponent)
 
 
+def _is_constant(node: Expression, name: str) -> bool:
+    """The dimer's quantities follow t, U and Δv without naming them."""
+    if name in _OF_THE_SYSTEM and (not is_explicit(node) or key(v_ext) in dependencies(node)):
+        return False
+    return name not in dependencies(node)
+
+
 @cache
 def is_elementary(node: Expression, variable: Expression, name: str) -> bool:
     """Whether it depends on the variable of this name through elementary operations alone."""
     if not node.kind.is_scalar:
         return False
-    if node == variable or name not in dependencies(node):
+    if node == variable or _is_constant(node, name):
         return True
     if not isinstance(node, _OPERATIONS) or getattr(node, "name", None) == "kronecker":
         return False
@@ -53,7 +62,7 @@ def formula(
 
     With `rounded`, the ball of each constant covers its rounding error.
     """
-    if name not in dependencies(node):
+    if _is_constant(node, name):
         constant = to_ball(mpfr(value(node, env)))
         if rounded:
             constant *= arb(1, arb(2) ** (_NOISE_BITS - get_context().precision))

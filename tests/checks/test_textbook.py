@@ -42,3 +42,10 @@ def test_a_bare_number_names_an_entry_of_the_catalogue():
 def test_a_vanishing_commutator_has_a_mutant_that_fails():
     (result,) = check(r"[\hat W_{ee}, \hat n(r)] = 0", samples=2, digits=20)
     assert result.verdict == "verified"
+
+
+@pytest.mark.parametrize(("right", "verdict"), [(r"E_0^2/2", "refuted"), (r"1", "verified")])
+def test_an_integral_over_u_moves_the_levels(right, verdict):
+    claim = rf"\int_0^1 dU\,(E_0+E_1+E_2) = {right}"
+    (result,) = check(claim, assume="dimer", samples=2, digits=20)
+    assert result.verdict == verdict
