@@ -73,3 +73,5 @@ def test_the_eigenvalue_at_a_given_density(read):
     found = read(words, r"\frac{\partial F^w[n]}{\partial w_k}=E_k^w[n]-E_0^w[n]").equation
     assert "E_check" in {getattr(x, "name", "") for x in found.statements[0].walk()}
     assert read(words, ENERGY).equation.statements == read("Then", ENERGY).equation.statements
+    found = read(words, r"\frac{\partial T_s^w[n]}{\partial w_k}=\mathcal{E}_k^w[n]").equation
+    assert "E_KS_check" in {getattr(x, "name", "") for x in found.statements[0].walk()}

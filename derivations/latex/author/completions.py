@@ -245,9 +245,7 @@ class Completer(ExpressionReader):
             is_of_a_density = own_argument is None or own_argument.kind is not Kind.POTENTIAL
             is_a_level = head in _EIGENVALUES and labels and not full.below
             is_eigenvalue = has_coupling or is_supplied or usage.assumes("ks-eigenvalues")
-            is_eigenvalue |= (
-                head == "E" and bool(argument) and self.situation.habits.has_eigenvalues
-            )
+            is_eigenvalue |= bool(argument) and self.situation.habits.has_eigenvalues
             if is_a_level and is_of_a_density and is_eigenvalue:
                 full = with_head(full, _EIGENVALUES[head])
             if value := self._tried(full, own_argument):

@@ -76,7 +76,7 @@ class Habits:
         self.labels_sites = bool(_OF_SITES.search(text)) and not _OF_STATES.search(text)
         """Whether the dimer's n_0 and n_1 are the occupations of its sites."""
         self.has_eigenvalues = bool(_EIGENVALUE.search(text))
-        """Whether E_k[n] is an eigenvalue in the potential that gives n."""
+        """Whether E_k[n] is an eigenvalue in the potential that gives n, and so its KS analogue."""
         self.has_coupling = bool(_COUPLES.search(text))
         """Whether α scales the interaction or labels a quantity somewhere."""
         self.of_weights = set(re.findall(r"ξ(?:_\{|\^\{\(?)(.)", text))
