@@ -164,3 +164,17 @@ def test_a_failing_definition_casts_doubt_on_its_symbol_alone(tmp_path):
     (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
     report = check_manuscript(tmp_path / "draft.tex", samples=2, digits=20)
     assert [str(x.verdict) for x in report] == ["conditional", "inconclusive", "refuted"]
+
+
+def test_a_sum_to_the_last_member_keeps_the_size_of_the_ensemble(read):
+    text = r"Then <<E^w = \sum_{i=0}^1 w_i \langle\Psi_i|\hat H|\Psi_i\rangle.>>"
+    assert read(TWO + text).equation.setting.states == 2
+    assert "assume states=2" in opened(read(text))
+
+
+def test_the_last_of_two_names_is_not_given_to_the_first_display(read):
+    reading = read(
+        r"With weights $w_k$, the ensemble energy and the ensemble density are "
+        r"<<E_{\rm ens} = \sum_k w_k E_k>> and so on."
+    )
+    assert "n^ξ" not in str(reading.equation)

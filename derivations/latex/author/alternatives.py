@@ -32,6 +32,7 @@ from derivations.notation.letters import Quantity
 from derivations.notation.orbitals import Orbital, OrbitalIndex
 from derivations.notation.printing.styles import TEXT
 from derivations.notation.statements import INEQUALITIES, Relation
+from derivations.notation.variables import Weight
 
 MOST_ALTERNATIVES = 16
 _MOST_COMBINED = 4  # guesses, of which each two are also tried together
@@ -251,7 +252,8 @@ def _of_systems(understood: Understood, usage: Usage) -> Iterator[tuple[Entry, .
     numbers = {
         x for claim in understood.claims for x in ensembles.numbered_weights(claim.statement)
     }
-    if max(numbers, default=0) and setting.states is None and "Σ" not in text:
+    has_any_weight = any(isinstance(x, Weight) and x.index.free for x in nodes)
+    if max(numbers, default=0) and setting.states is None and not has_any_weight:
         yield (assuming("states", str(max(numbers) + 1)),)
     has_orbitals = any(isinstance(x, Orbital | OrbitalIndex) for x in nodes)
     free = {x for claim in understood.claims for x in claim.statement.free}

@@ -18,6 +18,7 @@ _OF_THE_DIMER = re.compile(r"(?<![A-Za-z\\{])(?:t|U(?![_^\[]))(?![a-z])|Δ[vn]|[
 _IN_SPACE = re.compile(r"\([rx]'?[),_]|∫d(?:\^\{3\})?[rx]")
 _ANY_WEIGHT = re.compile(r"[ξζ](?:\^\{N\})?(?:_\{|\^\{\()[^-+0-9]")
 _NUMBERED_WEIGHT = re.compile(r"ξ_\{([0-9]+)\}")
+_LAST_TERM = re.compile(r"Σ_\{[^{}]*\}\^\{([0-9])\}")
 _OF_AN_ION = re.compile(r"ξ_\{[-+±∓]\}")
 _COUNTS_ELECTRONS = re.compile(r"N_\{[^a-z{}]\}|N_\{[i-n]\}")
 _TWO_STATES = Setting(states=2)
@@ -103,7 +104,10 @@ def _states(text: str, setting: Setting, usage: Usage) -> int | None:
     is_local = entry is not None and entry.is_brief
     if setting.states is None or highest - usage.number("first-state", 0) >= setting.states:
         return None
-    return None if _ANY_WEIGHT.search(text) and not is_local else setting.states
+    last = setting.states - 1 + usage.number("first-state", 0)
+    is_spelled_out = last in map(int, _LAST_TERM.findall(text))
+    is_general = _ANY_WEIGHT.search(text) and not (is_local or is_spelled_out)
+    return None if is_general else setting.states
 
 
 def without_the_ground_weight(condition: list[Token], states: int | None) -> list[Token]:

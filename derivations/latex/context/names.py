@@ -66,6 +66,12 @@ def _named_before(before: str, is_display: bool) -> Meaning | None:
     ahead = pattern(r"(?:\b(?:the|an?|its|this|<attribute>),? )*$").sub("", ahead)
     if pattern("⟧ (?:<denotes> )?$").search(ahead) and before.endswith(", "):
         return None  # the name belongs to the formula before it
+    if (
+        is_display
+        and ahead.endswith(" and ")
+        and re.search(r" are\b", before[found[1].end("name") :])
+    ):
+        return None  # "the energy and the density are": the first display is not the density's
     is_apart = is_display or before.endswith(", ")
     is_object = is_apart and re.search(r"\b(?:of|to|in|for|from|by|on) $", ahead)
     return None if is_object or says("naming", "part_of", ahead) else found[0]
