@@ -65,6 +65,8 @@ def speller(spellings: Iterable[tuple[str, str]]) -> Callable[[str], str]:
 
     >>> speller([("n", "ρ"), ("α", "λ"), ("λ", "I")])("the sign of δn_λ at α")
     'the sign of δρ_I at λ'
+    >>> speller([("ξ", "w"), ("ξ_1", "w")])("ξ_1 ε^ξ_1")
+    'w ε^w_1'
     """
     theirs = {ours: x for ours, x in spellings if ours}
     if not theirs:
@@ -79,6 +81,9 @@ def _alone(symbol: str) -> str:
         "[0-9]" if x.isdigit() else "[A-Za-z]" if x.isascii() and x.isalpha() else None
         for x in (symbol[0], symbol[-1])
     )
+    guards = [before] if before else []
+    if "_" in symbol or "^" in symbol:  # in ε^ξ_1 the 1 is ε's
+        guards.append("[_^]")
     return (
-        (f"(?<!{before})" if before else "") + re.escape(symbol) + (f"(?!{after})" if after else "")
+        "".join(f"(?<!{x})" for x in guards) + re.escape(symbol) + (f"(?!{after})" if after else "")
     )
