@@ -11,6 +11,7 @@ from derivations import dimer, proving
 from derivations.equations import EQUATIONS
 from derivations.latex import to_latex, to_text
 from derivations.notation import Equation, Equivalence, Expression, Kind, Role
+from derivations.notation.analysis import Expansion
 from derivations.notation.calculus import StationaryState
 from derivations.notation.statements import Chain
 from derivations.proof import AXIOMS
@@ -99,6 +100,10 @@ def _values(chain: Chain, workspace: Workspace) -> list[str]:
 def _member(value: Evaluator, sign: str, member: Expression, env: Environment) -> Iterator[str]:
     if isinstance(member, StationaryState):
         yield f"  {sign:>2} {to_text(member)}"
+        return
+    if isinstance(member, Expansion):
+        yield from _member(value, sign, member.body, env)
+        yield f"{'':>24}+ O({to_text(member.scale)})"
         return
     parts = terms(member)
     rows = [(to_text(part), part) for part in parts] + [("sum", member)] * (len(parts) > 1)

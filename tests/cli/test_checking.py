@@ -101,3 +101,9 @@ def test_show_copes_with_every_kind_of_statement(run, number):
     code, out, _ = run("show", number)
     assert code == 0
     assert "No value" not in out
+
+
+def test_show_gives_the_terms_of_an_expansion(run):
+    code, out, _ = run("show", "T22")
+    assert code == 0
+    assert "+ O(α^3)" in out.partition("Example")[2] and "Holds here" in out
