@@ -14,11 +14,9 @@ DIMER = (
 
 
 @pytest.fixture
-def read(tmp_path):
+def read(last_display):
     def last(text):
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", DIMER + text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        reading = read_manuscript(tmp_path / "draft.tex")[-1]
+        reading = last_display(DIMER + text)
         assert reading.equation, reading.reason
         return reading.equation
 

@@ -1,10 +1,7 @@
 """The dimer and ensembles with ions, in the ways in which authors write them."""
 
-import re
-
 import pytest
 
-from derivations.latex import read_manuscript
 from derivations.notation import Role
 
 DIMER = r"We study the Hubbard dimer. "
@@ -19,15 +16,8 @@ POTENTIAL = r"\frac{\Delta v}{2}(\hat n_1 - \hat n_0)"
 
 
 @pytest.fixture
-def read(tmp_path):
-    """The last display of a text in which << and >> enclose the displays."""
-
-    def last(text):
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        return read_manuscript(tmp_path / "draft.tex")[-1]
-
-    return last
+def read(last_display):
+    return last_display
 
 
 @pytest.mark.parametrize(

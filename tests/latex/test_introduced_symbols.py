@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from derivations.latex import read_manuscript
 from derivations.notation import Role
 from paper_checks import check_manuscript
 
@@ -15,13 +14,8 @@ LETTERS = [r"\hat D", r"\hat\rho", r"\hat P", r"\hat\Gamma", r"\hat\gamma"]
 
 
 @pytest.fixture
-def read(tmp_path):
-    def last(text):
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        return read_manuscript(tmp_path / "draft.tex")[-1]
-
-    return last
+def read(last_display):
+    return last_display
 
 
 @pytest.mark.parametrize("letter", LETTERS)

@@ -1,10 +1,8 @@
 """Manuscripts in their authors' notations must be read as the same claims in our letters are."""
 
-import re
-
 import pytest
 
-from derivations.latex import parse, read_manuscript
+from derivations.latex import parse
 from derivations.notation import Role, Setting
 
 TWO = r"The ensemble energy is <<E_w = (1-w)E_0 + wE_1.>> "
@@ -12,15 +10,8 @@ DIMER = r"We study the Hubbard dimer. "
 
 
 @pytest.fixture
-def read(tmp_path):
-    """The last display of a text in which << and >> enclose the displays."""
-
-    def last(text):
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        return read_manuscript(tmp_path / "draft.tex")[-1]
-
-    return last
+def read(last_display):
+    return last_display
 
 
 def opened(reading):

@@ -4,7 +4,6 @@ import re
 
 import pytest
 
-from derivations.latex import read_manuscript
 from paper_checks import check_manuscript
 
 TWO = r"The ensemble energy is <<E^w = (1-w)E_0 + wE_1.>> "
@@ -12,13 +11,8 @@ PROSE = r"We work with pure states, at the coupling constant $\lambda$. "
 
 
 @pytest.fixture
-def read(tmp_path):
-    def last(text):
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        return read_manuscript(tmp_path / "draft.tex")[-1]
-
-    return last
+def read(last_display):
+    return last_display
 
 
 def opened(reading):
@@ -177,4 +171,4 @@ def test_the_last_of_two_names_is_not_given_to_the_first_display(read):
         r"With weights $w_k$, the ensemble energy and the ensemble density are "
         r"<<E_{\rm ens} = \sum_k w_k E_k>> and so on."
     )
-    assert "n^ξ" not in str(reading.equation)
+    assert reading.equation and "n^ξ" not in str(reading.equation)

@@ -1,10 +1,6 @@
 """Other spellings of operators, integrals, searches and labels are read as the plain ones are."""
 
-import re
-
 import pytest
-
-from derivations.latex import read_manuscript
 
 TWO = r"The ensemble energy is <<E_w = (1-w)E_0 + wE_1.>> "
 MANY = r"The ensemble energy is <<E^w = \sum_K w_K E_K.>> "
@@ -15,12 +11,10 @@ EXCHANGE = r"K_{12} = (12|21)"
 
 
 @pytest.fixture
-def read(tmp_path):
+def read(last_display):
     def last(formula, before=""):
         text = f"{before}From all that has been said so far it follows that <<{formula}>>"
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        return read_manuscript(tmp_path / "draft.tex")[-1]
+        return last_display(text)
 
     return last
 

@@ -1,25 +1,14 @@
 """The weights, the coupling, the numbering of states and the size of an ensemble, as used."""
 
-import re
-
 import pytest
-
-from derivations.latex import read_manuscript
 
 OF_M = r"The ensemble energy is <<E^w = \sum_{k=1}^M w_kE_k.>> "
 GOK = OF_M + r"We choose $w_M=w$ and $w_k=\frac{1-w}{M-1}$ otherwise. "
 
 
 @pytest.fixture
-def read(tmp_path):
-    """The last display of a text in which << and >> enclose the displays."""
-
-    def last(text):
-        latex = re.sub("(?s)<<(.*?)>>", r"\n\\begin{equation}\1\\end{equation}", text)
-        (tmp_path / "draft.tex").write_text(latex, encoding="utf-8")
-        return read_manuscript(tmp_path / "draft.tex")[-1]
-
-    return last
+def read(last_display):
+    return last_display
 
 
 @pytest.mark.parametrize(
