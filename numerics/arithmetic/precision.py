@@ -123,21 +123,21 @@ def decimal(x: Any, digits: int) -> str:
     return format(Decimal(format(x, f".{digits - 1}e")), "g")
 
 
-def _to_arb(x: Real) -> arb:
+def to_arb(x: Real) -> arb:
     mantissa, exponent = x.as_mantissa_exp()
     return arb((int(mantissa), int(exponent)))
 
 
-def _from_arb(x: arb) -> Real:
+def from_arb(x: arb) -> Real:
     mantissa, exponent = x.mid().man_exp()
     return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
 
 
 def _by_flint(matrix: Reals, columns: Reals) -> Reals:
     with ctx.workprec(gmpy2.get_context().precision):
-        a, b = (arb_mat(*m.shape, [_to_arb(x) for x in m.flat]) for m in (matrix, columns))
+        a, b = (arb_mat(*m.shape, [to_arb(x) for x in m.flat]) for m in (matrix, columns))
         entries = a.solve(b, algorithm="approx").entries()
-        return np.array([_from_arb(x) for x in entries], dtype=object).reshape(columns.shape)
+        return np.array([from_arb(x) for x in entries], dtype=object).reshape(columns.shape)
 
 
 def _by_elimination(matrix: Reals, columns: Reals) -> Reals:

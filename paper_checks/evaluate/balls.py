@@ -7,11 +7,12 @@ from itertools import pairwise
 from operator import add, mul
 
 from flint import acb, arb, fmpq
-from gmpy2 import get_context, mpfr, mul_2exp
+from gmpy2 import get_context, mpfr
 
 from derivations.notation import Delta_v, Expression, U, t, v_ext
 from derivations.notation.algebra import Absolute, Negative, Power, Product, Quotient, Sum
 from derivations.notation.analysis import Function
+from numerics.arithmetic.precision import to_arb
 from paper_checks.evaluate.analysis import is_explicit
 from paper_checks.evaluate.environment import Environment, dependencies, key
 from paper_checks.evaluate.evaluator import Evaluator
@@ -27,13 +28,7 @@ _BISECTIONS, _NARROWEST = 80, 1e-12
 
 
 def to_ball(x: mpfr) -> acb:
-    mantissa, exponent = map(int, x.as_mantissa_exp())
-    return acb(arb((mantissa, exponent)))
-
-
-def middle(ball: arb) -> mpfr:
-    mantissa, exponent = map(int, ball.mid().man_exp())
-    return mul_2exp(mpfr(mantissa), exponent)
+    return acb(to_arb(x))
 
 
 def _is_constant(node: Expression, name: str) -> bool:

@@ -10,8 +10,9 @@ from flint import acb, arb
 from gmpy2 import get_context, mpfr
 
 from derivations.notation.analysis import DefiniteIntegral
+from numerics.arithmetic.precision import from_arb
 from paper_checks.evaluate.analysis import depth, infinite_sign, is_explicit, limit_depth
-from paper_checks.evaluate.balls import Formula, formula, is_elementary, middle, to_ball
+from paper_checks.evaluate.balls import Formula, formula, is_elementary, to_ball
 from paper_checks.evaluate.environment import Environment, key
 from paper_checks.evaluate.errors import Inadmissible, NoLimit, Undecided
 from paper_checks.evaluate.evaluator import RULES, Evaluator
@@ -104,7 +105,7 @@ class _Integration:
         )
         if not (found.is_finite() and found.rad() < wanted * (abs(found.real.mid()) + 1)):
             return None
-        return mpfr(0) if found.real.contains(0) else middle(found.real)
+        return mpfr(0) if found.real.contains(0) else from_arb(found.real)
 
 
 @RULES.on(DefiniteIntegral)

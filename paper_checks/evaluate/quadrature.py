@@ -18,9 +18,8 @@ import flint
 import numpy as np
 from gmpy2 import exp, expm1, get_context, log, mpfr, sqrt
 
-from numerics.arithmetic.precision import Reals
+from numerics.arithmetic.precision import Reals, from_arb
 from numerics.errors import NotConverged
-from paper_checks.evaluate.balls import middle
 from paper_checks.evaluate.errors import Kink, Undecided
 from paper_checks.evaluate.precision import SMALLEST_SCALE, norm, power_of_ten
 
@@ -58,7 +57,7 @@ def _legendre(count: int, x: Reals) -> Reals:
 def _rule(count: int, bits: int) -> _Rule:
     with flint.ctx.workprec(bits + _GUARD_BITS):
         roots = [flint.arb.legendre_p_root(count, k, weight=True) for k in range(count)]
-        x, weights = (np.array([middle(y) for y in row]) for row in zip(*roots, strict=True))
+        x, weights = (np.array([from_arb(y) for y in row]) for row in zip(*roots, strict=True))
     to_series = _legendre(count, x) * weights * np.arange(1, 2 * count, 2, dtype=object)[:, None]
     edges = np.array([edge := power_of_ten(-_EDGE_DIGITS), 1 - edge])
     return _Rule((1 - x) / 2, to_series / 2, edges, _legendre(count, 1 - 2 * edges).T)
