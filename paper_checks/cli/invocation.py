@@ -13,16 +13,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-import typer
 from rich.console import Console
 
 from derivations.equations import UnknownEquation
 from numerics.errors import InputError
 from paper_checks.campaign.options import RunOptions
-from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
+from paper_checks.campaign.workers import all_cores, limit_later_blas
+from paper_checks.cli.endings import ending_if_stopped
 from paper_checks.cli.progress import progress_on_stderr
 from paper_checks.cli.systems import read_system
-from paper_checks.cli.terminal import say
 from paper_checks.files import check_outputs, emit, write_atomically
 from paper_checks.results import Report, Result
 
@@ -98,7 +97,7 @@ class Invocation:
             gc.freeze()  # SymPy's modules stay, and every collection would walk through them
         resume = f"; the same command resumes from {self.log}" if self.log else ""
         try:
-            with progress_on_stderr() as progress:
+            with ending_if_stopped(resume), progress_on_stderr() as progress:
                 return work(
                     system=system,
                     weights=self.weights,
@@ -115,12 +114,6 @@ class Invocation:
                 )
         except UnknownEquation as error:
             raise InputError(str(error)) from None
-        except WorkerLost as error:
-            say(f"{error}{resume}")
-            raise typer.Exit(3) from None
-        except KeyboardInterrupt:
-            say(f"interrupted{resume}")
-            raise typer.Exit(130) from None
 
     def _command(self, words: list[str], at: Sequence[str], **changes: Any) -> str:
         sites = None if self.sites == "localised" else self.sites

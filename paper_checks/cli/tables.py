@@ -22,10 +22,11 @@ def tables(
     jobs: options.Jobs = None,
 ) -> None:
     """Make the tables and figures, and recompute the values that others have published."""
-    from paper_checks.campaign.workers import WorkerLost, all_cores
+    from paper_checks.campaign.workers import all_cores
+    from paper_checks.cli.endings import ending_if_stopped
     from paper_checks.tables import write_tables
 
-    try:
+    with ending_if_stopped():
         findings = write_tables(
             out,
             only=only or (),
@@ -34,12 +35,6 @@ def tables(
             jobs=all_cores() if jobs is None else jobs,
             announce=say,
         )
-    except WorkerLost as error:
-        say(error)
-        raise typer.Exit(3) from None
-    except KeyboardInterrupt:
-        say("interrupted")
-        raise typer.Exit(130) from None
     for message in (*findings.disagreements, *findings.undecided):
         say(message)
     raise typer.Exit(findings.exit_code)

@@ -57,31 +57,25 @@ def tabulate(
     check_outputs([csv, latex, plot], inputs=[system, notation])
 
     from paper_checks import scans
-    from paper_checks.campaign.workers import WorkerLost, all_cores, limit_later_blas
+    from paper_checks.campaign.workers import all_cores, limit_later_blas
+    from paper_checks.cli.endings import ending_if_stopped
     from paper_checks.cli.progress import progress_on_stderr
     from paper_checks.cli.systems import read_system
     from paper_checks.scans import output
 
     limit_later_blas()
-    try:
-        with progress_on_stderr("tabulating") as progress:
-            table = scans.tabulate(
-                expressions,
-                system=read_system(system, sites, digits),
-                weights=weights,
-                scan=scan or (),
-                at=at or (),
-                notation=notation,
-                digits=digits,
-                jobs=all_cores() if jobs is None else jobs,
-                progress=progress.advance,
-            )
-    except WorkerLost as error:
-        say(error)
-        raise typer.Exit(3) from None
-    except KeyboardInterrupt:
-        say("interrupted")
-        raise typer.Exit(130) from None
+    with ending_if_stopped(), progress_on_stderr("tabulating") as progress:
+        table = scans.tabulate(
+            expressions,
+            system=read_system(system, sites, digits),
+            weights=weights,
+            scan=scan or (),
+            at=at or (),
+            notation=notation,
+            digits=digits,
+            jobs=all_cores() if jobs is None else jobs,
+            progress=progress.advance,
+        )
     for target, write in ((csv, output.to_csv), (latex, output.to_booktabs)):
         if target is not None:
             emit(target, write(table))

@@ -130,7 +130,7 @@ def _values(given: Iterable[Any] | str) -> tuple[Fraction, ...]:
     if not isinstance(given, str):
         return tuple(map(exact, given))
     if ":" not in given:
-        return tuple(map(exact, given.split(",")))
+        return tuple(map(exact, given.split(","))) if given else ()
     if given.count(":") != 2:
         raise InputError("write the values as FROM:TO:COUNT, or as a list such as 1,2,5")
     *ends, number = given.split(":")
@@ -153,7 +153,7 @@ def read_scans(given: GivenScans, sample: Sample) -> tuple[list[Scan], Sample]:
     points = 1
     for name, values in pairs:
         with located(f"--scan {quote(name)}"):
-            if not (numbers := _values(values) if len(values := _sized(values)) else ()):
+            if not (numbers := _values(values)):
                 raise InputError("it has no values; write NAME=FROM:TO:COUNT")
             scan, sample = _scan(name.strip(), numbers, sample)
             if scan.symbol in (x.symbol for x in scans) or scan.variable in dict(sample.at):
@@ -163,10 +163,6 @@ def read_scans(given: GivenScans, sample: Sample) -> tuple[list[Scan], Sample]:
     if points > MOST_POINTS:
         raise InputError(f"{points:,} points are too many; the limit is {MOST_POINTS:,}")
     return scans, sample
-
-
-def _sized(values: Iterable[Any] | str) -> str | list[Any]:
-    return values if isinstance(values, str) else list(values)
 
 
 def sample_at(sample: Sample, scans: list[Scan], values: tuple[Fraction, ...]) -> Sample:
